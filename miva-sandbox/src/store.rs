@@ -1,10 +1,11 @@
 use std::fmt::{self, Display};
 use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
 
 use crate::json::Json;
-use crate::protocol::{Input, unix_time};
+use crate::protocol::Input;
 use crate::query::Columns;
-use crate::state::State;
+use crate::state::{Clock, State};
 use crate::{Error, lock};
 
 /// A kind of record that a [`Store`] keeps.
@@ -75,7 +76,7 @@ impl Store {
         let seed = parse(json)?;
         let mut state = self.state();
         let mut seeded = state.clone();
-        seeded.seed(&seed, unix_time()).map_err(Error::data)?;
+        seeded.seed(&seed, state.clock.now()).map_err(Error::data)?;
         *state = seeded;
         Ok(())
     }
@@ -93,7 +94,8 @@ impl Store {
     /// As for [`seed`](Self::seed).
     pub fn insert(&self, kind: Kind, json: impl Display) -> Result<i64, Error> {
         let record = parse(json)?;
-        self.state().import(kind, None, &Input::of(&record), unix_time()).map_err(Error::data)
+        let now = self.now();
+        self.state().import(kind, None, &Input::of(&record), now).map_err(Error::data)
     }
 
     /// Changes the keys that `json` holds, and leaves the others alone.
@@ -103,7 +105,8 @@ impl Store {
     /// As for [`seed`](Self::seed), or if there is no such record.
     pub fn update(&self, kind: Kind, id: i64, json: impl Display) -> Result<(), Error> {
         let changes = parse(json)?;
-        self.state().import(kind, Some(id), &Input::of(&changes), unix_time()).map(drop).map_err(Error::data)
+        let now = self.now();
+        self.state().import(kind, Some(id), &Input::of(&changes), now).map(drop).map_err(Error::data)
     }
 
     /// Deletes a record, and says whether it existed. Its id is not given out again.
@@ -132,6 +135,24 @@ impl Store {
     /// A product's stock, or `None` if it does not exist or its inventory is not tracked.
     pub fn inventory(&self, product_code: &str) -> Option<i64> {
         self.state().products.find(product_code)?.stock()
+    }
+
+    /// The store's time in Unix seconds, which dates its records and fills the `Date` header.
+    pub fn now(&self) -> i64 {
+        self.state().clock.now()
+    }
+
+    /// Stops the store's clock at this time, in Unix seconds.
+    ///
+    /// A request's timestamp may follow either this clock or the machine's, so a client needs no
+    /// change. To have timestamps refused, use [`Fault::ClockSkew`](crate::Fault::ClockSkew).
+    pub fn set_time(&self, unix_seconds: i64) {
+        self.state().clock = Clock::Stopped { at: unix_seconds };
+    }
+
+    /// Moves the store's clock forward by whole seconds. A stopped clock stays stopped.
+    pub fn advance_time(&self, time: Duration) {
+        self.state().clock.advance(time.as_secs().try_into().unwrap_or(i64::MAX));
     }
 
     /// Defines a custom text field. As in a real store, writing to an undefined one is refused.

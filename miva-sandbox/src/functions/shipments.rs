@@ -86,7 +86,8 @@ pub(super) fn update(call: &mut Context<'_>) -> Outcome {
             for item in order.items_mut().filter(|item| item.int("shpmnt_id") == id) {
                 item.set("status", shipment_status);
             }
-            call.save(Kind::Order, order);
+            // `JSON_OrderShipmentList_Update` leaves the order's `dt_updated` alone.
+            call.state.save(Kind::Order, order);
         }
     }
     Ok(success())

@@ -83,7 +83,8 @@ pub(super) struct Credentials<'a> {
     pub(super) authorization: &'a str,
     pub(super) bytes: &'a [u8],
     pub(super) body: &'a Json,
-    pub(super) now: i64,
+    /// The store's time and the machine's, which differ once a test has moved the store's clock.
+    pub(super) clocks: [i64; 2],
 }
 
 impl Credentials<'_> {
@@ -151,7 +152,7 @@ impl Credentials<'_> {
         let sent = self.body.get("Miva_Request_Timestamp");
         let sent = sent.filter(|sent| !sent.text().is_empty());
         let sent = sent.ok_or("Missing required timestamp")?;
-        if sent.coerce_int().abs_diff(self.now) > window {
+        if self.clocks.iter().all(|&now| sent.coerce_int().abs_diff(now) > window) {
             return Err("Timestamp outside configured window");
         }
         Ok(())

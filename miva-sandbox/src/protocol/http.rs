@@ -19,8 +19,8 @@ use socket2::{SockRef, Socket};
 use tokio::net::TcpListener;
 use tokio::sync::oneshot;
 
+use super::Server;
 use super::multicall::Exchange;
-use super::{Server, unix_time};
 use crate::fault::{Interruption, Plan};
 use crate::lock;
 
@@ -112,7 +112,7 @@ async fn respond(server: Arc<Server>, connection: Connection, head: Parts, body:
     let plan = lock(&server.faults).plan_next_request();
     wait(plan.delay_before).await;
 
-    let exchange = Exchange::new(&server, number, &head, &body, &plan, clock(&plan));
+    let exchange = Exchange::new(&server, number, &head, &body, &plan, clock(&server, &plan));
     let answer = match plan.before {
         Some(interruption) => {
             exchange.record_unrun();
@@ -126,15 +126,15 @@ async fn respond(server: Arc<Server>, connection: Connection, head: Parts, body:
     wait(plan.delay_after).await;
 
     let mut response = answer.unwrap_or_else(|interruption| interrupt(interruption, &connection));
-    let now = SystemTime::UNIX_EPOCH + Duration::from_secs(clock(&plan).unsigned_abs());
+    let now = SystemTime::UNIX_EPOCH + Duration::from_secs(clock(&server, &plan).unsigned_abs());
     if let Ok(date) = HeaderValue::try_from(httpdate::fmt_http_date(now)) {
         response.headers_mut().insert(header::DATE, date);
     }
     response
 }
 
-fn clock(plan: &Plan) -> i64 {
-    let skewed = unix_time().saturating_add(plan.clock_skew);
+fn clock(server: &Server, plan: &Plan) -> i64 {
+    let skewed = server.store.now().saturating_add(plan.clock_skew);
     skewed.clamp(0, LAST_HTTP_DATE)
 }
 

@@ -9,7 +9,7 @@ use axum::http::{Method, StatusCode, header as names};
 use axum::response::{IntoResponse, Response};
 
 use super::auth::{Caller, Credentials};
-use super::{Input, Refusal, Server, function_name, header};
+use super::{Input, Refusal, Server, function_name, header, unix_time};
 use crate::fault::Plan;
 use crate::json::Json;
 use crate::spec::check_shared_keys;
@@ -107,7 +107,8 @@ impl<'a> Exchange<'a> {
         if !header(headers, "content-type").starts_with("application/json") {
             return Err(Refusal::denied("Invalid request content type").into());
         }
-        let credentials = Credentials { authorization, bytes: self.bytes, body: &self.body, now: self.now };
+        let clocks = [self.now, unix_time().saturating_add(self.plan.clock_skew)];
+        let credentials = Credentials { authorization, bytes: self.bytes, body: &self.body, clocks };
         Ok(credentials.authenticate(&self.server.config)?)
     }
 

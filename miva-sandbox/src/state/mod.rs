@@ -1,5 +1,6 @@
 //! The store's records, and the rules that tie them together.
 
+mod clock;
 mod custom;
 mod generate;
 mod orders;
@@ -13,6 +14,7 @@ mod table;
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
+pub(crate) use clock::Clock;
 pub(crate) use orders::status;
 pub(crate) use record::Record;
 pub(crate) use render::{currency, two_places};
@@ -37,6 +39,7 @@ pub(crate) struct Queue {
 
 #[derive(Clone)]
 pub(crate) struct State {
+    pub(crate) clock: Clock,
     pub(crate) products: Table,
     pub(crate) categories: Table,
     pub(crate) customers: Table,
@@ -52,6 +55,7 @@ pub(crate) struct State {
 impl State {
     pub(crate) fn empty() -> Self {
         let mut state = Self {
+            clock: Clock::default(),
             products: Table::with_codes("code"),
             categories: Table::with_codes("code"),
             customers: Table::with_codes("login"),

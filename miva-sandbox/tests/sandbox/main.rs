@@ -4,6 +4,7 @@ mod auth;
 mod binary;
 mod catalog;
 mod client;
+mod clock;
 mod faults;
 mod filters;
 mod multicall;
