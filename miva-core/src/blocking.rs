@@ -11,7 +11,11 @@ use futures_util::StreamExt;
 use tokio::runtime::{Builder, Handle};
 use tokio::sync::oneshot;
 
-use crate::{Batch, BatchResults, ClientBuilder, Error, Function, Paged, Position, ResponseStream, RowStream};
+use crate::bulk::batch::{Batch, BatchResults, ResponseStream};
+use crate::bulk::stream::{Position, RowStream};
+use crate::client::ClientBuilder;
+use crate::model::function::{Function, Paged};
+use crate::protocol::error::Error;
 
 /// A runtime on a thread of its own. Unlike `Runtime::block_on`, waiting on it does not panic inside another.
 #[derive(Debug)]
@@ -58,7 +62,7 @@ impl Wake for Unpark {
 /// A client whose methods wait for the store. Clones are cheap and share their connections.
 #[derive(Clone, Debug)]
 pub struct Client {
-    inner: crate::Client,
+    inner: crate::client::Client,
     driver: Arc<Driver>,
 }
 

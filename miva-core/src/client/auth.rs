@@ -5,8 +5,9 @@ use hmac::{Hmac, KeyInit, Mac};
 use reqwest::header::HeaderValue;
 use secrecy::{ExposeSecret, SecretString};
 
-use super::builder::{API_TOKEN, DIGEST, SIGNING_KEY};
-use crate::{BASE64, Error};
+use super::settings::{API_TOKEN, DIGEST, SIGNING_KEY};
+use crate::model::types::BASE64;
+use crate::protocol::error::Error;
 
 /// The hash under a request's signature.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -26,7 +27,7 @@ pub(super) enum Auth {
     HmacSha256(SecretString, Hmac<sha2::Sha256>),
     HmacSha1(SecretString, Hmac<sha1::Sha1>),
     #[cfg(feature = "ssh")]
-    Ssh(crate::ssh::SshSigner),
+    Ssh(crate::client::ssh::SshSigner),
 }
 
 impl Auth {
@@ -51,7 +52,7 @@ impl Auth {
 
     #[cfg(feature = "ssh")]
     pub fn ssh(user: &str, key_file: &[u8], passphrase: Option<&str>, digest: Digest) -> Result<Self, Error> {
-        use crate::ssh::{SshDigest, SshSigner};
+        use crate::client::ssh::{SshDigest, SshSigner};
         let digest = match digest {
             Digest::Sha256 => SshDigest::Sha256,
             Digest::Sha512 => SshDigest::Sha512,
@@ -66,7 +67,7 @@ impl Auth {
     #[cfg(not(feature = "ssh"))]
     pub fn ssh(_: &str, _: &[u8], _: Option<&str>, _: Digest) -> Result<Self, Error> {
         Err(Error::config(
-            super::builder::SSH_KEY,
+            super::settings::SSH_KEY,
             "needs the Cargo feature `ssh`, which this program was built without",
         ))
     }
@@ -98,8 +99,8 @@ impl Auth {
 }
 
 #[cfg(feature = "ssh")]
-fn ssh_error(error: crate::ssh::SshError) -> Error {
-    Error::config(super::builder::SSH_KEY, format!("cannot be used: {error}"))
+fn ssh_error(error: crate::client::ssh::SshError) -> Error {
+    Error::config(super::settings::SSH_KEY, format!("cannot be used: {error}"))
 }
 
 pub(super) fn sensitive_header(text: String, setting: &str) -> Result<HeaderValue, Error> {

@@ -10,20 +10,11 @@ use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
 use secrecy::{ExposeSecret, SecretSlice, SecretString};
 
 use super::auth::{Auth, sensitive_header};
+use super::settings::{BatchLimits, HTTP_USER, SSH_USER, TIMEOUT, URL};
 use super::transport::{AUTHORIZATION, BINARY_ENCODING, OPERATION_TIMEOUT};
 use super::{Client, Digest, RetryPolicy, Transport, endpoint};
-use crate::batch::BatchLimits;
-use crate::{BASE64, BinaryEncoding, Error};
-
-pub(super) const URL: &str = "MIVA_URL (`url`)";
-pub(super) const STORE_CODE: &str = "MIVA_STORE_CODE (`store_code`)";
-pub(super) const API_TOKEN: &str = "MIVA_API_TOKEN (`api_token`)";
-pub(super) const SIGNING_KEY: &str = "MIVA_SIGNING_KEY (`signing_key`)";
-pub(super) const DIGEST: &str = "MIVA_SIGNING_DIGEST (`digest`)";
-pub(super) const SSH_KEY: &str = "MIVA_SSH_KEY (`ssh_key`)";
-const SSH_USER: &str = "MIVA_SSH_USER (`ssh_key`)";
-const HTTP_USER: &str = "MIVA_HTTP_USER (`http_basic`)";
-const TIMEOUT: &str = "MIVA_TIMEOUT (`timeout`)";
+use crate::model::types::{BASE64, BinaryEncoding};
+use crate::protocol::error::Error;
 
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 60 * 60);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);

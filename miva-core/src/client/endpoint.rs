@@ -4,8 +4,8 @@ use std::net::IpAddr;
 
 use reqwest::Url;
 
-use super::builder::URL;
-use crate::Error;
+use super::settings::URL;
+use crate::protocol::error::Error;
 
 pub(super) fn parse(text: &str, allow_http: bool) -> Result<Url, Error> {
     const EXAMPLE: &str = "it should look like https://shop.example/mm5/json.mvc";

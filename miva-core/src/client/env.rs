@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{ClientBuilder, Digest};
-use crate::Error;
+use crate::protocol::error::Error;
 
 const MAX_KEY_FILE_BYTES: u64 = 1 << 20;
 

@@ -1,11 +1,13 @@
-//! The client: its settings, and sending one call.
+//! Layer 3: one exchange with the store, and the settings for it.
 
 mod auth;
 mod builder;
 mod endpoint;
 mod env;
-mod finish;
 mod retry;
+mod settings;
+#[cfg(feature = "ssh")]
+mod ssh;
 mod transport;
 
 use std::fmt;
@@ -14,11 +16,13 @@ use std::sync::Arc;
 pub use auth::Digest;
 pub use builder::ClientBuilder;
 pub use retry::RetryPolicy;
-pub(crate) use transport::{Job, Reply, Transport};
+pub(crate) use transport::{Job, Transport};
 
-use crate::call::Call;
-use crate::record::{Record, Slot};
-use crate::{Error, Function};
+use crate::model::function::Function;
+use crate::model::record::{Record, Slot};
+use crate::protocol::call::Call;
+use crate::protocol::error::Error;
+use crate::protocol::reply::Reply;
 
 /// A connection to one Miva installation. Clones are cheap and share their connections.
 ///
@@ -26,7 +30,7 @@ use crate::{Error, Function};
 #[derive(Clone)]
 pub struct Client {
     pub(crate) transport: Arc<Transport>,
-    store_code: Option<Arc<str>>,
+    pub(crate) store_code: Option<Arc<str>>,
     pub(crate) accept_unfinished: bool,
 }
 
@@ -61,7 +65,7 @@ impl Client {
     /// If the future is dropped midway, the call may or may not have run.
     pub async fn send<F: Function>(&self, request: &F) -> Result<F::Response, Error> {
         let mut response = F::Response::blank();
-        self.send_call(&Call::of(self, request)?, &mut response).await?;
+        self.send_call(&Call::of(self.store_code(), request)?, &mut response).await?;
         Ok(response)
     }
 
@@ -80,8 +84,8 @@ impl Client {
         }
     }
 
-    pub(crate) fn store_code(&self) -> Result<&str, Error> {
-        self.store_code.as_deref().ok_or_else(|| Error::config(builder::STORE_CODE, "is not set"))
+    pub(crate) fn store_code(&self) -> Option<&str> {
+        self.store_code.as_deref()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Denial, Error, ErrorCode, ErrorKind};
+use crate::protocol::error::{Denial, Error, ErrorCode, ErrorKind};
 
 /// How often and how patiently a client repeats a request.
 ///
@@ -67,13 +67,13 @@ impl RetryPolicy {
 }
 
 pub(super) fn is_refused_timestamp(error: &Error) -> bool {
-    error.api().and_then(crate::ApiError::denial) == Some(Denial::TimestampOutsideWindow)
+    error.api().and_then(crate::protocol::error::ApiError::denial) == Some(Denial::TimestampOutsideWindow)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Outcome;
+    use crate::protocol::error::Outcome;
 
     #[test]
     fn delays_double_with_jitter_up_to_the_limit() {

@@ -12,10 +12,14 @@ use tracing::{Instrument, Span, field};
 
 use super::auth::Auth;
 use super::retry::is_refused_timestamp;
+use super::settings::BatchLimits;
 use super::{RetryPolicy, endpoint};
-use crate::batch::BatchLimits;
-use crate::reply::charset;
-use crate::{BinaryEncoding, Error, ErrorCode, ErrorKind, Outcome, reply};
+use crate::model::types::BinaryEncoding;
+use crate::protocol::error::{Error, ErrorCode, ErrorKind, Outcome};
+use crate::protocol::reply::{self, Reply, charset};
+
+/// Users filter their logs by it, so it stays the same wherever this code moves.
+const TRACE_TARGET: &str = "miva_core::client::transport";
 
 pub(super) const AUTHORIZATION: HeaderName = HeaderName::from_static("x-miva-api-authorization");
 pub(super) const BINARY_ENCODING: HeaderName = HeaderName::from_static("x-miva-api-binary-encoding");
@@ -45,16 +49,6 @@ pub(crate) struct Job<'a> {
     pub base64: bool,
 }
 
-/// A reply with a 2xx status that is not a refusal worth repeating.
-pub(crate) struct Reply {
-    pub is_partial: bool,
-    pub content_range: Option<String>,
-    pub body: Bytes,
-    pub encoding: BinaryEncoding,
-    /// Why a list of results stops short. It is handed over all the same, as its leading results are good.
-    pub interruption: Option<Error>,
-}
-
 /// What a failed attempt leaves behind, for trying again or for giving up.
 #[derive(Default)]
 struct Hints {
@@ -66,6 +60,7 @@ struct Hints {
 impl Transport {
     pub async fn exchange(&self, job: &Job<'_>) -> Result<Reply, Error> {
         let span = tracing::info_span!(
+            target: TRACE_TARGET,
             "miva_call",
             function = job.label,
             attempt = field::Empty,
@@ -103,7 +98,7 @@ impl Transport {
                     None => Err(error),
                 };
             };
-            tracing::debug!(attempt, delay_ms = delay.as_millis(), outcome = ?error.outcome(), "retrying");
+            tracing::debug!(target: TRACE_TARGET, attempt, delay_ms = delay.as_millis(), outcome = ?error.outcome(), "retrying");
             tokio::time::sleep(delay).await;
             attempt += 1;
         }
@@ -193,7 +188,7 @@ impl Transport {
         let date = hints.date.as_ref().and_then(|date| httpdate::parse_http_date(date.to_str().ok()?).ok());
         let Some(store_time) = date.and_then(|date| Timestamp::try_from(date).ok()) else { return false };
         let offset = store_time.as_second() - Timestamp::now().as_second();
-        tracing::warn!(offset_seconds = offset, "the store refused a timestamp; following its clock");
+        tracing::warn!(target: TRACE_TARGET, offset_seconds = offset, "the store refused a timestamp; following its clock");
         self.clock_offset.store(offset, Ordering::Relaxed);
         true
     }

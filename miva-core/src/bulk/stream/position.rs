@@ -1,0 +1,74 @@
+//! A place in a stream that can be saved.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::protocol::error::Error;
+
+/// How far a [`RowStream`](crate::RowStream) has come, to [resume](crate::RowStream::resume_from) the same query.
+///
+/// It is saved as short text, such as `id:1042`, through `Display` and `FromStr` or through serde. The default is
+/// the start. It does not record the query, so keep one position for each.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Position(pub(super) Option<(Order, i64)>);
+
+/// What the number in a position counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Order {
+    Id,
+    IdDescending,
+    Offset,
+}
+
+impl Order {
+    /// Saved positions hold these words, so they never change.
+    fn as_str(self) -> &'static str {
+        match self {
+            Self::Id => "id",
+            Self::IdDescending => "id-desc",
+            Self::Offset => "offset",
+        }
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            None => f.write_str("start"),
+            Some((order, number)) => write!(f, "{}:{number}", order.as_str()),
+        }
+    }
+}
+
+impl FromStr for Position {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let text = text.trim_start_matches('\u{FEFF}').trim();
+        if text == "start" {
+            return Ok(Self(None));
+        }
+        let place = text.split_once(':').and_then(|(word, number)| {
+            let order =
+                [Order::Id, Order::IdDescending, Order::Offset].into_iter().find(|order| order.as_str() == word)?;
+            Some((order, number.parse().ok().filter(|number| order != Order::Offset || *number >= 0)?))
+        });
+        place
+            .map(|place| Self(Some(place)))
+            .ok_or_else(|| Error::config("the saved position", "is not one, such as `id:1042`"))
+    }
+}
+
+impl Serialize for Position {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Position {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+    }
+}

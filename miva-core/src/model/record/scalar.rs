@@ -1,0 +1,90 @@
+//! Reads one value from its JSON text, in every spelling that stores use.
+//!
+//! Problems are fixed phrases: the value may be a customer's or a secret.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use base64::Engine;
+use jiff::Timestamp;
+use rust_decimal::Decimal;
+use serde_json::value::RawValue;
+
+use crate::model::types::decimal::parse_decimal;
+use crate::model::types::{BinaryEncoding, CustomValue, Json};
+
+pub(super) fn kind_of(raw: &str) -> &'static str {
+    match raw.as_bytes() {
+        [b'"', b'"'] => "empty text",
+        [b'"', ..] => "text",
+        [b'{', ..] => "an object",
+        [b'[', ..] => "a list",
+        [b'n', ..] => "null",
+        [b't' | b'f', ..] => "true or false",
+        _ => "a number",
+    }
+}
+
+/// The content of a string, or the digits of a bare number.
+pub(super) fn text(raw: &str) -> Option<Cow<'_, str>> {
+    match raw.as_bytes() {
+        [b'"', inner @ .., b'"'] if !inner.contains(&b'\\') => raw.get(1..=inner.len()).map(Cow::Borrowed),
+        [b'"', ..] => serde_json::from_str(raw).ok().map(Cow::Owned),
+        [b'-' | b'0'..=b'9', ..] => Some(Cow::Borrowed(raw)),
+        _ => None,
+    }
+}
+
+pub(super) fn decimal(raw: &str) -> Option<Decimal> {
+    parse_decimal(raw.as_bytes(), false).or_else(|| parse_decimal(text(raw)?.trim_ascii().as_bytes(), false))
+}
+
+pub(super) fn int(raw: &str) -> Option<i64> {
+    raw.parse().ok().or_else(|| decimal(raw).filter(Decimal::is_integer)?.try_into().ok())
+}
+
+pub(super) fn flag(raw: &str) -> Option<bool> {
+    match raw {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => match text(raw)?.to_ascii_lowercase().as_str() {
+            "1" | "true" | "yes" => Some(true),
+            "0" | "false" | "no" => Some(false),
+            _ => None,
+        },
+    }
+}
+
+pub(super) fn time(raw: &str) -> Option<Timestamp> {
+    let seconds = if raw.starts_with('{') {
+        int(serde_json::from_str::<BTreeMap<String, &RawValue>>(raw).ok()?.get("time_t")?.get())
+    } else {
+        int(raw)
+    };
+    match seconds {
+        Some(seconds) => Timestamp::from_second(seconds).ok(),
+        None => text(raw)?.parse().ok(),
+    }
+}
+
+pub(super) fn bytes(raw: &str, encoding: BinaryEncoding) -> Option<Vec<u8>> {
+    if raw.starts_with('[') {
+        return serde_json::from_str(raw).ok();
+    }
+    let mut bytes = text(raw)?.into_owned().into_bytes();
+    if encoding == BinaryEncoding::Text {
+        return Some(bytes);
+    }
+    bytes.retain(|byte| !byte.is_ascii_whitespace());
+    crate::model::types::BASE64.decode(bytes).ok()
+}
+
+/// A custom field's value other than text.
+pub(super) fn custom(raw: &RawValue, depth_left: usize) -> Option<CustomValue> {
+    let known = match raw.get().as_bytes() {
+        b"null" => Some(CustomValue::Null),
+        [b'[', ..] => serde_json::from_str(raw.get()).ok().map(CustomValue::List),
+        _ => decimal(raw.get()).map(CustomValue::Number),
+    };
+    known.or_else(|| Json::compact(raw, depth_left).map(CustomValue::Other))
+}

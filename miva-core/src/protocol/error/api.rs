@@ -1,0 +1,226 @@
+//! The errors that a store answers with.
+
+use std::collections::HashSet;
+use std::fmt;
+
+use super::{Denial, Outcome};
+use crate::model::record::{Key, Reader};
+use crate::model::types::{BinaryEncoding, Extra, Json};
+
+/// An `error_code`. Most are numbered, such as `MER-JSN-00018`, and stay `Unlisted`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorCode {
+    /// `access_denied`; [`ApiError::denial`] gives the cause.
+    AccessDenied,
+    /// `invalid_function`: this Miva version has no such function.
+    InvalidFunction,
+    /// `invalid_module`: the store has no such module, or it is not active.
+    InvalidModule,
+    /// `api_offline`: the API is switched off for now, and nothing ran.
+    ApiOffline,
+    /// `EOF`: a record was not found.
+    Eof,
+    /// Any other code; `as_str` gives it.
+    #[non_exhaustive]
+    Unlisted(String),
+}
+
+crate::__wire_enum!(
+    ErrorCode {
+        AccessDenied: "access_denied",
+        InvalidFunction: "invalid_function",
+        InvalidModule: "invalid_module",
+        ApiOffline: "api_offline",
+        Eof: "EOF"
+    },
+    numeric = false
+);
+
+/// An error reply.
+#[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ApiError {
+    /// The store's `error_code`.
+    pub code: ErrorCode,
+    /// The store's `error_message`.
+    pub message: String,
+    /// For a validation error, each parameter that was refused.
+    pub field_errors: Vec<FieldError>,
+    /// For a function that works through a list, each entry that failed.
+    pub list_errors: Vec<ListError>,
+    /// For a function that works through a list, each entry that it passed over.
+    pub warnings: Vec<ListWarning>,
+    /// For a function that works through a list, how many leading entries it tried.
+    pub processed: Option<i64>,
+    /// What some errors bring along, such as the shipping methods that would be valid.
+    pub data: Option<Json>,
+    /// The reply's other keys.
+    pub extra: Extra,
+}
+
+/// One parameter that the store refused.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FieldError {
+    /// The parameter, by its name on the wire.
+    pub field: String,
+    /// What is wrong with it.
+    pub message: String,
+}
+
+/// One entry of a list on which the store failed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ListError {
+    /// Which entry, usually by its id. Some functions leave it empty.
+    pub identifier: String,
+    /// The error's code.
+    pub code: ErrorCode,
+    /// What went wrong.
+    pub message: String,
+}
+
+/// One entry of a list that the store passed over.
+#[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ListWarning {
+    /// Which entry, usually by its id.
+    pub identifier: String,
+    /// The warning's code.
+    pub code: ErrorCode,
+    /// Why.
+    pub message: String,
+    /// Keys that the spec does not know.
+    pub extra: Extra,
+}
+
+crate::__record!(
+    ListWarning {
+        identifier: Key::required("identifier"),
+        code: Key::required("code"),
+        message: Key::required("message")
+    },
+    Model
+);
+
+/// The keys of an error reply and of the entries in its lists, which share their names. None is required.
+struct Wire {
+    code: Option<String>,
+    message: Option<String>,
+    identifier: Option<String>,
+    field: Option<String>,
+    field_message: Option<String>,
+    fields: Option<Vec<Wire>>,
+    errors: Option<Vec<Wire>>,
+    warnings: Option<Vec<ListWarning>>,
+    processed: Option<i64>,
+    data: Option<Json>,
+    extra: Extra,
+}
+
+crate::__record!(
+    Wire {
+        code: Key::optional("error_code"),
+        message: Key::optional("error_message"),
+        identifier: Key::optional("identifier"),
+        field: Key::optional("error_field"),
+        field_message: Key::optional("error_field_message"),
+        fields: Key::optional("error_fields"),
+        errors: Key::optional("errors"),
+        warnings: Key::optional("warnings"),
+        processed: Key::optional("processed"),
+        data: Key::optional("data")
+    },
+    Nested
+);
+
+impl ApiError {
+    /// Why access was denied, if that is the error.
+    pub fn denial(&self) -> Option<Denial> {
+        (self.code == ErrorCode::AccessDenied).then(|| Denial::of(&self.message))
+    }
+
+    /// Whether part of a list went through. One entry can fail twice, so entries are counted, and not errors.
+    pub(crate) fn outcome(&self) -> Outcome {
+        let mut seen = HashSet::new();
+        let failed =
+            self.list_errors.iter().filter(|error| error.identifier.is_empty() || seen.insert(&error.identifier));
+        let tried = self.processed.and_then(|tried| usize::try_from(tried).ok()).unwrap_or(0);
+        if tried > failed.count() { Outcome::Incomplete } else { Outcome::Rejected }
+    }
+
+    pub(crate) fn read(text: &str) -> Result<Self, crate::model::record::Fault> {
+        let mut wire: Wire = crate::model::record::Slot::blank();
+        Reader::new(BinaryEncoding::Text).read_envelope(text, &mut wire)?;
+        let field_error = |field: Option<String>, message: Option<String>| FieldError {
+            field: field.unwrap_or_default(),
+            message: message.unwrap_or_default(),
+        };
+        let mut field_errors: Vec<_> =
+            wire.fields.into_iter().flatten().map(|entry| field_error(entry.field, entry.message)).collect();
+        if field_errors.is_empty() && wire.field.as_ref().is_some_and(|field| !field.is_empty()) {
+            field_errors.push(field_error(wire.field, wire.field_message));
+        }
+        let list_error = |entry: Wire| ListError {
+            identifier: entry.identifier.unwrap_or_default(),
+            code: entry.code.unwrap_or_default().as_str().into(),
+            message: entry.message.unwrap_or_default(),
+        };
+        Ok(Self {
+            code: wire.code.unwrap_or_default().as_str().into(),
+            message: wire.message.unwrap_or_default(),
+            field_errors,
+            list_errors: wire.errors.into_iter().flatten().map(list_error).collect(),
+            warnings: wire.warnings.unwrap_or_default(),
+            processed: wire.processed,
+            data: wire.data,
+            extra: wire.extra,
+        })
+    }
+}
+
+impl fmt::Display for ApiError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_SHOWN: usize = 5;
+        write!(
+            f,
+            "the store refused: {}",
+            if self.message.is_empty() { "no reason given".to_owned() } else { printable(&self.message) }
+        )?;
+        if !self.code.as_str().is_empty() {
+            write!(f, " ({})", printable(self.code.as_str()))?;
+        }
+        let already_said =
+            |error: &FieldError| self.message.contains(&error.field) && self.message.contains(&error.message);
+        let fields = self.field_errors.iter().filter(|error| !already_said(error));
+        let details = (fields.map(|error| (&error.field, &error.message)))
+            .chain(self.list_errors.iter().map(|error| (&error.identifier, &error.message)));
+        for (subject, message) in details.clone().take(MOST_SHOWN) {
+            write!(f, "; {}{}{}", printable(subject), if subject.is_empty() { "" } else { ": " }, printable(message))?;
+        }
+        if let more @ 1.. = details.count().saturating_sub(MOST_SHOWN) {
+            write!(f, "; and {more} more")?;
+        }
+        self.denial().map_or(Ok(()), |denial| write!(f, ". {}", denial.advice()))
+    }
+}
+
+/// A store's text as one short line, since messages go to logs and terminals. The fields keep it whole.
+fn printable(text: &str) -> String {
+    const MOST_CHARS: usize = 500;
+    let shown = text.chars().take(MOST_CHARS).map(|c| if c.is_control() { ' ' } else { c });
+    shown.chain(text.chars().nth(MOST_CHARS).map(|_| '…')).collect()
+}
+
+impl fmt::Debug for ApiError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("ApiError").field("code", &self.code).field("message", &self.message))
+            .field("field_errors", &self.field_errors)
+            .field("list_errors", &self.list_errors)
+            .field("processed", &self.processed)
+            .finish_non_exhaustive()
+    }
+}
+
+impl std::error::Error for ApiError {}

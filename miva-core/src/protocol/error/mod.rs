@@ -1,0 +1,195 @@
+//! Why a call failed, and what that means for the store's data.
+
+mod api;
+mod denial;
+mod kind;
+
+use std::fmt;
+use std::sync::Arc;
+
+use bytes::Bytes;
+
+pub use api::{ApiError, ErrorCode, FieldError, ListError, ListWarning};
+pub use denial::Denial;
+pub use kind::ErrorKind;
+
+use crate::model::types::BinaryEncoding;
+
+/// Whether a failed call ran. This decides whether it is safe to send again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It never reached the store.
+    NotSent,
+    /// The store, or a web server before it, refused it.
+    ///
+    /// A few handlers commit one step and then fail on the next, so after an error that is not about access or
+    /// validation, look before you send a write again.
+    Rejected,
+    /// The store reported success, but the rest of the reply could not be read. Do not send it again.
+    Applied,
+    /// The store did part of it, and said so.
+    Incomplete,
+    /// It may or may not have run. Look before you send a write again.
+    Unknown,
+}
+
+/// A failed call or a bad setting. Neither `Display` nor `Debug` shows a secret or the reply's body.
+#[derive(Clone)]
+pub struct Error(Box<Inner>);
+
+#[derive(Clone)]
+struct Inner {
+    kind: ErrorKind,
+    outcome: Outcome,
+    function: Option<String>,
+    body: Option<(Bytes, BinaryEncoding)>,
+    /// The sum of several rounds, written as one reply.
+    progress: Option<Bytes>,
+    unhandled_ids: Vec<i64>,
+    session_id: Option<String>,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+}
+
+impl Error {
+    /// What went wrong.
+    pub fn kind(&self) -> &ErrorKind {
+        &self.0.kind
+    }
+
+    /// Whether the call ran.
+    pub fn outcome(&self) -> Outcome {
+        self.0.outcome
+    }
+
+    /// The function that was called, by the name under which it is granted.
+    pub fn function(&self) -> Option<&str> {
+        self.0.function.as_deref()
+    }
+
+    /// The store's own error, if it answered with one.
+    pub fn api(&self) -> Option<&ApiError> {
+        match self.kind() {
+            ErrorKind::Api(api) => Some(api),
+            _ => None,
+        }
+    }
+
+    /// The reply as it came, if one did. It may hold customers' data.
+    pub fn body(&self) -> Option<&[u8]> {
+        self.0.body.as_ref().map(|(body, _)| &**body)
+    }
+
+    /// For a function that works through a list of ids, those that the store has not confirmed.
+    ///
+    /// Without a count from the store, as after a lost reply, that is all that were sent, though some may have been
+    /// handled. Ids that it tried and failed on are in [`ApiError::list_errors`].
+    pub fn unhandled_ids(&self) -> &[i64] {
+        &self.0.unhandled_ids
+    }
+
+    /// For work that the store paused, the id with which a further call continues it.
+    pub fn session_id(&self) -> Option<&str> {
+        self.0.session_id.as_deref()
+    }
+
+    pub(crate) fn new(kind: ErrorKind, outcome: Outcome) -> Self {
+        let (function, body, progress, session_id, source) = (None, None, None, None, None);
+        Self(Box::new(Inner { kind, outcome, function, body, progress, unhandled_ids: Vec::new(), session_id, source }))
+    }
+
+    pub(crate) fn config(setting: impl Into<String>, problem: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Config { setting: setting.into(), problem: problem.into() }, Outcome::NotSent)
+    }
+
+    pub(crate) fn protocol(problem: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Protocol { problem: problem.into() }, Outcome::Unknown)
+    }
+
+    pub(crate) fn in_function(mut self, name: &str) -> Self {
+        self.0.function = Some(name.to_owned());
+        self
+    }
+
+    pub(crate) fn with_outcome(mut self, outcome: Outcome) -> Self {
+        self.0.outcome = outcome;
+        self
+    }
+
+    pub(crate) fn with_body(mut self, body: Bytes, encoding: BinaryEncoding) -> Self {
+        self.0.body = Some((body, encoding));
+        self
+    }
+
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
+    /// The reply that stands for the work done so far: the sum of `finish`'s rounds, or else the one that came.
+    pub(super) fn reply_so_far(&self) -> Option<(&[u8], BinaryEncoding)> {
+        match &self.0.progress {
+            Some(progress) => Some((progress, BinaryEncoding::Text)),
+            None => self.0.body.as_ref().map(|(body, encoding)| (&**body, *encoding)),
+        }
+    }
+
+    pub(crate) fn with_progress(mut self, reply: Bytes) -> Self {
+        self.0.progress = Some(reply);
+        self
+    }
+
+    pub(crate) fn with_unhandled_ids(mut self, ids: Vec<i64>) -> Self {
+        self.0.unhandled_ids = ids;
+        self
+    }
+
+    pub(crate) fn with_session_id(mut self, id: String) -> Self {
+        self.0.session_id = Some(id);
+        self
+    }
+
+    pub(crate) fn with_source(mut self, source: impl std::error::Error + Send + Sync + 'static) -> Self {
+        self.0.source = Some(Arc::new(source));
+        self
+    }
+
+    pub(crate) fn api_mut(&mut self) -> Option<&mut ApiError> {
+        match &mut self.0.kind {
+            ErrorKind::Api(api) => Some(api),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(function) = self.function() {
+            write!(f, "{function}: ")?;
+        }
+        write!(f, "{}", self.kind())?;
+        match self.outcome() {
+            Outcome::Applied => f.write_str(" (the call itself succeeded)"),
+            Outcome::Unknown => f.write_str(" (the call may or may not have run)"),
+            Outcome::NotSent | Outcome::Rejected | Outcome::Incomplete => Ok(()),
+        }
+    }
+}
+
+/// Leads with the message, since this is what `?` in `main` prints.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct("Error");
+        out.field("message", &self.to_string()).field("outcome", &self.outcome());
+        if let Some(source) = &self.0.source {
+            out.field("source", source);
+        }
+        out.finish_non_exhaustive()
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+}

@@ -1,0 +1,112 @@
+//! Decodes one call's reply: its response, the store's error, or the reason it is neither.
+
+pub(crate) mod charset;
+
+use std::collections::BTreeMap;
+
+use bytes::Bytes;
+use serde_json::value::RawValue;
+
+use crate::model::function::Function;
+use crate::model::record::{Fault, Reader, Record, Slot};
+use crate::model::types::BinaryEncoding;
+use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome};
+
+/// A reply with a 2xx status that is not a refusal worth repeating.
+pub(crate) struct Reply {
+    pub is_partial: bool,
+    pub content_range: Option<String>,
+    pub body: Bytes,
+    pub encoding: BinaryEncoding,
+    /// Why a list of results stops short. It is handed over all the same, as its leading results are good.
+    pub interruption: Option<Error>,
+}
+
+/// Decodes a reply's body as the response of `F`, without any I/O.
+///
+/// It knows no request, so unlike [`Client::send`](crate::Client::send) it does not judge whether the work is
+/// finished: see the response's `processed` or `completed`.
+pub fn decode<F: Function>(body: &[u8]) -> Result<F::Response, Error> {
+    decode_with::<F>(body, BinaryEncoding::Text)
+}
+
+/// Like [`decode`], for a reply whose binary fields may be base64.
+pub fn decode_with<F: Function>(body: &[u8], encoding: BinaryEncoding) -> Result<F::Response, Error> {
+    let mut response = F::Response::blank();
+    match decode_into(body, encoding, &mut response) {
+        Ok(_) => Ok(response),
+        Err(error) => Err(error.in_function(F::INFO.name).with_body(Bytes::copy_from_slice(body), encoding)),
+    }
+}
+
+impl Error {
+    /// The response behind an [`ErrorKind::Unfinished`], given the request type that was sent.
+    ///
+    /// When [`Client::finish`](crate::Client::finish) fails partway through a list, it counts the rounds so far.
+    pub fn response<F: Function>(&self) -> Option<F::Response> {
+        let (body, encoding) = self.reply_so_far()?;
+        decode_with::<F>(body, encoding).ok()
+    }
+}
+
+/// On success, gives the key and value that say the work is not finished, if there is one.
+pub(crate) fn decode_into(
+    body: &[u8],
+    encoding: BinaryEncoding,
+    response: &mut dyn Record,
+) -> Result<Option<(&'static str, &'static str)>, Error> {
+    let text = charset::to_text(body);
+    let mut reader = Reader::new(encoding);
+    let read = reader.read_envelope(&text, response);
+    if read.is_ok() && reader.success == Some(true) {
+        return Ok(reader.unfinished);
+    }
+    Err(diagnose(&text, read.err()))
+}
+
+/// The store's error, if that is what `body` is.
+pub(crate) fn refusal(body: &[u8]) -> Option<Error> {
+    Some(diagnose(&charset::to_text(body), None)).filter(|error| error.api().is_some())
+}
+
+/// Works out why `text` is not the success that was expected. `fault` is where reading it as one stopped.
+pub(crate) fn diagnose(text: &str, fault: Option<Fault>) -> Error {
+    let undecodable = |Fault { path, problem }, outcome| Error::new(ErrorKind::Decode { path, problem }, outcome);
+    let at_root = |problem: &str| Fault { path: String::new(), problem: problem.to_owned() };
+    if text.is_empty() {
+        return Error::new(ErrorKind::EmptyBody, Outcome::Unknown);
+    }
+    if text.starts_with('<') {
+        return Error::new(ErrorKind::Html, Outcome::Unknown);
+    }
+    let keys = match serde_json::from_str::<BTreeMap<String, &RawValue>>(text) {
+        Ok(keys) => keys,
+        Err(error) if error.is_data() => return undecodable(at_root("it is not a JSON object"), Outcome::Unknown),
+        Err(error) => {
+            let path = fault.map(|fault| fault.path).unwrap_or_default();
+            return undecodable(Fault { path, problem: format!("malformed JSON: {error}") }, Outcome::Unknown);
+        }
+    };
+    let mut success = false;
+    let flag = keys.get("success").map(|raw| Reader::new(BinaryEncoding::Text).read(raw.get(), &mut success));
+    match flag {
+        None => undecodable(at_root("it has no `success` key, so it is not an API reply"), Outcome::Unknown),
+        Some(Err(fault)) => undecodable(Fault { path: "success".to_owned(), ..fault }, Outcome::Unknown),
+        Some(Ok(())) if success => match fault {
+            Some(fault) => undecodable(fault, Outcome::Applied),
+            None => Error::protocol("one result came where a list of them was due"),
+        },
+        // Gateways also answer with `"success": false`, and may do so after the store has done the work.
+        Some(Ok(())) if !keys.contains_key("error_code") => undecodable(
+            at_root("it reports failure without an `error_code`, so it is not the store's"),
+            Outcome::Unknown,
+        ),
+        Some(Ok(())) => match ApiError::read(text) {
+            Ok(api) => {
+                let outcome = api.outcome();
+                Error::new(ErrorKind::Api(Box::new(api)), outcome)
+            }
+            Err(fault) => undecodable(fault, Outcome::Unknown),
+        },
+    }
+}
