@@ -63,7 +63,7 @@ pub mod __internal {
     pub use crate::load::{load, load_extension};
     pub use crate::output::{Change, Ownership, apply, compare_dir, compare_file};
     pub use crate::rustfmt::rustfmt;
-    pub use crate::source::{SourceFile, read_dir};
+    pub use crate::source::{SourceFile, decode_text, read_dir};
 
     pub mod model {
         pub use crate::model::*;

@@ -78,6 +78,14 @@ fn read_file(path: &Path) -> std::io::Result<SourceFile> {
     Ok(SourceFile::new(path.display().to_string(), &bytes))
 }
 
+/// Reads UTF-8 or UTF-16, with or without a byte-order mark. The error says what the bytes are instead.
+pub fn decode_text(bytes: &[u8]) -> Result<String, &'static str> {
+    match decode(bytes) {
+        (text, None) => Ok(text),
+        (_, Some(problem)) => Err(problem),
+    }
+}
+
 fn decode(bytes: &[u8]) -> (String, Option<&'static str>) {
     match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => (String::new(), Some("this file is UTF-32")),

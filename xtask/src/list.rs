@@ -58,7 +58,7 @@ fn describe(function: &Function, root: &str) -> Value {
         "request": request,
         "effect": function.effect.as_str(),
         "params": params,
-        "search": names(search, custom == CustomFieldSupport::All),
+        "search": names(search, custom.can_search()),
         "sort": names(keys(query.map(|query| &query.sort)), custom == CustomFieldSupport::All),
         "columns": names(keys(query.map(|query| &query.columns)), custom != CustomFieldSupport::None),
         "filters": Value::from_iter(query.iter().flat_map(|query| &query.filters.list).map(|filter| filter.key.as_str())),

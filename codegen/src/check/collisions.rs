@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use crate::diagnostics::{Faults, Span};
-use crate::model::{Choice, CustomFieldSupport, Field, Function, Meta, Model, Params, Path, Query, Returns, Spec};
+use crate::model::{
+    Choice, CustomFieldSupport, Field, FromRecord, Function, Meta, Model, Params, Path, Query, Returns, Spec,
+};
 use crate::names;
 
 /// Type names that generated files use unqualified.
@@ -101,7 +103,9 @@ pub(super) fn check(spec: &Spec, faults: &Faults) {
         query_members(query, faults);
     }
     for input in spec.inputs.values() {
-        setters(&input.params, &mut Scope::new(faults, "Rust name").reserve(BUILDER_METHODS));
+        let mut methods = Scope::new(faults, "Rust name").reserve(BUILDER_METHODS);
+        setters(&input.params, &mut methods);
+        record_constructors(&input.from_record, &mut methods);
         wire_keys(&input.params, Scope::new(faults, "wire key").ignoring_case());
     }
     for model in spec.models.values() {
@@ -227,6 +231,7 @@ fn function_members(function: &Function, faults: &Faults) {
         setters(&filters, &mut methods);
     }
     setters(&function.params, &mut methods);
+    record_constructors(&function.from_record, &mut methods);
     wire_keys(&function.params, keys);
 
     let page: &[&str] =
@@ -240,6 +245,12 @@ fn setters(params: &Params, methods: &mut Scope<'_>) {
         for name in std::iter::once(params.rust_name(param)).chain(params.former_names(param)) {
             methods.claim(&name, &param.key, param.meta.span);
         }
+    }
+}
+
+fn record_constructors(constructors: &[FromRecord], methods: &mut Scope<'_>) {
+    for constructor in constructors {
+        methods.claim(&constructor.rust_name(), "from_record", constructor.span);
     }
 }
 
@@ -264,7 +275,11 @@ fn wire_keys(params: &Params, mut keys: Scope<'_>) {
 }
 
 fn fields(fields: &[Field], mut rust: Scope<'_>, mut wire: Scope<'_>) {
+    let mut identifiers = Scope::new(rust.faults, "identifier");
     for field in fields {
+        if let Some(naming) = &field.names {
+            identifiers.claim(&naming.identifier.key, &field.key, field.meta.span);
+        }
         for name in std::iter::once(field.rust_name()).chain(field.former_names()) {
             rust.claim(&name, &field.key, field.meta.span);
         }

@@ -99,13 +99,16 @@ fn wire_values(spec: &Spec, ty: &Type, values: &[String], span: Span, faults: &F
 fn limits(param: &Param, faults: &Faults) {
     let (limits, scalar) = (&param.limits, param.ty.element().scalar());
     let is_decimal = scalar.is_some_and(Scalar::is_decimal);
+    let is_number = is_decimal || scalar == Some(Scalar::Int);
     let has_length = scalar.is_some_and(|scalar| scalar.is_text() || scalar == Scalar::Binary);
     let is_collection = matches!(param.ty, Type::List(_) | Type::Map(_));
     let misplaced = [
         ("max_len", limits.max_len.is_some() && !has_length),
+        ("stored_len", limits.stored_len.is_some() && !has_length),
+        ("positive", limits.positive && !is_number),
         ("not_blank", limits.not_blank && !has_length && !is_collection),
         ("digits", limits.digits.is_some() && !is_decimal),
-        ("min` or `max", limits.min.or(limits.max).is_some() && !is_decimal && scalar != Some(Scalar::Int)),
+        ("min` or `max", limits.min.or(limits.max).is_some() && !is_number),
         ("flatten", param.flatten && !matches!(param.ty, Type::Map(_))),
     ];
     for (key, _) in misplaced.iter().filter(|(_, misplaced)| *misplaced && param.ty != Type::UNREADABLE) {
@@ -116,6 +119,9 @@ fn limits(param: &Param, faults: &Faults) {
     }
     if limits.min.zip(limits.max).is_some_and(|(min, max)| min > max) {
         faults.add(param.meta.span, "`min` is greater than `max`");
+    }
+    if limits.positive && limits.max.is_some_and(|max| max <= 0) {
+        faults.add(param.meta.span, "no number is both `positive` and within this `max`");
     }
 }
 

@@ -24,7 +24,7 @@ pub(super) fn emit(query: &Query, scope: &Scope<'_>) -> Source {
     source = source.group(match query.custom_fields {
         CustomFieldSupport::None => TokenStream::new(),
         CustomFieldSupport::Columns => quote!(impl rt::HasCustomFields for #fields {}),
-        CustomFieldSupport::All => {
+        CustomFieldSupport::SimpleSearch | CustomFieldSupport::All => {
             quote!(impl rt::HasCustomFields for #fields {} impl rt::SearchesCustomFields for #fields {})
         }
     });

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::{Files, HEADER};
-use crate::model::{CustomFieldSupport, Field, Function, Operators, Param, Params, Path, Returns, Spec};
+use crate::model::{Choice, CustomFieldSupport, Field, Function, Operators, Param, Params, Path, Returns, Spec};
 
 /// Keys whose list is written one item a line.
 const LISTED: [&str; 5] = ["params", "fields", "reply", "search", "filters"];
@@ -59,9 +59,15 @@ fn function(function: &Function) -> Value {
             Operators::Eq => Some("eq"),
             Operators::In => Some("in"),
         };
-        sparse(
-            json!({ "key": field.key, "type": field.ty.to_string(), "operators": operators, "rfc3339": field.rfc3339 }),
-        )
+        sparse(json!({
+            "key": field.key,
+            "type": field.ty.to_string(),
+            "operators": operators,
+            "rfc3339": field.rfc3339,
+            "several_columns": field.several_columns,
+            "null_as_blank": field.null_as_blank,
+            "needs": field.needs,
+        }))
     });
     sparse(json!({
         "effect": function.effect.as_str(),
@@ -79,13 +85,23 @@ fn function(function: &Function) -> Value {
         "search": Value::from_iter(search),
         "sort": query.map(|query| Value::from_iter(query.sort.iter().map(|choice| choice.key.as_str()))),
         "columns": query.map(|query| Value::from_iter(query.columns.iter().map(|choice| choice.key.as_str()))),
+        "sort_needs": query.map(|query| needs(&query.sort)),
+        "column_needs": query.map(|query| needs(&query.columns)),
+        "custom_fields_need": query.map(|query| &query.custom_fields_need),
         "filters": query.map(|query| params(&query.filters)),
         "custom_fields": query.and_then(|query| match query.custom_fields {
             CustomFieldSupport::None => None,
             CustomFieldSupport::Columns => Some("columns"),
+            CustomFieldSupport::SimpleSearch => Some("simple_search"),
             CustomFieldSupport::All => Some("all"),
         }),
     }))
+}
+
+/// The columns that each sort field or column needs, by its key.
+fn needs(choices: &[Choice]) -> Value {
+    let needy = choices.iter().filter(|choice| !choice.needs.is_empty());
+    needy.map(|choice| (choice.key.clone(), json!(choice.needs))).collect()
 }
 
 fn params(params: &Params) -> Value {
@@ -99,6 +115,8 @@ fn params(params: &Params) -> Value {
             "required": param.required,
             "not_blank": param.limits.not_blank,
             "max_len": param.limits.max_len,
+            "stored_len": param.limits.stored_len,
+            "positive": param.limits.positive,
             "digits": param.limits.digits,
             "min": param.limits.min,
             "max": param.limits.max,
@@ -127,7 +145,7 @@ fn fields(fields: &[Field]) -> Value {
 /// Drops the keys that hold their default.
 fn sparse(mut object: Value) -> Value {
     if let Value::Object(entries) = &mut object {
-        entries.retain(|_, value| !matches!(value, Value::Null | Value::Bool(false)) && *value != json!([]));
+        entries.retain(|_, value| ![Value::Null, json!(false), json!([]), json!({})].contains(value));
     }
     object
 }

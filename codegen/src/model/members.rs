@@ -1,11 +1,14 @@
 //! Parameters and fields.
 
-use super::{Meta, Type, Way};
+use super::{Meta, Naming, Type, Way};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Limits {
     pub not_blank: bool,
     pub max_len: Option<u32>,
+    /// The store cuts longer text to this length.
+    pub stored_len: Option<u32>,
+    pub positive: bool,
     pub digits: Option<(u32, u32)>,
     pub min: Option<i64>,
     pub max: Option<i64>,
@@ -82,10 +85,26 @@ pub struct Field {
     pub secret: bool,
     pub column: Option<String>,
     pub unfinished: Vec<String>,
+    pub names: Option<Naming>,
     pub meta: Meta,
 }
 
 impl Field {
+    /// An optional field with no special keys.
+    pub fn new(key: &str, ty: Type) -> Self {
+        Self {
+            key: key.to_owned(),
+            name: None,
+            ty,
+            required: false,
+            secret: false,
+            column: None,
+            unfinished: Vec::new(),
+            names: None,
+            meta: Meta::default(),
+        }
+    }
+
     pub fn rust_name(&self) -> String {
         match &self.name {
             Some(name) => crate::names::snake(name),

@@ -1,11 +1,17 @@
 //! The resolved spec: sets and queries are copied in, and every type name is looked up.
 
+mod from_record;
 mod members;
+mod query;
+mod refusals;
 mod types;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use self::from_record::{FromRecord, Naming, TakenParam};
 pub use self::members::{Field, Limits, Param, Params};
+pub use self::query::{Changes, Choice, CustomFieldSupport, Operators, Query, SearchField};
+pub use self::refusals::{Wording, Wordings};
 pub use self::types::{Scalar, Type};
 use crate::diagnostics::Span;
 
@@ -132,6 +138,15 @@ pub struct Function {
     pub processed: Option<String>,
     pub resume: Option<Resume>,
     pub data_is_errors: bool,
+    /// What may stay changed after a refusal.
+    pub refusal_leaves: Option<String>,
+    /// Its own; [`Spec::wordings`] adds those of its identifiers.
+    pub wordings: Wordings,
+    /// Its own, or its query's if it pages by id and its rows hold that time.
+    pub changes: Option<Changes>,
+    /// Rust statements for its docs.
+    pub example: Option<String>,
+    pub from_record: Vec<FromRecord>,
 }
 
 impl Function {
@@ -176,6 +191,7 @@ pub struct Input {
     pub path: Path,
     pub meta: Meta,
     pub params: Params,
+    pub from_record: Vec<FromRecord>,
 }
 
 #[derive(Clone, Debug)]
@@ -215,67 +231,7 @@ pub struct Identifier {
     pub path: Path,
     pub meta: Meta,
     pub ways: Vec<Way>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operators {
-    All,
-    Eq,
-    In,
-}
-
-#[derive(Clone, Debug)]
-pub struct SearchField {
-    pub key: String,
-    /// The Rust constant.
-    pub name: String,
-    pub ty: Type,
-    pub operators: Operators,
-    pub once: bool,
-    pub rfc3339: bool,
-    pub meta: Meta,
-}
-
-/// A sort field or an on-demand column.
-#[derive(Clone, Debug)]
-pub struct Choice {
-    pub key: String,
-    /// The Rust variant.
-    pub name: String,
-    pub meta: Meta,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CustomFieldSupport {
-    None,
-    Columns,
-    All,
-}
-
-#[derive(Clone, Debug)]
-pub struct Query {
-    pub path: Path,
-    pub span: Span,
-    /// Written inside a function, whose key it then bears.
-    pub inline: bool,
-    pub search: Vec<SearchField>,
-    pub sort: Vec<Choice>,
-    pub columns: Vec<Choice>,
-    pub filters: Params,
-    pub custom_fields: CustomFieldSupport,
-}
-
-impl Query {
-    pub fn has_columns(&self) -> bool {
-        !self.columns.is_empty() || self.custom_fields != CustomFieldSupport::None
-    }
-
-    /// The endings of the types that it gives.
-    pub fn type_suffixes(&self) -> impl Iterator<Item = &'static str> {
-        [Some("Field"), (!self.sort.is_empty()).then_some("Sort"), self.has_columns().then_some("Column")]
-            .into_iter()
-            .flatten()
-    }
+    pub wordings: Wordings,
 }
 
 impl Spec {
@@ -286,6 +242,23 @@ impl Spec {
 
     pub fn model(&self, path: &Path) -> Option<&Model> {
         self.home(path).models.get(&path.key)
+    }
+
+    /// The function's wordings, and those of every identifier that it takes, inside its inputs too.
+    pub fn wordings(&self, function: &Function) -> Wordings {
+        let mut wordings = function.wordings.clone();
+        let mut seen = BTreeSet::new();
+        let mut waiting = vec![&function.params];
+        while let Some(params) = waiting.pop() {
+            for path in params.list.iter().filter_map(|param| param.ty.path()).filter(|path| seen.insert(*path)) {
+                let home = self.home(path);
+                if let Some(identifier) = home.identifiers.get(&path.key) {
+                    wordings.merge(&identifier.wordings);
+                }
+                waiting.extend(home.inputs.get(&path.key).map(|input| &input.params));
+            }
+        }
+        wordings
     }
 
     /// The model and then those that it extends, each once even if they form a cycle.

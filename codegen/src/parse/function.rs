@@ -22,22 +22,29 @@ impl<'a> Parser<'a> {
             precedence::among_params(&mut query.filters, &precedence::own_setters(&params));
             precedence::among_params(&mut params, &precedence::own_setters(&query.filters));
         }
-        let (processed, resume) = (table.text("processed"), self.resume(&table));
+        let processed = table.text("processed");
+        let resume = self.resume(&table);
         let mut reply = progress_fields(processed.is_some(), resume.as_ref(), table.span);
         reply.extend(self.field_list(table.entries("reply")));
         table.require("effect");
         let sources = [("server", Evidence::Server), ("sdk", Evidence::Sdk), ("docs", Evidence::Docs)];
+        let effect = table.choice("effect", &[("read", Effect::Read), ("write", Effect::Write)]);
+        let effect = effect.unwrap_or(Effect::Write);
+        let returns = self.returns(&table, page.as_deref(), query.as_ref());
         Function {
             meta: self.item_meta(&table),
-            effect: table
-                .choice("effect", &[("read", Effect::Read), ("write", Effect::Write)])
-                .unwrap_or(Effect::Write),
+            effect,
             evidence: table.choice("source", &sources).unwrap_or(Evidence::Server),
             domain_scope: table.choice("scope", &[("store", false), ("domain", true)]).unwrap_or(false),
             domain_grant: table.flag("domain_grant"),
             standalone: table.flag("standalone"),
+            refusal_leaves: self.refusal_leaves(&table, effect),
+            wordings: self.wordings(&table),
+            changes: self.function_changes(&table, query.as_ref(), &returns),
+            example: table.words("example"),
+            from_record: self.record_constructors(&table, &params),
             params,
-            returns: self.returns(&table, page.as_deref(), query.as_ref()),
+            returns,
             data_optional: table.flag("data_optional") || resume.is_some(),
             data_is_errors: table.flag("data_is_errors"),
             path,
@@ -98,14 +105,9 @@ impl<'a> Parser<'a> {
 /// The keys with which a reply says how far the work came.
 fn progress_fields(processed: bool, resume: Option<&Resume>, span: Span) -> Vec<Field> {
     let field = |key: &str, ty, required, doc: &str| Field {
-        key: key.to_owned(),
-        name: None,
-        ty,
         required,
-        secret: false,
-        column: None,
-        unfinished: Vec::new(),
         meta: Meta { doc: Some(doc.to_owned()), span, ..Meta::default() },
+        ..Field::new(key, ty)
     };
     let mut fields = Vec::new();
     if processed {

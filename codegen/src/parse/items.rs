@@ -14,7 +14,9 @@ impl<'a> Parser<'a> {
 
     pub(super) fn input(&self, item: &Declared<'a>) -> Input {
         let table = self.table(item.entry);
-        Input { path: item.path.clone(), meta: self.item_meta(&table), params: self.params(&table) }
+        let params = self.params(&table);
+        let from_record = self.record_constructors(&table, &params);
+        Input { path: item.path.clone(), meta: self.item_meta(&table), params, from_record }
     }
 
     pub(super) fn enumeration(&self, item: &Declared<'a>) -> Enum {
@@ -56,6 +58,6 @@ impl<'a> Parser<'a> {
         if ways.is_empty() {
             self.faults.add(table.span, "an identifier needs at least one way under `by`");
         }
-        Identifier { path: item.path.clone(), meta: self.item_meta(&table), ways }
+        Identifier { path: item.path.clone(), meta: self.item_meta(&table), ways, wordings: self.wordings(&table) }
     }
 }

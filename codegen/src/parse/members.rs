@@ -60,6 +60,10 @@ impl Parser<'_> {
                 include.prefixed_name(&mut field.name);
                 field.meta.renamed_from.iter_mut().for_each(|key| include.prefixed(key));
                 field.meta.span = include.span;
+                // Such a copy describes something within the record, or a record of another kind.
+                if !include.prefix.is_empty() || field.meta.builtin != self.is_builtin {
+                    field.names = None;
+                }
                 fields.push(field);
             }
         }
@@ -105,6 +109,7 @@ impl Parser<'_> {
 
     fn field(&self, entry: &Entry) -> Option<Field> {
         let table = Table::with_shorthand("type", &entry.node, entry.span, self.faults);
+        let ty = table.require("type").and_then(|node| self.reply_type(node));
         Some(Field {
             key: entry.key.clone(),
             name: table.text("name"),
@@ -113,7 +118,8 @@ impl Parser<'_> {
             column: table.text("column"),
             unfinished: table.items("unfinished").iter().filter_map(|node| node.wire_value(self.faults)).collect(),
             meta: self.meta(&table),
-            ty: self.reply_type(table.require("type")?)?,
+            names: self.naming(&table, ty.as_ref()),
+            ty: ty?,
         })
     }
 
@@ -134,6 +140,8 @@ impl Parser<'_> {
         Limits {
             not_blank: table.flag("not_blank"),
             max_len: table.int("max_len").or((scalar == Some(Scalar::Code)).then_some(50)),
+            stored_len: table.int("stored_len"),
+            positive: table.flag("positive"),
             digits: digits.or(implied_digits),
             min: table.int("min"),
             max: table.int("max"),

@@ -1,10 +1,13 @@
 //! Lowers TOML files to the resolved model: first every name is declared, then each item is read.
 
+mod changes;
+mod from_record;
 mod function;
 mod items;
 mod members;
 mod precedence;
 mod query;
+mod refusals;
 mod table;
 mod types;
 

@@ -1,11 +1,15 @@
 //! Reads what a list function can search, sort and include.
 
+use std::collections::VecDeque;
+
 use super::table::{Entry, Node, Table, Value};
 use super::{Declared, Parser, Section, precedence};
+use crate::diagnostics::Span;
 use crate::model::{Choice, CustomFieldSupport, Meta, Operators, Params, Path, Query, Scalar, SearchField};
 use crate::names;
 
-const QUERY_KEYS: [&str; 6] = ["search", "sort", "columns", "filters", "custom_fields", "without"];
+const QUERY_KEYS: [&str; 7] =
+    ["search", "sort", "columns", "filters", "custom_fields", "custom_fields_need", "without"];
 
 impl<'a> Parser<'a> {
     /// Reads a `[queries.X]`, after the one that it extends. `waiting` holds those that extend it.
@@ -28,7 +32,8 @@ impl<'a> Parser<'a> {
             }
         }
         let base = base.map(|name| self.look_up("query", &name, table.span_of("extends"), |spec| &spec.queries));
-        let query = self.query(&table, item.path.clone(), base);
+        let mut query = self.query(&table, item.path.clone(), base);
+        query.changes = self.changes(&table, Some(&query));
         self.spec.queries.insert(item.path.key.clone(), query);
     }
 
@@ -56,6 +61,8 @@ impl<'a> Parser<'a> {
             columns: base.map(|base| base.columns.clone()).unwrap_or_default(),
             filters: base.map_or_else(Params::default, |base| base.filters.clone()),
             custom_fields: base.map_or(CustomFieldSupport::None, |base| base.custom_fields),
+            custom_fields_need: base.map(|base| base.custom_fields_need.clone()).unwrap_or_default(),
+            changes: base.and_then(|base| base.changes.clone()),
         };
         // A fault in what was inherited is shown here, as the base may stand in another spec.
         (query.search.iter_mut().map(|field| &mut field.meta))
@@ -79,13 +86,37 @@ impl<'a> Parser<'a> {
             Some((Value::Bool(true), _)) => query.custom_fields = CustomFieldSupport::All,
             Some((Value::Bool(false), _)) => query.custom_fields = CustomFieldSupport::None,
             Some((Value::Text(text), _)) if text == "columns" => query.custom_fields = CustomFieldSupport::Columns,
-            Some((_, span)) => self.faults.add(span, "expected true, false or \"columns\""),
+            Some((Value::Text(text), _)) if text == "simple_search" => {
+                query.custom_fields = CustomFieldSupport::SimpleSearch;
+            }
+            Some((_, span)) => self.faults.add(span, "expected true, false, \"columns\" or \"simple_search\""),
+        }
+        if let Some(node) = table.get("custom_fields_need") {
+            query.custom_fields_need = node.texts(self.faults);
+            if query.custom_fields == CustomFieldSupport::None && !base_is_unknown {
+                self.faults.add(node.span, "`custom_fields_need` needs `custom_fields`");
+            }
+        }
+        if !base_is_unknown {
+            self.check_needs(&query, table.span_of("custom_fields_need"));
         }
         for node in table.items("without").iter().filter(|_| !base_is_unknown) {
             self.drop_entry(&mut query, node);
         }
         precedence::in_query(&mut query);
+        complete_needs(&mut query);
         query
+    }
+
+    fn check_needs(&self, query: &Query, custom_fields_need_span: Span) {
+        let columns = || query.columns.iter().map(|column| column.key.as_str());
+        let of_search = query.search.iter().map(|field| (&field.needs, field.meta.span));
+        let of_choices = query.sort.iter().chain(&query.columns).map(|choice| (&choice.needs, choice.meta.span));
+        for (needs, span) in of_search.chain(of_choices).chain([(&query.custom_fields_need, custom_fields_need_span)]) {
+            for unknown in needs.iter().filter(|needed| !columns().any(|key| key == *needed)) {
+                self.faults.unknown(span, "column", unknown, columns());
+            }
+        }
     }
 
     fn search_field(&self, entry: &Entry) -> Option<SearchField> {
@@ -97,6 +128,9 @@ impl<'a> Parser<'a> {
             operators: operators.unwrap_or(Operators::All),
             once: table.flag("once"),
             rfc3339: table.flag("rfc3339"),
+            several_columns: table.flag("several_columns"),
+            null_as_blank: table.flag("null_as_blank"),
+            needs: table.texts("needs"),
             meta: self.description(&table),
             ty: self.search_type(table.require("type")?)?,
         };
@@ -108,9 +142,11 @@ impl<'a> Parser<'a> {
 
     fn choice(&self, node: &Node) -> Option<Choice> {
         let table = Table::with_shorthand("key", node, node.span, self.faults);
-        let (name, meta) = (table.text("name"), self.description(&table));
+        let name = table.text("name");
+        let meta = self.description(&table);
+        let needs = table.texts("needs");
         let key = table.required_text("key")?;
-        Some(Choice { name: names::camel(name.as_ref().unwrap_or(&key)), key, meta })
+        Some(Choice { name: names::camel(name.as_ref().unwrap_or(&key)), key, needs, meta })
     }
 
     /// Drops the first entry that `node` names, so that one of the query's own can replace an inherited one.
@@ -136,5 +172,26 @@ impl<'a> Parser<'a> {
 }
 
 fn sort_like(field: &SearchField) -> Choice {
-    Choice { key: field.key.clone(), name: names::camel(&field.name), meta: Meta { doc: None, ..field.meta.clone() } }
+    Choice {
+        key: field.key.clone(),
+        name: names::camel(&field.name),
+        needs: field.needs.clone(),
+        meta: Meta { doc: None, ..field.meta.clone() },
+    }
+}
+
+/// Adds to each `needs` what its columns need in turn, and takes out columns that the query has dropped.
+fn complete_needs(query: &mut Query) {
+    let columns = query.columns.clone();
+    let of_search = query.search.iter_mut().map(|field| &mut field.needs);
+    let of_choices = query.sort.iter_mut().chain(&mut query.columns).map(|choice| &mut choice.needs);
+    for needs in of_search.chain(of_choices).chain([&mut query.custom_fields_need]) {
+        let mut waiting = VecDeque::from(std::mem::take(needs));
+        while let Some(key) = waiting.pop_front() {
+            if let Some(column) = columns.iter().find(|column| column.key == key && !needs.contains(&key)) {
+                waiting.extend(column.needs.iter().cloned());
+                needs.push(key);
+            }
+        }
+    }
 }

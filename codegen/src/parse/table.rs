@@ -179,6 +179,15 @@ impl<'a> Table<'a> {
         self.get(key)?.text(self.faults).map(str::to_owned)
     }
 
+    /// Text that is not blank.
+    pub fn words(&self, key: &'static str) -> Option<String> {
+        let text = self.text(key)?;
+        if text.trim().is_empty() {
+            self.faults.add(self.span_of(key), format!("this `{key}` is blank"));
+        }
+        Some(text)
+    }
+
     pub fn required_text(&self, key: &'static str) -> Option<String> {
         self.require(key)?.text(self.faults).map(str::to_owned)
     }

@@ -68,7 +68,7 @@ impl Parser<'_> {
         }
     }
 
-    fn any_type(&self, text: &str, span: Span) -> Option<Type> {
+    pub(super) fn any_type(&self, text: &str, span: Span) -> Option<Type> {
         let text = text.trim();
         if text.matches('<').count() > MAX_DEPTH {
             self.faults.add(span, format!("this type nests more than {MAX_DEPTH} deep"));

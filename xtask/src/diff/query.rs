@@ -40,6 +40,7 @@ pub fn content(notes: &mut Notes<'_>, old: &Query, new: &Query) {
     let support = |query: &Query| match query.custom_fields {
         CustomFieldSupport::None => (0, "false"),
         CustomFieldSupport::Columns => (1, "columns"),
+        CustomFieldSupport::SimpleSearch => (2, "simple_search"),
         CustomFieldSupport::All => (2, "true"),
     };
     let ((old_rank, old), (new_rank, new)) = (support(old), support(new));

@@ -34,16 +34,7 @@ impl Walk<'_> {
         let function = self.function;
         let table = Table::Reply(function.path.clone());
         let mut keys: Object = reply.extra.iter().map(|(key, value)| (key.to_owned(), value.clone())).collect();
-        let own = |key: &str, ty| Field {
-            key: key.to_owned(),
-            name: None,
-            ty,
-            required: !function.data_optional,
-            secret: false,
-            column: None,
-            unfinished: Vec::new(),
-            meta: Default::default(),
-        };
+        let own = |key: &str, ty| Field { required: !function.data_optional, ..Field::new(key, ty) };
         let mut fields = function.reply.clone();
         match (&function.returns, &reply.data) {
             (Returns::Nothing, None) => {}

@@ -1,0 +1,94 @@
+//! What a list function can search, sort and include.
+
+use super::{Meta, Params, Path, Type};
+use crate::diagnostics::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operators {
+    All,
+    Eq,
+    In,
+}
+
+#[derive(Clone, Debug)]
+pub struct SearchField {
+    pub key: String,
+    /// The Rust constant.
+    pub name: String,
+    pub ty: Type,
+    pub operators: Operators,
+    pub once: bool,
+    pub rfc3339: bool,
+    /// The server makes one clause for each of several columns.
+    pub several_columns: bool,
+    /// NULL in SQL where the reply shows a blank or 0, and the server does not allow for it.
+    pub null_as_blank: bool,
+    /// Columns that must be included with it, and those that they need.
+    pub needs: Vec<String>,
+    pub meta: Meta,
+}
+
+/// A sort field or an on-demand column.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    pub key: String,
+    /// The Rust variant.
+    pub name: String,
+    /// Columns that must be included with it, and those that they need.
+    pub needs: Vec<String>,
+    pub meta: Meta,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CustomFieldSupport {
+    None,
+    Columns,
+    /// Requested and searched, but not sorted by, negated or joined by `or`.
+    SimpleSearch,
+    All,
+}
+
+impl CustomFieldSupport {
+    pub fn can_search(self) -> bool {
+        matches!(self, Self::SimpleSearch | Self::All)
+    }
+}
+
+/// How to ask a list for what has changed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Changes {
+    /// The key of the search field that holds the update time.
+    pub field: String,
+    /// What does not move that time.
+    pub blind_spots: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub path: Path,
+    pub span: Span,
+    /// Written inside a function, whose key it then bears.
+    pub inline: bool,
+    pub search: Vec<SearchField>,
+    pub sort: Vec<Choice>,
+    pub columns: Vec<Choice>,
+    pub filters: Params,
+    pub custom_fields: CustomFieldSupport,
+    /// Columns that must be included with any use of a custom field.
+    pub custom_fields_need: Vec<String>,
+    /// For its functions to inherit; see [`Function::changes`](super::Function::changes).
+    pub changes: Option<Changes>,
+}
+
+impl Query {
+    pub fn has_columns(&self) -> bool {
+        !self.columns.is_empty() || self.custom_fields != CustomFieldSupport::None
+    }
+
+    /// The endings of the types that it gives.
+    pub fn type_suffixes(&self) -> impl Iterator<Item = &'static str> {
+        [Some("Field"), (!self.sort.is_empty()).then_some("Sort"), self.has_columns().then_some("Column")]
+            .into_iter()
+            .flatten()
+    }
+}
