@@ -150,7 +150,7 @@ impl CustomerProductPriceField {
     /// The stock count. A search matches only products whose stock is tracked, and is ignored without a word
     /// if the store's inventory feature is off. Searches `product_inventory`.
     pub const INVENTORY: rt::Field<Self, i64> = rt::Field::new("product_inventory");
-    /// The customer's own price. Searches `discounted_price`.
+    /// The customer's own price. Having none compares as 0. Searches `discounted_price`.
     pub const DISCOUNTED_PRICE: rt::Field<Self, Decimal> = rt::Field::new("discounted_price");
 }
 

@@ -176,7 +176,7 @@ impl ProductCustomerPriceField {
     pub const ORDER_TOT: rt::Field<Self, Decimal> = rt::Field::new("order_tot");
     /// The title of the customer's business account. Searches `business_title`.
     pub const BUSINESS_TITLE: rt::Field<Self, String> = rt::Field::new("business_title");
-    /// The customer's own price. Searches `discounted_price`.
+    /// The customer's own price. Having none compares as 0. Searches `discounted_price`.
     pub const DISCOUNTED_PRICE: rt::Field<Self, Decimal> = rt::Field::new("discounted_price");
 }
 

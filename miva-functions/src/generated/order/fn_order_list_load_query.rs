@@ -3,10 +3,15 @@
 use crate::order::{Order, OrderField};
 use miva_core::{__private as rt, Extra};
 
-/// Lists orders. Lines, charges, payments and shipments come only when their columns are asked for.
+/// Lists orders, by id unless sorted. Lines, charges, payments and shipments come only when their columns
+/// are asked for.
 ///
-/// A payment that could not be decrypted does not fail the call: it shows in that payment's
-/// `decrypt_status`.
+/// With the `payment_data` column, a payment that the store could not decrypt makes the call unfinished.
+/// The error still holds the reply, in which that payment's `decrypt_status` and `decrypt_error` say why.
+///
+/// Each order queue is a custom field of the module `orderworkflow`, named by the queue's code. Search it
+/// only as a flag, with `is_true` or `is_false`: the store ignores any other comparison, and lists every
+/// order.
 ///
 /// Filter by [`OrderField`](crate::order::OrderField). Sort by [`OrderSort`](crate::order::OrderSort).
 /// Include [`OrderColumn`](crate::order::OrderColumn). A stream pages by id, unless it is sorted

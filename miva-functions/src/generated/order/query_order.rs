@@ -303,7 +303,7 @@ pub enum OrderColumn {
     Customer,
     /// The order's lines, and those of its shipments and returns. On the wire, `items`.
     Items,
-    /// The parts behind each variant or kit line. Needs the `items` column too. On the wire, `parts`.
+    /// The parts behind each variant or kit line. On the wire, `parts`.
     Parts,
     /// On the wire, `charges`.
     Charges,
@@ -313,8 +313,7 @@ pub enum OrderColumn {
     Discounts,
     /// On the wire, `payments`.
     Payments,
-    /// Each payment's details. Needs the `payments` column too, and the passphrase if they are encrypted. On
-    /// the wire, `payment_data`.
+    /// Each payment's details. Encrypted ones need the passphrase. On the wire, `payment_data`.
     PaymentData,
     /// On the wire, `notes`.
     Notes,

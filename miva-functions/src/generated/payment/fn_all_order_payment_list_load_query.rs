@@ -209,7 +209,8 @@ impl AllOrderPaymentField {
     pub const PAYMENT_DTSTAMP: rt::Field<Self, Timestamp> = rt::Field::new("payment_dtstamp");
     /// Searches `payment_ip`.
     pub const PAYMENT_IP: rt::Field<Self, String> = rt::Field::new("payment_ip");
-    /// The payment module's name. Searches `payment_module`.
+    /// The payment module's name. Blank if the module is gone, though the row then says `None` or `Unknown`.
+    /// Searches `payment_module`.
     pub const PAYMENT_MODULE: rt::Field<Self, String> = rt::Field::new("payment_module");
     /// Searches `payment_currency`.
     pub const PAYMENT_CURRENCY: rt::Field<Self, String> = rt::Field::new("payment_currency");
@@ -330,6 +331,8 @@ pub enum AllOrderPaymentSort {
     BillName,
     /// On the wire, `payment_module`.
     PaymentModule,
+    /// The order in which payments were recorded, which is the list's own. On the wire, `payment_id`.
+    PaymentId,
     /// On the wire, `type`.
     Type,
     /// On the wire, `refnum`.
@@ -408,6 +411,7 @@ impl From<AllOrderPaymentSort> for rt::Sort<AllOrderPaymentField> {
             AllOrderPaymentSort::ShipName => Self::new("ship_name"),
             AllOrderPaymentSort::BillName => Self::new("bill_name"),
             AllOrderPaymentSort::PaymentModule => Self::new("payment_module"),
+            AllOrderPaymentSort::PaymentId => Self::new("payment_id"),
             AllOrderPaymentSort::Type => Self::new("type"),
             AllOrderPaymentSort::Refnum => Self::new("refnum"),
             AllOrderPaymentSort::Amount => Self::new("amount"),
@@ -441,7 +445,7 @@ pub enum AllOrderPaymentColumn {
     Customer,
     /// The order's lines, and those of its shipments and returns. On the wire, `items`.
     Items,
-    /// The parts behind each variant or kit line. Needs the `items` column too. On the wire, `parts`.
+    /// The parts behind each variant or kit line. On the wire, `parts`.
     Parts,
     /// On the wire, `charges`.
     Charges,
@@ -451,8 +455,7 @@ pub enum AllOrderPaymentColumn {
     Discounts,
     /// On the wire, `payments`.
     Payments,
-    /// Each payment's details. Needs the `payments` column too, and the passphrase if they are encrypted. On
-    /// the wire, `payment_data`.
+    /// Each payment's details. Encrypted ones need the passphrase. On the wire, `payment_data`.
     PaymentData,
     /// On the wire, `notes`.
     Notes,

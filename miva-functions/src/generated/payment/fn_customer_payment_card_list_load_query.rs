@@ -109,6 +109,8 @@ impl CustomerPaymentCardField {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum CustomerPaymentCardSort {
+    /// On the wire, `id`.
+    Id,
     /// On the wire, `fname`.
     Fname,
     /// On the wire, `lname`.
@@ -144,6 +146,7 @@ pub enum CustomerPaymentCardSort {
 impl From<CustomerPaymentCardSort> for rt::Sort<CustomerPaymentCardField> {
     fn from(value: CustomerPaymentCardSort) -> Self {
         match value {
+            CustomerPaymentCardSort::Id => Self::new("id"),
             CustomerPaymentCardSort::Fname => Self::new("fname"),
             CustomerPaymentCardSort::Lname => Self::new("lname"),
             CustomerPaymentCardSort::Lastfour => Self::new("lastfour"),

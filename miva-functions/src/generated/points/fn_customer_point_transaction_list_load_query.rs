@@ -90,7 +90,7 @@ impl CustomerPointTransactionField {
     pub const DESCRIP: rt::Field<Self, String> = rt::Field::new("descrip");
     /// Searches `points`.
     pub const POINTS: rt::Field<Self, i64> = rt::Field::new("points");
-    /// Searches `user_name`.
+    /// The admin user who made the change, if any. Searches `user_name`.
     pub const USER_NAME: rt::Field<Self, String> = rt::Field::new("user_name");
 }
 

@@ -166,7 +166,7 @@ pub enum CustomerPriceGroupSort {
     DtStart,
     /// On the wire, `dt_end`.
     DtEnd,
-    /// On the wire, `priority`.
+    /// Descending, this is the list's own order, and the one in which groups apply. On the wire, `priority`.
     Priority,
     /// On the wire, `exclusion`.
     Exclusion,

@@ -13,7 +13,7 @@ impl PriceGroupField {
     pub const ID: rt::Field<Self, i64> = rt::Field::new("id");
     /// Searches `name`.
     pub const NAME: rt::Field<Self, String> = rt::Field::new("name");
-    /// The name of the group's module. Searches `type`.
+    /// The name of the group's module; blank for a legacy group. Searches `type`.
     pub const TYPE: rt::Field<Self, String> = rt::Field::new("type");
     /// The id of the group's module, or 0 for a legacy group. Searches `module_id`.
     pub const MODULE_ID: rt::Field<Self, i64> = rt::Field::new("module_id");
@@ -91,7 +91,7 @@ pub enum PriceGroupSort {
     DtStart,
     /// On the wire, `dt_end`.
     DtEnd,
-    /// On the wire, `priority`.
+    /// Descending, this is the list's own order, and the one in which groups apply. On the wire, `priority`.
     Priority,
     /// On the wire, `exclusion`.
     Exclusion,

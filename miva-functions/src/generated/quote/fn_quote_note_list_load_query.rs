@@ -81,7 +81,8 @@ impl QuoteNoteField {
     pub const SOURCE: rt::Field<Self, QuoteNoteSource> = rt::Field::new("source");
     /// When the note was written. Searches `dtstamp`.
     pub const DTSTAMP: rt::Field<Self, Timestamp> = rt::Field::new("dtstamp");
-    /// The author's customer login or user name. Searches `user`.
+    /// The author's customer login or user name. Blank if the author was deleted, though the row then shows a
+    /// stand-in. Searches `user`.
     pub const USER: rt::Field<Self, String> = rt::Field::new("user");
 }
 

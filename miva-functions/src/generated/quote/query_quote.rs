@@ -111,9 +111,9 @@ pub enum QuoteColumn {
     BusinessAccount,
     /// On the wire, `items`.
     Items,
-    /// The discounts of lines and options. Ask for `items` too. On the wire, `discounts`.
+    /// The discounts of lines and options. On the wire, `discounts`.
     Discounts,
-    /// The inventory parts of each line. Ask for `items` too. On the wire, `parts`.
+    /// The inventory parts of each line. On the wire, `parts`.
     Parts,
     /// On the wire, `notes`.
     Notes,

@@ -3,10 +3,15 @@
 use crate::shipment::{OrderShipmentField, ShipmentWithOrder};
 use miva_core::{__private as rt, Extra};
 
-/// Lists the shipments of all orders.
+/// Lists the shipments of all orders, by id unless sorted. Shipments have no update time; `ship_date` is
+/// the nearest thing.
 ///
-/// Custom fields here are the order's. Ask for the `order` column whenever you request, search or sort by
-/// one: without it the store may fail, or repeat rows.
+/// Custom fields here are the order's, and come in the row's `order`. The store's SQL fails on a sort by
+/// one, on a negated search of one, and on an `or` beside one, so those are refused before sending.
+///
+/// With the `items` column, Miva's code has been seen to answer with success and only the first row of a
+/// page. That depends on the store's engine. A stream carries on from that row; after `send`, compare the
+/// rows with `total_count`.
 ///
 /// Filter by [`OrderShipmentField`](crate::shipment::OrderShipmentField). Sort by [`OrderShipmentSort`](crate::shipment::OrderShipmentSort).
 /// Include [`OrderShipmentColumn`](crate::shipment::OrderShipmentColumn). A stream pages by id, unless it

@@ -337,7 +337,7 @@ impl From<OrderShipmentSort> for rt::Sort<OrderShipmentField> {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum OrderShipmentColumn {
-    /// The lines in the shipment. On the wire, `items`.
+    /// The lines in the shipment. With it, a store may end a page early. On the wire, `items`.
     Items,
     /// The shipment's order. Every column that starts with `order_` brings it too. On the wire, `order`.
     Order,
@@ -365,8 +365,7 @@ pub enum OrderShipmentColumn {
     OrderDiscounts,
     /// On the wire, `order_payments`.
     OrderPayments,
-    /// Each payment's details. Needs `order_payments` too, and the passphrase if they are encrypted. On the
-    /// wire, `order_payment_data`.
+    /// Each payment's details. Encrypted ones need the passphrase. On the wire, `order_payment_data`.
     OrderPaymentData,
     /// On the wire, `order_notes`.
     OrderNotes,

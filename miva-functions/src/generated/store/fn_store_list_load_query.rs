@@ -100,6 +100,8 @@ impl StoreField {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum StoreSort {
+    /// On the wire, `id`.
+    Id,
     /// On the wire, `code`.
     Code,
     /// On the wire, `license`.
@@ -131,6 +133,7 @@ pub enum StoreSort {
 impl From<StoreSort> for rt::Sort<StoreField> {
     fn from(value: StoreSort) -> Self {
         match value {
+            StoreSort::Id => Self::new("id"),
             StoreSort::Code => Self::new("code"),
             StoreSort::License => Self::new("license"),
             StoreSort::Name => Self::new("name"),

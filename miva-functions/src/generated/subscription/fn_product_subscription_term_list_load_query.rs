@@ -106,7 +106,7 @@ pub enum ProductSubscriptionTermSort {
     FixedDom,
     /// On the wire, `sub_count`.
     SubCount,
-    /// On the wire, `disp_order`.
+    /// The order that the merchant gave the terms, which is the list's own. On the wire, `disp_order`.
     DispOrder,
 }
 
