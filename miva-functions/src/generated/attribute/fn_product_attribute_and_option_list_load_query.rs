@@ -93,27 +93,33 @@ impl ProductAttributeAndOptionField {
     pub const REQUIRED: rt::Field<Self, bool> = rt::Field::new("required");
     /// Whether the attribute takes part in variants and kits. Searches `inventory`.
     pub const INVENTORY: rt::Field<Self, bool> = rt::Field::new("inventory");
-    /// Searches `attr_code`.
+    /// On a link to a template, both the link's and that of the template's attribute count. Searches
+    /// `attr_code`.
     pub const ATTR_CODE: rt::Field<Self, String> = rt::Field::new("attr_code");
-    /// Searches `attr_prompt`.
+    /// On a link to a template, both the link's and that of the template's attribute count. Searches
+    /// `attr_prompt`.
     pub const ATTR_PROMPT: rt::Field<Self, String> = rt::Field::new("attr_prompt");
+    /// Within a link to a template, an attribute also matches if 0 does, as the link's own figure counts too.
     /// Searches `attr_price`.
     pub const ATTR_PRICE: rt::Field<Self, Decimal> = rt::Field::new("attr_price");
+    /// Within a link to a template, an attribute also matches if 0 does, as the link's own figure counts too.
     /// Searches `attr_cost`.
     pub const ATTR_COST: rt::Field<Self, Decimal> = rt::Field::new("attr_cost");
+    /// Within a link to a template, an attribute also matches if 0 does, as the link's own figure counts too.
     /// Searches `attr_weight`.
     pub const ATTR_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("attr_weight");
+    /// Within a link to a template, an attribute also matches if a blank does, as the link has no image.
     /// Searches `attr_image`.
     pub const ATTR_IMAGE: rt::Field<Self, String> = rt::Field::new("attr_image");
     /// Searches `opt_code`.
     pub const OPT_CODE: rt::Field<Self, String> = rt::Field::new("opt_code");
     /// Searches `opt_prompt`.
     pub const OPT_PROMPT: rt::Field<Self, String> = rt::Field::new("opt_prompt");
-    /// Searches `opt_price`.
+    /// An attribute without options matches no comparison. Searches `opt_price`.
     pub const OPT_PRICE: rt::Field<Self, Decimal> = rt::Field::new("opt_price");
-    /// Searches `opt_cost`.
+    /// An attribute without options matches no comparison. Searches `opt_cost`.
     pub const OPT_COST: rt::Field<Self, Decimal> = rt::Field::new("opt_cost");
-    /// Searches `opt_weight`.
+    /// An attribute without options matches no comparison. Searches `opt_weight`.
     pub const OPT_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("opt_weight");
     /// Searches `opt_image`.
     pub const OPT_IMAGE: rt::Field<Self, String> = rt::Field::new("opt_image");
@@ -169,6 +175,8 @@ pub enum ProductAttributeAndOptionSort {
     OptImage,
     /// On the wire, `type`.
     Type,
+    /// The order that shoppers see, as when no sort is set. On the wire, `disp_order`.
+    DisplayOrder,
 }
 
 impl From<ProductAttributeAndOptionSort> for rt::Sort<ProductAttributeAndOptionField> {
@@ -195,6 +203,7 @@ impl From<ProductAttributeAndOptionSort> for rt::Sort<ProductAttributeAndOptionF
             ProductAttributeAndOptionSort::OptWeight => Self::new("opt_weight"),
             ProductAttributeAndOptionSort::OptImage => Self::new("opt_image"),
             ProductAttributeAndOptionSort::Type => Self::new("type"),
+            ProductAttributeAndOptionSort::DisplayOrder => Self::new("disp_order"),
         }
     }
 }

@@ -171,6 +171,9 @@ pub enum AvailabilityGroupProductSort {
     CancatCode,
     /// On the wire, `page_code`.
     PageCode,
+    /// The order that the merchant set: a category's or a product's own if only its assigned products are
+    /// listed, and otherwise the catalog's. On the wire, `disp_order`.
+    DisplayOrder,
 }
 
 impl From<AvailabilityGroupProductSort> for rt::Sort<AvailabilityGroupProductField> {
@@ -193,6 +196,7 @@ impl From<AvailabilityGroupProductSort> for rt::Sort<AvailabilityGroupProductFie
             AvailabilityGroupProductSort::DtUpdated => Self::new("dt_updated"),
             AvailabilityGroupProductSort::CancatCode => Self::new("cancat_code"),
             AvailabilityGroupProductSort::PageCode => Self::new("page_code"),
+            AvailabilityGroupProductSort::DisplayOrder => Self::new("disp_order"),
         }
     }
 }

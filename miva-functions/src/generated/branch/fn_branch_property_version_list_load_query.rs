@@ -99,8 +99,7 @@ impl BranchPropertyVersionField {
     pub const VERSION_USER_NAME: rt::Field<Self, String> = rt::Field::new("version_user_name");
     /// Who saved the template. Cannot be tested for null; compare with 0. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the template. A search may fail unless the `source` column is requested too. Searches
-    /// `source_user_name`.
+    /// Who saved the template. Searches `source_user_name`.
     pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name");
 }
 
@@ -169,29 +168,29 @@ pub enum BranchPropertyVersionColumn {
     Product,
     /// The category that the property belongs to. On the wire, `category`.
     Category,
-    /// With `product`: its description. On the wire, `descrip`.
+    /// The product's description. On the wire, `descrip`.
     Descrip,
-    /// With `product`: how many categories it is in. On the wire, `catcount`.
+    /// How many categories the product is in. On the wire, `catcount`.
     Catcount,
-    /// With `product`: its inventory settings. On the wire, `productinventorysettings`.
+    /// The product's inventory settings. On the wire, `productinventorysettings`.
     InventorySettings,
-    /// With `product`: its attributes. On the wire, `attributes`.
+    /// The product's attributes. On the wire, `attributes`.
     Attributes,
-    /// With `product`: its images. On the wire, `productimagedata`.
+    /// The product's images. On the wire, `productimagedata`.
     Images,
-    /// With `product`: its categories. On the wire, `categories`.
+    /// The product's categories. On the wire, `categories`.
     Categories,
-    /// With `product`: its shipping rules. On the wire, `productshippingrules`.
+    /// The product's shipping rules. On the wire, `productshippingrules`.
     ShippingRules,
-    /// With `product`: its related products. On the wire, `relatedproducts`.
+    /// The product's related products. On the wire, `relatedproducts`.
     RelatedProducts,
-    /// With `product`: its subscription settings. On the wire, `subscriptionsettings`. Since Miva 10.06.00.
+    /// The product's subscription settings. On the wire, `subscriptionsettings`. Since Miva 10.06.00.
     SubscriptionSettings,
-    /// With `product`: its subscription terms. On the wire, `subscriptionterms`. Since Miva 10.06.00.
+    /// The product's subscription terms. On the wire, `subscriptionterms`. Since Miva 10.06.00.
     SubscriptionTerms,
-    /// With `product` or `category`: its URIs. On the wire, `uris`.
+    /// The URIs of the product or category. On the wire, `uris`.
     Uris,
-    /// With `product` or `category`: its address in the storefront. On the wire, `url`.
+    /// The address of the product or category in the storefront. On the wire, `url`.
     Url,
     /// The content stored with the property. On the wire, `content`. Since Miva 10.12.00.
     Content,

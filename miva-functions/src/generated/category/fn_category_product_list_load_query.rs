@@ -7,8 +7,9 @@ use miva_core::{__private as rt, Extra};
 /// Lists the products assigned to a category, or those that are not. Products of its child categories do
 /// not count as assigned.
 ///
-/// A list of assigned products alone comes in the category's own order unless sorted. With `Assigned` and
-/// `Unassigned` both false, the reply has no data.
+/// A list of assigned products alone comes in the category's own order unless sorted. A stream goes by id;
+/// sort it by `DisplayOrder` to keep that order. With `Assigned` and `Unassigned` both false, the reply
+/// has no data.
 ///
 /// Filter by [`ProductField`](crate::product::ProductField). Sort by [`ProductSort`](crate::product::ProductSort).
 /// Include [`ProductColumn`](crate::product::ProductColumn). A stream pages by id, unless it is sorted

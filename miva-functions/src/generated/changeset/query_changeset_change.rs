@@ -11,7 +11,8 @@ pub struct ChangesetChangeField;
 impl ChangesetChangeField {
     /// Searches `item_id`.
     pub const ITEM_ID: rt::Field<Self, i64> = rt::Field::new("item_id");
-    /// Searches `item_user_id`.
+    /// For a template item, a search tests the user who saved it, though the reply shows 0. Searches
+    /// `item_user_id`.
     pub const ITEM_USER_ID: rt::Field<Self, i64> = rt::Field::new("item_user_id");
     /// Searches `item_user_name`.
     pub const ITEM_USER_NAME: rt::Field<Self, String> = rt::Field::new("item_user_name");

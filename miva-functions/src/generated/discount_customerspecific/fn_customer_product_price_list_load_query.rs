@@ -203,6 +203,9 @@ pub enum CustomerProductPriceSort {
     PageCode,
     /// On the wire, `product_inventory`.
     Inventory,
+    /// The order that the merchant set: a category's or a product's own if only its assigned products are
+    /// listed, and otherwise the catalog's. On the wire, `disp_order`.
+    DisplayOrder,
     /// On the wire, `discounted_price`.
     DiscountedPrice,
 }
@@ -231,6 +234,7 @@ impl From<CustomerProductPriceSort> for rt::Sort<CustomerProductPriceField> {
             CustomerProductPriceSort::CancatCode => Self::new("cancat_code"),
             CustomerProductPriceSort::PageCode => Self::new("page_code"),
             CustomerProductPriceSort::Inventory => Self::new("product_inventory"),
+            CustomerProductPriceSort::DisplayOrder => Self::new("disp_order"),
             CustomerProductPriceSort::DiscountedPrice => Self::new("discounted_price"),
         }
     }

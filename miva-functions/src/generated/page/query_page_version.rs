@@ -39,8 +39,7 @@ impl PageVersionField {
     pub const TEMPL_ID: rt::Field<Self, i64> = rt::Field::new("templ_id");
     /// Who saved the template. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the template. A search may fail unless the `source` column is requested too. Searches
-    /// `source_user_name`.
+    /// Who saved the template. Searches `source_user_name`.
     pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name");
 }
 

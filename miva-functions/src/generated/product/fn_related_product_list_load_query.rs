@@ -6,7 +6,8 @@ use miva_core::{__private as rt, Extra};
 /// Lists the products that are shown as related to one product, or those that are not. The product itself
 /// is never listed.
 ///
-/// With `Assigned` and `Unassigned` both false, the reply has no data.
+/// A stream goes by id; sort it by `DisplayOrder` for the order that shoppers see. With `Assigned` and
+/// `Unassigned` both false, the reply has no data.
 ///
 /// Filter by [`ProductField`](crate::product::ProductField). Sort by [`ProductSort`](crate::product::ProductSort).
 /// Include [`ProductColumn`](crate::product::ProductColumn). A stream pages by id, unless it is sorted

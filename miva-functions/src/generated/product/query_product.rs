@@ -105,6 +105,9 @@ pub enum ProductSort {
     PageCode,
     /// On the wire, `product_inventory`.
     Inventory,
+    /// The order that the merchant set: a category's or a product's own if only its assigned products are
+    /// listed, and otherwise the catalog's. On the wire, `disp_order`.
+    DisplayOrder,
 }
 
 impl From<ProductSort> for rt::Sort<ProductField> {
@@ -131,6 +134,7 @@ impl From<ProductSort> for rt::Sort<ProductField> {
             ProductSort::CancatCode => Self::new("cancat_code"),
             ProductSort::PageCode => Self::new("page_code"),
             ProductSort::Inventory => Self::new("product_inventory"),
+            ProductSort::DisplayOrder => Self::new("disp_order"),
         }
     }
 }

@@ -35,8 +35,7 @@ impl ResourceVersionField {
     pub const TEMPL_ID: rt::Field<Self, i64> = rt::Field::new("templ_id");
     /// Who saved the source. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the source. A search may fail unless the `source` column is requested too. Searches
-    /// `source_user_name`.
+    /// Who saved the source. Searches `source_user_name`.
     pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name");
 }
 

@@ -187,6 +187,9 @@ pub enum ProductAndSubscriptionTermSort {
     PageCode,
     /// On the wire, `product_inventory`.
     Inventory,
+    /// The order that the merchant set: a category's or a product's own if only its assigned products are
+    /// listed, and otherwise the catalog's. On the wire, `disp_order`.
+    DisplayOrder,
     /// On the wire, `term_id`.
     TermId,
     /// On the wire, `term_frequency`.
@@ -229,6 +232,7 @@ impl From<ProductAndSubscriptionTermSort> for rt::Sort<ProductAndSubscriptionTer
             ProductAndSubscriptionTermSort::CancatCode => Self::new("cancat_code"),
             ProductAndSubscriptionTermSort::PageCode => Self::new("page_code"),
             ProductAndSubscriptionTermSort::Inventory => Self::new("product_inventory"),
+            ProductAndSubscriptionTermSort::DisplayOrder => Self::new("disp_order"),
             ProductAndSubscriptionTermSort::TermId => Self::new("term_id"),
             ProductAndSubscriptionTermSort::TermFrequency => Self::new("term_frequency"),
             ProductAndSubscriptionTermSort::TermTerm => Self::new("term_term"),

@@ -74,17 +74,17 @@ rt::record!(
 pub struct ProductKitField;
 
 impl ProductKitField {
-    /// A part's code. Searches `product_code`.
+    /// A part's code. An option without parts matches no comparison. Searches `product_code`.
     pub const PRODUCT_CODE: rt::Field<Self, String> = rt::Field::new("product_code");
-    /// A part's name. Searches `product_name`.
+    /// A part's name. An option without parts matches no comparison. Searches `product_name`.
     pub const PRODUCT_NAME: rt::Field<Self, String> = rt::Field::new("product_name");
     /// Searches `attr_code`.
     pub const ATTR_CODE: rt::Field<Self, String> = rt::Field::new("attr_code");
     /// Searches `attr_prompt`.
     pub const ATTR_PROMPT: rt::Field<Self, String> = rt::Field::new("attr_prompt");
-    /// Searches `option_code`.
+    /// Blank for a template's attribute that has no options yet. Searches `option_code`.
     pub const OPTION_CODE: rt::Field<Self, String> = rt::Field::new("option_code");
-    /// Searches `option_prompt`.
+    /// Blank for a template's attribute that has no options yet. Searches `option_prompt`.
     pub const OPTION_PROMPT: rt::Field<Self, String> = rt::Field::new("option_prompt");
 }
 
@@ -100,6 +100,8 @@ pub enum ProductKitSort {
     OptionCode,
     /// On the wire, `option_prompt`.
     OptionPrompt,
+    /// The order that shoppers see, as when no sort is set. On the wire, `disp_order`.
+    DisplayOrder,
 }
 
 impl From<ProductKitSort> for rt::Sort<ProductKitField> {
@@ -109,6 +111,7 @@ impl From<ProductKitSort> for rt::Sort<ProductKitField> {
             ProductKitSort::AttrPrompt => Self::new("attr_prompt"),
             ProductKitSort::OptionCode => Self::new("option_code"),
             ProductKitSort::OptionPrompt => Self::new("option_prompt"),
+            ProductKitSort::DisplayOrder => Self::new("disp_order"),
         }
     }
 }
