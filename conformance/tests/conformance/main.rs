@@ -1,14 +1,13 @@
 //! Sends every function of the spec and decodes its replies, from a table that the build script writes.
 
 mod exact;
-mod recorder;
 mod table;
 
 use miva_functions::{Client, ErrorKind, Outcome};
+use miva_mock::{Answer, Mock};
 use serde_json::Value;
 
 use crate::exact::Exact;
-use crate::recorder::Recorder;
 use crate::table::{AnyFunction, Pick};
 
 /// Every secret in the table holds these digits.
@@ -35,41 +34,44 @@ fn pick(request: &Value) -> Pick {
     Pick { full: request["full"] == true, way: request["way"].as_u64().unwrap() as usize }
 }
 
-fn client(recorder: &Recorder) -> Client {
-    let builder = Client::builder().url(recorder.url()).store_code("shop").api_token("token").signing_key("a2V5");
+fn client(mock: &Mock) -> Client {
+    let builder = Client::builder().url(&mock.url).store_code("shop").api_token("token").signing_key("a2V5");
     // The replies are samples, so their `processed` and `completed` mean nothing.
     builder.build().unwrap().accept_unfinished()
 }
 
 #[tokio::test]
 async fn every_function_sends_its_envelope_and_each_parameter_under_its_wire_key() {
-    let recorder = Recorder::start();
-    let client = client(&recorder);
+    let mock = Mock::script([Answer::new("")]);
+    let client = client(&mock);
     for (function, expected) in functions() {
         let name = text(&expected["name"]);
         let mut reply: Value = serde_json::from_str(text(&expected["replies"][0]["body"])).unwrap();
         // A sample count could exceed the ids sent, which is an error even when unfinished work is accepted.
         reply.get_mut("processed").into_iter().for_each(|count| *count = 0.into());
-        recorder.answer_with(&reply.to_string());
+        mock.answer_with(Answer::new(reply));
         let requests: Vec<_> = items(&expected["requests"]).iter().filter(|it| it["sends"].is_object()).collect();
         let sets_all = items(&expected["requests"]).iter().all(|request| request["full"] == false);
         assert!(sets_all || requests.iter().any(|it| it["full"] == true), "{name} cannot take all its parameters");
         for request in requests {
+            let earlier = mock.count();
             function.send(&client, pick(request)).await.unwrap_or_else(|error| panic!("{error}"));
-            let received = recorder.take().unwrap();
-            let mut body: serde_json::Map<String, Value> = serde_json::from_str(&received.body).unwrap();
+            assert_eq!(mock.count(), earlier + 1, "{name}");
+            let received = mock.last();
+            let mut body: serde_json::Map<String, Value> = serde_json::from_slice(&received.body).unwrap();
             assert!(body.remove("Miva_Request_Timestamp").is_some_and(|time| time.is_u64()), "{name}");
             let wanted = [&expected["envelope"], &request["sends"]].map(|part| part.as_object().unwrap().clone());
             assert_eq!(body, wanted.into_iter().flatten().collect(), "{name}");
-            assert_eq!(received.says_base64, received.body.contains(BASE64), "{name}");
+            let says_base64 = received.header("X-Miva-API-Binary-Encoding") == Some("base64");
+            assert_eq!(says_base64, String::from_utf8_lossy(&received.body).contains(BASE64), "{name}");
         }
     }
 }
 
 #[tokio::test]
 async fn no_function_sends_a_new_value_that_the_server_would_take_for_the_look_up() {
-    let recorder = Recorder::start();
-    let client = client(&recorder);
+    let mock = Mock::script([Answer::new("")]);
+    let client = client(&mock);
     let mut refused = Vec::new();
     for (function, expected) in functions() {
         for request in items(&expected["requests"]).iter().filter(|request| request["refuses"].is_string()) {
@@ -80,7 +82,7 @@ async fn no_function_sends_a_new_value_that_the_server_would_take_for_the_look_u
             refused.push(text(&expected["name"]).to_owned());
         }
     }
-    assert!(recorder.take().is_none());
+    assert_eq!(mock.count(), 0);
     assert!(refused.iter().any(|name| name == "Product_Update"));
 }
 

@@ -8,7 +8,7 @@ use miva_functions::page::{PageDelete, PageRef};
 use miva_functions::{Batch, BinaryEncoding, ErrorKind, RawCall};
 use serde_json::{Value, json};
 
-use crate::mock::{Answer, Mock, Request};
+use crate::mock::{Answer, Connect, Mock, Request};
 use crate::support::*;
 
 const OK: &str = r#"{"success":1}"#;
@@ -19,16 +19,28 @@ fn reply(shape: &str) -> Answer {
     Answer::new(shape.replace('R', REFUSED).replace('+', OK))
 }
 
+fn ranged(status: u16, range: Option<&str>, shape: &str) -> Answer {
+    let answer = reply(shape).status(status);
+    match range {
+        Some(range) => answer.header("Content-Range", range),
+        None => answer,
+    }
+}
+
+fn says_base64(request: &Request) -> bool {
+    request.header("X-Miva-API-Binary-Encoding") == Some("base64")
+}
+
 /// Sends one write for each letter, `per_request` at a time. Equal neighbours become iterations.
 async fn outcomes(functions: &str, per_request: usize, answer: Answer) -> String {
-    let mock = Mock::always(answer).await;
+    let mock = Mock::script([answer]);
     let client = mock.builder().max_batch_calls(per_request).build().unwrap();
     let calls = functions.chars().map(|function| RawCall::write(function).param("Value", 1));
     let results: Vec<_> = client.send_each(calls).collect().await;
     for error in results.iter().filter_map(|result| result.as_ref().err()) {
         assert!(error.body().is_some() || matches!(error.kind(), ErrorKind::Skipped { .. }), "{error}");
     }
-    assert_eq!(mock.requests().len(), 1, "{}", letters(&results));
+    assert_eq!(mock.count(), 1, "{}", letters(&results));
     letters(&results)
 }
 
@@ -38,12 +50,12 @@ fn echo(request: &Request, result: &Value) -> Answer {
         Some(iterations) => json!(vec![result; iterations.len()]),
         None => result.clone(),
     };
-    Answer::new(request.body["Operations"].as_array().unwrap().iter().map(of_operation).collect::<Value>())
+    Answer::new(request.json()["Operations"].as_array().unwrap().iter().map(of_operation).collect::<Value>())
 }
 
 #[tokio::test]
 async fn only_short_runs_of_quick_writes_become_iterations() {
-    let mock = Mock::start(|request| echo(request, &json!({"success": 1, "processed": 1}))).await;
+    let mock = Mock::start(|request| echo(request, &json!({"success": 1, "processed": 1})));
     let mut batch = Batch::new();
     for value in 0..12 {
         batch.add(RawCall::write("Module:m:Set").param("Value", value));
@@ -75,16 +87,16 @@ async fn only_short_runs_of_quick_writes_become_iterations() {
         })
     };
     let expected = json!([set(0..10), set(10..12), get, get, bare, bare, acknowledge(0), acknowledge(1)]);
-    assert_eq!(mock.requests()[0].body, json!({"Operations": expected}));
+    assert_eq!(mock.received()[0].json(), json!({"Operations": expected}));
 }
 
 #[tokio::test]
 async fn a_call_cannot_bring_its_own_envelope() {
-    let mock = Mock::always(reply("[]")).await;
+    let mock = Mock::script([reply("[]")]);
     let keys = ["Iterations", "iterations", "Operations", "Function", "store_code"];
     let calls = keys.map(|key| RawCall::write("Set").param(key, 1));
     let results: Vec<_> = mock.client().send_each(calls).collect().await;
-    assert_eq!((letters(&results).as_str(), mock.requests().len()), ("NNNNN", 0));
+    assert_eq!((letters(&results).as_str(), mock.count()), ("NNNNN", 0));
 }
 
 #[tokio::test]
@@ -113,7 +125,7 @@ async fn a_length_or_range_that_does_not_add_up_is_an_error() {
         (206, Some("1/3"), "R"),
     ];
     for (status, range, shape) in cases {
-        let found = outcomes("abcd", 3, reply(shape).status(status, range)).await;
+        let found = outcomes("abcd", 3, ranged(status, range, shape)).await;
         assert_eq!(found, "UUUN", "{status} {range:?} {shape}");
     }
 }
@@ -121,7 +133,7 @@ async fn a_length_or_range_that_does_not_add_up_is_an_error() {
 #[tokio::test]
 async fn a_range_that_covers_everything_is_the_end() {
     for status in [200, 206] {
-        assert_eq!(outcomes("abc", 3, reply("[+,R,+]").status(status, Some("3/3"))).await, "+R+");
+        assert_eq!(outcomes("abc", 3, ranged(status, Some("3/3"), "[+,R,+]")).await, "+R+");
     }
 }
 
@@ -156,7 +168,7 @@ async fn results_before_a_break_in_the_reply_are_kept() {
         assert_eq!(outcomes("abbbcd", 5, reply(shape)).await, expected, "{shape}");
     }
     for (range, expected) in [(Some("2/3"), "+UN"), (Some("1/3"), "UUU"), (Some("2/9"), "UUU"), (None, "UUU")] {
-        assert_eq!(outcomes("abc", 3, reply("[+,{").status(206, range)).await, expected, "{range:?}");
+        assert_eq!(outcomes("abc", 3, ranged(206, range, "[+,{")).await, expected, "{range:?}");
     }
 }
 
@@ -171,28 +183,27 @@ async fn a_reply_cut_at_any_byte_gives_true_results_and_then_unknown_ones() {
 
 #[tokio::test]
 async fn a_connection_lost_in_mid_reply_keeps_the_results_that_came() {
-    let mock = Mock::always(reply("[[+,R,{").cut()).await;
+    let mock = Mock::script([reply("[[+,R,{").cut()]);
     let results: Vec<_> = mock.client().send_each((1..=4).map(|id| adjust(id, 1))).collect().await;
-    assert_eq!((letters(&results).as_str(), mock.requests().len()), ("+RUU", 1));
+    assert_eq!((letters(&results).as_str(), mock.count()), ("+RUU", 1));
     assert!(matches!(results[3].as_ref().unwrap_err().kind(), ErrorKind::ConnectionLost { .. }));
 }
 
 #[tokio::test]
 async fn an_unreadable_reply_to_a_standalone_call_stops_the_batch() {
-    let mock = Mock::always(Answer::new("<html>")).await;
+    let mock = Mock::script([Answer::new("<html>")]);
     let results: Vec<_> = mock.client().send_each([1, 2].map(|id| PageDelete::new(PageRef::id(id)))).collect().await;
-    assert_eq!((letters(&results).as_str(), mock.requests().len()), ("UN", 1));
+    assert_eq!((letters(&results).as_str(), mock.count()), ("UN", 1));
 }
 
 #[tokio::test]
 async fn one_call_s_binary_parameter_does_not_change_another_s_encoding() {
     for (encoding, expected) in [(BinaryEncoding::Text, [false, true, false]), (BinaryEncoding::Base64, [true; 3])] {
         let mock = Mock::start(|request| {
-            let source = if request.base64 { "YWJjZA==" } else { "abcd" };
+            let source = if says_base64(request) { "YWJjZA==" } else { "abcd" };
             let row = json!({"id": 1, "templ_id": 1, "filename": "", "source": source});
             echo(request, &json!({"success": 1, "data": {"total_count": 1, "start_offset": 0, "data": [row]}}))
-        })
-        .await;
+        });
         let mut batch = Batch::new();
         let templates = batch.add(ChangesetTemplateVersionListLoadQuery::new(1));
         batch.add(ImageAdd::new("a.png").image_data([0xFF, 0x00]));
@@ -202,9 +213,9 @@ async fn one_call_s_binary_parameter_does_not_change_another_s_encoding() {
         assert_eq!(results.take(templates).unwrap().data[0].source.as_ref().unwrap().as_bytes(), b"abcd");
         assert_eq!(results.errors().count(), 0);
 
-        let requests = mock.requests();
-        assert_eq!(requests.iter().map(|request| request.base64).collect::<Vec<_>>(), expected);
-        let images = &requests[1].body["Operations"][0]["Iterations"];
+        let requests = mock.received();
+        assert_eq!(requests.iter().map(says_base64).collect::<Vec<_>>(), expected);
+        let images = &requests[1].json()["Operations"][0]["Iterations"];
         assert_eq!([&images[0]["Image_Data"], &images[1]["Image_Data"]], ["/wA=", "YWJj"]);
     }
 }

@@ -5,15 +5,15 @@ use std::time::Duration;
 use miva_functions::RetryPolicy;
 use miva_functions::product::{ProductListLoadQuery, ProductSort};
 
-use crate::mock::{Answer, Mock, Window};
+use crate::mock::{Answer, Connect, Mock, Window};
 use crate::support::*;
 
 const PAGE: usize = 20;
 
 /// The first of each three requests is answered last.
-async fn store(ids: Vec<i64>) -> Mock {
+fn store(ids: Vec<i64>) -> Mock {
     let mut delays = [6, 2, 3].into_iter().cycle().map(Duration::from_millis);
-    Mock::start(move |request| Answer::new(Window::of(request).page(&ids)).after(delays.next().unwrap())).await
+    Mock::start(move |request| Answer::new(Window::of(request).page(&ids)).after(delays.next().unwrap()))
 }
 
 fn query() -> ProductListLoadQuery {
@@ -31,7 +31,7 @@ fn with_gaps(mut gap: impl FnMut(&mut fastrand::Rng) -> i64) -> Vec<i64> {
 /// Checks the rows and the bound in both directions, and that requests stay within `percent` of the pages.
 async fn check(ids: Vec<i64>, percent: usize) {
     for (limit, descending) in [(2, false), (5, false), (5, true)] {
-        let mock = store(ids.clone()).await;
+        let mock = store(ids.clone());
         let query = if descending { query().sort_desc(ProductSort::Id) } else { query() };
         let mut read = read_all(mock.client().stream(query).concurrency(limit)).await;
         if descending {
@@ -69,7 +69,7 @@ async fn extreme_ids_do_not_overflow() {
 
 #[tokio::test]
 async fn a_jump_in_the_ids_does_not_end_the_concurrency() {
-    let mock = store(list((1..=30).chain(1_000_000..1_000_900))).await;
+    let mock = store(list((1..=30).chain(1_000_000..1_000_900)));
     read_all(mock.client().stream(query()).concurrency(4)).await;
     let in_flight = mock.in_flight();
     assert!(in_flight[in_flight.len() / 2..].iter().any(|count| *count > 1), "{in_flight:?}");
@@ -77,7 +77,7 @@ async fn a_jump_in_the_ids_does_not_end_the_concurrency() {
 
 #[tokio::test]
 async fn offsets_are_fetched_concurrently_too() {
-    let mock = store(list(1..=210)).await;
+    let mock = store(list(1..=210));
     let stream = mock.client().stream(query().sort(ProductSort::Code).offset(5)).concurrency(4);
     assert_eq!(read_all(stream).await, list(6..=210));
     let in_flight = mock.in_flight();
@@ -87,7 +87,7 @@ async fn offsets_are_fetched_concurrently_too() {
 #[tokio::test]
 async fn the_limit_is_one_by_default_and_never_over_sixteen() {
     for (asked, allowed) in [(None, 1..=1), (Some(0), 1..=1), (Some(usize::MAX), 2..=16)] {
-        let mock = store(list(1..=80)).await;
+        let mock = store(list(1..=80));
         let stream = mock.client().stream(products(2));
         let stream = if let Some(asked) = asked { stream.concurrency(asked) } else { stream };
         assert_eq!(read_all(stream).await, list(1..=80));
@@ -97,7 +97,7 @@ async fn the_limit_is_one_by_default_and_never_over_sixteen() {
 
 #[tokio::test]
 async fn no_more_pages_are_held_than_requests_are_allowed() {
-    let mock = store(list(1..=400)).await;
+    let mock = store(list(1..=400));
     let mut stream = mock.client().stream(query()).concurrency(3);
     for read in 0..400 {
         stream.try_next().await.unwrap().unwrap();
@@ -108,10 +108,9 @@ async fn no_more_pages_are_held_than_requests_are_allowed() {
 #[tokio::test]
 async fn rows_before_a_failed_page_come_first() {
     let mock = Mock::start(|request| match Window::of(request) {
-        Window { above: Some(60), .. } => Answer::new("").status(500, None),
+        Window { above: Some(60), .. } => Answer::new("").status(500),
         window => Answer::new(window.page(&list(1..=200))).after(Duration::from_millis(5)),
-    })
-    .await;
+    });
     let mut stream = mock.client().stream(query()).concurrency(8);
     let (ids, error) = read_until_error(&mut stream).await;
     assert_eq!((ids, error.is_some()), (list(1..=60), true));
@@ -126,8 +125,7 @@ async fn a_caller_slower_than_the_time_out_gets_no_error() {
         let window = Window::of(request);
         let is_late = window.above == Some(4) && std::mem::take(&mut is_first_try);
         Answer::new(window.page(&list(1..=9))).after(if is_late { timeout / 2 } else { Duration::ZERO })
-    })
-    .await;
+    });
     let client = mock.builder().timeout(timeout).retry(RetryPolicy::default().attempts(1)).build().unwrap();
     let mut stream = client.stream(products(2)).concurrency(4);
     for id in 1..=3 {

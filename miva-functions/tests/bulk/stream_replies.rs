@@ -7,7 +7,7 @@ use miva_functions::{Error, ErrorKind};
 use miva_sandbox::{Kind, Reply, Sandbox};
 use serde_json::{Value, json};
 
-use crate::mock::{Answer, Mock, Window};
+use crate::mock::{Answer, Connect, Mock, Window};
 use crate::support::*;
 
 const IDS: [i64; 10] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
@@ -18,7 +18,7 @@ fn by_offset(page_size: u32) -> ProductListLoadQuery {
 
 /// Reads with and without concurrency, which must agree.
 async fn read(query: ProductListLoadQuery, store: fn(Window) -> Value) -> (Vec<i64>, Option<Error>) {
-    let mock = Mock::start(move |request| Answer::new(store(Window::of(request)))).await;
+    let mock = Mock::start(move |request| Answer::new(store(Window::of(request))));
     let (ids, error) = read_until_error(&mut mock.client().stream(query.clone())).await;
     let (concurrent_ids, concurrent_error) = read_until_error(&mut mock.client().stream(query).concurrency(4)).await;
     assert_eq!((&ids, error.is_some()), (&concurrent_ids, concurrent_error.is_some()));
@@ -108,8 +108,7 @@ async fn a_last_row_deleted_between_counting_and_listing_is_no_error() {
     let mut totals = [3, 1, 0].into_iter();
     let mock = Mock::start(move |request| {
         Answer::new(with(Window::of(request).page(&[1, 2]), "total_count", totals.next().unwrap()))
-    })
-    .await;
+    });
     assert_eq!(read_all(mock.client().stream(products(2))).await, [1, 2]);
 }
 
@@ -130,7 +129,7 @@ async fn pages_without_a_total_are_read_until_one_is_empty() {
 
 #[tokio::test]
 async fn a_list_that_always_has_data_does_not_end_on_a_reply_without() {
-    let mock = Mock::always(Answer::new(r#"{"success":1}"#)).await;
+    let mock = Mock::script([Answer::new(r#"{"success":1}"#)]);
     let (ids, error) = read_until_error(&mut mock.client().stream(products(3))).await;
     assert!(ids.is_empty() && matches!(error.unwrap().kind(), ErrorKind::Decode { .. }));
 }
@@ -145,8 +144,7 @@ async fn by_offset_a_list_that_grows_as_fast_as_it_is_read_ends_with_an_error() 
     let mock = Mock::start(|request| {
         let window = Window::of(request);
         Answer::new(window.page(&list(1..=(window.offset + window.count) as i64)))
-    })
-    .await;
+    });
     let rows: Vec<_> = mock.client().stream(by_offset(1000)).take(100_000).collect().await;
     let (last, earlier) = rows.split_last().unwrap();
     assert!(earlier.iter().all(Result::is_ok));

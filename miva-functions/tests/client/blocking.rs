@@ -10,7 +10,7 @@ use miva_functions::{Batch, Client, ClientBuilder, Error, ErrorKind, Outcome, bl
 use miva_sandbox::{Fault, Kind, Sandbox};
 use serde_json::json;
 
-use crate::mock::{Mock, Step, success};
+use crate::mock::{Connect, Mock, silence, success};
 use crate::support::{assert_no_secret, builder_for, read, write};
 
 /// Enough rows and requests to use up the budget that Tokio gives a task.
@@ -68,7 +68,7 @@ async fn every_method_works_inside_a_task() {
 
 #[test]
 fn a_silent_server_times_out() {
-    let mock = Mock::start([Step::Stall(Vec::new())]);
+    let mock = Mock::script([silence()]);
     let client = mock.builder().timeout(Duration::from_millis(500)).build_blocking().unwrap();
     assert!(matches!(client.send(&write()).unwrap_err().kind(), ErrorKind::Timeout));
     assert_no_secret(&format!("{client:?}"));
@@ -76,7 +76,7 @@ fn a_silent_server_times_out() {
 
 #[test]
 fn clones_and_iterators_outlive_the_client_on_other_threads() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let client = mock.builder().build_blocking().unwrap();
     let clones = [client.with_store("EU"), client.with_store("EU")];
     drop(client);
@@ -100,11 +100,11 @@ async fn clients_errors_and_futures_cross_threads() {
     shareable::<Client>();
     shareable::<blocking::Client>();
     shareable::<Error>();
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let client = sendable::<ClientBuilder>(mock.builder()).build().unwrap();
     sendable(client.send(&read())).await.unwrap();
     sendable(client.finish(&read())).await.unwrap();
     drop((sendable(client.run(Batch::new())), sendable(client.send_each([read()]))));
     drop(sendable(client.stream(ProductListLoadQuery::new())));
-    assert_eq!(mock.received().len(), 2, "nothing is sent before it is awaited");
+    assert_eq!(mock.count(), 2, "nothing is sent before it is awaited");
 }

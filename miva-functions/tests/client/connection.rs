@@ -9,12 +9,12 @@ use futures_util::{FutureExt, StreamExt};
 use miva_functions::{Error, ErrorKind, Outcome};
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 
-use crate::mock::{Mock, Step, http, reply, success};
+use crate::mock::{Answer, Connect, Mock, reply, silence, success};
 use crate::support::{TOKEN, assert_no_secret, assert_says, printed, read, write};
 
 const SUCCESS: &str = r#"{"success":1}"#;
 
-fn gzipped(body: &str) -> Step {
+fn gzipped(body: &str) -> Answer {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(body.as_bytes()).unwrap();
     reply(200, &[("Content-Encoding", "gzip")], encoder.finish().unwrap())
@@ -22,7 +22,7 @@ fn gzipped(body: &str) -> Step {
 
 #[tokio::test]
 async fn clones_share_one_connection() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let client = mock.client();
     for client in [client.clone(), client.with_store("EU"), client.accept_unfinished(), client] {
         client.send(&write()).await.unwrap();
@@ -32,7 +32,7 @@ async fn clones_share_one_connection() {
 
 #[tokio::test]
 async fn a_connection_that_the_server_closes_is_replaced() {
-    let mock = Mock::start([Step::Close(http(200, &[("Connection", "close")], SUCCESS))]);
+    let mock = Mock::script([success().header("Connection", "close").then_close()]);
     let client = mock.client();
     client.send(&write()).await.unwrap();
     client.send(&write()).await.unwrap();
@@ -41,26 +41,26 @@ async fn a_connection_that_the_server_closes_is_replaced() {
 
 #[tokio::test]
 async fn no_redirect_is_followed() {
-    let target = Mock::start([success()]);
+    let target = Mock::script([success()]);
     for status in [301, 302, 303, 307, 308] {
-        let mock = Mock::start([reply(status, &[("Location", &format!("{}?session={TOKEN}", target.url))], "")]);
+        let mock = Mock::script([reply(status, &[("Location", &format!("{}?session={TOKEN}", target.url))], "")]);
         let error = mock.client().send(&read()).await.unwrap_err();
         assert!(matches!(error.kind(), ErrorKind::Redirect { location: Some(url), .. } if *url == target.url));
         let outcome = if status == 303 { Outcome::Unknown } else { Outcome::Rejected };
-        assert_eq!((error.outcome(), mock.received().len()), (outcome, 1));
+        assert_eq!((error.outcome(), mock.count()), (outcome, 1));
         assert_says(&error, &target.url);
         assert_no_secret(&printed(&error));
     }
     assert!(target.received().is_empty());
 
-    let mock = Mock::start([reply(301, &[("Location", "/store/json.mvc")], ""), reply(302, &[], "")]);
+    let mock = Mock::script([reply(301, &[("Location", "/store/json.mvc")], ""), reply(302, &[], "")]);
     assert_says(mock.client().send(&read()).await.unwrap_err(), &mock.url.replace("mm5", "store"));
     assert_says(mock.client().send(&read()).await.unwrap_err(), "redirects to another address");
 }
 
 #[tokio::test]
 async fn a_callers_own_client_is_used_under_the_same_time_out() {
-    let mock = Mock::start([success(), Step::Stall(Vec::new())]);
+    let mock = Mock::script([success(), silence()]);
     let headers = HeaderMap::from_iter([(HeaderName::from_static("x-own"), HeaderValue::from_static("yes"))]);
     let own = reqwest::Client::builder().no_proxy().default_headers(headers).build().unwrap();
     mock.builder().http_client(own.clone()).build().unwrap().send(&read()).await.unwrap();
@@ -71,12 +71,12 @@ async fn a_callers_own_client_is_used_under_the_same_time_out() {
 
 #[tokio::test]
 async fn a_redirect_that_a_callers_client_followed_is_not_a_success() {
-    let target = Mock::start([success()]);
-    let mock = Mock::start([reply(307, &[("Location", &target.url)], "")]);
+    let target = Mock::script([success()]);
+    let mock = Mock::script([reply(307, &[("Location", &target.url)], "")]);
     let own = reqwest::Client::builder().no_proxy().build().unwrap();
     let error = mock.builder().http_client(own).build().unwrap().send(&write()).await.unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::Redirect { .. }), "{error}");
-    assert_eq!((error.outcome(), target.received().len()), (Outcome::Unknown, 1));
+    assert_eq!((error.outcome(), target.count()), (Outcome::Unknown, 1));
 }
 
 #[cfg(any(feature = "rustls", feature = "native-tls"))]
@@ -105,7 +105,7 @@ async fn a_certificate_is_refused_until_it_is_trusted() {
     let own = reqwest::Client::builder().no_proxy().tls_certs_only([root]).build().unwrap();
     let answering = std::thread::spawn(move || {
         let seen = server.read_until("MIVA trusting");
-        server.child.stdin.as_mut().unwrap().write_all(&http(200, &[], SUCCESS)).unwrap();
+        server.child.stdin.as_mut().unwrap().write_all(&success().to_bytes()).unwrap();
         (server, seen)
     });
     builder().api_token("trusting").http_client(own).build().unwrap().send(&write()).await.unwrap();
@@ -115,7 +115,7 @@ async fn a_certificate_is_refused_until_it_is_trusted() {
 #[tokio::test]
 async fn gzip_is_asked_for_and_read() {
     let broken = reply(200, &[("Content-Encoding", "gzip")], SUCCESS);
-    let mock = Mock::start([gzipped(r#"{"success":1,"data":"small"}"#), broken]);
+    let mock = Mock::script([gzipped(r#"{"success":1,"data":"small"}"#), broken]);
     assert_eq!(mock.client().send(&read()).await.unwrap().data, Some("small".into()));
     assert_says(mock.last().header("Accept-Encoding").unwrap(), "gzip");
     assert_eq!(mock.client().send(&write()).await.unwrap_err().outcome(), Outcome::Unknown);
@@ -126,14 +126,16 @@ async fn a_reply_past_the_limit_is_refused_without_waiting_for_its_end() {
     let (fits, over) = (format!("{SUCCESS:1000}"), format!("{SUCCESS:1001}"));
     let endless = format!("HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n{:x}\r\n{over}\r\n", over.len());
     let announced = "HTTP/1.1 200 OK\r\nContent-Length: 1000000000000\r\n\r\n";
-    for step in [reply(200, &[], &over), gzipped(&over), Step::Stall(endless.into()), Step::Stall(announced.into())] {
-        let mock = Mock::start([reply(200, &[], &fits), gzipped(&fits), step]);
+    for answer in
+        [reply(200, &[], &over), gzipped(&over), Answer::raw(endless).then_stall(), Answer::raw(announced).then_stall()]
+    {
+        let mock = Mock::script([reply(200, &[], &fits), gzipped(&fits), answer]);
         let client = mock.builder().max_reply_bytes(1000).build().unwrap();
         client.send(&read()).await.unwrap();
         client.send(&read()).await.unwrap();
         let error = client.send(&read()).await.unwrap_err();
         assert!(matches!(error.kind(), ErrorKind::TooLarge { limit: 1000, .. }), "{error}");
-        assert_eq!((error.outcome(), mock.received().len()), (Outcome::Unknown, 3));
+        assert_eq!((error.outcome(), mock.count()), (Outcome::Unknown, 3));
     }
 }
 
@@ -141,18 +143,18 @@ async fn a_reply_past_the_limit_is_refused_without_waiting_for_its_end() {
 async fn a_silent_server_times_out_before_or_during_its_reply() {
     let head = |more: &str| format!("HTTP/1.1 200 OK\r\n{more}Content-Length: 99\r\n\r\n");
     for start in [String::new(), head("") + "{\"succ", head("Content-Encoding: gzip\r\n")] {
-        let mock = Mock::start([Step::Stall(start.into())]);
+        let mock = Mock::script([Answer::raw(start).then_stall()]);
         let client = mock.builder().timeout(Duration::from_millis(500)).build().unwrap();
         let error = client.send(&write()).await.unwrap_err();
         assert!(matches!(error.kind(), ErrorKind::Timeout), "{error}");
-        assert_eq!((error.outcome(), mock.received().len()), (Outcome::Unknown, 1));
+        assert_eq!((error.outcome(), mock.count()), (Outcome::Unknown, 1));
         assert_says(&error, "may or may not have run");
     }
 }
 
 #[test]
 fn outside_a_runtime_the_async_client_says_so() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let error = mock.client().send(&read()).now_or_never().unwrap().unwrap_err();
     assert_says(&error, "needs a Tokio runtime");
     assert_eq!(error.outcome(), Outcome::NotSent);
@@ -161,12 +163,12 @@ fn outside_a_runtime_the_async_client_says_so() {
 #[tokio::test]
 async fn results_that_came_before_a_break_are_kept() {
     let start = format!("HTTP/1.1 200 OK\r\nContent-Length: 999\r\n\r\n[{SUCCESS},{{\"succ").into_bytes();
-    for step in [Step::Close(start.clone()), Step::Stall(start)] {
-        let mock = Mock::start([step]);
+    for answer in [Answer::raw(start.clone()).then_close(), Answer::raw(start).then_stall()] {
+        let mock = Mock::script([answer]);
         let client = mock.builder().timeout(Duration::from_secs(1)).build().unwrap();
         let results: Vec<_> = client.send_each([write(), read()]).collect().await;
         let outcomes: Vec<_> = results.iter().map(|result| result.as_ref().err().map(Error::outcome)).collect();
-        assert_eq!((outcomes, mock.received().len()), (vec![None, Some(Outcome::Unknown)], 1));
+        assert_eq!((outcomes, mock.count()), (vec![None, Some(Outcome::Unknown)], 1));
 
         let error = client.send(&write()).await.unwrap_err();
         assert!(matches!(error.kind(), ErrorKind::ConnectionLost { .. } | ErrorKind::Timeout), "{error}");

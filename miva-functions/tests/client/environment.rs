@@ -7,7 +7,7 @@ use std::process::Command;
 use miva_functions::product::ProductListLoadQuery;
 use miva_functions::{Client, Error, blocking};
 
-use crate::mock::{Mock, json};
+use crate::mock::{Envelope, Mock, json};
 use crate::support::{BASIC, CUSTOMER, KEY, PASSWORD, TOKEN, assert_no_secret, assert_says, printed};
 use crate::tools::openssl_hmac;
 use crate::traces;
@@ -65,7 +65,7 @@ fn every_setting_is_read() {
     if let Ok(mode) = env::var(CHILD_MARK) {
         return child(&mode).unwrap_or_else(|error| println!("{}", printed(&error)));
     }
-    let mock = Mock::start([json(EMPTY_PAGE)]);
+    let mock = Mock::script([json(EMPTY_PAGE)]);
     for mode in ["async", "blocking"] {
         let more = [("MIVA_SIGNING_DIGEST", " SHA-1"), ("MIVA_TIMEOUT", "50.5")];
         let all = settings(&mock).into_iter().chain(more.map(|(name, value)| (name, value.to_owned())));
@@ -79,12 +79,12 @@ fn every_setting_is_read() {
         assert_eq!(request.header("X-Miva-API-Timeout"), Some("25"));
         assert_eq!(request.json()["Store_Code"], "SHOP");
     }
-    assert_eq!(mock.received().len(), 2);
+    assert_eq!(mock.count(), 2);
 }
 
 #[test]
 fn a_blank_optional_setting_is_unset() {
-    let mock = Mock::start([json(EMPTY_PAGE)]);
+    let mock = Mock::script([json(EMPTY_PAGE)]);
     let blank = ["MIVA_SIGNING_KEY", "MIVA_SIGNING_DIGEST", "MIVA_TIMEOUT", "MIVA_SSH_USER", "MIVA_SSH_KEY"];
     assert_says(run_child(settings(&mock).into_iter().chain(blank.map(|name| (name, " ".to_owned())))), SUCCEEDED);
     assert_eq!(mock.last().authorization(), format!("MIVA {TOKEN}"));
@@ -92,7 +92,7 @@ fn a_blank_optional_setting_is_unset() {
 
 #[test]
 fn a_missing_setting_is_named() {
-    let mock = Mock::start([json(EMPTY_PAGE)]);
+    let mock = Mock::script([json(EMPTY_PAGE)]);
     for missing in ["MIVA_URL", "MIVA_STORE_CODE", "MIVA_API_TOKEN", "MIVA_HTTP_USER", "MIVA_HTTP_PASSWORD"] {
         let output = run_child(settings(&mock).into_iter().filter(|(name, _)| *name != missing));
         assert_says(&output, &format!("setting: \"{missing}"));
@@ -108,7 +108,7 @@ fn a_missing_setting_is_named() {
 
 #[test]
 fn a_malformed_setting_is_named_and_not_shown() {
-    let mock = Mock::start([json(EMPTY_PAGE)]);
+    let mock = Mock::script([json(EMPTY_PAGE)]);
     let quoted = format!("\"{KEY}\"");
     let misplaced = ["MIVA_URL", "MIVA_API_TOKEN", "MIVA_SIGNING_KEY", "MIVA_SIGNING_DIGEST", "MIVA_TIMEOUT"];
     let timeouts = ["0", "-1", "inf", "NaN", "30s", "1e400"].map(|value| ("MIVA_TIMEOUT", value));

@@ -7,11 +7,11 @@ use miva_functions::{Client, Denial, Error, ErrorCode, ErrorKind, Outcome};
 use miva_sandbox::Sandbox;
 use serde_json::json;
 
-use crate::mock::{Mock, Step, gateway, json, offline, refusal, reply};
+use crate::mock::{Answer, Connect, Mock, gateway, json, offline, refusal, reply};
 use crate::support::{CUSTOMER, KEY, TOKEN, assert_no_secret, assert_says, builder_for, printed, write};
 
-async fn failure(step: Step) -> Error {
-    let error = Mock::start([step]).client().send(&write()).await.unwrap_err();
+async fn failure(answer: Answer) -> Error {
+    let error = Mock::script([answer]).client().send(&write()).await.unwrap_err();
     assert_eq!(error.function(), Some("Thing_Update"));
     assert!(error.to_string().starts_with("Thing_Update: "), "{error}");
     assert_no_secret(&printed(&error));
@@ -67,7 +67,7 @@ async fn a_list_error_says_which_ids_failed_and_which_were_not_reached() {
     let errors: Vec<_> =
         (1..=7).map(|id| json!({"identifier": id.to_string(), "error_code": "EOF", "error_message": "Gone"})).collect();
     for (processed, outcome, left) in [(7, Outcome::Rejected, &[8, 9][..]), (8, Outcome::Incomplete, &[9])] {
-        let mock = Mock::start([json(json!({
+        let mock = Mock::script([json(json!({
             "success": 0, "error_code": "MER-JSN-00045", "error_message": "Multiple errors found.", "list_error": true,
             "errors": errors, "warnings": [{"identifier": "8", "code": "W", "message": "Skipped"}], "processed": processed,
         }))]);
@@ -145,8 +145,8 @@ async fn what_is_not_an_api_reply_has_its_own_error() {
     let html = failure(reply(200, &[], &page)).await;
     assert!(matches!(html.kind(), ErrorKind::Html), "{html}");
     assert_eq!((html.outcome(), html.body()), (Outcome::Unknown, Some(page.as_bytes())));
-    for step in [reply(200, &[], ""), reply(200, &[], " \r\n"), reply(204, &[], "")] {
-        let empty = failure(step).await;
+    for answer in [reply(200, &[], ""), reply(200, &[], " \r\n"), reply(204, &[], "")] {
+        let empty = failure(answer).await;
         assert!(matches!(empty.kind(), ErrorKind::EmptyBody), "{empty}");
         assert_eq!(empty.outcome(), Outcome::Unknown);
     }
@@ -164,15 +164,15 @@ async fn an_http_status_says_whether_the_call_may_have_run() {
     let unknown = [408, 409, 422, 499, 500, 502, 503, 504, 524].map(|status| (status, Outcome::Unknown));
     let gateway_json = r#"{"success":false,"errors":[{"code":1015,"message":"Blocked"}]}"#;
     for (expected, outcome) in rejected.into_iter().chain(unknown) {
-        for step in [gateway(expected), reply(expected, &[], gateway_json)] {
-            let error = failure(step).await;
+        for answer in [gateway(expected), reply(expected, &[], gateway_json)] {
+            let error = failure(answer).await;
             assert!(matches!(error.kind(), ErrorKind::Status { status, .. } if *status == expected), "{error}");
             assert_eq!(error.outcome(), outcome, "{expected}");
             assert!(error.body().is_some_and(|body| !body.is_empty()));
         }
     }
-    for step in [gateway(401), reply(401, &[], gateway_json)] {
-        let error = failure(step).await;
+    for answer in [gateway(401), reply(401, &[], gateway_json)] {
+        let error = failure(answer).await;
         assert!(matches!(error.kind(), ErrorKind::Unauthorized), "{error}");
         assert_eq!(error.outcome(), Outcome::Rejected);
         assert_says(&error, "MIVA_HTTP_USER");
@@ -183,7 +183,7 @@ async fn an_http_status_says_whether_the_call_may_have_run() {
 #[tokio::test]
 async fn an_unreadable_success_names_the_function_and_the_path() {
     let body = json!({"success": 1, "data": {"total_count": 1, "start_offset": 0, "data": [{"price": CUSTOMER}]}});
-    let error = Mock::start([json(&body)]).client().send(&ProductListLoadQuery::new()).await.unwrap_err();
+    let error = Mock::script([json(&body)]).client().send(&ProductListLoadQuery::new()).await.unwrap_err();
     assert_says(&error, "ProductList_Load_Query: cannot decode the reply at `data.data[0].price`");
     assert_eq!((error.outcome(), error.body()), (Outcome::Applied, Some(body.to_string().as_bytes())));
     assert_no_secret(&printed(&error));
@@ -191,17 +191,17 @@ async fn an_unreadable_success_names_the_function_and_the_path() {
 
 #[tokio::test]
 async fn a_request_that_breaks_a_rule_is_not_sent() {
-    let mock = Mock::start([gateway(500)]);
+    let mock = Mock::script([gateway(500)]);
     let error = mock.client().send(&ProductInsert::new("TEE", " ")).await.unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::InvalidRequest { field, .. } if field == "Product_Name"), "{error}");
-    assert_eq!((error.outcome(), mock.received().len()), (Outcome::NotSent, 0));
+    assert_eq!((error.outcome(), mock.count()), (Outcome::NotSent, 0));
 }
 
 #[tokio::test]
 async fn what_may_follow_the_stores_work_is_never_called_rejected() {
     let gateway_failure = json(json!({"success": false, "message": "upstream timed out"}));
-    for step in [gateway_failure, reply(303, &[("Location", "/done")], "")] {
-        let error = failure(step).await;
+    for answer in [gateway_failure, reply(303, &[("Location", "/done")], "")] {
+        let error = failure(answer).await;
         assert_eq!((error.outcome(), error.api()), (Outcome::Unknown, None), "{error}");
     }
 }

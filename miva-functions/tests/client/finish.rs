@@ -6,18 +6,18 @@ use miva_functions::{Error, ErrorKind, Outcome};
 use miva_sandbox::{Fault, Sandbox};
 use serde_json::{Value, json};
 
-use crate::mock::{Mock, Step, cut, gateway, json, offline, refusal};
+use crate::mock::{Answer, Connect, Mock, cut, gateway, json, offline, refusal};
 use crate::support::{assert_says, client_for};
 
-fn handled(count: i64) -> Step {
+fn handled(count: i64) -> Answer {
     json(json!({"success": 1, "processed": count}))
 }
 
-fn warned(count: i64, id: &str) -> Step {
+fn warned(count: i64, id: &str) -> Answer {
     json(json!({"success": 1, "processed": count, "warnings": [{"identifier": id, "code": "W", "message": "Gone"}]}))
 }
 
-fn failed(count: i64, ids: &[&str]) -> Step {
+fn failed(count: i64, ids: &[&str]) -> Answer {
     let errors: Value =
         ids.iter().map(|id| json!({"identifier": id, "error_code": "E", "error_message": "No"})).collect();
     json(json!({
@@ -30,8 +30,8 @@ fn five_ids() -> OrderListAcknowledge {
     OrderListAcknowledge::new(1..=5)
 }
 
-async fn list_failure(steps: impl IntoIterator<Item = Step>) -> (Error, Value) {
-    let mock = Mock::start(steps);
+async fn list_failure(answers: impl IntoIterator<Item = Answer>) -> (Error, Value) {
+    let mock = Mock::script(answers);
     let error = mock.client().finish(&five_ids()).await.unwrap_err();
     assert_eq!(error.function(), Some("Module:orderworkflow:OrderList_Acknowledge"));
     (error, mock.sent("Order_IDs"))
@@ -52,7 +52,7 @@ async fn a_slow_store_acknowledges_each_order_once() {
 
 #[tokio::test]
 async fn the_response_sums_the_rounds() {
-    let mock = Mock::start([warned(2, "1"), offline(), warned(2, "4"), handled(1)]);
+    let mock = Mock::script([warned(2, "1"), offline(), warned(2, "4"), handled(1)]);
     let response = mock.client().finish(&five_ids()).await.unwrap();
     let warned: Vec<_> = response.warnings.iter().flatten().map(|warning| &*warning.identifier).collect();
     assert_eq!((response.processed, warned), (5, vec!["1", "4"]));
@@ -102,13 +102,13 @@ async fn an_interruption_keeps_what_the_earlier_rounds_said() {
 
 #[tokio::test]
 async fn without_a_count_no_id_passes_as_handled() {
-    for (step, outcome) in [
+    for (answer, outcome) in [
         (cut(), Outcome::Unknown),
         (gateway(403), Outcome::Rejected),
         (json(refusal("access_denied", "Access denied")), Outcome::Rejected),
         (json(r#"{"success":1}"#), Outcome::Applied),
     ] {
-        let client = Mock::start([step]).client();
+        let client = Mock::script([answer]).client();
         for error in [client.send(&five_ids()).await.unwrap_err(), client.finish(&five_ids()).await.unwrap_err()] {
             assert_eq!((error.outcome(), error.unhandled_ids()), (outcome, &[1, 2, 3, 4, 5][..]));
             assert!(error.response::<OrderListAcknowledge>().is_none());
@@ -134,7 +134,7 @@ fn branch() -> BranchCreate {
     BranchCreate::new(1, "Spring")
 }
 
-fn paused(id: &str) -> Step {
+fn paused(id: &str) -> Answer {
     json(json!({"success": 1, "completed": false, "branch_create_session_id": id}))
 }
 
@@ -142,7 +142,7 @@ fn paused(id: &str) -> Step {
 async fn an_interrupted_session_can_be_taken_up_again() {
     let data = json!({"id": 9, "immutable": false, "branchkey": "k", "name": "Spring"});
     let done = json(json!({"success": 1, "completed": true, "branch_create_session_id": "s2", "data": data}));
-    let mock = Mock::start([paused("s1"), paused("s2"), cut(), gateway(429), done]);
+    let mock = Mock::script([paused("s1"), paused("s2"), cut(), gateway(429), done]);
     let client = mock.client();
     let error = client.finish(&branch()).await.unwrap_err();
     assert_eq!((error.outcome(), error.session_id()), (Outcome::Unknown, Some("s2")));
@@ -155,37 +155,37 @@ async fn an_interrupted_session_can_be_taken_up_again() {
 
 #[tokio::test]
 async fn a_session_id_is_offered_only_while_it_can_be_continued() {
-    for (step, outcome, session) in [
+    for (answer, outcome, session) in [
         (offline(), Outcome::Incomplete, Some("s1")),
         (json(refusal("access_denied", "Token is disabled")), Outcome::Incomplete, Some("s1")),
         (json(refusal("MER-TUI-00001", "Invalid session")), Outcome::Incomplete, None),
         (json(r#"{"success":1,"completed":true,"data":{"id":"x"}}"#), Outcome::Applied, None),
     ] {
-        let error = Mock::start([paused("s1"), step]).client().finish(&branch()).await.unwrap_err();
+        let error = Mock::script([paused("s1"), answer]).client().finish(&branch()).await.unwrap_err();
         assert_eq!((error.outcome(), error.session_id()), (outcome, session), "{error}");
     }
 }
 
 #[tokio::test]
 async fn a_pause_without_an_id_does_not_start_the_work_again() {
-    for step in [paused(""), paused(" "), json(r#"{"success":1,"completed":false}"#)] {
-        let mock = Mock::start([step]);
+    for answer in [paused(""), paused(" "), json(r#"{"success":1,"completed":false}"#)] {
+        let mock = Mock::script([answer]);
         let error = mock.client().finish(&branch()).await.unwrap_err();
         assert!(matches!(error.kind(), ErrorKind::Unfinished { .. }), "{error}");
-        assert_eq!((error.session_id(), mock.received().len()), (None, 1));
+        assert_eq!((error.session_id(), mock.count()), (None, 1));
     }
 }
 
 #[tokio::test]
 async fn a_session_id_alone_is_a_pause() {
-    let mock = Mock::start([json(r#"{"success":1,"branch_create_session_id":"s1"}"#)]);
+    let mock = Mock::script([json(r#"{"success":1,"branch_create_session_id":"s1"}"#)]);
     assert_eq!(mock.client().send(&branch()).await.unwrap_err().session_id(), Some("s1"));
 }
 
 #[tokio::test]
 async fn a_session_that_never_ends_is_given_back() {
-    let mock = Mock::start([paused("s1")]);
+    let mock = Mock::script([paused("s1")]);
     let error = mock.client().finish(&branch()).await.unwrap_err();
     assert_says(&error, "after 1000 rounds");
-    assert_eq!((error.outcome(), error.session_id(), mock.received().len()), (Outcome::Incomplete, Some("s1"), 1000));
+    assert_eq!((error.outcome(), error.session_id(), mock.count()), (Outcome::Incomplete, Some("s1"), 1000));
 }

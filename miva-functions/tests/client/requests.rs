@@ -9,13 +9,13 @@ use miva_functions::uri::UriListDelete;
 use miva_functions::{BinaryEncoding, Digest, ErrorKind, Outcome, RawCall, Timestamp, dec};
 use serde_json::json;
 
-use crate::mock::{Mock, json, success};
+use crate::mock::{Connect, Envelope, Mock, json, success};
 use crate::support::{BASIC, KEY, PASSWORD, TOKEN, assert_no_secret, read, write};
 use crate::tools::openssl_hmac;
 
 #[tokio::test]
 async fn signatures_are_those_of_openssl_over_the_bytes_received() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     for (digest, name, scheme) in [(Digest::Sha256, "sha256", "SHA256"), (Digest::Sha1, "sha1", "SHA1")] {
         let client = mock.builder().digest(digest).build().unwrap();
         for text in ["", "Zoë's \"tee\" \\ 👕\r\n\u{0}\u{2028}", &"long ".repeat(50_000)] {
@@ -30,7 +30,7 @@ async fn signatures_are_those_of_openssl_over_the_bytes_received() {
 
 #[tokio::test]
 async fn without_a_key_only_the_token_is_sent() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let builder = miva_functions::Client::builder().url(&mock.url).api_token(TOKEN).timestamps(false);
     builder.build().unwrap().send(&RawCall::read("Ping").domain_level()).await.unwrap();
     assert_eq!(mock.last().authorization(), format!("MIVA {TOKEN}"));
@@ -39,7 +39,7 @@ async fn without_a_key_only_the_token_is_sent() {
 
 #[tokio::test]
 async fn values_work_as_they_are_pasted() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let wrapped = format!("{}\n{}", &KEY[..20], &KEY[20..]);
     for key in [format!("{KEY}="), format!("  {KEY}\r\n"), format!("\t{KEY}=\n"), format!("{KEY}\u{a0}"), wrapped] {
         let builder = mock.builder().url(format!(" {}\n", mock.url)).store_code(" SHOP\r\n");
@@ -54,7 +54,7 @@ async fn values_work_as_they_are_pasted() {
 
 #[tokio::test]
 async fn a_call_is_a_stamped_json_post() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let before = Timestamp::now().as_second();
     mock.client().send(&ProductUpdate::new(ProductRef::id(7)).price(dec!(99999999.99999998))).await.unwrap();
     let request = mock.last();
@@ -68,7 +68,7 @@ async fn a_call_is_a_stamped_json_post() {
 
 #[tokio::test]
 async fn another_store_is_for_that_call_only() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let client = mock.client();
     client.with_store("EU").send(&read()).await.unwrap();
     client.send(&read()).await.unwrap();
@@ -80,7 +80,7 @@ async fn another_store_is_for_that_call_only() {
 
 #[tokio::test]
 async fn domain_level_and_module_functions_have_their_own_envelopes() {
-    let mock = Mock::start([json(r#"{"success":1,"processed":1}"#)]);
+    let mock = Mock::script([json(r#"{"success":1,"processed":1}"#)]);
     for client in [mock.client(), mock.client().with_store("")] {
         client.send(&UriListDelete::new([4])).await.unwrap();
         assert_eq!(mock.last().without_timestamp(), json!({"Function": "URIList_Delete", "URI_IDs": [4]}));
@@ -95,7 +95,7 @@ async fn domain_level_and_module_functions_have_their_own_envelopes() {
 
 #[tokio::test]
 async fn a_raw_call_keeps_digits_and_hides_values() {
-    let mock = Mock::start([json(r#"{"success":true,"data":{"fee":99999999.99999998},"pin":"open sesame"}"#)]);
+    let mock = Mock::script([json(r#"{"success":true,"data":{"fee":99999999.99999998},"pin":"open sesame"}"#)]);
     let call = RawCall::write("Module:acme-wrap:Wrap_Add").param("Pin", PASSWORD).param("Ids", json!([1, 2]));
     let response = mock.client().send(&call).await.unwrap();
     let expected = json!({
@@ -111,7 +111,7 @@ async fn a_raw_call_keeps_digits_and_hides_values() {
 
 #[tokio::test]
 async fn a_raw_call_cannot_break_its_envelope() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let names = ["", "Module", "Module:acme", "Module::Add", "Module:a:b:c", "acme:Add"];
     let keys = ["Function", "store_code", "Operations", "Iterations", "Miva_Request_Timestamp", "Module_Code"];
     let calls = (names.map(|name| (RawCall::write(name), "Function")).into_iter())
@@ -126,7 +126,7 @@ async fn a_raw_call_cannot_break_its_envelope() {
 
 #[tokio::test]
 async fn the_store_is_told_to_pause_before_the_client_gives_up() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let seconds = Duration::from_secs;
     for (builder, expected) in [
         (mock.builder(), "60"),
@@ -143,7 +143,7 @@ async fn the_store_is_told_to_pause_before_the_client_gives_up() {
 #[tokio::test]
 async fn the_binary_header_goes_with_bytes_or_on_request() {
     const HEADER: &str = "X-Miva-API-Binary-Encoding";
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let client = mock.client();
     client.send(&ImageAdd::new("graphics/a.png").image_data([0xFB, 0xFF, 0xBF, 0x00])).await.unwrap();
     assert_eq!(mock.last().header(HEADER), Some("base64"));
@@ -156,7 +156,7 @@ async fn the_binary_header_goes_with_bytes_or_on_request() {
 
 #[tokio::test]
 async fn basic_credentials_and_extra_headers_travel_beside_the_signature() {
-    let mock = Mock::start([success()]);
+    let mock = Mock::script([success()]);
     let builder = mock.builder().http_basic(" Aladdin ", format!("{PASSWORD}\r\n"));
     let client = builder.header("CF-Access-Client-Secret", " gate\n").header("User-Agent", "erp/2").build().unwrap();
     client.send(&read()).await.unwrap();

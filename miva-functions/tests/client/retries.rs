@@ -8,35 +8,35 @@ use miva_functions::{Client, Denial, ErrorKind, Outcome, Timestamp};
 use miva_sandbox::{Fault, Kind, Sandbox};
 use tokio::net::TcpSocket;
 
-use crate::mock::{Mock, Step, cut, gateway, json, offline, refusal, reply, success};
+use crate::mock::{Answer, Connect, Envelope, Mock, cut, gateway, json, offline, refusal, reply, silence, success};
 use crate::support::{TOKEN, assert_no_secret, client_for, printed, quick_retries, read, write};
 use crate::tools::openssl_hmac;
 
-fn late(headers: &[(&str, &str)]) -> Step {
+fn late(headers: &[(&str, &str)]) -> Answer {
     reply(200, headers, refusal("access_denied", "Timestamp outside configured window"))
 }
 
-fn passing_failures() -> Vec<Step> {
-    let truncated = Step::Close(b"HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\n{\"success\":1}".to_vec());
-    let garbled = Step::Close(b"not HTTP\r\n\r\n".to_vec());
+fn passing_failures() -> Vec<Answer> {
+    let truncated = Answer::raw("HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\n{\"success\":1}").then_close();
+    let garbled = Answer::raw("not HTTP\r\n\r\n").then_close();
     vec![cut(), truncated, garbled, gateway(429), gateway(502), gateway(503), gateway(504)]
 }
 
-/// How many requests a read and a write each take, and whether they succeed, when the first meets `step`.
-async fn read_and_write(step: &Step) -> [(usize, bool); 2] {
+/// How many requests a read and a write each take, and whether they succeed, when the first meets `answer`.
+async fn read_and_write(answer: &Answer) -> [(usize, bool); 2] {
     let mut results = Vec::new();
     for call in [read(), write()] {
-        let mock = Mock::start([step.clone(), success()]);
+        let mock = Mock::script([answer.clone(), success()]);
         let succeeded = mock.client().send(&call).await.is_ok();
-        results.push((mock.received().len(), succeeded));
+        results.push((mock.count(), succeeded));
     }
     results.try_into().unwrap()
 }
 
 #[tokio::test]
 async fn a_passing_failure_repeats_a_read_and_never_a_write() {
-    for (case, step) in passing_failures().iter().enumerate() {
-        assert_eq!(read_and_write(step).await, [(2, true), (1, false)], "case {case}");
+    for (case, answer) in passing_failures().iter().enumerate() {
+        assert_eq!(read_and_write(answer).await, [(2, true), (1, false)], "case {case}");
     }
     let invitation = reply(503, &[("Retry-After", "0")], "");
     assert_eq!(read_and_write(&invitation).await, [(2, true), (1, false)]);
@@ -44,8 +44,8 @@ async fn a_passing_failure_repeats_a_read_and_never_a_write() {
 
 #[tokio::test]
 async fn a_refusal_that_proves_nothing_ran_repeats_both() {
-    for step in [offline(), late(&[]), late(&[("Date", "soon")])] {
-        assert_eq!(read_and_write(&step).await, [(2, true); 2]);
+    for answer in [offline(), late(&[]), late(&[("Date", "soon")])] {
+        assert_eq!(read_and_write(&answer).await, [(2, true); 2]);
     }
 }
 
@@ -59,8 +59,8 @@ async fn no_other_failure_repeats_either() {
         String::new(),
         "<html>".to_owned(),
     ];
-    for (case, step) in replies.map(json).iter().chain(&[301, 400, 401, 403, 404, 500].map(gateway)).enumerate() {
-        assert_eq!(read_and_write(step).await, [(1, false); 2], "case {case}");
+    for (case, answer) in replies.map(json).iter().chain(&[301, 400, 401, 403, 404, 500].map(gateway)).enumerate() {
+        assert_eq!(read_and_write(answer).await, [(1, false); 2], "case {case}");
     }
     let lookalike = json(r#"{"success":1,"error_code":"api_offline","data":{"success":0,"error_code":"api_offline"}}"#);
     assert_eq!(read_and_write(&lookalike).await, [(1, true); 2]);
@@ -68,18 +68,18 @@ async fn no_other_failure_repeats_either() {
 
 #[tokio::test]
 async fn a_read_is_repeated_after_a_time_out() {
-    let mock = Mock::start([Step::Stall(Vec::new()), success()]);
+    let mock = Mock::script([silence(), success()]);
     mock.builder().timeout(Duration::from_secs(1)).build().unwrap().send(&read()).await.unwrap();
-    assert_eq!(mock.received().len(), 2);
+    assert_eq!(mock.count(), 2);
 }
 
 #[tokio::test]
 async fn a_write_stops_at_the_first_failure_that_proves_nothing() {
-    let mock = Mock::start([offline(), late(&[]), cut(), success()]);
+    let mock = Mock::script([offline(), late(&[]), cut(), success()]);
     let client = mock.builder().url(format!("{}?bypass={TOKEN}", mock.url)).build().unwrap();
     let error = client.send(&write()).await.unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::ConnectionLost { .. }), "{error}");
-    assert_eq!((error.outcome(), mock.received().len()), (Outcome::Unknown, 3));
+    assert_eq!((error.outcome(), mock.count()), (Outcome::Unknown, 3));
     assert_no_secret(&printed(&error));
 }
 
@@ -101,32 +101,32 @@ async fn a_write_waits_for_a_server_that_is_not_listening_yet() {
         tokio::time::sleep(Duration::from_millis(50)).await;
         let listener = socket.listen(8).unwrap().into_std().unwrap();
         listener.set_nonblocking(false).unwrap();
-        Mock::on(listener, [success()])
+        Mock::on(listener, |_| success())
     });
     result.unwrap();
-    assert_eq!(mock.received().len(), 1);
+    assert_eq!(mock.count(), 1);
 }
 
 #[tokio::test]
 async fn attempts_are_bounded() {
     let policy = quick_retries();
     for (policy, expected) in [(policy, 4), (policy.attempts(7), 7), (policy.attempts(1), 1), (policy.attempts(0), 1)] {
-        for (step, call) in [(gateway(502), read()), (offline(), write())] {
-            let mock = Mock::start([step]);
+        for (answer, call) in [(gateway(502), read()), (offline(), write())] {
+            let mock = Mock::script([answer]);
             mock.builder().retry(policy).build().unwrap().send(&call).await.unwrap_err();
-            assert_eq!(mock.received().len(), expected);
+            assert_eq!(mock.count(), expected);
         }
     }
-    let mock = Mock::start([late(&[("Date", &httpdate::fmt_http_date(SystemTime::now()))])]);
+    let mock = Mock::script([late(&[("Date", &httpdate::fmt_http_date(SystemTime::now()))])]);
     let error = mock.client().send(&write()).await.unwrap_err();
     assert_eq!(error.api().unwrap().denial(), Some(Denial::TimestampOutsideWindow));
-    assert_eq!((error.outcome(), mock.received().len()), (Outcome::Rejected, 5));
+    assert_eq!((error.outcome(), mock.count()), (Outcome::Rejected, 5));
 }
 
 #[tokio::test]
 async fn retry_after_is_waited_out_and_the_next_attempt_is_signed_afresh() {
     let as_date = [("Date", "Sun, 06 Nov 1994 08:49:37 GMT"), ("Retry-After", "Sun, 06 Nov 1994 08:49:38 GMT")];
-    let mock = Mock::start([reply(429, &[("Retry-After", "1")], ""), reply(429, &as_date, ""), success()]);
+    let mock = Mock::script([reply(429, &[("Retry-After", "1")], ""), reply(429, &as_date, ""), success()]);
     mock.client().send(&read()).await.unwrap();
     let requests = mock.received();
     assert_eq!(requests.len(), 3);
@@ -141,11 +141,11 @@ async fn retry_after_is_waited_out_and_the_next_attempt_is_signed_afresh() {
 #[tokio::test]
 async fn a_wait_past_the_limit_is_left_to_the_caller() {
     for seconds in [61, u64::MAX] {
-        let mock = Mock::start([reply(429, &[("Retry-After", &seconds.to_string())], ""), success()]);
+        let mock = Mock::script([reply(429, &[("Retry-After", &seconds.to_string())], ""), success()]);
         let error = mock.client().send(&read()).await.unwrap_err();
         let asked = Some(Duration::from_secs(seconds));
         assert!(matches!(error.kind(), ErrorKind::Status { retry_after, .. } if *retry_after == asked), "{error}");
-        assert_eq!(mock.received().len(), 1);
+        assert_eq!(mock.count(), 1);
     }
 }
 
@@ -166,7 +166,7 @@ async fn a_wrong_clock_is_corrected_once_for_all_clones() {
 
 #[tokio::test]
 async fn a_date_moves_the_clock_only_with_a_refusal() {
-    let mock = Mock::start([reply(200, &[("Date", "Sun, 06 Nov 1994 08:49:37 GMT")], r#"{"success":1}"#)]);
+    let mock = Mock::script([reply(200, &[("Date", "Sun, 06 Nov 1994 08:49:37 GMT")], r#"{"success":1}"#)]);
     let (client, start) = (mock.client(), Timestamp::now().as_second());
     client.send(&read()).await.unwrap();
     client.send(&read()).await.unwrap();
@@ -193,7 +193,7 @@ async fn outcomes_are_true_to_the_store() {
 
 #[tokio::test]
 async fn loading_a_queue_counts_as_a_write() {
-    let mock = Mock::start([cut()]);
+    let mock = Mock::script([cut()]);
     let error = mock.client().send(&QueueOrderListLoadQuery::new(QueueRef::code("new_orders"))).await.unwrap_err();
-    assert_eq!((error.outcome(), mock.received().len()), (Outcome::Unknown, 1));
+    assert_eq!((error.outcome(), mock.count()), (Outcome::Unknown, 1));
 }

@@ -5,6 +5,7 @@ use miva_functions::{Client, ClientBuilder, Denial, Digest};
 use miva_sandbox::{Fault, Kind, Sandbox};
 
 use crate::environment::{SUCCEEDED, run_child};
+use crate::mock::{Envelope, Mock, success};
 use crate::support::{TOKEN, assert_bad_setting, assert_no_secret, assert_says};
 use crate::tools::Tools;
 
@@ -57,7 +58,7 @@ async fn an_encrypted_key_signs_with_both_digests() {
 #[tokio::test]
 async fn the_header_names_the_digest_and_the_user_in_base64() {
     let (sandbox, tools) = store_with_key("-N ''").await;
-    let mock = crate::mock::Mock::start([crate::mock::success()]);
+    let mock = Mock::script([success()]);
     for (digest, scheme) in [(Digest::Sha256, "SSH-RSA-SHA2-256"), (Digest::Sha512, "SSH-RSA-SHA2-512")] {
         let client = builder(&sandbox, " Aladdin\n", tools.read("key")).url(&mock.url).digest(digest).build().unwrap();
         client.send(&crate::support::read()).await.unwrap();

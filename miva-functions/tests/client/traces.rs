@@ -8,7 +8,7 @@ use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Metadata, Subscriber};
 
 use crate::environment::{EMPTY_PAGE, SUCCEEDED, run_child, settings};
-use crate::mock::{Mock, cut, json, refusal, reply};
+use crate::mock::{Envelope, Mock, cut, json, refusal, reply};
 use crate::support::{CUSTOMER, TOKEN, assert_no_secret, assert_says};
 
 /// Prints every field at every level, those of the HTTP stack too.
@@ -59,7 +59,7 @@ fn span_fields(output: &str) -> Vec<&str> {
 #[test]
 fn the_span_follows_each_attempt_and_shows_no_secret() {
     let page = EMPTY_PAGE.replacen('{', &format!(r#"{{"email":"{CUSTOMER}","#), 1);
-    let mock = Mock::start([reply(502, &[], CUSTOMER), cut(), json(page)]);
+    let mock = Mock::script([reply(502, &[], CUSTOMER), cut(), json(page)]);
     let url = ("MIVA_URL", format!("{}?bypass={TOKEN}", mock.url));
     let output = run_child(settings(&mock).into_iter().chain([url]));
     assert_says(&output, SUCCEEDED);
@@ -73,7 +73,7 @@ fn the_span_follows_each_attempt_and_shows_no_secret() {
 
 #[test]
 fn a_refusal_keeps_its_message_out_of_the_traces() {
-    let mock = Mock::start([json(refusal("EOF", &format!("No customer {CUSTOMER}")))]);
+    let mock = Mock::script([json(refusal("EOF", &format!("No customer {CUSTOMER}")))]);
     let output = run_child(settings(&mock));
     assert_eq!(span_fields(&output)[1..], ["attempt=1", "status=200"]);
     let traces = output.lines().filter(|line| line.starts_with("span ") || line.starts_with("event: "));

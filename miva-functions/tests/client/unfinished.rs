@@ -6,19 +6,19 @@ use miva_functions::{product, product_copy, provision, quote, subscription, uri,
 use miva_sandbox::{Reply, Sandbox};
 use serde_json::{Value, json};
 
-use crate::mock::{Mock, json};
+use crate::mock::{Connect, Envelope, Mock, json};
 use crate::support::{assert_says, client_for};
 
 /// `send` refuses the reply and keeps it, and `accept_unfinished` gives the same response.
 async fn refused<F: Function>(request: &F, reply: &Value) -> (Error, F::Response) {
-    let mock = Mock::start([json(reply)]);
+    let mock = Mock::script([json(reply)]);
     let client = mock.client();
     let accepted = client.accept_unfinished().send(request).await.unwrap();
     let error = client.send(request).await.unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::Unfinished { .. }), "{error}");
     assert_eq!((error.outcome(), error.function()), (Outcome::Incomplete, Some(request.name())));
     assert_eq!(json!(error.response::<F>().unwrap()), json!(accepted));
-    assert_eq!(mock.received().len(), 2);
+    assert_eq!(mock.count(), 2);
     (error, accepted)
 }
 
@@ -29,7 +29,7 @@ async fn check_list<F: Function>(request: F, key: &str) {
     assert_eq!(error.unhandled_ids(), [10, 20]);
     assert_says(&error, "2 of 3 ids");
 
-    let mock = Mock::start([1, 2, 3].map(|count| json(json!({"success": 1, "processed": count}))));
+    let mock = Mock::script([1, 2, 3].map(|count| json(json!({"success": 1, "processed": count}))));
     assert_eq!(json!(mock.client().finish(&request).await.unwrap())["processed"], 3);
     let mut rest = mock.received()[0].without_timestamp();
     assert_eq!(rest[key], json!(IDS));
@@ -89,9 +89,9 @@ async fn invalid_payment_fields_are_unfinished_and_never_sent_again() {
         let (error, accepted) = refused(&request, &reply).await;
         assert_says(&error, "`valid: false`");
         assert!(!accepted.data.valid);
-        let mock = Mock::start([json(reply), json(r#"{"success":1,"data":{"valid":true}}"#)]);
+        let mock = Mock::script([json(reply), json(r#"{"success":1,"data":{"valid":true}}"#)]);
         assert!(mock.client().finish(&request).await.is_err());
-        assert_eq!(mock.received().len(), 1);
+        assert_eq!(mock.count(), 1);
         assert!(mock.client().send(&request).await.unwrap().data.valid);
     }
 }
@@ -102,7 +102,7 @@ async fn a_provisioning_log_is_unfinished() {
     let log = json!({"success": 1, "data": [{"dtstamp": "today", "lineno": 1, "tag": "A", "message": "Unknown tag"}]});
     assert_eq!(refused(&store, &log).await.1.data[0].message, "Unknown tag");
     assert_eq!(refused(&domain, &log).await.1.data[0].lineno, Some(1));
-    let client = Mock::start([json(r#"{"success":1,"data":[]}"#)]).client();
+    let client = Mock::script([json(r#"{"success":1,"data":[]}"#)]).client();
     assert!(client.send(&store).await.unwrap().data.is_empty());
     assert!(client.send(&domain).await.unwrap().data.is_empty());
 }
@@ -115,14 +115,14 @@ async fn one_payment_that_was_not_decrypted_is_unfinished() {
     let payment = |status| json!({"id": 1, "order_id": 1, "type": 3, "refnum": "r", "amount": 5, "available": 5, "decrypt_status": status});
     let request = order::OrderListLoadQuery::new();
     reply["data"]["data"][1]["payments"] = json!([payment("decrypted")]);
-    Mock::start([json(&reply)]).client().send(&request).await.unwrap();
+    Mock::script([json(&reply)]).client().send(&request).await.unwrap();
     reply["data"]["data"][2]["payments"] = json!([payment("not_decrypted"), payment("decrypted")]);
     assert_says(refused(&request, &reply).await.0, "`decrypt_status: not_decrypted`");
 }
 
 #[tokio::test]
 async fn more_processed_than_sent_does_not_add_up() {
-    let mock = Mock::start([json(json!({"success": 1, "processed": 3}))]);
+    let mock = Mock::script([json(json!({"success": 1, "processed": 3}))]);
     let error = mock.client().send(&coupon::CouponListDelete::new([7, 8])).await.unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::Protocol { .. }), "{error}");
     assert_eq!((error.outcome(), error.unhandled_ids()), (Outcome::Unknown, &[7, 8][..]));

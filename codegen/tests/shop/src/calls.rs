@@ -8,7 +8,7 @@ use crate::stamps::*;
 
 #[tokio::test]
 async fn a_call_travels_in_the_module_envelope() {
-    let (client, requests) = mock::store(&[r#"{"success":1,"data":{"id":7,"stamps":"3","worth":1.50}}"#]);
+    let (client, store) = mock::store(&[r#"{"success":1,"data":{"id":7,"stamps":"3","worth":1.50}}"#]);
     let request = StampGive::new(7, ProductRef::sku("TEE")).kind(StampKind::Gift).worth(dec!(0.5));
     let card = client.send(&request).await.unwrap().data;
     assert_eq!((card.id, card.stamps, card.worth), (7, 3, Some(dec!(1.5))));
@@ -16,20 +16,20 @@ async fn a_call_travels_in_the_module_envelope() {
         "Function": "Module", "Module_Code": "acme-stamps", "Module_Function": "Stamp_Give", "Store_Code": "shop",
         "Card_ID": 7, "Product_SKU": "TEE", "Kind": "G", "Worth": "0.5",
     });
-    assert_eq!(requests.try_recv().unwrap(), expected);
+    assert_eq!(store.last().json(), expected);
 }
 
 #[tokio::test]
 async fn a_limit_of_the_spec_stops_a_request() {
-    let (client, requests) = mock::store(&[r#"{"success":1}"#]);
+    let (client, store) = mock::store(&[r#"{"success":1}"#]);
     let error = client.send(&StampGive::new(7, ProductRef::id(1)).remark("eleven long")).await.unwrap_err();
     assert!(error.to_string().contains("Remark"), "{error}");
-    assert!(requests.try_recv().is_err());
+    assert_eq!(store.count(), 0);
 }
 
 #[tokio::test]
 async fn a_filtered_stream_pages_by_id() {
-    let (client, requests) = mock::store(&[
+    let (client, store) = mock::store(&[
         r#"{"success":1,"data":{"total_count":3,"start_offset":0,"data":[{"id":4,"type":"B"},{"id":6,"type":"Z"}]}}"#,
         r#"{"success":1,"data":{"total_count":1,"start_offset":0,"data":[{"id":9,"remark":"last"}]}}"#,
     ]);
@@ -44,13 +44,12 @@ async fn a_filtered_stream_pages_by_id() {
     let worth = json!({"name": "search", "value": [{"field": "worth", "operator": "GT", "value": "2"}]});
     let after = json!({"name": "search", "value": [{"field": "id", "operator": "GT", "value": 6}]});
     let columns = json!({"name": "ondemandcolumns", "value": ["remark"]});
-    let filters: Vec<_> = requests.try_iter().map(|request| request["Filter"].clone()).collect();
-    assert_eq!(filters, [json!([worth, columns]), json!([worth, after, columns])]);
+    assert_eq!(store.sent("Filter"), json!([[worth, columns], [worth, after, columns]]));
 }
 
 #[tokio::test]
 async fn a_built_in_query_and_model_serve_an_own_function() {
-    let (client, requests) = mock::store(&[r#"{"success":1,"data":{"total_count":0,"start_offset":0,"data":[]}}"#]);
+    let (client, store) = mock::store(&[r#"{"success":1,"data":{"total_count":0,"start_offset":0,"data":[]}}"#]);
     let query = CardOrders::new().filter(OrderField::BATCH_ID.eq(5)).include(OrderColumn::Items);
     let orders: Vec<Order> = client.send(&query).await.unwrap().data;
     assert!(orders.is_empty());
@@ -58,12 +57,12 @@ async fn a_built_in_query_and_model_serve_an_own_function() {
         {"name": "search", "value": [{"field": "batch_id", "operator": "EQ", "value": 5}]},
         {"name": "ondemandcolumns", "value": ["items"]},
     ]);
-    assert_eq!(requests.try_recv().unwrap()["Filter"], expected);
+    assert_eq!(store.last().json()["Filter"], expected);
 }
 
 #[tokio::test]
 async fn a_batch_mixes_own_and_built_in_functions() {
-    let (client, requests) = mock::store(&[r#"[
+    let (client, store) = mock::store(&[r#"[
         {"success":1,"data":{"id":7,"stamps":4}},
         {"success":0,"error_code":"MER-1","error_message":"Product not found"}
     ]"#]);
@@ -73,7 +72,7 @@ async fn a_batch_mixes_own_and_built_in_functions() {
     let mut results = client.run(batch).await;
     assert_eq!(results.take(stamp).unwrap().data.stamps, 4);
     assert!(results.take(update).unwrap_err().to_string().contains("Product not found"));
-    let operations = &requests.try_recv().unwrap()["Operations"];
+    let operations = &store.last().json()["Operations"];
     assert_eq!(operations[0]["Module_Function"], "Stamp_Give");
     assert_eq!(operations[1]["Function"], "Product_Update");
 }

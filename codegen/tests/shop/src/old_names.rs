@@ -8,12 +8,12 @@ use crate::stamps::*;
 #[tokio::test]
 #[expect(deprecated)]
 async fn old_names_send_the_new_ones() {
-    let (client, requests) = mock::store(&[r#"{"success":1,"data":{"id":7,"stamps":3}}"#]);
+    let (client, store) = mock::store(&[r#"{"success":1,"data":{"id":7,"stamps":3}}"#]);
     let request = StampAdd::new(7, ProductRef::id(1)).note("hi").kind(MarkKind::Gift);
     let response: StampAddResponse = client.send(&request).await.unwrap();
     let card: Booklet = response.data;
     assert_eq!(card.marks, 3);
-    let sent = requests.try_recv().unwrap();
+    let sent = store.last().json();
     assert_eq!([&sent["Module_Function"], &sent["Remark"], &sent["Kind"]], ["Stamp_Give", "hi", "G"]);
 }
 
