@@ -7,8 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// Loads every attribute of a product with its options. A link to a template holds the template's
 /// attributes in `attributes`.
 ///
-/// If the product is in a price group, prices may come back adjusted and differ from the stored ones.
-/// `ProductAttributeAndOptionList_Load_Query` always gives the stored prices.
+/// Prices come back adjusted by the product's legacy price groups, those without a discount module; other
+/// discounts are not applied. `ProductAttributeAndOptionList_Load_Query` always gives the stored prices.
 ///
 /// Grant `AttributeAndOptionList_Load_Product` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "AttributeAndOptionList_Load_Product")]
@@ -24,7 +24,7 @@ impl AttributeAndOptionListLoadProduct {
         Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
     }
 
-    /// Adjusts prices for this customer's price groups. Sets `Customer_ID` or `Edit_Customer`.
+    /// Adjusts prices for this customer's legacy price groups. Sets `Customer_ID` or `Edit_Customer`.
     #[doc(alias = "Customer_ID")]
     pub fn customer(self, value: CustomerRef) -> Self {
         Self(self.0.with(rt::Param::new("customer"), rt::Value::of(value)))

@@ -7,9 +7,10 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 
 /// Changes an attribute of a product. Whatever is not set stays as it is.
 ///
-/// Changing the type to one without options deletes the attribute's options. Turning `inventory` off
-/// deletes every variant and kit part that uses the attribute. On a link to a template, the image, price,
-/// cost, weight, `required` and `inventory` are ignored.
+/// Changing the type to one without options deletes the attribute's options, but not the variants and kit
+/// parts that use them. Turning `inventory` off deletes every variant and kit part that uses the
+/// attribute. On a link to a template, the image, price, cost, weight, `required` and `inventory` are
+/// ignored.
 ///
 /// Grant `Attribute_Update` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Attribute_Update")]

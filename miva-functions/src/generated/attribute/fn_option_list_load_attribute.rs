@@ -8,7 +8,8 @@ use miva_core::{__private as rt, Extra};
 /// Loads the options of one of a product's own attributes. For those of a template, use
 /// `AttributeTemplateOptionList_Load_Attribute`.
 ///
-/// If the product is in a price group, prices may come back adjusted.
+/// Prices come back adjusted by the product's legacy price groups, those without a discount module; other
+/// discounts are not applied.
 ///
 /// Grant `OptionList_Load_Attribute` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "OptionList_Load_Attribute")]
@@ -31,7 +32,7 @@ impl OptionListLoadAttribute {
         Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
     }
 
-    /// Adjusts prices for this customer's price groups. Sets `Customer_ID` or `Edit_Customer`.
+    /// Adjusts prices for this customer's legacy price groups. Sets `Customer_ID` or `Edit_Customer`.
     #[doc(alias = "Customer_ID")]
     pub fn customer(self, value: CustomerRef) -> Self {
         Self(self.0.with(rt::Param::new("customer"), rt::Value::of(value)))

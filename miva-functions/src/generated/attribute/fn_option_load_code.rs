@@ -7,7 +7,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads one option. Despite the function's name, the option may be named by id.
 ///
-/// If the product is in a price group, the price may come back adjusted.
+/// The price comes back adjusted by the product's legacy price groups, those without a discount module;
+/// other discounts are not applied.
 ///
 /// Grant `Option_Load_Code` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "Option_Load_Code")]
@@ -37,7 +38,7 @@ impl OptionLoadCode {
         Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
     }
 
-    /// Adjusts prices for this customer's price groups. Sets `Customer_ID` or `Edit_Customer`.
+    /// Adjusts prices for this customer's legacy price groups. Sets `Customer_ID` or `Edit_Customer`.
     #[doc(alias = "Customer_ID")]
     pub fn customer(self, value: CustomerRef) -> Self {
         Self(self.0.with(rt::Param::new("customer"), rt::Value::of(value)))

@@ -4,7 +4,7 @@ use crate::attribute_template::{AttributeTemplateAttributeRef, AttributeTemplate
 use miva_core::{__private as rt, Extra};
 
 /// Deletes an option of a template, and in every product the variants, kit parts and wish list items that
-/// use it.
+/// use it. If it was the default, the attribute's `default_id` still holds its id.
 ///
 /// Grant `AttributeTemplateOption_Delete` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.

@@ -9,7 +9,8 @@ use miva_core::{__private as rt, Extra};
 /// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
 /// until it is done.
 ///
-/// Grant `Branch_Copy` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
+/// Grant `Branch_Copy` to the token. It has side effects, so it is never repeated blindly. In a batch it
+/// travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "Branch_Copy")]
 #[derive(Clone, Debug)]
 #[must_use]
@@ -42,7 +43,7 @@ impl BranchCopy {
         Self(self.0.with(rt::Param::new("Notes"), rt::Value::text(value)))
     }
 
-    /// Tags for the new changeset, separated by spaces. Sets `Tags`.
+    /// Tags for the new changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
         Self(self.0.with(rt::Param::new("Tags"), rt::Value::text(value)))
@@ -59,7 +60,7 @@ impl BranchCopy {
 impl rt::Function for BranchCopy {
     type Response = BranchCopyResponse;
     const INFO: &'static rt::Info =
-        &rt::Info::write("Branch_Copy").resume("Branch_Copy_Session_ID", "branch_copy_session_id");
+        &rt::Info::write("Branch_Copy").standalone().resume("Branch_Copy_Session_ID", "branch_copy_session_id");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -3,12 +3,14 @@
 use crate::branch::Branch;
 use miva_core::{__private as rt, Extra};
 
-/// Creates a branch as a copy of another. A large store needs several calls.
+/// Creates a branch as a copy of another. A large store needs several calls. If one fails, the store
+/// deletes the new branch.
 ///
 /// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
 /// until it is done.
 ///
-/// Grant `Branch_Create` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
+/// Grant `Branch_Create` to the token. It has side effects, so it is never repeated blindly. In a batch it
+/// travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "Branch_Create")]
 #[derive(Clone, Debug)]
 #[must_use]
@@ -41,7 +43,7 @@ impl BranchCreate {
         Self(self.0.with(rt::Param::new("Changeset_ID"), rt::Value::of(value)))
     }
 
-    /// Tags for the first changeset, separated by spaces. Sets `Tags`.
+    /// Tags for the first changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
         Self(self.0.with(rt::Param::new("Tags"), rt::Value::text(value)))
@@ -58,7 +60,7 @@ impl BranchCreate {
 impl rt::Function for BranchCreate {
     type Response = BranchCreateResponse;
     const INFO: &'static rt::Info =
-        &rt::Info::write("Branch_Create").resume("Branch_Create_Session_ID", "branch_create_session_id");
+        &rt::Info::write("Branch_Create").standalone().resume("Branch_Create_Session_ID", "branch_create_session_id");
     fn params(&self) -> &rt::Params {
         &self.0
     }

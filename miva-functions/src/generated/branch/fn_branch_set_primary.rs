@@ -6,8 +6,8 @@ use miva_core::{__private as rt, Extra};
 /// Makes a branch the one that shoppers see, at once. Pages that the old primary branch lacked may be
 /// given URIs.
 ///
-/// Grant `Branch_SetPrimary` to the token. It has side effects, so it is never repeated blindly. Since
-/// Miva 10.01.00.
+/// Grant `Branch_SetPrimary` to the token. It has side effects, so it is never repeated blindly. In a
+/// batch it travels as a request of its own. Since Miva 10.01.00.
 #[doc(alias = "Branch_SetPrimary")]
 #[derive(Clone, Debug)]
 #[must_use]
@@ -24,7 +24,7 @@ impl BranchSetPrimary {
 
 impl rt::Function for BranchSetPrimary {
     type Response = BranchSetPrimaryResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Branch_SetPrimary");
+    const INFO: &'static rt::Info = &rt::Info::write("Branch_SetPrimary").standalone();
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,6 +5,9 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes a category. Its children move up to its parent, and its products stay in the catalog.
 ///
+/// Products that had it as their canonical category are left without one, and it leaves its price and
+/// availability groups. The store's URI settings say what becomes of its URIs.
+///
 /// Grant `Category_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Category_Delete")]
 #[derive(Clone, Debug)]

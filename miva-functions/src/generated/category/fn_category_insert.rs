@@ -5,8 +5,6 @@ use miva_core::{__private as rt, CustomFields, Extra};
 
 /// Creates a category and its URI. Unless set otherwise it is active and stands at the top level.
 ///
-/// If storing a custom field fails, the call reports an error but the category stays.
-///
 /// Grant `Category_Insert` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Category_Insert")]
 #[derive(Clone, Debug)]

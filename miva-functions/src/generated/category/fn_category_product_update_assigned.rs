@@ -7,6 +7,9 @@ use miva_core::{__private as rt, Extra};
 /// Puts a product in a category, or takes it out. Asking for what is already so succeeds and changes
 /// nothing.
 ///
+/// A product that one of the category's collections brought in is excluded from it once taken out. The
+/// product's canonical category stays as it is.
+///
 /// Grant `CategoryProduct_Update_Assigned` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "CategoryProduct_Update_Assigned")]

@@ -5,8 +5,7 @@ use miva_core::{__private as rt, CustomFields, Extra};
 
 /// Changes a category. Whatever is not set stays as it is, and empty text clears a value.
 ///
-/// A category cannot move below itself. If storing a custom field fails, the call reports an error but the
-/// other changes stay.
+/// A category cannot move below itself. It may get a new URI, as the store's URI settings say.
 ///
 /// Grant `Category_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Category_Update")]

@@ -10,8 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// Edits templates, properties and resources of a branch, and records the edits as one changeset. At least
 /// one change is needed. On the primary branch, shoppers see the result at once.
 ///
-/// The store checks every change and compiles every template before it applies any. An error after that
-/// can leave the earlier changes in place.
+/// The store checks every change and compiles every template before it applies any.
 ///
 /// Inside a multicall, the branch would stay the working branch for the calls that follow.
 ///
@@ -39,7 +38,8 @@ impl ChangesetCreate {
         Self(self.0.with(rt::Param::new("Notes"), rt::Value::text(value)))
     }
 
-    /// Separated by spaces. The store drops `#` and keeps them in lower case. Sets `Tags`.
+    /// Separated by spaces. The store drops `#` and keeps them in lower case. Each is cut to 100 characters.
+    /// Sets `Tags`.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
         Self(self.0.with(rt::Param::new("Tags"), rt::Value::text(value)))

@@ -9,8 +9,8 @@ use miva_core::{__private as rt, Extra};
 /// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
 /// until it is done.
 ///
-/// Grant `ChangesetList_Merge` to the token. It has side effects, so it is never repeated blindly. Since
-/// Miva 10.00.00.
+/// Grant `ChangesetList_Merge` to the token. It has side effects, so it is never repeated blindly. In a
+/// batch it travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "ChangesetList_Merge")]
 #[derive(Clone, Debug)]
 #[must_use]
@@ -39,7 +39,7 @@ impl ChangesetListMerge {
         Self(self.0.with(rt::Param::new("Notes"), rt::Value::text(value)))
     }
 
-    /// Tags for the new changeset, separated by spaces. Sets `Tags`.
+    /// Tags for the new changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
         Self(self.0.with(rt::Param::new("Tags"), rt::Value::text(value)))
@@ -56,6 +56,7 @@ impl ChangesetListMerge {
 impl rt::Function for ChangesetListMerge {
     type Response = ChangesetListMergeResponse;
     const INFO: &'static rt::Info = &rt::Info::write("ChangesetList_Merge")
+        .standalone()
         .resume("ChangesetList_Merge_Session_ID", "changesetlist_merge_session_id");
     fn params(&self) -> &rt::Params {
         &self.0

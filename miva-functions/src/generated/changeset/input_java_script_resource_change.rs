@@ -83,8 +83,7 @@ impl JavaScriptResourceChange {
         Self(self.0.with(rt::Param::new("LinkedResources"), rt::Value::list(value, rt::Value::text)))
     }
 
-    /// Saved with the new template version, cut to 100 bytes. By default the changeset's notes. Sets `Notes`.
-    /// Not blank.
+    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
         Self(self.0.with(rt::Param::new("Notes").not_blank(), rt::Value::text(value)))

@@ -48,8 +48,7 @@ impl PropertyChange {
         Self(self.0.with(rt::Param::new("Image"), rt::Value::text(value)))
     }
 
-    /// Saved with the new template version, cut to 100 bytes. By default the changeset's notes. Sets `Notes`.
-    /// Not blank.
+    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
         Self(self.0.with(rt::Param::new("Notes").not_blank(), rt::Value::text(value)))

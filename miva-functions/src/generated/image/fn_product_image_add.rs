@@ -6,8 +6,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds an image to a product. The file must be on the server already, unless `Image_Data` brings it.
 ///
-/// Any other image of the product that had this type loses it. A product's images are read through its
-/// `productimagedata` column.
+/// Adding the same file twice shows it twice. Any other image of the product that had this type loses it.
+/// A product's images are read through its `productimagedata` column.
 ///
 /// Grant `ProductImage_Add` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "ProductImage_Add")]
@@ -22,13 +22,14 @@ impl ProductImageAdd {
     ///
     /// `filepath`: A relative path, such as `graphics/00000001/tee.png`. Sent as `Filepath`. Not blank.
     ///
-    /// `image_type_id`: The role that the image plays, or 0 for none. Sent as `ImageType_ID`.
+    /// `image_type_id`: The `id` of an `ImageType`, or 0 for none. The store does not check that it exists.
+    /// Sent as `ImageType_ID`. At least 0.
     pub fn new(product: ProductRef, filepath: impl Into<String>, image_type_id: i64) -> Self {
         Self(
             rt::Params::new()
                 .with(rt::Param::new("product"), rt::Value::of(product))
                 .with(rt::Param::new("Filepath").not_blank(), rt::Value::text(filepath))
-                .with(rt::Param::new("ImageType_ID"), rt::Value::of(image_type_id)),
+                .with(rt::Param::new("ImageType_ID").min(0), rt::Value::of(image_type_id)),
         )
     }
 

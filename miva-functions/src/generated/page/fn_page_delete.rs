@@ -4,7 +4,8 @@ use crate::branch::BranchRef;
 use crate::page::PageRef;
 use miva_core::{__private as rt, Extra};
 
-/// Deletes a page from a branch. A page that the store's user interface needs is refused.
+/// Deletes a page from a branch, with its template. The store's URI settings say what becomes of its URIs.
+/// A page that the store's user interface needs is refused.
 ///
 /// The store answers with success even if the deletion itself fails; list the pages to be sure.
 ///

@@ -4,8 +4,7 @@ use crate::branch::BranchRef;
 use crate::page::{Page, PageCache};
 use miva_core::{__private as rt, CustomFields, Extra};
 
-/// Creates a page, layout or fragment. An error about the URI or a custom field can come after the page
-/// was created.
+/// Creates a page, layout or fragment.
 ///
 /// Grant `Page_Insert` to the token. It has side effects, so it is never repeated blindly. In a batch it
 /// travels as a request of its own.

@@ -6,8 +6,7 @@ use miva_core::{__private as rt, CustomFields, Extra};
 
 /// Changes a page's settings. To change its template, use `Changeset_Create`.
 ///
-/// Unless a URI is given, the store may generate a new one, as its URI settings say. An error about the
-/// URI or a custom field can come after the rest was saved.
+/// Unless a URI is given, the store may generate a new one, as its URI settings say.
 ///
 /// Grant `Page_Update` to the token. It has side effects, so it is never repeated blindly. In a batch it
 /// travels as a request of its own.

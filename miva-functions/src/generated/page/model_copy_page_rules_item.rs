@@ -13,7 +13,7 @@ pub struct CopyPageRulesItem {
     pub code: String,
     /// The reply's `assigned`.
     pub assigned: bool,
-    /// The module that provides the item.
+    /// The module that provides the item. Its `id` is always 0 here, so go by its `code`.
     pub module: Option<Box<Module>>,
     /// Keys that the spec does not know.
     pub extra: Extra,

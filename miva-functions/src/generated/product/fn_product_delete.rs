@@ -3,10 +3,12 @@
 use crate::product::ProductRef;
 use miva_core::{__private as rt, Extra};
 
-/// Deletes a product for good, with its attributes, variants, stock count and assignments.
+/// Deletes a product for good, with its attributes, variants, stock count, images, assignments and digital
+/// downloads. The store's URI settings say what becomes of its URIs.
 ///
-/// Customers' subscriptions to it are deleted too, and it leaves the kits and variants of other products.
-/// Past orders keep their items.
+/// Customers' subscriptions to it and their wish list items are deleted too. It leaves the kits and
+/// variants of other products, and a variant that had no other part is deleted. Past orders keep their
+/// items.
 ///
 /// Grant `Product_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Product_Delete")]

@@ -3,10 +3,8 @@
 use crate::product::Product;
 use miva_core::{__private as rt, CustomFields, Decimal, Extra, Weight};
 
-/// Creates a product and its URI. Unless set otherwise it is active and taxable, and its price, cost and
-/// weight are 0.
-///
-/// If storing the stock or a custom field fails, the call reports an error but the product stays.
+/// Creates a product, and a URI for it if it is active. Unless set otherwise it is active and taxable, and
+/// its price, cost and weight are 0.
 ///
 /// Grant `Product_Insert` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Product_Insert")]
@@ -35,22 +33,23 @@ impl ProductInsert {
         Self(self.0.with(rt::Param::new("Product_SKU"), rt::Value::text(value)))
     }
 
-    /// Sets `Product_Price`. Up to 8 digits before the point and 8 after.
+    /// Sets `Product_Price`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Product_Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.with(rt::Param::new("Product_Price").digits(16, 8).min(0), rt::Value::decimal(value)))
     }
 
-    /// What the product costs the store. Sets `Product_Cost`. Up to 8 digits before the point and 8 after.
+    /// What the product costs the store. Sets `Product_Cost`. Up to 8 digits before the point and 8 after. At
+    /// least 0.
     #[doc(alias = "Product_Cost")]
     pub fn cost(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Cost").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.with(rt::Param::new("Product_Cost").digits(16, 8).min(0), rt::Value::decimal(value)))
     }
 
-    /// Sets `Product_Weight`. Up to 8 digits before the point and 8 after.
+    /// Sets `Product_Weight`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Product_Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.with(rt::Param::new("Product_Weight").digits(16, 8).min(0), rt::Value::weight(value)))
     }
 
     /// Starts tracking stock at this count. Ignored without a word if the store's inventory feature is off, or
@@ -120,7 +119,8 @@ impl ProductInsert {
         Self(self.0.with(rt::Param::new("Product_Alternate_Display_Page").code().max_len(50), rt::Value::text(value)))
     }
 
-    /// Sets `CustomField_Values`.
+    /// Fields that are left out stay as they are. A multi-text field's values are all replaced, and each is
+    /// cut to 254 characters. Sets `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
         Self(self.0.with(rt::Param::new("CustomField_Values"), rt::Value::of(value)))

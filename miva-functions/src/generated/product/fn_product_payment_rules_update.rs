@@ -5,9 +5,6 @@ use miva_core::{__private as rt, Extra};
 
 /// Limits the ways in which an order that holds a product may be paid.
 ///
-/// The store empties the product's list of methods before it checks the new one, so a call that is refused
-/// can leave the list empty.
-///
 /// Grant `ProductPaymentRules_Update` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.13.00.
 #[doc(alias = "ProductPaymentRules_Update")]

@@ -26,22 +26,22 @@ impl ProductShippingRulesUpdate {
         Self(self.0.with(rt::Param::new("ShipsInOwnPackaging"), rt::Value::of(value)))
     }
 
-    /// Sets `Width`. Up to 8 digits before the point and 2 after.
+    /// In the store's unit of length. Sets `Width`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Width")]
     pub fn width(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Width").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.with(rt::Param::new("Width").digits(10, 2).min(0), rt::Value::decimal(value)))
     }
 
-    /// Sets `Length`. Up to 8 digits before the point and 2 after.
+    /// In the store's unit of length. Sets `Length`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Length")]
     pub fn length(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Length").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.with(rt::Param::new("Length").digits(10, 2).min(0), rt::Value::decimal(value)))
     }
 
-    /// Sets `Height`. Up to 8 digits before the point and 2 after.
+    /// In the store's unit of length. Sets `Height`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Height")]
     pub fn height(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Height").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.with(rt::Param::new("Height").digits(10, 2).min(0), rt::Value::decimal(value)))
     }
 
     /// A two-letter country code. Sets `CountryOfOrigin`. At most 2 bytes. Since Miva 26.01.00.

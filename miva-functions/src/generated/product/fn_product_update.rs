@@ -5,8 +5,11 @@ use miva_core::{__private as rt, CustomFields, Decimal, Extra, Weight};
 
 /// Changes a product. Whatever is not set stays as it is, and empty text clears a value.
 ///
-/// To change the code or the SKU, name the product by id or by code. If storing the stock or a custom
-/// field fails, the call reports an error but the other changes stay.
+/// To change the code or the SKU, name the product by id or by code. A product that is named by SKU takes
+/// that SKU as it was sent, so its letter case can change.
+///
+/// Every update drops the product's precalculated discount prices, and may give an active product a new
+/// URI, as the store's URI settings say.
 ///
 /// Grant `Product_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Product_Update")]
@@ -124,7 +127,8 @@ impl ProductUpdate {
         Self(self.0.with(rt::Param::new("Product_Alternate_Display_Page").code().max_len(50), rt::Value::text(value)))
     }
 
-    /// Sets `CustomField_Values`.
+    /// Fields that are left out stay as they are. A multi-text field's values are all replaced, and each is
+    /// cut to 254 characters. Sets `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
         Self(self.0.with(rt::Param::new("CustomField_Values"), rt::Value::of(value)))

@@ -26,7 +26,7 @@ impl CopyProductRulesUpdate {
     }
 
     /// Price, cost, weight, description, page title, display page, flags, and the SKU unless the copy gets its
-    /// own. Sets `CoreProductData`.
+    /// own. Without it, the copy is active and its price is 0. Sets `CoreProductData`.
     #[doc(alias = "CoreProductData")]
     pub fn core_product_data(self, value: bool) -> Self {
         Self(self.0.with(rt::Param::new("CoreProductData"), rt::Value::of(value)))
@@ -62,7 +62,8 @@ impl CopyProductRulesUpdate {
         Self(self.0.with(rt::Param::new("Images"), rt::Value::of(value)))
     }
 
-    /// Sets `RelatedProducts`.
+    /// Both ways: the copy also joins the list of each product that has the source as a related one. Sets
+    /// `RelatedProducts`.
     #[doc(alias = "RelatedProducts")]
     pub fn related_products(self, value: bool) -> Self {
         Self(self.0.with(rt::Param::new("RelatedProducts"), rt::Value::of(value)))

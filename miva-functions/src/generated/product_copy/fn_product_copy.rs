@@ -9,6 +9,9 @@ use miva_core::{__private as rt, Extra};
 /// The new product exists from the first reply on, and is only partly filled until the copy completes. If
 /// a step of the copy fails, the store deletes it.
 ///
+/// Rules without `CoreProductData` make an active, taxable product with a price of 0, which shoppers can
+/// buy at once.
+///
 /// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
 /// until it is done.
 ///

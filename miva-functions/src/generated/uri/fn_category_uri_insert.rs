@@ -18,8 +18,8 @@ impl CategoryUriInsert {
     ///
     /// `category`: Sent as `Category_ID` or `Edit_Category`.
     ///
-    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The store has
-    /// room for 254 characters, and does not check the length. Sent as `URI`. Not blank.
+    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. Sent as
+    /// `URI`. Not blank.
     pub fn new(category: CategoryRef, path: impl Into<String>) -> Self {
         Self(
             rt::Params::new()

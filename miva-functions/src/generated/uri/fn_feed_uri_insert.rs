@@ -17,8 +17,8 @@ impl FeedUriInsert {
     ///
     /// `feed`: Sent as `Feed_ID` or `Feed_Code`.
     ///
-    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The store has
-    /// room for 254 characters, and does not check the length. Sent as `URI`. Not blank.
+    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. Sent as
+    /// `URI`. Not blank.
     pub fn new(feed: FeedRef, path: impl Into<String>) -> Self {
         Self(
             rt::Params::new()

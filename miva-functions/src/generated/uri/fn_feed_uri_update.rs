@@ -6,6 +6,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes a feed's URI. Whatever is not set stays as it is.
 ///
+/// The store does not check what the URI leads to, and changes a product's just the same.
+///
 /// Grant `FeedURI_Update` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "FeedURI_Update")]
 #[derive(Clone, Debug)]
@@ -20,8 +22,8 @@ impl FeedUriUpdate {
         Self(rt::Params::new().with(rt::Param::new("uri"), rt::Value::of(uri)))
     }
 
-    /// Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The store has room
-    /// for 254 characters, and does not check the length. The old path stops working. Sets `URI`. Not blank.
+    /// Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The old path stops
+    /// working. Sets `URI`. Not blank.
     #[doc(alias = "URI")]
     pub fn new_path(self, value: impl Into<String>) -> Self {
         Self(self.0.with(rt::Param::new("URI").not_blank(), rt::Value::text(value)))

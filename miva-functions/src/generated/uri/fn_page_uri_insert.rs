@@ -17,8 +17,8 @@ impl PageUriInsert {
     ///
     /// `page`: Sent as `Page_ID` or `Edit_Page`.
     ///
-    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The store has
-    /// room for 254 characters, and does not check the length. Sent as `URI`. Not blank.
+    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. Sent as
+    /// `URI`. Not blank.
     pub fn new(page: PageRef, path: impl Into<String>) -> Self {
         Self(
             rt::Params::new()

@@ -7,6 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// Points URIs of pages at another destination, after which none of them is canonical. It skips ids that
 /// do not exist without a word, and takes those of other stores too.
 ///
+/// The store does not check what a URI leads to, and redirects a product's just the same.
+///
 /// Grant `PageURI_Redirect` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "PageURI_Redirect")]
 #[derive(Clone, Debug)]

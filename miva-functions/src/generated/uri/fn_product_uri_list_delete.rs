@@ -5,6 +5,8 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Deletes URIs of products. An id that does not exist counts as deleted; one of another store is an
 /// error, and the rest are still deleted.
 ///
+/// The store does not check what a URI leads to, and deletes a category's just the same.
+///
 /// The store may stop before the end of `URI_IDs`. `Client::send` then fails with the ids that are left,
 /// and `Client::finish` goes on until all are handled.
 ///

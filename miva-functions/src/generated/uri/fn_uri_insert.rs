@@ -16,8 +16,8 @@ pub struct UriInsert(rt::Params);
 impl UriInsert {
     /// Takes the required parameters.
     ///
-    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The store has
-    /// room for 254 characters, and does not check the length. Sent as `URI`. Not blank.
+    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. Sent as
+    /// `URI`. Not blank.
     ///
     /// `destination_type`: Sent as `Destination_Type`.
     ///

@@ -37,8 +37,8 @@ impl UriUpdate {
         Self(self.0.with(rt::Param::new("Destination").not_blank(), rt::Value::text(value)))
     }
 
-    /// Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The store has room
-    /// for 254 characters, and does not check the length. The old path stops working. Sets `URI`. Not blank.
+    /// Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The old path stops
+    /// working. Sets `URI`. Not blank.
     #[doc(alias = "URI")]
     pub fn new_path(self, value: impl Into<String>) -> Self {
         Self(self.0.with(rt::Param::new("URI").not_blank(), rt::Value::text(value)))

@@ -22,14 +22,14 @@ impl ProductVariantPricingUpdate {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
-    /// `variant_id`: Sent as `Variant_ID`.
+    /// `variant_id`: Sent as `Variant_ID`. At least 0.
     ///
     /// `method`: Sent as `Method`.
     pub fn new(product: ProductRef, variant_id: i64, method: VariantPricingMethod) -> Self {
         Self(
             rt::Params::new()
                 .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Variant_ID"), rt::Value::of(variant_id))
+                .with(rt::Param::new("Variant_ID").min(0), rt::Value::of(variant_id))
                 .with(rt::Param::new("Method"), rt::Value::of(method)),
         )
     }

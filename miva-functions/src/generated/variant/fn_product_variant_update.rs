@@ -23,7 +23,7 @@ impl ProductVariantUpdate {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
-    /// `variant_id`: 0 for the default variant. Sent as `Variant_ID`.
+    /// `variant_id`: 0 for the default variant. Sent as `Variant_ID`. At least 0.
     ///
     /// `attributes`: The choices that select the variant. Empty for the default variant. Sent as `Attributes`.
     ///
@@ -40,7 +40,7 @@ impl ProductVariantUpdate {
         Self(
             rt::Params::new()
                 .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Variant_ID"), rt::Value::of(variant_id))
+                .with(rt::Param::new("Variant_ID").min(0), rt::Value::of(variant_id))
                 .with(rt::Param::new("Attributes"), rt::Value::list(attributes, rt::Value::of))
                 .with(rt::Param::new("Parts"), rt::Value::list(parts, rt::Value::of))
                 .with(rt::Param::new("Pricing"), rt::Value::of(pricing)),

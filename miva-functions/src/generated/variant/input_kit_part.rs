@@ -10,7 +10,8 @@ pub struct KitPart(rt::Params);
 impl KitPart {
     /// Takes the required parameters.
     ///
-    /// `part_id`: The id of the product. Sent as `part_id`.
+    /// `part_id`: The `id` of the product that is the part. The `product_id` of a `ProductKitPart` is the
+    /// kit's, and will not do. Sent as `part_id`.
     ///
     /// `quantity`: Sent as `quantity`.
     pub fn new(part_id: i64, quantity: i64) -> Self {

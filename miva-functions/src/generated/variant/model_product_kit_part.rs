@@ -6,7 +6,7 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ProductKitPart {
-    /// The id of the part, not of the kit.
+    /// The id of the kit, not of the part. The reply names the part only by its code.
     pub product_id: i64,
     /// The reply's `product_code`.
     pub product_code: String,
