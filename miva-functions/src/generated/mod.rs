@@ -3,6 +3,10 @@
 /// The choices that a shopper makes on a product: its attributes (size, gift note) and their options (small,
 /// large).
 ///
+/// To read a product's attributes with their options, call `ProductAttributeAndOptionList_Load_Query`. To
+/// offer a choice, call `Attribute_Insert` and then `Option_Insert` for each value. `Option_Update`
+/// changes what an option costs.
+///
 /// An attribute's code is unique only within its product, and an option's only within its attribute. A
 /// request that names one by code must therefore name its parents too; one that names it by id needs
 /// nothing else.
@@ -12,6 +16,10 @@ pub mod attribute;
 
 /// Attribute templates: sets of attributes and options that many products share. A change to a template
 /// reaches every product that links it.
+///
+/// To build a template, call `AttributeTemplate_Insert`, then `AttributeTemplateAttribute_Insert` and
+/// `AttributeTemplateOption_Insert`. `AttributeTemplateProduct_Update_Assigned` links it to a product, and
+/// `AttributeTemplateAttributeList_Load_Query` reads it.
 ///
 /// An attribute's code is unique only within its template, and an option's only within its attribute. A
 /// request that names one by code must therefore name its parents too; one that names it by id needs
@@ -29,6 +37,10 @@ pub mod availability_group;
 /// Branches: parallel copies of the storefront's pages, templates and resources. Shoppers see the primary
 /// branch.
 ///
+/// To work out of shoppers' sight, call `Branch_Create` and edit the new branch with `Changeset_Create`.
+/// To publish it, call `Branch_SetPrimary`, or `Branch_Copy` onto the primary branch.
+/// `BranchTemplateVersionList_Load_Query` reads a branch's templates.
+///
 /// A call that names no branch acts on the working branch. That starts as the primary one, but
 /// `Changeset_Create`, `Page_Insert`, `Page_Update`, `Page_Delete` and `Page_Copy_Branch` switch it to the
 /// branch they name for the rest of the request. A batch therefore sends each of them as a request of its
@@ -43,11 +55,19 @@ pub mod branch;
 pub mod business_account;
 
 /// The tree of categories, and the products assigned to them.
+///
+/// To read the tree, call `CategoryList_Load_Query`, and for a category's products
+/// `CategoryProductList_Load_Query`. `Category_Insert` creates a category, `Category_Update` renames or
+/// moves one, and `CategoryProduct_Update_Assigned` puts a product in or takes it out.
 #[cfg(feature = "category")]
 #[allow(deprecated)]
 pub mod category;
 
 /// Changesets: the history of a branch, and the way to edit its templates, properties and resources.
+///
+/// To edit, call `Changeset_Create`. `ChangesetList_Load_Query` gives a branch's history,
+/// `ChangesetChangeList_Load_Query` what one changeset touched, and `ChangesetList_Merge` carries
+/// changesets to another branch.
 #[cfg(feature = "changeset")]
 #[allow(deprecated)]
 pub mod changeset;
@@ -81,6 +101,10 @@ pub mod discount_customerspecific;
 pub mod externalrefund;
 
 /// Image files, the products that show them, and image types.
+///
+/// To give a product an image, call `ProductImage_Add` with a type from `ImageTypeList_Load_Query`.
+/// `ProductImage_Delete` takes one off. To read a product's images, include the column `productimagedata`
+/// in `ProductList_Load_Query`.
 #[cfg(feature = "image")]
 #[allow(deprecated)]
 pub mod image;
@@ -107,6 +131,9 @@ pub mod order_item;
 pub mod orderworkflow;
 
 /// Storefront pages, layouts and fragments, and the rules for copying them.
+///
+/// To list pages or read their templates, call `PageList_Load_Query`. `Page_Insert` and `Page_Copy` create
+/// a page, and `Page_Update` changes its settings. To edit its template, call `Changeset_Create`.
 #[cfg(feature = "page")]
 #[allow(deprecated)]
 pub mod page;
@@ -132,16 +159,27 @@ pub mod price_group;
 pub mod print_queue;
 
 /// The catalog's products, with their stock, shipping and payment rules, and related products.
+///
+/// To find or export products, call `ProductList_Load_Query`. `Product_Insert` creates one, and
+/// `Product_Update` changes its price, text or custom fields. To set stock to a count, call
+/// `InventoryProductSettings_Update`; to add to it or take from it, `ProductList_Adjust_Inventory`.
 #[cfg(feature = "product")]
 #[allow(deprecated)]
 pub mod product;
 
 /// Copying products, and the saved rules that say what a copy takes along.
+///
+/// `Product_Copy` copies everything unless it is given rules. To copy less, save rules with
+/// `CopyProductRules_Insert`, and add custom fields to them with
+/// `CopyProductRulesCustomField_Update_Assigned`.
 #[cfg(feature = "product_copy")]
 #[allow(deprecated)]
 pub mod product_copy;
 
 /// Values that the Product Data Fields and Feeds module renders from templates and keeps for each product.
+///
+/// To have a value built again, call `ProductModified`. The values are read as custom fields of the module
+/// `productdata`, with `ProductList_Load_Query`.
 #[cfg(feature = "productdata")]
 #[allow(deprecated)]
 pub mod productdata;
@@ -157,6 +195,10 @@ pub mod provision;
 pub mod quote;
 
 /// The style sheets and scripts that storefront pages load.
+///
+/// To list them, call `CSSResourceList_Load_Query` or `JavaScriptResourceList_Load_Query`.
+/// `CSSResource_Insert` and `JavaScriptResource_Insert` add one, and `CSSResource_Update` and
+/// `JavaScriptResource_Update` switch one on or off.
 ///
 /// The functions for single resources take no branch and act on the working one. To edit a resource on
 /// another branch, or to set its source, pages or parts, use `Changeset_Create`.
@@ -181,6 +223,10 @@ pub mod subscription;
 
 /// The paths (`/blue-tee.html`) at which shoppers reach products, categories, pages and feeds.
 ///
+/// To see a product's paths, call `ProductURIList_Load_Query`, and to add one `ProductURI_Insert`.
+/// `ProductURI_Redirect` points old paths at another destination. Categories and pages have the same
+/// functions, and feeds all but the last.
+///
 /// Each of those has at most one canonical URI, which the store puts in its links. Its other URIs redirect
 /// there, unless their status is 200.
 ///
@@ -191,6 +237,11 @@ pub mod subscription;
 pub mod uri;
 
 /// Variants and kits: which stocked products a choice of options stands for.
+///
+/// To learn which products stand behind each choice, call `ProductVariantList_Load_Product`.
+/// `ProductVariant_Insert` maps one choice to parts, `ProductVariant_Generate` makes all variants with
+/// their parts, and `ProductVariantPricing_Update` prices one. To change a variant's stock, change that of
+/// its parts.
 ///
 /// A variant maps one combination of a product's inventory attributes to parts, which are other products
 /// and carry the stock. A kit gives parts to each option instead, and variants are generated from it.

@@ -22,7 +22,8 @@ pub struct ProductAttributeDetail {
     pub disporder: Option<i64>,
     /// The id of the template that it links or belongs to, or 0.
     pub attemp_id: i64,
-    /// The reply's `code`.
+    /// Unique within the product. An `AttributeRef` made from the record uses it, so the request must name the
+    /// product too.
     pub code: String,
     /// The reply's `type`.
     pub r#type: AttributeType,
@@ -30,15 +31,15 @@ pub struct ProductAttributeDetail {
     pub prompt: String,
     /// Added to the product's price when it is chosen.
     pub price: Decimal,
-    /// The reply's `formatted_price`.
+    /// `price` as the store shows it, with its currency sign.
     pub formatted_price: Option<String>,
     /// Added to the product's cost when it is chosen.
     pub cost: Decimal,
-    /// The reply's `formatted_cost`.
+    /// `cost` as the store shows it, with its currency sign.
     pub formatted_cost: Option<String>,
     /// Added to the product's weight when it is chosen.
     pub weight: Decimal,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// `weight` as the store shows it, with its unit. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
     /// Whether shoppers must fill it in.
     pub required: bool,

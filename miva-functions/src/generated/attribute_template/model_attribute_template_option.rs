@@ -20,15 +20,15 @@ pub struct AttributeTemplateOption {
     pub prompt: String,
     /// Added to the product's price when it is chosen.
     pub price: Decimal,
-    /// The reply's `formatted_price`.
+    /// `price` as the store shows it, with its currency sign.
     pub formatted_price: Option<String>,
     /// Added to the product's cost when it is chosen.
     pub cost: Decimal,
-    /// The reply's `formatted_cost`.
+    /// `cost` as the store shows it, with its currency sign.
     pub formatted_cost: Option<String>,
     /// Added to the product's weight when it is chosen.
     pub weight: Decimal,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// `weight` as the store shows it, with its unit. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
     /// The path of its image, or empty.
     pub image: String,

@@ -26,7 +26,8 @@ pub struct Branch {
     pub preview_url: Option<String>,
     /// Who made the latest changeset. Comes with the on-demand column `last_user`.
     pub last_user_name: Option<String>,
-    /// The reply's `last_user_icon`. Comes with the on-demand column `last_user`.
+    /// The icon of the admin user who made the latest changeset, or empty. Comes with the on-demand column
+    /// `last_user`.
     pub last_user_icon: Option<String>,
     /// When the latest changeset was made. Comes with the on-demand column `last_dtstamp`.
     pub last_dtstamp: Option<Timestamp>,

@@ -23,13 +23,13 @@ pub struct PropertyVersion {
     pub sync: Option<bool>,
     /// The property's template, or 0.
     pub templ_id: Option<i64>,
-    /// The reply's `version_id`.
+    /// The id of this saved state.
     pub version_id: i64,
     /// The admin user who saved the version, or 0.
     pub version_user_id: Option<i64>,
-    /// The reply's `version_user_name`.
+    /// The name of the admin user who saved it, or empty.
     pub version_user_name: Option<String>,
-    /// The reply's `version_user_icon`.
+    /// The icon of the admin user who saved it, or empty.
     pub version_user_icon: Option<String>,
     /// In a shape that the module decides. Comes with the on-demand column `settings`.
     pub settings: Option<Json>,
@@ -38,19 +38,19 @@ pub struct PropertyVersion {
     pub source: Option<Binary>,
     /// The admin user who saved the source, or 0. Comes with the on-demand column `source`.
     pub source_user_id: Option<i64>,
-    /// The reply's `source_user_name`. Comes with the on-demand column `source`.
+    /// The name of the admin user who saved the source, or empty. Comes with the on-demand column `source`.
     pub source_user_name: Option<String>,
-    /// The reply's `source_user_icon`. Comes with the on-demand column `source`.
+    /// The icon of the admin user who saved the source, or empty. Comes with the on-demand column `source`.
     pub source_user_icon: Option<String>,
     /// The notes saved with the template. Comes with the on-demand column `source_notes`.
     pub source_notes: Option<String>,
-    /// The reply's `product`. Comes with the on-demand column `product`.
+    /// The product that the property belongs to, if any. Comes with the on-demand column `product`.
     pub product: Option<Box<Product>>,
-    /// The reply's `category`. Comes with the on-demand column `category`.
+    /// The category that the property belongs to, if any. Comes with the on-demand column `category`.
     pub category: Option<Box<Category>>,
     /// The image's path. Comes with the on-demand column `image`.
     pub image: Option<String>,
-    /// The reply's `image_id`. Comes with the on-demand column `image`.
+    /// The image's id, as a `PropertyChange` takes it. Comes with the on-demand column `image`.
     pub image_id: Option<i64>,
     /// How many records in the store use the image. Comes with the on-demand column `image`.
     pub image_refcount: Option<i64>,

@@ -13,11 +13,11 @@ pub struct TemplateItemVersion {
     pub item_id: i64,
     /// The admin user who saved it, or 0.
     pub user_id: Option<i64>,
-    /// The reply's `user_name`.
+    /// The name of the admin user who saved it, or empty.
     pub user_name: Option<String>,
-    /// The reply's `user_icon`.
+    /// The icon of the admin user who saved it, or empty.
     pub user_icon: Option<String>,
-    /// The reply's `code`.
+    /// The name by which templates use the item.
     pub code: String,
     /// The code of the module that provides the item.
     pub mod_code: Option<String>,

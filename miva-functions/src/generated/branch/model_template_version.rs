@@ -12,9 +12,9 @@ pub struct TemplateVersion {
     pub templ_id: i64,
     /// The admin user who saved it, or 0.
     pub user_id: Option<i64>,
-    /// The reply's `user_name`.
+    /// The name of the admin user who saved it, or empty.
     pub user_name: Option<String>,
-    /// The reply's `user_icon`.
+    /// The icon of the admin user who saved it, or empty.
     pub user_icon: Option<String>,
     /// The template that this one is a part of, or 0.
     pub parent_id: Option<i64>,
@@ -28,7 +28,7 @@ pub struct TemplateVersion {
     pub filename: String,
     /// When the version was saved.
     pub dtstamp: Option<Timestamp>,
-    /// The reply's `notes`. Comes with the on-demand column `notes`.
+    /// The notes saved with the version. Comes with the on-demand column `notes`.
     pub notes: Option<String>,
     /// The template's code. Comes with the on-demand column `source`.
     pub source: Option<Binary>,

@@ -13,7 +13,7 @@ pub struct Category {
     pub parent_id: i64,
     /// How many availability groups the category is assigned to. If any, only their members see it.
     pub agrpcount: Option<i64>,
-    /// How far down the tree it stands.
+    /// 0 at the top level, and one more for each level below.
     pub depth: Option<i64>,
     /// Its place in the display order.
     pub disp_order: Option<i64>,
@@ -21,7 +21,7 @@ pub struct Category {
     pub page_code: Option<String>,
     /// The id of that page. It can be 0 although there is one, so rely on `page_code`.
     pub page_id: Option<i64>,
-    /// The reply's `code`.
+    /// Unique in the store, whatever its case.
     pub code: String,
     /// The reply's `name`.
     pub name: String,
@@ -29,11 +29,11 @@ pub struct Category {
     pub page_title: String,
     /// Shoppers can see the category.
     pub active: bool,
-    /// The reply's `dt_created`.
+    /// When the category was created.
     pub dt_created: Option<Timestamp>,
-    /// The reply's `dt_updated`.
+    /// When its own fields or its list of products last changed.
     pub dt_updated: Option<Timestamp>,
-    /// The reply's `uris`. Comes with the on-demand column `uris`.
+    /// Every path that leads to it. Comes with the on-demand column `uris`.
     pub uris: Option<Vec<Uri>>,
     /// The full address of the category's page. Comes with the on-demand column `url`.
     pub url: Option<String>,

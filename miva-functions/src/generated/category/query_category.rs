@@ -20,7 +20,7 @@ impl CategoryField {
     pub const DT_CREATED: rt::Field<Self, Timestamp> = rt::Field::new("dt_created");
     /// Searches `dt_updated`.
     pub const DT_UPDATED: rt::Field<Self, Timestamp> = rt::Field::new("dt_updated");
-    /// How far down the tree the category stands. Searches `depth`.
+    /// 0 at the top level, and one more for each level below. Searches `depth`.
     pub const DEPTH: rt::Field<Self, i64> = rt::Field::new("depth");
     /// The code of the parent. Searches `parent_category`.
     pub const PARENT_CATEGORY: rt::Field<Self, String> = rt::Field::new("parent_category");

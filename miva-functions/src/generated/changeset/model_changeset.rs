@@ -14,15 +14,15 @@ pub struct Changeset {
     pub user_id: Option<i64>,
     /// When it was made.
     pub dtstamp: Timestamp,
-    /// The reply's `notes`.
+    /// Its description.
     pub notes: String,
     /// In lower case, without `#`.
     pub tags: Option<Vec<String>>,
     /// The tags as the admin shows them: `#sale #spring`.
     pub formatted_tags: Option<String>,
-    /// Only in lists.
+    /// The name of the admin user who made it, or empty. Only in lists.
     pub user_name: Option<String>,
-    /// Only in lists.
+    /// That user's icon in the admin, or empty. Only in lists.
     pub user_icon: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -7,21 +7,21 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ChangesetChange {
-    /// The reply's `item_type`.
+    /// What kind of thing it is.
     pub item_type: ChangeSubject,
     /// The thing's id, unique only within its `item_type`.
     pub item_id: i64,
     /// The admin user who saved the version. Always 0 for a template item.
     pub item_user_id: Option<i64>,
-    /// The reply's `item_user_name`.
+    /// The name of the admin user who saved it, or empty.
     pub item_user_name: Option<String>,
-    /// The reply's `item_user_icon`.
+    /// The icon of the admin user who saved it, or empty.
     pub item_user_icon: Option<String>,
     /// The new version, or for a deletion the last one.
     pub item_version_id: i64,
     /// A template's filename, a property's type, or else the code.
     pub item_identifier: String,
-    /// The reply's `item_change_type`.
+    /// Whether it was created, modified or deleted.
     pub item_change_type: Option<ChangeType>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -9,9 +9,9 @@ use miva_core::{__private as rt, Extra};
 pub struct CopyPageRulesItem {
     /// The reply's `id`.
     pub id: i64,
-    /// The reply's `code`.
+    /// The name by which templates use the item.
     pub code: String,
-    /// The reply's `assigned`.
+    /// The rules copy its settings.
     pub assigned: bool,
     /// The module that provides the item. Its `id` is always 0 here, so go by its `code`.
     pub module: Option<Box<Module>>,

@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Binary, CustomFields, Extra, Json};
 pub struct Page {
     /// The reply's `id`.
     pub id: i64,
-    /// The reply's `version_id`.
+    /// The `id` of its current `PageVersion` on that branch.
     pub version_id: Option<i64>,
     /// The page serves the admin, not shoppers, and has no URI.
     pub admin: Option<bool>,
@@ -24,15 +24,15 @@ pub struct Page {
     pub public: Option<bool>,
     /// The reply's `code`.
     pub code: String,
-    /// The reply's `name`.
+    /// What the admin calls it.
     pub name: String,
-    /// The reply's `title`.
+    /// Its title in the browser, or empty.
     pub title: String,
     /// The user interface module that needs the page, or 0. Such a page keeps its code and cannot be deleted.
     pub ui_id: Option<i64>,
     /// The page's template, as `Changeset_Create` takes it.
     pub templ_id: Option<i64>,
-    /// The reply's `cache`.
+    /// When it may be served from the cache.
     pub cache: Option<PageCache>,
     /// The notes saved with the template. Comes with the on-demand column `notes`.
     pub notes: Option<Binary>,
@@ -42,9 +42,9 @@ pub struct Page {
     pub settings: Option<Json>,
     /// Its address in the storefront. Comes with the on-demand column `url`.
     pub url: Option<String>,
-    /// The reply's `uris`. Comes with the on-demand column `uris`.
+    /// Every path that leads to it. Comes with the on-demand column `uris`.
     pub uris: Option<Vec<Uri>>,
-    /// The reply's `CustomField_Values`.
+    /// The custom fields that the query asked for. The reply's `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub custom_fields: Option<CustomFields>,
     /// Keys that the spec does not know.

@@ -13,9 +13,9 @@ pub struct PageVersion {
     pub page_id: i64,
     /// The admin user who saved it, or 0.
     pub user_id: Option<i64>,
-    /// The reply's `user_name`.
+    /// The name of the admin user who saved it, or empty.
     pub user_name: Option<String>,
-    /// The reply's `user_icon`.
+    /// The icon of the admin user who saved it, or empty.
     pub user_icon: Option<String>,
     /// The page serves the admin, not shoppers, and has no URI.
     pub admin: Option<bool>,
@@ -29,31 +29,31 @@ pub struct PageVersion {
     pub public: Option<bool>,
     /// The reply's `code`.
     pub code: String,
-    /// The reply's `name`.
+    /// What the admin calls it.
     pub name: String,
-    /// The reply's `title`.
+    /// Its title in the browser, or empty.
     pub title: String,
     /// The user interface module that needs the page, or 0. Such a page keeps its code and cannot be deleted.
     pub ui_id: Option<i64>,
     /// The page's template, as `Changeset_Create` takes it.
     pub templ_id: Option<i64>,
-    /// The reply's `cache`.
+    /// When it may be served from the cache.
     pub cache: Option<PageCache>,
     /// The template's code or the file's contents. Absent if there is neither. Comes with the on-demand column
     /// `source`.
     pub source: Option<Binary>,
     /// The admin user who saved the source, or 0. Comes with the on-demand column `source`.
     pub source_user_id: Option<i64>,
-    /// The reply's `source_user_name`. Comes with the on-demand column `source`.
+    /// The name of the admin user who saved the source, or empty. Comes with the on-demand column `source`.
     pub source_user_name: Option<String>,
-    /// The reply's `source_user_icon`. Comes with the on-demand column `source`.
+    /// The icon of the admin user who saved the source, or empty. Comes with the on-demand column `source`.
     pub source_user_icon: Option<String>,
     /// The notes saved with the template. Comes with the on-demand column `notes`.
     pub notes: Option<String>,
     /// The settings of the page's items, in Miva's own serialized form and not as JSON. Comes with the
     /// on-demand column `settings`.
     pub settings: Option<String>,
-    /// The reply's `CustomField_Values`.
+    /// The custom fields that the query asked for. The reply's `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub custom_fields: Option<CustomFields>,
     /// Keys that the spec does not know.

@@ -17,9 +17,9 @@ pub struct Product {
     pub id: i64,
     /// Its place in the catalog's display order.
     pub disp_order: Option<i64>,
-    /// The reply's `code`.
+    /// Unique in the store, whatever its case.
     pub code: String,
-    /// The reply's `sku`.
+    /// May be empty, and need not be unique.
     pub sku: String,
     /// The reply's `name`.
     pub name: String,
@@ -29,7 +29,7 @@ pub struct Product {
     pub image: String,
     /// Before any discount.
     pub price: Decimal,
-    /// The reply's `formatted_price`.
+    /// `price` as the store shows it, with its currency sign.
     pub formatted_price: Option<String>,
     /// What the product costs the store.
     pub cost: Decimal,
@@ -37,7 +37,7 @@ pub struct Product {
     pub profit: Option<Decimal>,
     /// As the store's margin settings work it out; 0 if they are off. Since Miva 26.01.00.
     pub margin: Option<Decimal>,
-    /// The reply's `formatted_cost`.
+    /// `cost` as the store shows it, with its currency sign.
     pub formatted_cost: Option<String>,
     /// The code of the page that shows the product in place of the usual one, or empty.
     pub page_code: Option<String>,
@@ -57,7 +57,7 @@ pub struct Product {
     pub product_inventory: Option<i64>,
     /// In the store's unit of weight.
     pub weight: Decimal,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// `weight` as the store shows it, with its unit. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
     /// The reply's `taxable`.
     pub taxable: bool,
@@ -67,33 +67,37 @@ pub struct Product {
     pub exsearch: Option<bool>,
     /// The title of the product's page in the browser, or empty.
     pub page_title: String,
-    /// The reply's `dt_created`.
+    /// When the product was created.
     pub dt_created: Option<Timestamp>,
-    /// The reply's `dt_updated`.
+    /// When its own fields, attributes or related products last changed. Stock, images and variants do not
+    /// move it.
     pub dt_updated: Option<Timestamp>,
-    /// The reply's `productinventorysettings`. Comes with the on-demand column `productinventorysettings`.
+    /// How its stock is tracked, without the count. Comes with the on-demand column
+    /// `productinventorysettings`.
     pub productinventorysettings: Option<Box<ProductInventorySettings>>,
-    /// The reply's `attributes`. Comes with the on-demand column `attributes`.
+    /// What a shopper chooses or enters, with the options. Comes with the on-demand column `attributes`.
     pub attributes: Option<Vec<ProductAttribute>>,
     /// The id of the product's image of each type that was asked for, by the type's code; 0 if it has none.
     /// Every key that starts with `imagetype:`, by the rest of its name. Comes with the on-demand column
     /// `imagetype:*`.
     pub imagetype: BTreeMap<String, i64>,
-    /// The reply's `productimagedata`. Comes with the on-demand column `productimagedata`.
+    /// Its images. Comes with the on-demand column `productimagedata`.
     pub productimagedata: Option<Vec<ProductImageData>>,
-    /// The reply's `categories`. Comes with the on-demand column `categories`.
+    /// The categories that hold it. Comes with the on-demand column `categories`.
     pub categories: Option<Vec<Category>>,
-    /// The reply's `productshippingrules`. Comes with the on-demand column `productshippingrules`.
+    /// Its dimensions, and the limits on how it ships. Comes with the on-demand column `productshippingrules`.
     pub productshippingrules: Option<Box<ProductShippingRules>>,
     /// They carry no on-demand columns of their own. Comes with the on-demand column `relatedproducts`.
     pub relatedproducts: Option<Vec<Product>>,
-    /// The reply's `uris`. Comes with the on-demand column `uris`.
+    /// Every path that leads to it. Comes with the on-demand column `uris`.
     pub uris: Option<Vec<Uri>>,
     /// The full address of the product's page. Comes with the on-demand column `url`.
     pub url: Option<String>,
-    /// The reply's `subscriptionsettings`. Comes with the on-demand column `subscriptionsettings`. Since Miva 10.06.00.
+    /// Whether and how it is sold by subscription. Comes with the on-demand column `subscriptionsettings`.
+    /// Since Miva 10.06.00.
     pub subscriptionsettings: Option<Box<ProductSubscriptionSettings>>,
-    /// The reply's `subscriptionterms`. Comes with the on-demand column `subscriptionterms`. Since Miva 10.06.00.
+    /// The schedules on which it can be subscribed to. Comes with the on-demand column `subscriptionterms`.
+    /// Since Miva 10.06.00.
     pub subscriptionterms: Option<Vec<ProductSubscriptionTerm>>,
     /// The custom fields that the query asked for. The reply's `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]

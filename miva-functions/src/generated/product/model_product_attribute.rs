@@ -10,7 +10,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ProductAttribute {
-    /// The reply's `id`.
+    /// Within a link to a template, the id of the template's attribute, which an `AttributeRef` must not be
+    /// given: it would name some other attribute.
     pub id: i64,
     /// Absent from a template's attributes.
     pub product_id: Option<i64>,
@@ -22,7 +23,8 @@ pub struct ProductAttribute {
     pub disporder: Option<i64>,
     /// The attribute template that it links or belongs to, or 0.
     pub attemp_id: i64,
-    /// The reply's `code`.
+    /// Unique within the product. An `AttributeRef` made from the record uses it, so the request must name the
+    /// product too.
     pub code: String,
     /// The reply's `type`.
     pub r#type: AttributeType,
@@ -30,15 +32,15 @@ pub struct ProductAttribute {
     pub prompt: String,
     /// Added to the product's price.
     pub price: Decimal,
-    /// The reply's `formatted_price`.
+    /// `price` as the store shows it, with its currency sign.
     pub formatted_price: Option<String>,
     /// Added to the product's cost.
     pub cost: Decimal,
-    /// The reply's `formatted_cost`.
+    /// `cost` as the store shows it, with its currency sign.
     pub formatted_cost: Option<String>,
     /// Added to the product's weight.
     pub weight: Decimal,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// `weight` as the store shows it, with its unit. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
     /// The shopper must give a value.
     pub required: bool,

@@ -7,7 +7,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ProductOption {
-    /// The reply's `id`.
+    /// For a template's option, an id that only an `AttributeTemplateOptionRef` takes: as an `OptionRef` it
+    /// would name some other option.
     pub id: i64,
     /// Absent from a template's options.
     pub product_id: Option<i64>,
@@ -21,21 +22,22 @@ pub struct ProductOption {
     pub disp_order: Option<i64>,
     /// Stands for `disp_order` on a template's options in some replies.
     pub disporder: Option<i64>,
-    /// The reply's `code`.
+    /// Unique within the attribute. An `OptionRef` made from the record uses it, so the request must name the
+    /// attribute too.
     pub code: String,
     /// The label that shoppers see.
     pub prompt: String,
     /// Added to the product's price.
     pub price: Decimal,
-    /// The reply's `formatted_price`.
+    /// `price` as the store shows it, with its currency sign.
     pub formatted_price: Option<String>,
     /// Added to the product's cost.
     pub cost: Decimal,
-    /// The reply's `formatted_cost`.
+    /// `cost` as the store shows it, with its currency sign.
     pub formatted_cost: Option<String>,
     /// Added to the product's weight.
     pub weight: Decimal,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// `weight` as the store shows it, with its unit. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
     /// The path of its image, or empty.
     pub image: String,

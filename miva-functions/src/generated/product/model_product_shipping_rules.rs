@@ -11,11 +11,11 @@ pub struct ProductShippingRules {
     pub product_id: i64,
     /// The product ships as a package of its own.
     pub ownpackage: bool,
-    /// The reply's `width`.
+    /// In the store's unit of length.
     pub width: Decimal,
-    /// The reply's `length`.
+    /// In the store's unit of length.
     pub length: Decimal,
-    /// The reply's `height`.
+    /// In the store's unit of length.
     pub height: Decimal,
     /// The two-letter code of the country of origin. Since Miva 26.01.00.
     pub origcntry: Option<String>,
@@ -27,7 +27,7 @@ pub struct ProductShippingRules {
     pub nmfccode: Option<String>,
     /// Only `methods` may ship the product.
     pub limitmeths: bool,
-    /// The reply's `methods`.
+    /// The methods that may ship it while `limitmeths` is true.
     pub methods: Vec<ProductShippingMethod>,
     /// Keys that the spec does not know.
     pub extra: Extra,

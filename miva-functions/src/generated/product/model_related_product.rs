@@ -7,7 +7,7 @@ use miva_core::__private as rt;
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RelatedProduct {
-    /// The reply's `assigned`.
+    /// It is among the related products.
     pub assigned: bool,
     /// The fields that it shares with this model, to which it dereferences.
     pub product: Product,

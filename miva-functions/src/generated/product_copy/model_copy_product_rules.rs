@@ -12,15 +12,15 @@ pub struct CopyProductRules {
     pub name: String,
     /// The core data, such as price, weight and description.
     pub product: bool,
-    /// The reply's `attributes`.
+    /// Attributes and their options.
     pub attributes: bool,
-    /// The reply's `categories`.
+    /// Category assignments, and the canonical category.
     pub categories: bool,
     /// Inventory settings.
     pub invset: bool,
     /// The stock count.
     pub invlevel: bool,
-    /// The reply's `images`.
+    /// Images, the legacy thumbnail and full-size image included.
     pub images: bool,
     /// Related products.
     pub relprod: bool,
@@ -42,7 +42,7 @@ pub struct CopyProductRules {
     pub shipping: bool,
     /// Kit parts.
     pub kit: bool,
-    /// The reply's `variants`.
+    /// Variants, with their parts and pricing.
     pub variants: bool,
     /// Keys that the spec does not know.
     pub extra: Extra,

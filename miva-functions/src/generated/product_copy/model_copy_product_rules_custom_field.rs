@@ -7,9 +7,9 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CopyProductRulesCustomField {
-    /// The reply's `rules_id`.
+    /// The set of rules that was asked about.
     pub rules_id: i64,
-    /// The reply's `assigned`.
+    /// The rules copy the field.
     pub assigned: bool,
     /// The reply's `field_code`.
     pub field_code: String,

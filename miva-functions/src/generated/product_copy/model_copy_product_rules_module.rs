@@ -7,9 +7,9 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CopyProductRulesModule {
-    /// The reply's `rules_id`.
+    /// The set of rules that was asked about.
     pub rules_id: i64,
-    /// The reply's `assigned`.
+    /// The rules copy the module's data.
     pub assigned: bool,
     /// The reply's `module`.
     pub module: Module,

@@ -11,11 +11,11 @@ pub struct CssResource {
     pub id: i64,
     /// The reply's `code`.
     pub code: String,
-    /// The reply's `type`.
+    /// Where its contents come from.
     pub r#type: ResourceType,
     /// Loaded on every page.
     pub is_global: bool,
-    /// The reply's `active`.
+    /// Pages load it only while this is true.
     pub active: bool,
     /// The path of a local file, or the address of an external one.
     pub file: String,

@@ -17,17 +17,17 @@ pub struct CssResourceVersion {
     pub linkedresources: Option<Vec<CssResource>>,
     /// The admin user who saved it, or 0.
     pub user_id: Option<i64>,
-    /// The reply's `user_name`.
+    /// The name of the admin user who saved it, or empty.
     pub user_name: Option<String>,
-    /// The reply's `user_icon`.
+    /// The icon of the admin user who saved it, or empty.
     pub user_icon: Option<String>,
     /// The reply's `code`.
     pub code: String,
-    /// The reply's `type`.
+    /// Where its contents come from.
     pub r#type: ResourceType,
     /// Loaded on every page.
     pub is_global: bool,
-    /// The reply's `active`.
+    /// Pages load it only while this is true.
     pub active: bool,
     /// The path of a local file, or the address of an external one.
     pub file: String,
@@ -52,9 +52,9 @@ pub struct CssResourceVersion {
     pub source: Option<Binary>,
     /// The admin user who saved the source, or 0. Comes with the on-demand column `source`.
     pub source_user_id: Option<i64>,
-    /// The reply's `source_user_name`. Comes with the on-demand column `source`.
+    /// The name of the admin user who saved the source, or empty. Comes with the on-demand column `source`.
     pub source_user_name: Option<String>,
-    /// The reply's `source_user_icon`. Comes with the on-demand column `source`.
+    /// The icon of the admin user who saved the source, or empty. Comes with the on-demand column `source`.
     pub source_user_icon: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -11,9 +11,11 @@ pub struct ResourceGroup {
     pub id: i64,
     /// The reply's `code`.
     pub code: String,
-    /// The reply's `linkedcssresources`. Comes with the on-demand column `linkedcssresources`.
+    /// Its style sheets on the branch that was asked about. Comes with the on-demand column
+    /// `linkedcssresources`.
     pub linkedcssresources: Option<Vec<CssResource>>,
-    /// The reply's `linkedjavascriptresources`. Comes with the on-demand column `linkedjavascriptresources`.
+    /// Its scripts on the branch that was asked about. Comes with the on-demand column
+    /// `linkedjavascriptresources`.
     pub linkedjavascriptresources: Option<Vec<JavaScriptResource>>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -20,7 +20,7 @@ pub struct InsertedVariant {
     pub option_codes: BTreeMap<String, String>,
     /// Its choices.
     pub attributes: Option<Vec<ProductVariantAttribute>>,
-    /// The reply's `parts`.
+    /// The products that it consists of, which carry its stock.
     pub parts: Option<Vec<ProductVariantPart>>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -6,7 +6,7 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct KitVariantCount {
-    /// The reply's `variants`.
+    /// How many `ProductKit_Generate_Variants` would make.
     pub variants: i64,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -11,19 +11,19 @@ use miva_core::{__private as rt, Extra};
 pub struct ProductKit {
     /// The id of the product's attribute, or of its link to a template.
     pub attr_id: i64,
-    /// The reply's `attr_type`.
+    /// For a link to a template, the type of the template's attribute.
     pub attr_type: AttributeType,
     /// For a link to a template, the code of the template's attribute.
     pub attr_code: String,
-    /// The reply's `attr_prompt`.
+    /// The attribute's label, as shoppers see it.
     pub attr_prompt: String,
     /// The id of the attribute within the template, or 0.
     pub attmpat_id: i64,
-    /// The reply's `option_id`.
+    /// For a link to a template, the id of the template's option.
     pub option_id: i64,
     /// The reply's `option_code`.
     pub option_code: String,
-    /// The reply's `option_prompt`.
+    /// The option's label, as shoppers see it.
     pub option_prompt: String,
     /// The option's position among those of its attribute.
     pub option_disp_order: Option<i64>,

@@ -8,11 +8,11 @@ use miva_core::{__private as rt, Extra};
 pub struct ProductKitPart {
     /// The id of the kit, not of the part. The reply names the part only by its code.
     pub product_id: i64,
-    /// The reply's `product_code`.
+    /// The part's code.
     pub product_code: String,
-    /// The reply's `product_name`.
+    /// The part's name.
     pub product_name: String,
-    /// The reply's `quantity`.
+    /// How many of it the option brings.
     pub quantity: i64,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -24,7 +24,7 @@ pub struct ProductVariant {
     /// Its choices, from a search: every inventory attribute of the product, even those that the variant
     /// leaves open.
     pub attributes: Option<Vec<ProductVariantAttribute>>,
-    /// The reply's `parts`.
+    /// The products that it consists of, which carry its stock.
     pub parts: Vec<ProductVariantPart>,
     /// Its choices, from `ProductVariantList_Load_Product`. The default variant has one, all zeros.
     pub dimensions: Option<Vec<ProductVariantDimension>>,

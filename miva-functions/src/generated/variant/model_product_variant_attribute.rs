@@ -15,7 +15,7 @@ pub struct ProductVariantAttribute {
     pub attmpat_id: i64,
     /// 0 if none is chosen. For a checkbox, text or memo attribute, 1 means filled in.
     pub option_id: i64,
-    /// The reply's `option_code`.
+    /// Empty if none is chosen, and for a checkbox, text or memo attribute.
     pub option_code: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,

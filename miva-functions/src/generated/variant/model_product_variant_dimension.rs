@@ -12,7 +12,7 @@ pub struct ProductVariantDimension {
     pub attmpat_id: i64,
     /// For a checkbox, text or memo attribute, 1 for filled in and 0 for not.
     pub option_id: i64,
-    /// The reply's `option_code`.
+    /// Empty if none is chosen, and for a checkbox, text or memo attribute.
     pub option_code: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,

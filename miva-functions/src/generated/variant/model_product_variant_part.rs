@@ -10,11 +10,11 @@ pub struct ProductVariantPart {
     pub offset: Option<i64>,
     /// The id of the part, not of the master product.
     pub product_id: i64,
-    /// The reply's `product_code`.
+    /// The part's code.
     pub product_code: String,
     /// `ProductVariantList_Load_Product` leaves it out.
     pub product_sku: Option<String>,
-    /// The reply's `product_name`.
+    /// The part's name.
     pub product_name: String,
     /// How many of it one variant takes.
     pub quantity: i64,
