@@ -2,7 +2,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::json::Json;
-use crate::protocol::{Input, Position, function_name};
+use crate::wire::{Input, Position, function_name};
 
 /// One function call that a sandbox received: a whole request, or one operation or iteration of a
 /// multicall. `Debug` leaves out its parameters, which may hold passwords.

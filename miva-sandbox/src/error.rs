@@ -1,6 +1,6 @@
 use std::io;
 
-use crate::protocol::Refusal;
+use crate::wire::Refusal;
 
 /// Why a sandbox could not start, or its store could not be changed.
 #[derive(Debug, thiserror::Error)]

@@ -1,4 +1,5 @@
 #![doc = include_str!("../README.md")]
+#![allow(dead_code)]
 
 mod builder;
 mod call;
@@ -7,6 +8,7 @@ mod fault;
 mod functions;
 mod generated;
 mod json;
+mod kind;
 mod protocol;
 mod query;
 mod sandbox;
@@ -14,14 +16,16 @@ mod script;
 mod spec;
 mod state;
 mod store;
+mod wire;
 
 pub use builder::Builder;
 pub use call::Call;
 pub use error::Error;
 pub use fault::Fault;
+pub use kind::{Dequeue, Kind};
 pub use sandbox::Sandbox;
 pub use script::Reply;
-pub use store::{Dequeue, Kind, Store};
+pub use store::Store;
 
 /// Locks `mutex` even if a test's own hook panicked while holding it.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

@@ -2,7 +2,7 @@ use std::collections::{HashMap, VecDeque};
 use std::fmt::Display;
 
 use crate::json::Json;
-use crate::protocol::{Refusal, success};
+use crate::wire::{Refusal, success};
 
 /// What a function answers. See [`Sandbox::script`](crate::Sandbox::script).
 ///

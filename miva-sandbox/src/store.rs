@@ -3,36 +3,10 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use crate::json::Json;
-use crate::protocol::Input;
 use crate::query::Columns;
-use crate::state::{Clock, State};
-use crate::{Error, lock};
-
-/// A kind of record that a [`Store`] keeps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Kind {
-    /// Needs a `code`. May hold `product_inventory`, `cancat_code` and `categories` (their codes).
-    Product,
-    /// Needs a `code`. May name its parent by `parent_category` or `parent_id`.
-    Category,
-    /// Needs a `login`.
-    Customer,
-    /// May hold `items` and `charges`, from which its totals and status follow.
-    Order,
-}
-
-/// When the store's workflows take an order out of a queue.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Dequeue {
-    /// As soon as `QueueOrderList_Load_Query` returns it.
-    OnRetrieval,
-    /// When `OrderList_Acknowledge` names it.
-    OnAcknowledgement,
-    /// Never, as in a store without such a workflow.
-    Never,
-}
+use crate::state::{Clock, Shape, State};
+use crate::wire::Input;
+use crate::{Dequeue, Error, Kind, lock};
 
 /// A sandbox's records. Changes take effect at once, meet no faults and are not recorded as calls.
 /// Clones are handles to the same store.
@@ -134,7 +108,7 @@ impl Store {
 
     /// A product's stock, or `None` if it does not exist or its inventory is not tracked.
     pub fn inventory(&self, product_code: &str) -> Option<i64> {
-        self.state().products.find(product_code)?.stock()
+        self.state()[Shape::Product].find(product_code)?.stock()
     }
 
     /// The store's time in Unix seconds, which dates its records and fills the `Date` header.

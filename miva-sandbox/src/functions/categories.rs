@@ -1,9 +1,20 @@
-use super::Context;
 use super::lookup::{CATEGORY, PARENT_CATEGORY};
+use super::{Context, Functions};
 use crate::Kind;
 use crate::json::Json;
-use crate::protocol::{Outcome, Refusal, success, success_with};
-use crate::state::Record;
+use crate::state::{Record, Shape};
+use crate::wire::{Outcome, Refusal, success, success_with};
+
+pub(super) const FUNCTIONS: Functions = &[
+    ("CategoryList_Load_Query", list),
+    ("CategoryList_Load_Parent", load_children),
+    ("ChildCategoryList_Load_Query", list_children),
+    ("Category_Insert", insert),
+    ("Category_Update", update),
+    ("Category_Delete", delete),
+    ("CategoryProductList_Load_Query", list_products),
+    ("CategoryProduct_Update_Assigned", assign_product),
+];
 
 const PARAMS: [(&str, &str); 5] = [
     ("Category_Code", "code"),
@@ -18,35 +29,35 @@ fn add_parent(call: &Context<'_>, category: &Record, row: &mut Json) {
     row.push("parent_category", call.state.field(category, "parent_category"));
 }
 
-pub(super) fn list(call: &mut Context<'_>) -> Outcome {
-    let rows = call.select(&call.state.categories, "id", |_| true);
+fn list(call: &mut Context<'_>) -> Outcome {
+    let rows = call.select(&call.state[Shape::Category], "id", |_| true);
     call.page(&rows, |category, row| add_parent(call, category, row))
 }
 
-pub(super) fn load_children(call: &mut Context<'_>) -> Outcome {
+fn load_children(call: &mut Context<'_>) -> Outcome {
     let parent_id = call.input.required("Parent_ID")?.int()?;
-    let categories = call.state.categories.rows().iter();
+    let categories = call.state[Shape::Category].rows().iter();
     let children = categories.filter(|category| category.int("parent_id") == parent_id);
     Ok(success_with(call.state.render_all(children)))
 }
 
-pub(super) fn list_children(call: &mut Context<'_>) -> Outcome {
-    let categories = &call.state.categories;
+fn list_children(call: &mut Context<'_>) -> Outcome {
+    let categories = &call.state[Shape::Category];
     let parent = PARENT_CATEGORY.load(call.input, categories)?.id;
     let is_child = |other: &Record| (other.id != parent).then(|| other.int("parent_id") == parent);
     call.assignment_page(categories, is_child, |category, row| add_parent(call, category, row))
 }
 
-pub(super) fn list_products(call: &mut Context<'_>) -> Outcome {
-    let category = CATEGORY.load(call.input, &call.state.categories)?.id;
-    call.assignment_page(&call.state.products, |product| Some(product.is_in(category)), |_, _| {})
+fn list_products(call: &mut Context<'_>) -> Outcome {
+    let category = CATEGORY.load(call.input, &call.state[Shape::Category])?.id;
+    call.assignment_page(&call.state[Shape::Product], |product| Some(product.is_in(category)), |_, _| {})
 }
 
-pub(super) fn assign_product(call: &mut Context<'_>) -> Outcome {
-    let category = CATEGORY.load(call.input, &call.state.categories)?;
+fn assign_product(call: &mut Context<'_>) -> Outcome {
+    let category = CATEGORY.load(call.input, &call.state[Shape::Category])?;
     let mut product = call.product()?;
     product.assign(category.id, call.input.required("Assigned")?.flag()?);
-    call.state.products.save(product);
+    call.state[Shape::Product].save(product);
     Ok(success())
 }
 
@@ -60,7 +71,7 @@ fn read(call: &Context<'_>, category: &mut Record, unknown_module: &str) -> Resu
     call.state.read_custom_values(category, call.input, unknown_module)
 }
 
-pub(super) fn insert(call: &mut Context<'_>) -> Outcome {
+fn insert(call: &mut Context<'_>) -> Outcome {
     let mut category = call.state.draft(Kind::Category, call.now);
     read(call, &mut category, "MER-JSN-CAT-00025")?;
     let id = category.id;
@@ -68,15 +79,15 @@ pub(super) fn insert(call: &mut Context<'_>) -> Outcome {
     call.saved(Kind::Category, id, &[])
 }
 
-pub(super) fn update(call: &mut Context<'_>) -> Outcome {
-    let mut category = CATEGORY.load(call.input, &call.state.categories)?;
+fn update(call: &mut Context<'_>) -> Outcome {
+    let mut category = CATEGORY.load(call.input, &call.state[Shape::Category])?;
     read(call, &mut category, "MER-JSN-CAT-00034")?;
     call.save(Kind::Category, category);
     Ok(success())
 }
 
-pub(super) fn delete(call: &mut Context<'_>) -> Outcome {
-    let id = CATEGORY.load(call.input, &call.state.categories)?.id;
+fn delete(call: &mut Context<'_>) -> Outcome {
+    let id = CATEGORY.load(call.input, &call.state[Shape::Category])?.id;
     call.state.remove(Kind::Category, id);
     Ok(success())
 }

@@ -1,15 +1,22 @@
-use super::Context;
 use super::lookup::CUSTOMER;
+use super::{Context, Functions};
 use crate::Kind;
-use crate::protocol::{Outcome, Refusal, success};
-use crate::state::Record;
+use crate::state::{Record, Shape};
+use crate::wire::{Outcome, Refusal, success};
+
+pub(super) const FUNCTIONS: Functions = &[
+    ("CustomerList_Load_Query", list),
+    ("Customer_Insert", insert),
+    ("Customer_Update", update),
+    ("Customer_Delete", delete),
+];
 
 const PARAMS: [(&str, &str); 3] =
     [("Customer_Login", "login"), ("Customer_PasswordEmail", "pw_email"), ("Customer_Tax_Exempt", "tax_exempt")];
 const EMAILS: [&str; 3] = ["Customer_PasswordEmail", "Customer_ShipEmail", "Customer_BillEmail"];
 
-pub(super) fn list(call: &mut Context<'_>) -> Outcome {
-    let rows = call.select(&call.state.customers, "login", |_| true);
+fn list(call: &mut Context<'_>) -> Outcome {
+    let rows = call.select(&call.state[Shape::Customer], "login", |_| true);
     call.page(&rows, |customer, row| row.push("business_title", customer.text("business_title")))
 }
 
@@ -37,14 +44,14 @@ fn read(call: &Context<'_>, customer: &mut Record, unknown_module: &str) -> Resu
     call.state.read_custom_values(customer, call.input, unknown_module)
 }
 
-pub(super) fn insert(call: &mut Context<'_>) -> Outcome {
+fn insert(call: &mut Context<'_>) -> Outcome {
     let mut customer = call.state.draft(Kind::Customer, call.now);
     read(call, &mut customer, "MER-CUS-JSN-00058")?;
     if customer.text("login").is_empty() {
         let name = customer.text("pw_email").split('@').next().unwrap_or_default();
         let numbered = (1_u64..).map(|number| format!("{name}{number}"));
         let mut logins = std::iter::once(name.to_owned()).chain(numbered);
-        let free = logins.find(|login| call.state.customers.find(login).is_none());
+        let free = logins.find(|login| call.state[Shape::Customer].find(login).is_none());
         customer.set("login", free.unwrap_or_default());
     }
     let id = customer.id;
@@ -52,15 +59,15 @@ pub(super) fn insert(call: &mut Context<'_>) -> Outcome {
     call.saved(Kind::Customer, id, &[])
 }
 
-pub(super) fn update(call: &mut Context<'_>) -> Outcome {
-    let mut customer = CUSTOMER.load(call.input, &call.state.customers)?;
+fn update(call: &mut Context<'_>) -> Outcome {
+    let mut customer = CUSTOMER.load(call.input, &call.state[Shape::Customer])?;
     read(call, &mut customer, "MER-CUS-JSN-00062")?;
     call.save(Kind::Customer, customer);
     Ok(success())
 }
 
-pub(super) fn delete(call: &mut Context<'_>) -> Outcome {
-    let id = CUSTOMER.load(call.input, &call.state.customers)?.id;
+fn delete(call: &mut Context<'_>) -> Outcome {
+    let id = CUSTOMER.load(call.input, &call.state[Shape::Customer])?.id;
     call.state.remove(Kind::Customer, id);
     Ok(success())
 }

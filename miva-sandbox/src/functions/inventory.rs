@@ -1,6 +1,10 @@
-use super::Context;
 use super::lookup::SkuError;
-use crate::protocol::{Input, Outcome, Refusal, success};
+use super::{Context, Functions};
+use crate::state::Shape;
+use crate::wire::{Input, Outcome, Refusal, success};
+
+pub(super) const FUNCTIONS: Functions =
+    &[("ProductList_Adjust_Inventory", adjust), ("InventoryProductSettings_Update", update_settings)];
 
 const MESSAGES: [(&str, &str); 7] = [
     ("InStockMessageShort", "in_short"),
@@ -21,7 +25,7 @@ const LEVELS: [(&str, &str, &str); 2] =
     [("LowStockLevel", "low_level", "low_lvl_d"), ("OutOfStockLevel", "out_level", "out_lvl_d")];
 
 fn product_id(call: &Context<'_>, entry: &Input<'_>) -> Result<i64, Refusal> {
-    let products = &call.state.products;
+    let products = &call.state[Shape::Product];
     let (value, found) = if let Some(id) = entry.value("product_id") {
         let found = products.get(id.json.coerce_int());
         (id, found.ok_or(SkuError::NotFound))
@@ -36,20 +40,20 @@ fn product_id(call: &Context<'_>, entry: &Input<'_>) -> Result<i64, Refusal> {
     found.map(|product| product.id).map_err(|error| value.refuse(error.message()))
 }
 
-pub(super) fn adjust(call: &mut Context<'_>) -> Outcome {
+fn adjust(call: &mut Context<'_>) -> Outcome {
     let mut changes = Vec::new();
     for entry in call.input.objects("Inventory_Adjustments") {
         changes.push((product_id(call, &entry)?, entry.required("adjustment")?.int()?));
     }
     for (id, change) in changes {
-        if let Some(product) = call.state.products.get_mut(id) {
+        if let Some(product) = call.state[Shape::Product].get_mut(id) {
             product.set_stock(Some(product.stock().unwrap_or(0).saturating_add(change)));
         }
     }
     Ok(success())
 }
 
-pub(super) fn update_settings(call: &mut Context<'_>) -> Outcome {
+fn update_settings(call: &mut Context<'_>) -> Outcome {
     let input = call.input;
     let mut product = call.product()?;
     let mut settings = product.stock_settings();
@@ -79,6 +83,6 @@ pub(super) fn update_settings(call: &mut Context<'_>) -> Outcome {
     let tracked = input.flag("TrackProduct")?.unwrap_or(product.stock().is_some());
     product.set_stock(tracked.then_some(stock));
     product.parts = tracked.then_some(settings).into_iter().collect();
-    call.state.products.save(product);
+    call.state[Shape::Product].save(product);
     Ok(success())
 }

@@ -1,10 +1,19 @@
 //! The lines of an existing order.
 
-use super::Context;
+use super::{Context, Functions};
 use crate::Kind;
 use crate::json::{Json, object};
-use crate::protocol::{Input, Outcome, Refusal, success, success_with};
 use crate::state::{Record, Shape, currency, status, two_places};
+use crate::wire::{Input, Outcome, Refusal, success, success_with};
+
+pub(super) const FUNCTIONS: Functions = &[
+    ("OrderItem_Add", add),
+    ("OrderItem_Update", update),
+    ("OrderItem_Split", split),
+    ("OrderItemList_BackOrder", back_order),
+    ("OrderItemList_Cancel", cancel),
+    ("OrderItemList_Delete", delete),
+];
 
 const PARAMS: [(&str, &str); 9] = [
     ("Code", "code"),
@@ -74,7 +83,7 @@ impl Context<'_> {
         if let Some(key) = ["Attributes", "Options"].into_iter().find(|key| self.input.has(key)) {
             item.parts = read_options(self, &self.input.objects(key))?;
         }
-        let product = self.state.products.find(item.text("code"));
+        let product = self.state[Shape::Product].find(item.text("code"));
         link_product(item, product);
         Ok(())
     }
@@ -83,19 +92,19 @@ impl Context<'_> {
     fn save_totalled(&mut self, order: Record) -> Json {
         let id = order.id;
         self.save(Kind::Order, order);
-        let total = self.state.orders.get(id).map(|order| order.decimal("total"));
+        let total = self.state[Shape::Order].get(id).map(|order| order.decimal("total"));
         let total = two_places(total.unwrap_or_default());
         object! { "total": total, "formatted_total": currency(total) }
     }
 
     fn saved_item(&self, order_id: i64, line_id: i64) -> Json {
-        let mut items = self.state.orders.get(order_id).into_iter().flat_map(Record::items);
+        let mut items = self.state[Shape::Order].get(order_id).into_iter().flat_map(Record::items);
         let item = items.find(|item| item.id == line_id);
         item.map(|item| self.state.render_plain(item)).unwrap_or_default()
     }
 }
 
-pub(super) fn add(call: &mut Context<'_>) -> Outcome {
+fn add(call: &mut Context<'_>) -> Outcome {
     let mut order = call.order()?;
     let mut item = call.state.draft_line(Shape::Item);
     item.set("taxable", false);
@@ -108,7 +117,7 @@ pub(super) fn add(call: &mut Context<'_>) -> Outcome {
     Ok(success_with(data))
 }
 
-pub(super) fn update(call: &mut Context<'_>) -> Outcome {
+fn update(call: &mut Context<'_>) -> Outcome {
     let mut order = call.order()?;
     let item = line(&mut order, call.input)?;
     let original = item.clone();
@@ -118,7 +127,7 @@ pub(super) fn update(call: &mut Context<'_>) -> Outcome {
     Ok(success_with(call.save_totalled(order)))
 }
 
-pub(super) fn split(call: &mut Context<'_>) -> Outcome {
+fn split(call: &mut Context<'_>) -> Outcome {
     let mut order = call.order()?;
     let quantity = call.input.required("Quantity")?.int()?;
     let item = line(&mut order, call.input)?;
@@ -143,7 +152,7 @@ pub(super) fn split(call: &mut Context<'_>) -> Outcome {
     }))
 }
 
-pub(super) fn back_order(call: &mut Context<'_>) -> Outcome {
+fn back_order(call: &mut Context<'_>) -> Outcome {
     let mut order = call.order()?;
     let in_stock = call.input.int("Date_InStock")?.unwrap_or(0);
     for item in chosen(&mut order, &call.input.ints("Line_IDs")?) {
@@ -156,7 +165,7 @@ pub(super) fn back_order(call: &mut Context<'_>) -> Outcome {
     Ok(success())
 }
 
-pub(super) fn cancel(call: &mut Context<'_>) -> Outcome {
+fn cancel(call: &mut Context<'_>) -> Outcome {
     let mut order = call.order()?;
     let reason = call.input.text("Reason").filter(|reason| !reason.is_empty());
     for item in chosen(&mut order, &call.input.ints("Line_IDs")?) {
@@ -174,7 +183,7 @@ pub(super) fn cancel(call: &mut Context<'_>) -> Outcome {
     Ok(success_with(call.save_totalled(order)))
 }
 
-pub(super) fn delete(call: &mut Context<'_>) -> Outcome {
+fn delete(call: &mut Context<'_>) -> Outcome {
     let mut order = call.order()?;
     let line_ids = call.input.ints("Line_IDs")?;
     for item in chosen(&mut order, &line_ids) {

@@ -1,8 +1,8 @@
 //! Finds the record that a call names. The first way of naming it that is present wins.
 
 use super::Context;
-use crate::protocol::{Input, Refusal};
-use crate::state::{Record, Table};
+use crate::state::{Record, Shape, Table};
+use crate::wire::{Input, Refusal};
 
 /// How a function names a record: by id, then by each code parameter. Each way has its error code.
 pub(super) struct Ways {
@@ -41,7 +41,7 @@ pub(super) const CUSTOMER: Ways = Ways {
     unnamed: ("MER-CUS-JSN-00057", "One of Customer_ID, Edit_Customer or Customer_Login"),
 };
 
-const ORDER: Ways = Ways {
+pub(super) const ORDER: Ways = Ways {
     noun: "Order",
     id: ("Order_ID", "MER-JSN-ORD-00025"),
     codes: &[],
@@ -99,7 +99,7 @@ impl SkuError {
 
 impl Context<'_> {
     pub(super) fn product_by_sku(&self, sku: &str) -> Result<&Record, SkuError> {
-        let products = self.state.products.rows().iter();
+        let products = self.state[Shape::Product].rows().iter();
         let mut matches = products.filter(|product| product.text("sku").eq_ignore_ascii_case(sku));
         match (matches.next(), matches.next()) {
             (Some(product), None) => Ok(product),
@@ -109,7 +109,7 @@ impl Context<'_> {
     }
 
     pub(super) fn product(&self) -> Result<Record, Refusal> {
-        if let Some(found) = PRODUCT.try_load(self.input, &self.state.products) {
+        if let Some(found) = PRODUCT.try_load(self.input, &self.state[Shape::Product]) {
             return found;
         }
         let sku = self.input.text("Product_SKU").ok_or_else(|| PRODUCT.refuse_unnamed())?;
@@ -120,6 +120,6 @@ impl Context<'_> {
     }
 
     pub(super) fn order(&self) -> Result<Record, Refusal> {
-        ORDER.load(self.input, &self.state.orders)
+        ORDER.load(self.input, &self.state[Shape::Order])
     }
 }

@@ -1,4 +1,6 @@
-//! The functions that keep state. Their parameters have passed the spec's checks.
+//! The functions that keep state. One file holds each area, with a table of its `FUNCTIONS`.
+//!
+//! A handler checks its own parameters, in the order that the server's handler does.
 
 mod categories;
 mod customers;
@@ -12,9 +14,9 @@ mod shipments;
 
 use crate::Kind;
 use crate::json::Json;
-use crate::protocol::{Input, Outcome, Refusal, success, success_with};
 use crate::query::{Columns, Query};
-use crate::state::{Record, State, Table};
+use crate::state::{Record, Shape, State, Table};
+use crate::wire::{Input, Outcome, Refusal, success, success_with};
 
 pub(crate) struct Context<'a> {
     pub(crate) state: &'a mut State,
@@ -27,50 +29,27 @@ pub(crate) struct Context<'a> {
 
 type Handler = fn(&mut Context<'_>) -> Outcome;
 
-/// Each with the kind of record whose custom fields it deals in.
-#[rustfmt::skip]
-pub(crate) const STATEFUL: &[(&str, Kind, Handler)] = &[
-    ("ProductList_Load_Query", Kind::Product, products::list),
-    ("Product_Insert", Kind::Product, products::insert),
-    ("Product_Update", Kind::Product, products::update),
-    ("Product_Delete", Kind::Product, products::delete),
-    ("ProductList_Adjust_Inventory", Kind::Product, inventory::adjust),
-    ("InventoryProductSettings_Update", Kind::Product, inventory::update_settings),
-    ("CategoryList_Load_Query", Kind::Category, categories::list),
-    ("CategoryList_Load_Parent", Kind::Category, categories::load_children),
-    ("ChildCategoryList_Load_Query", Kind::Category, categories::list_children),
-    ("Category_Insert", Kind::Category, categories::insert),
-    ("Category_Update", Kind::Category, categories::update),
-    ("Category_Delete", Kind::Category, categories::delete),
-    ("CategoryProductList_Load_Query", Kind::Product, categories::list_products),
-    ("CategoryProduct_Update_Assigned", Kind::Product, categories::assign_product),
-    ("CustomerList_Load_Query", Kind::Customer, customers::list),
-    ("Customer_Insert", Kind::Customer, customers::insert),
-    ("Customer_Update", Kind::Customer, customers::update),
-    ("Customer_Delete", Kind::Customer, customers::delete),
-    ("OrderList_Load_Query", Kind::Order, orders::list),
-    ("Order_Create", Kind::Order, orders::create),
-    ("Order_Update_Customer_Information", Kind::Order, orders::update_customer),
-    ("Order_Delete", Kind::Order, orders::delete),
-    ("OrderCustomFieldList_Load", Kind::Order, orders::list_custom_fields),
-    ("OrderCustomFields_Update", Kind::Order, orders::update_custom_fields),
-    ("OrderItem_Add", Kind::Order, items::add),
-    ("OrderItem_Update", Kind::Order, items::update),
-    ("OrderItem_Split", Kind::Order, items::split),
-    ("OrderItemList_BackOrder", Kind::Order, items::back_order),
-    ("OrderItemList_Cancel", Kind::Order, items::cancel),
-    ("OrderItemList_Delete", Kind::Order, items::delete),
-    ("OrderItemList_CreateShipment", Kind::Order, shipments::create),
-    ("OrderItemList_RemoveFromShipment", Kind::Order, shipments::remove_items),
-    ("OrderShipmentList_Load_Query", Kind::Order, shipments::list),
-    ("OrderShipmentList_Update", Kind::Order, shipments::update),
-    ("Module:orderworkflow:QueueOrderList_Load_Query", Kind::Order, queues::list),
-    ("Module:orderworkflow:OrderList_Acknowledge", Kind::Order, queues::acknowledge),
+/// An area's functions, each by the name under which it is granted.
+type Functions = &'static [(&'static str, Handler)];
+
+const AREAS: &[Functions] = &[
+    products::FUNCTIONS,
+    inventory::FUNCTIONS,
+    categories::FUNCTIONS,
+    customers::FUNCTIONS,
+    // Orders, and what belongs to them.
+    orders::FUNCTIONS,
+    items::FUNCTIONS,
+    shipments::FUNCTIONS,
+    queues::FUNCTIONS,
 ];
 
-pub(crate) fn stateful(function: &str) -> Option<(Kind, Handler)> {
-    let entry = STATEFUL.iter().find(|(name, ..)| *name == function);
-    entry.map(|&(_, kind, handler)| (kind, handler))
+pub(crate) fn all() -> impl Iterator<Item = (&'static str, Handler)> {
+    AREAS.iter().flat_map(|functions| functions.iter().copied())
+}
+
+pub(crate) fn handler(function: &str) -> Option<Handler> {
+    all().find(|(name, _)| *name == function).map(|(_, handler)| handler)
 }
 
 impl Context<'_> {
@@ -137,7 +116,7 @@ impl Context<'_> {
         let Some(code) = self.input.text(param) else {
             return Ok(None);
         };
-        match self.state.categories.find(&code) {
+        match self.state[Shape::Category].find(&code) {
             Some(category) => Ok(Some(category.id)),
             None if code.is_empty() => Ok(Some(0)),
             None => Err(Refusal::field(param, format!("Category '{code}' not found"))),

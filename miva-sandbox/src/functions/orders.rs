@@ -1,25 +1,34 @@
-use super::Context;
 use super::items::{link_product, read_options};
 use super::lookup::{CUSTOMER, SkuError, Ways};
+use super::{Context, Functions};
 use crate::Kind;
 use crate::json::object;
-use crate::protocol::{Input, Outcome, Refusal, success, success_with};
 use crate::state::{ADDRESS, Record, Shape, status};
+use crate::wire::{Input, Outcome, Refusal, success, success_with};
+
+pub(super) const FUNCTIONS: Functions = &[
+    ("OrderList_Load_Query", list),
+    ("Order_Create", create),
+    ("Order_Update_Customer_Information", update_customer),
+    ("Order_Delete", delete),
+    ("OrderCustomFieldList_Load", list_custom_fields),
+    ("OrderCustomFields_Update", update_custom_fields),
+];
 
 const BUYER: Ways =
     Ways { id: ("Customer_ID", "MER-JSN-ORD-00060"), codes: &[("Customer_Login", "MER-JSN-ORD-00061")], ..CUSTOMER };
 const UNKNOWN_MODULE: &str = "MER-JSN-ORD-00074";
 
-pub(super) fn list(call: &mut Context<'_>) -> Outcome {
-    call.page(&call.select(&call.state.orders, "id", |_| true), |_, _| {})
+fn list(call: &mut Context<'_>) -> Outcome {
+    call.page(&call.select(&call.state[Shape::Order], "id", |_| true), |_, _| {})
 }
 
-pub(super) fn create(call: &mut Context<'_>) -> Outcome {
+fn create(call: &mut Context<'_>) -> Outcome {
     let input = call.input;
     let mut order = call.state.draft(Kind::Order, call.now);
     order.set("source", "user");
     order.read(input, &[("OrderDate", "orderdate")])?;
-    if let Some(customer) = BUYER.try_load(input, &call.state.customers).transpose()? {
+    if let Some(customer) = BUYER.try_load(input, &call.state[Shape::Customer]).transpose()? {
         order.set("cust_id", customer.id);
         let address = ADDRESS.iter().flat_map(|&(_, ship, bill)| [ship, bill]);
         for key in address.chain(["ship_res"]) {
@@ -28,7 +37,7 @@ pub(super) fn create(call: &mut Context<'_>) -> Outcome {
     }
     order.id = input.int("Order_ID")?.filter(|&id| id != 0).unwrap_or(order.id);
     let id = order.id;
-    if call.state.orders.get(id).is_some() {
+    if call.state[Shape::Order].get(id).is_some() {
         return Err(Refusal::error("MER-JSN-ORD-00063", format!("Order #{id} already exists")));
     }
     order.read_addresses(input, "Ship", "Bill")?;
@@ -66,7 +75,7 @@ fn described_item(call: &mut Context<'_>, entry: &Input<'_>) -> Result<Record, R
     item.read(entry, &[("price", "base_price")])?;
     item.parts = read_options(call, &entry.objects("options"))?;
     let sku = Some(item.text("sku")).filter(|sku| !sku.is_empty());
-    let product = call.state.products.find(item.text("code"));
+    let product = call.state[Shape::Product].find(item.text("code"));
     let product = product.or_else(|| call.product_by_sku(sku?).ok());
     link_product(&mut item, product);
     Ok(item)
@@ -91,7 +100,7 @@ fn catalog_item(call: &mut Context<'_>, entry: &Input<'_>) -> Result<Record, Ref
             SkuError::NotFound => not_found("sku", sku),
             SkuError::Ambiguous => Refusal::field(entry.path("sku"), error.message()),
         })?,
-        (code, _) => call.state.products.find(code).ok_or_else(|| not_found("code", code))?,
+        (code, _) => call.state[Shape::Product].find(code).ok_or_else(|| not_found("code", code))?,
     };
     for key in ["code", "name", "price", "weight", "taxable"] {
         item.set(key, product.get(key));
@@ -104,11 +113,11 @@ fn catalog_item(call: &mut Context<'_>, entry: &Input<'_>) -> Result<Record, Ref
     Ok(item)
 }
 
-pub(super) fn update_customer(call: &mut Context<'_>) -> Outcome {
+fn update_customer(call: &mut Context<'_>) -> Outcome {
     let mut order = call.order()?;
     order.read_addresses(call.input, "Ship_", "Bill_")?;
     if let Some(id) = call.input.int("Customer_ID")? {
-        if id != 0 && call.state.customers.get(id).is_none() {
+        if id != 0 && call.state[Shape::Customer].get(id).is_none() {
             return Err(Refusal::field("Customer_ID", "Customer not found"));
         }
         order.set("cust_id", id);
@@ -117,7 +126,7 @@ pub(super) fn update_customer(call: &mut Context<'_>) -> Outcome {
     Ok(success())
 }
 
-pub(super) fn delete(call: &mut Context<'_>) -> Outcome {
+fn delete(call: &mut Context<'_>) -> Outcome {
     let order = call.order()?;
     for item in order.items() {
         if matches!(item.int("status"), status::PENDING | status::PICKING | status::BACKORDERED) {
@@ -128,7 +137,7 @@ pub(super) fn delete(call: &mut Context<'_>) -> Outcome {
     Ok(success())
 }
 
-pub(super) fn list_custom_fields(call: &mut Context<'_>) -> Outcome {
+fn list_custom_fields(call: &mut Context<'_>) -> Outcome {
     let fields = call.state.field_codes(Kind::Order).map(|(module, code)| {
         object! {
             "code": code, "name": code, "type": "text",
@@ -139,7 +148,7 @@ pub(super) fn list_custom_fields(call: &mut Context<'_>) -> Outcome {
     Ok(success_with(fields.collect()))
 }
 
-pub(super) fn update_custom_fields(call: &mut Context<'_>) -> Outcome {
+fn update_custom_fields(call: &mut Context<'_>) -> Outcome {
     let mut order = call.order()?;
     call.state.read_custom_values(&mut order, call.input, UNKNOWN_MODULE)?;
     call.save(Kind::Order, order);

@@ -1,7 +1,14 @@
-use super::Context;
+use super::{Context, Functions};
 use crate::Kind;
-use crate::protocol::{Outcome, Refusal, success};
-use crate::state::Record;
+use crate::state::{Record, Shape};
+use crate::wire::{Outcome, Refusal, success};
+
+pub(super) const FUNCTIONS: Functions = &[
+    ("ProductList_Load_Query", list),
+    ("Product_Insert", insert),
+    ("Product_Update", update),
+    ("Product_Delete", delete),
+];
 
 const PARAMS: [(&str, &str); 14] = [
     ("Product_Code", "code"),
@@ -20,8 +27,8 @@ const PARAMS: [(&str, &str); 14] = [
     ("Product_Alternate_Display_Page", "page_code"),
 ];
 
-pub(super) fn list(call: &mut Context<'_>) -> Outcome {
-    call.page(&call.select(&call.state.products, "id", |_| true), |_, _| {})
+fn list(call: &mut Context<'_>) -> Outcome {
+    call.page(&call.select(&call.state[Shape::Product], "id", |_| true), |_, _| {})
 }
 
 fn read(call: &Context<'_>, product: &mut Record, unknown_module: &str) -> Result<(), Refusal> {
@@ -33,7 +40,7 @@ fn read(call: &Context<'_>, product: &mut Record, unknown_module: &str) -> Resul
     call.state.read_custom_values(product, call.input, unknown_module)
 }
 
-pub(super) fn insert(call: &mut Context<'_>) -> Outcome {
+fn insert(call: &mut Context<'_>) -> Outcome {
     let mut product = call.state.draft(Kind::Product, call.now);
     read(call, &mut product, "MER-JSN-PRD-00076")?;
     product.set_stock(call.input.int("Product_Inventory")?);
@@ -42,7 +49,7 @@ pub(super) fn insert(call: &mut Context<'_>) -> Outcome {
     call.saved(Kind::Product, id, &["descrip"])
 }
 
-pub(super) fn update(call: &mut Context<'_>) -> Outcome {
+fn update(call: &mut Context<'_>) -> Outcome {
     let mut product = call.product()?;
     read(call, &mut product, "MER-JSN-PRD-00080")?;
     // The server updates a count that exists, and does not start to track one.
@@ -53,7 +60,7 @@ pub(super) fn update(call: &mut Context<'_>) -> Outcome {
     Ok(success())
 }
 
-pub(super) fn delete(call: &mut Context<'_>) -> Outcome {
+fn delete(call: &mut Context<'_>) -> Outcome {
     let id = call.product()?.id;
     call.state.remove(Kind::Product, id);
     Ok(success())

@@ -1,10 +1,16 @@
 //! The order workflow module.
 
-use super::Context;
 use super::lookup::Ways;
+use super::{Context, Functions};
 use crate::Dequeue;
 use crate::json::{Json, object};
-use crate::protocol::{Outcome, success};
+use crate::state::Shape;
+use crate::wire::{Outcome, success};
+
+pub(super) const FUNCTIONS: Functions = &[
+    ("Module:orderworkflow:QueueOrderList_Load_Query", list),
+    ("Module:orderworkflow:OrderList_Acknowledge", acknowledge),
+];
 
 const QUEUE: Ways = Ways {
     noun: "Queue",
@@ -13,14 +19,14 @@ const QUEUE: Ways = Ways {
     unnamed: ("MER-UTIL-ORWF-00031", "One of Queue_ID, Edit_Queue, or Queue_Code"),
 };
 
-pub(super) fn list(call: &mut Context<'_>) -> Outcome {
+fn list(call: &mut Context<'_>) -> Outcome {
     let state = &*call.state;
     let by_id = |id: i64| state.queues.get(usize::try_from(id).ok()?.checked_sub(1)?);
     let by_code = |code: &str| state.queues.get(state.queue_index(code)?);
     let queue = QUEUE.try_find(call.input, by_id, by_code);
     let queue = queue.ok_or_else(|| QUEUE.refuse_unnamed())??;
 
-    let rows = call.select(&state.orders, "id", |order| queue.orders.contains(&order.id));
+    let rows = call.select(&state[Shape::Order], "id", |order| queue.orders.contains(&order.id));
     let reply = call.page(&rows, |_, _| {});
     let retrieved: Vec<i64> = call.query.window(&rows).iter().map(|order| order.id).collect();
     for id in retrieved {
@@ -29,12 +35,12 @@ pub(super) fn list(call: &mut Context<'_>) -> Outcome {
     reply
 }
 
-pub(super) fn acknowledge(call: &mut Context<'_>) -> Outcome {
+fn acknowledge(call: &mut Context<'_>) -> Outcome {
     let mut ids = call.input.ints("Order_IDs")?;
     ids.truncate(call.process_limit);
     let mut warnings = Vec::new();
     for &id in &ids {
-        match call.state.orders.get(id) {
+        match call.state[Shape::Order].get(id) {
             Some(_) => call.state.run_workflows(Dequeue::OnAcknowledgement, id),
             None => warnings.push(object! {
                 "identifier": id.to_string(),

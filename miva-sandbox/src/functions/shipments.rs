@@ -1,29 +1,36 @@
 use jiff::Timestamp;
 
-use super::Context;
 use super::items::{chosen, set_status};
+use super::{Context, Functions};
 use crate::Kind;
-use crate::protocol::{Outcome, Refusal, success, success_with};
 use crate::query::Columns;
 use crate::state::{Record, Shape, status};
+use crate::wire::{Outcome, Refusal, success, success_with};
 
-pub(super) fn list(call: &mut Context<'_>) -> Outcome {
+pub(super) const FUNCTIONS: Functions = &[
+    ("OrderItemList_CreateShipment", create),
+    ("OrderItemList_RemoveFromShipment", remove_items),
+    ("OrderShipmentList_Load_Query", list),
+    ("OrderShipmentList_Update", update),
+];
+
+fn list(call: &mut Context<'_>) -> Outcome {
     let columns = &call.query.columns;
     let of_order: Vec<&str> = columns.starting("order_").map(|key| &key["order_".len()..]).collect();
     let with_order = !of_order.is_empty() || columns.has("order") || columns.has("include_order");
     let custom = columns.starting("CustomField_Values:");
     let order_columns = Columns::of(&of_order.into_iter().chain(custom).collect::<Vec<_>>());
-    let rows = call.select(&call.state.shipments, "id", |_| true);
+    let rows = call.select(&call.state[Shape::Shipment], "id", |_| true);
     call.page(&rows, |shipment, row| {
-        if with_order && let Some(order) = call.state.orders.get(shipment.int("order_id")) {
+        if with_order && let Some(order) = call.state[Shape::Order].get(shipment.int("order_id")) {
             row.push("order", call.state.render(order, &order_columns));
         }
     })
 }
 
-pub(super) fn create(call: &mut Context<'_>) -> Outcome {
+fn create(call: &mut Context<'_>) -> Outcome {
     let mut order = call.order()?;
-    let id = call.state.shipments.next_id();
+    let id = call.state[Shape::Shipment].next_id();
     let mut items = chosen(&mut order, &call.input.ints("Line_IDs")?);
     if items.is_empty() {
         let message = "Order items must exist in order to create a shipment";
@@ -42,16 +49,16 @@ pub(super) fn create(call: &mut Context<'_>) -> Outcome {
     let mut shipment = Record::new(Shape::Shipment, id);
     shipment.set("code", format!("{:05}-{day}-{id:05}", order.id));
     shipment.set("status", status::PICKING);
-    call.state.shipments.save(shipment);
+    call.state[Shape::Shipment].save(shipment);
     call.save(Kind::Order, order);
 
-    let shipment = call.state.shipments.get(id);
+    let shipment = call.state[Shape::Shipment].get(id);
     let mut data = shipment.map(|shipment| call.state.render_plain(shipment)).unwrap_or_default();
     data.push("shipment_id", id);
     Ok(success_with(data))
 }
 
-pub(super) fn remove_items(call: &mut Context<'_>) -> Outcome {
+fn remove_items(call: &mut Context<'_>) -> Outcome {
     let mut order = call.order()?;
     for item in chosen(&mut order, &call.input.ints("Line_IDs")?) {
         set_status(item, status::PENDING);
@@ -60,11 +67,11 @@ pub(super) fn remove_items(call: &mut Context<'_>) -> Outcome {
     Ok(success())
 }
 
-pub(super) fn update(call: &mut Context<'_>) -> Outcome {
+fn update(call: &mut Context<'_>) -> Outcome {
     let mut updated = Vec::new();
     for entry in call.input.objects("Shipment_Updates") {
         let id = entry.required("shpmnt_id")?.int()?;
-        let Some(mut shipment) = call.state.shipments.get(id).cloned() else {
+        let Some(mut shipment) = call.state[Shape::Shipment].get(id).cloned() else {
             continue;
         };
         // Unlike elsewhere, what is left out is wiped.
@@ -80,8 +87,8 @@ pub(super) fn update(call: &mut Context<'_>) -> Outcome {
     }
     for shipment in updated {
         let (id, shipment_status) = (shipment.id, shipment.int("status"));
-        let order = call.state.orders.get(shipment.int("order_id")).cloned();
-        call.state.shipments.save(shipment);
+        let order = call.state[Shape::Order].get(shipment.int("order_id")).cloned();
+        call.state[Shape::Shipment].save(shipment);
         if let Some(mut order) = order {
             for item in order.items_mut().filter(|item| item.int("shpmnt_id") == id) {
                 item.set("status", shipment_status);

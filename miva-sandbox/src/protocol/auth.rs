@@ -8,8 +8,9 @@ use aws_lc_rs::signature::{self, RsaParameters, RsaPublicKeyComponents};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
-use super::{Config, Refusal};
+use super::Config;
 use crate::json::Json;
+use crate::wire::{Refusal, decode_base64};
 
 const DEFAULT_WINDOW_SECONDS: u64 = 30;
 
@@ -64,11 +65,6 @@ impl SshKey {
             _ => Err("the text after `ssh-rsa` is damaged or cut short"),
         }
     }
-}
-
-/// Takes base64 with or without padding.
-pub(crate) fn decode_base64(text: &str) -> Option<Vec<u8>> {
-    STANDARD_NO_PAD.decode(text.trim_end_matches('=')).ok()
 }
 
 #[derive(Clone, Copy)]

@@ -2,26 +2,12 @@
 
 use super::auth::Caller;
 use super::multicall::Exchange;
-use super::{Input, Refusal, STORE_CODE, header};
+use super::{STORE_CODE, header};
 use crate::functions::{self, Context};
 use crate::query::Query;
 use crate::spec::{self, Checker, Sampler};
+use crate::wire::{Input, Refusal, function_name};
 use crate::{Reply, lock};
-
-/// The name under which a call's function is granted.
-pub(crate) fn function_name(input: &Input<'_>) -> Result<String, Refusal> {
-    let required = |key, code| {
-        let missing = || Refusal::error(code, format!("Missing required parameter {key}"));
-        input.text(key).ok_or_else(missing)
-    };
-    let function = required("Function", "MER-JSN-00024")?;
-    if function != "Module" {
-        return Ok(function);
-    }
-    let module = required("Module_Code", "MER-JSN-00025")?;
-    let function = required("Module_Function", "MER-JSN-00026")?;
-    Ok(format!("Module:{module}:{function}"))
-}
 
 fn unknown_function(name: &str) -> Refusal {
     let module = name.rsplit_once(':').map(|(module, _)| format!("{module}:"));
@@ -67,11 +53,15 @@ impl Exchange<'_> {
 
         let strict = self.server.config.strict;
         let base64 = header(&self.head.headers, "x-miva-api-binary-encoding") == "base64";
-        let (kind, handler) = functions::stateful(&name).unzip();
-        Checker { strict, base64 }.call(function, input, handler.is_some())?;
+        let handler = functions::handler(&name);
+        let checker = Checker { strict, base64 };
+        // A handler checks as the server does, which in places is more lenient than the spec.
+        if strict || handler.is_none() {
+            checker.call(function, input, handler.is_some())?;
+        }
 
         let mut state = self.server.store.state();
-        let kind = kind.or_else(|| function.row_kind());
+        let kind = function.row_kind();
         let defines_field = |key: &str| kind.is_none_or(|kind| state.has_field(kind, key));
         let query = Query::read(function, input, strict, &defines_field)?;
         let process_limit = self.plan.process_only.unwrap_or(usize::MAX);

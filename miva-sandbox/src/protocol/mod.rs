@@ -3,23 +3,16 @@
 mod auth;
 mod dispatch;
 mod http;
-mod input;
 mod multicall;
-mod reply;
 
 use std::collections::HashMap;
 use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
-use std::time::SystemTime;
 
 use axum::http::HeaderMap;
 
-pub(crate) use auth::{SshKey, Token, decode_base64};
-pub(crate) use dispatch::function_name;
+pub(crate) use auth::{SshKey, Token};
 pub(crate) use http::Listening;
-pub(crate) use input::{AMOUNT, Digits, Input, PRICE, Value};
-pub(crate) use multicall::Position;
-pub(crate) use reply::{Outcome, Refusal, success, success_with};
 
 use crate::fault::Faults;
 use crate::script::Scripts;
@@ -60,11 +53,6 @@ impl Server {
             requests: AtomicUsize::new(0),
         }
     }
-}
-
-pub(crate) fn unix_time() -> i64 {
-    let elapsed = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    elapsed.as_secs().try_into().unwrap_or(i64::MAX)
 }
 
 /// A header's text, which is empty if the header is absent.

@@ -9,52 +9,15 @@ use axum::http::{Method, StatusCode, header as names};
 use axum::response::{IntoResponse, Response};
 
 use super::auth::{Caller, Credentials};
-use super::{Input, Refusal, Server, function_name, header, unix_time};
+use super::{Server, header};
 use crate::fault::Plan;
 use crate::json::Json;
 use crate::spec::check_shared_keys;
+use crate::state::unix_time;
+use crate::wire::{Input, Position, Refusal, function_name, list};
 use crate::{Call, lock};
 
 const DEFAULT_TIMEOUT_SECONDS: u64 = 60;
-
-/// Where in a request's body a call stands.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Position {
-    operation: Option<usize>,
-    iteration: Option<usize>,
-}
-
-fn list<'a>(parent: &'a Json, key: &str) -> Option<&'a [Json]> {
-    parent.get(key)?.as_list()
-}
-
-impl Position {
-    fn operation(self, body: &Json) -> Option<&Json> {
-        list(body, "Operations")?.get(self.operation?)
-    }
-
-    fn iterations(self, body: &Json) -> Option<&[Json]> {
-        list(self.operation(body).unwrap_or(body), "Iterations")
-    }
-
-    pub(crate) fn input(self, body: &Json) -> Input<'_> {
-        let iteration = self.iteration.and_then(|at| self.iterations(body)?.get(at));
-        match self.operation(body) {
-            Some(operation) => Input::layered(iteration, operation, Some(body)),
-            None => Input::layered(iteration, body, None),
-        }
-    }
-
-    /// The calls of the operation at this position.
-    fn calls(self, body: &Json) -> Vec<Self> {
-        let nth = |at| Self { iteration: Some(at), ..self };
-        self.iterations(body).map_or_else(|| vec![self], |all| (0..all.len()).map(nth).collect())
-    }
-
-    fn of_operation(at: usize) -> Self {
-        Self { operation: Some(at), iteration: None }
-    }
-}
 
 pub(super) struct Exchange<'a> {
     pub(super) server: &'a Server,

@@ -3,8 +3,8 @@
 use super::condition::{Condition, Group, Join, Operator};
 use super::{Columns, Query};
 use crate::json::Json;
-use crate::protocol::{Input, Refusal};
 use crate::spec::Function;
+use crate::wire::{Input, Refusal};
 
 const CUSTOM_FIELD: &str = "CustomField_Values:";
 

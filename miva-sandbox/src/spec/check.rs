@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use super::leniency::OPEN_ENUMS;
 use super::{Function, Param, element_type, get};
 use crate::json::Json;
-use crate::protocol::{Input, Refusal, Value, decode_base64};
+use crate::wire::{Input, Refusal, Value, decode_base64};
 
 const ENVELOPE: [&str; 5] = ["Function", "Store_Code", "Miva_Request_Timestamp", "Module_Code", "Module_Function"];
 const QUERY: [&str; 4] = ["Filter", "Sort", "Offset", "Count"];

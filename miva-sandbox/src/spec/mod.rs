@@ -19,7 +19,7 @@ pub(crate) use sample::Sampler;
 
 use crate::Kind;
 use crate::json::Json;
-use crate::protocol::{Digits, Refusal, Value};
+use crate::wire::{Digits, Refusal, Value};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -188,7 +188,7 @@ impl Function {
             "Product" => Some(Kind::Product),
             "Category" => Some(Kind::Category),
             "Customer" => Some(Kind::Customer),
-            "Order" => Some(Kind::Order),
+            "Order" | "OrderShipment" => Some(Kind::Order),
             _ => None,
         })
     }

@@ -6,8 +6,8 @@ use rust_decimal::Decimal;
 
 use super::{Field, Function, element_type, get};
 use crate::json::{Json, object};
-use crate::protocol::{Input, success};
 use crate::query::{Columns, Query};
+use crate::wire::{Input, success};
 
 const ROWS: usize = 3;
 const FIRST_TIME: i64 = 1_700_000_000;

@@ -1,6 +1,6 @@
 //! The store's clock, which a test can stop and move.
 
-use crate::protocol::unix_time;
+use std::time::SystemTime;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Clock {
@@ -34,4 +34,10 @@ impl Clock {
             Self::Stopped { at } => *at = at.saturating_add(seconds),
         }
     }
+}
+
+/// The machine's time.
+pub(crate) fn unix_time() -> i64 {
+    let elapsed = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    elapsed.as_secs().try_into().unwrap_or(i64::MAX)
 }

@@ -3,8 +3,8 @@
 use super::{Record, Shape, State};
 use crate::Kind;
 use crate::json::{Json, Members, object};
-use crate::protocol::{Input, Refusal};
 use crate::query::Columns;
+use crate::wire::{Input, Refusal};
 
 const KEY: &str = "CustomField_Values";
 

@@ -2,10 +2,10 @@
 
 use rust_decimal::Decimal;
 
-use super::{OPENING_TIME, Record, Shape, State};
+use super::{OPENING_TIME, State};
 use crate::Kind;
 
-fn price(id: i64) -> Decimal {
+pub(super) fn price(id: i64) -> Decimal {
     Decimal::new(199 + id * 37 % 9_800, 2)
 }
 
@@ -33,7 +33,7 @@ impl State {
                     continue;
                 }
             }
-            if let Some(key) = self.table(kind).code_key() {
+            if let Some(key) = record.shape.layout().code_key {
                 let mut code = format!("GEN-{id:06}");
                 while self.table(kind).find(&code).is_some() {
                     code.push('X');
@@ -42,34 +42,5 @@ impl State {
             }
             self.save(kind, record);
         }
-    }
-
-    fn generate_order(&mut self, mut order: Record) {
-        let mut item = self.draft_line(Shape::Item);
-        let pick = |count: usize| usize::try_from(order.id).ok()?.checked_rem(count);
-        let (products, customers) = (self.products.rows(), self.customers.rows());
-        let customer = pick(customers.len()).map(|at| &customers[at]);
-        match pick(products.len()).map(|at| &products[at]) {
-            Some(product) => {
-                item.set("product_id", product.id);
-                for key in ["code", "name", "sku", "price", "weight"] {
-                    item.set(key, product.get(key));
-                }
-            }
-            None => {
-                item.set("code", "MISC");
-                item.set("name", "Miscellaneous");
-                item.set("price", price(order.id));
-            }
-        }
-        item.set("quantity", order.id % 3 + 1);
-        if let Some(customer) = customer {
-            order.set("cust_id", customer.id);
-            for key in ["ship_fname", "ship_lname"] {
-                order.set(key, customer.get(key));
-            }
-        }
-        order.parts.push(item);
-        self.place_order(order);
     }
 }

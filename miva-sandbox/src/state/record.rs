@@ -4,7 +4,10 @@ use rust_decimal::Decimal;
 
 use super::shape::{ADDRESS, Shape, Type};
 use crate::json::Json;
-use crate::protocol::{AMOUNT, Input, PRICE, Refusal, Value};
+use crate::wire::{AMOUNT, Input, Need, PRICE, Refusal, Value};
+
+/// A parameter, the column that it sets, and what the handler asks of it. The column's type says how it is read.
+pub(crate) type Param = (&'static str, &'static str, Need);
 
 /// A row. It holds only the columns that were set, which keeps a big catalog small.
 #[derive(Clone)]
@@ -21,16 +24,17 @@ pub(crate) struct Record {
 impl Type {
     pub(super) fn default(self) -> Json {
         match self {
-            Self::Text => "".into(),
+            Self::Text | Self::Char(_) | Self::Code => "".into(),
             Self::Flag(default) => default.into(),
             _ => 0.into(),
         }
     }
 
-    fn read(self, value: &Value<'_>) -> Result<Json, Refusal> {
+    pub(super) fn read(self, value: &Value<'_>) -> Result<Json, Refusal> {
         Ok(match self {
             Self::Int => value.int()?.into(),
-            Self::Text => value.json.text().into_owned().into(),
+            Self::Text | Self::Char(_) => value.text()?.into(),
+            Self::Code => value.code()?.into(),
             Self::Flag(_) => value.flag()?.into(),
             Self::Price => value.decimal(Some(PRICE))?.into(),
             Self::Amount => value.decimal(Some(AMOUNT))?.into(),
@@ -70,11 +74,39 @@ impl Record {
         }
     }
 
+    pub(crate) fn flag(&self, key: &str) -> bool {
+        self.get(key).coerce_int() != 0
+    }
+
+    /// Sets a value. Text is cut to the width of its column, as a store's database cuts it.
     pub(crate) fn set(&mut self, key: &'static str, value: impl Into<Json>) {
-        match self.values.iter_mut().find(|(name, _)| *name == key) {
-            Some((_, slot)) => *slot = value.into(),
-            None => self.values.push((key, value.into())),
+        let mut value = value.into();
+        if let Json::Text(text) = &mut value
+            && let Some((_, Type::Char(width))) = self.shape.column(key)
+            && text.len() > width
+        {
+            *text = text.chars().take(width).collect();
         }
+        self.set_uncut(key, value);
+    }
+
+    pub(crate) fn set_uncut(&mut self, key: &'static str, value: Json) {
+        match self.values.iter_mut().find(|(name, _)| *name == key) {
+            Some((_, slot)) => *slot = value,
+            None => self.values.push((key, value)),
+        }
+    }
+
+    /// Reads parameters in their order, and refuses the first that is missing or malformed.
+    pub(crate) fn read_params(&mut self, input: &Input<'_>, params: &[Param]) -> Result<(), Refusal> {
+        for &(param, column, need) in params {
+            if let Some(value) = input.needed(param, need)?
+                && let Some((key, r#type)) = self.shape.column(column)
+            {
+                self.set(key, r#type.read(&value)?);
+            }
+        }
+        Ok(())
     }
 
     /// Sets each column whose parameter is present. The pairs are of parameter and column.

@@ -27,32 +27,34 @@ pub(crate) fn currency(amount: Decimal) -> String {
 }
 
 /// The id and the stored columns.
-fn stored_columns(record: &Record, columns: &Columns) -> Json {
+pub(super) fn stored_columns(record: &Record) -> Json {
+    let layout = record.shape.layout();
     let mut row = object! {};
-    if let Some(key) = record.shape.id_key() {
+    if let Some(key) = layout.id_key {
         row.push(key, record.id);
     }
-    for (key, r#type) in record.shape.columns() {
-        let (number, format): (_, fn(Decimal) -> String) = match r#type {
-            Type::Price => (record.decimal(key).normalize(), currency),
-            Type::Amount => (two_places(record.decimal(key)), currency),
-            Type::Weight => (record.decimal(key).normalize(), |weight| format!("{} lb", two_places(weight))),
-            _ if record.shape == Shape::Product && key == "descrip" && !columns.has(key) => continue,
-            _ => {
-                row.push(key, record.stored(key).cloned().unwrap_or_else(|| r#type.default()));
-                continue;
+    for &(r#type, keys) in layout.columns {
+        for &key in keys {
+            let (number, format): (_, fn(Decimal) -> String) = match r#type {
+                Type::Price => (record.decimal(key).normalize(), currency),
+                Type::Amount => (two_places(record.decimal(key)), currency),
+                Type::Weight => (record.decimal(key).normalize(), |weight| format!("{} lb", two_places(weight))),
+                _ => {
+                    row.push(key, record.stored(key).cloned().unwrap_or_else(|| r#type.default()));
+                    continue;
+                }
+            };
+            row.push(key, number);
+            if !layout.unformatted.contains(&key) {
+                row.push(format!("formatted_{key}"), format(number));
             }
-        };
-        row.push(key, number);
-        if record.shape.formats(key) {
-            row.push(format!("formatted_{key}"), format(number));
         }
     }
     row
 }
 
 /// Adds the columns asked for among those that list something of which the sandbox keeps none.
-fn add_empty_lists(row: &mut Json, columns: &Columns, keys: &[&'static str]) {
+pub(super) fn add_empty_lists(row: &mut Json, columns: &Columns, keys: &[&'static str]) {
     for &key in keys.iter().filter(|key| columns.has(key)) {
         row.push(key, Json::List(Vec::new()));
     }
@@ -66,7 +68,7 @@ fn add_url(row: &mut Json, columns: &Columns, folder: &str, record: &Record) {
 
 impl State {
     pub(crate) fn render(&self, record: &Record, columns: &Columns) -> Json {
-        let mut row = stored_columns(record, columns);
+        let mut row = stored_columns(record);
         match record.shape {
             Shape::Product => self.add_product_columns(&mut row, record, columns),
             Shape::Category => {
@@ -74,25 +76,7 @@ impl State {
                 add_empty_lists(&mut row, columns, &["uris"]);
                 add_url(&mut row, columns, "category", record);
             }
-            Shape::Order => self.add_order_columns(&mut row, record, columns),
-            Shape::Item => {
-                if let Some(shipment) = self.shipments.get(record.int("shpmnt_id")) {
-                    row.push("shipment", stored_columns(shipment, columns));
-                }
-                if !record.parts.is_empty() {
-                    row.push("options", self.render_all(record.parts.iter()));
-                }
-            }
-            Shape::ItemOption => {
-                let values = ["opt_code", "data", "data_long"].map(|key| record.text(key));
-                row.push("attribute", record.text("attr_code"));
-                row.push("value", values.into_iter().find(|text| !text.is_empty()).unwrap_or(""));
-            }
-            Shape::Shipment if columns.has("items") => {
-                let order = self.orders.get(record.int("order_id"));
-                let items = order.into_iter().flat_map(|order| order.items_in(record.id));
-                row.push("items", self.render_all(items));
-            }
+            shape if shape.belongs_to_orders() => self.add_order_area_columns(&mut row, record, columns),
             _ => {}
         }
         self.render_custom_values(record, columns, &mut row);
@@ -108,7 +92,7 @@ impl State {
         records.map(|record| self.render_plain(record)).collect()
     }
 
-    fn add_fields(&self, row: &mut Json, record: &Record, keys: impl IntoIterator<Item = &'static str>) {
+    pub(super) fn add_fields(&self, row: &mut Json, record: &Record, keys: impl IntoIterator<Item = &'static str>) {
         for key in keys {
             match self.field(record, key) {
                 Json::Null => row.push(key, ""),
@@ -118,7 +102,7 @@ impl State {
     }
 
     fn add_product_columns(&self, row: &mut Json, product: &Record, columns: &Columns) {
-        let on_demand = ["catcount", "cancat_code"].into_iter().filter(|key| columns.has(key));
+        let on_demand = ["descrip", "catcount", "cancat_code"].into_iter().filter(|key| columns.has(key));
         self.add_fields(row, product, ["disp_order", "profit", "margin"]);
         self.add_fields(row, product, on_demand);
         if columns.has("product_inventory") {
@@ -131,7 +115,7 @@ impl State {
             row.push("productinventorysettings", settings);
         }
         if columns.has("categories") {
-            let categories = product.category_ids().filter_map(|id| self.categories.get(id));
+            let categories = product.category_ids().filter_map(|id| self[Shape::Category].get(id));
             row.push("categories", self.render_all(categories));
         }
         if columns.has("productshippingrules") {
@@ -155,31 +139,5 @@ impl State {
             columns,
             &["attributes", "productimagedata", "relatedproducts", "uris", "subscriptionterms"],
         );
-    }
-
-    fn add_order_columns(&self, row: &mut Json, order: &Record, columns: &Columns) {
-        let names = ["cust_login", "cust_pw_email", "business_title"];
-        self.add_fields(row, order, names.into_iter().filter(|key| columns.has(key)));
-        for (key, module) in [("ship_method", "ship_id"), ("payment_module", "pay_id")] {
-            if columns.has(key) {
-                row.push(key, if order.int(module) == 0 { "None" } else { "Unknown" });
-            }
-        }
-        if columns.has("customer")
-            && let Some(customer) = self.customers.get(order.int("cust_id"))
-        {
-            row.push("customer", self.render_plain(customer));
-        }
-        for (key, shape) in [("items", Shape::Item), ("charges", Shape::Charge)] {
-            if columns.has(key) {
-                row.push(key, self.render_all(order.parts_of(shape)));
-            }
-        }
-        if columns.has("shipments") {
-            let shipments = order.shipment_ids().into_iter().filter_map(|id| self.shipments.get(id));
-            let shipments: Json = shipments.map(|shipment| self.render(shipment, columns)).collect();
-            row.push("shipments", shipments);
-        }
-        add_empty_lists(row, columns, &["coupons", "discounts", "payments", "notes", "returns"]);
     }
 }

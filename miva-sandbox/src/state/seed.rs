@@ -1,9 +1,10 @@
 //! Reads a user's own records, which are in the shape of replies.
 
+use super::shape::Type;
 use super::{Record, Shape, State};
+use crate::Kind;
 use crate::json::Json;
-use crate::protocol::{Input, Refusal, Value};
-use crate::{Dequeue, Kind};
+use crate::wire::{Input, Refusal, Value};
 
 /// In the order they are read: a record may refer to those of earlier kinds.
 const SECTIONS: [(&str, Kind); 4] = [
@@ -26,17 +27,7 @@ fn other_keys(shape: Shape) -> &'static [&'static str] {
         Shape::StockSettings => &["active"],
         Shape::Category => &["CustomField_Values", "parent_category", "disp_order", "depth", "url", "uris"],
         Shape::Customer => &["CustomField_Values", "business_title"],
-        Shape::Order => &[
-            "CustomField_Values", "items", "charges", "shipments", "customer", "cust_login", "cust_pw_email",
-            "business_title", "ship_method", "payment_module", "coupons", "discounts", "payments", "notes",
-            "returns",
-        ],
-        Shape::Item => &[
-            "options", "shipment", "discounts", "parts", "subscription", "rma_code", "rma_dt_issued",
-            "rma_dt_recvd",
-        ],
-        Shape::ItemOption => &["attribute", "value", "discounts"],
-        Shape::Charge | Shape::Shipment => &[],
+        shape => super::orders::seed::other_keys(shape),
     }
 }
 
@@ -45,7 +36,7 @@ fn is_derived(key: &str) -> bool {
     matches!(key, "total" | "order_cnt" | "order_avg" | "order_tot" | "shpmnt_id")
 }
 
-fn refuse_unknown(input: &Input<'_>, is_known: impl Fn(&str) -> bool) -> Result<(), Refusal> {
+pub(super) fn refuse_unknown(input: &Input<'_>, is_known: impl Fn(&str) -> bool) -> Result<(), Refusal> {
     match input.own_keys().find(|key| !is_known(key)) {
         Some(key) => Err(Refusal::input(input.path(key), "Unknown key")),
         None => Ok(()),
@@ -53,21 +44,21 @@ fn refuse_unknown(input: &Input<'_>, is_known: impl Fn(&str) -> bool) -> Result<
 }
 
 /// The objects in a list. Anything else is refused, where a request's would be passed over.
-fn objects<'a>(input: &Input<'a>, key: &str) -> Result<Vec<Input<'a>>, Refusal> {
+pub(super) fn objects<'a>(input: &Input<'a>, key: &str) -> Result<Vec<Input<'a>>, Refusal> {
     match input.value(key) {
         Some(list) if list.json.as_list().is_none() => Err(list.refuse("Must be a list")),
         _ => input.elements(key).iter().map(object).collect(),
     }
 }
 
-fn object<'a>(value: &Value<'a>) -> Result<Input<'a>, Refusal> {
+pub(super) fn object<'a>(value: &Value<'a>) -> Result<Input<'a>, Refusal> {
     match value.json {
         Json::Object(_) => Ok(value.object()),
         _ => Err(value.refuse("Must be an object")),
     }
 }
 
-fn chosen_id(input: &Input<'_>, shape: Shape) -> Result<Option<i64>, Refusal> {
+pub(super) fn chosen_id(input: &Input<'_>, shape: Shape) -> Result<Option<i64>, Refusal> {
     let Some(value) = shape.id_key().and_then(|key| input.value(key)) else {
         return Ok(None);
     };
@@ -77,7 +68,7 @@ fn chosen_id(input: &Input<'_>, shape: Shape) -> Result<Option<i64>, Refusal> {
     }
 }
 
-fn read_columns(record: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
+pub(super) fn read_columns(record: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
     let shape = record.shape;
     refuse_unknown(input, |key| {
         shape.id_key() == Some(key)
@@ -86,8 +77,17 @@ fn read_columns(record: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
             || key.starts_with("formatted_")
             || key.starts_with("imagetype:")
     })?;
-    let given = input.members().filter(|(key, json)| !is_derived(key) && **json != Json::Null);
-    record.copy(input, &given.map(|(key, _)| key).collect::<Vec<_>>())
+    for key in input.own_keys().filter(|key| !is_derived(key)) {
+        let Some(((key, r#type), value)) = shape.column(key).zip(input.value(key)) else {
+            continue;
+        };
+        // A seed's text is kept whole, even where a store would refuse or cut it.
+        let r#type = if matches!(r#type, Type::Code) { Type::Text } else { r#type };
+        if *value.json != Json::Null {
+            record.set_uncut(key, r#type.read(&value)?);
+        }
+    }
+    Ok(())
 }
 
 impl State {
@@ -132,22 +132,6 @@ impl State {
         }
     }
 
-    fn import_queue(&mut self, queue: &Input<'_>) -> Result<(), Refusal> {
-        const NAMES: [&str; 3] = ["on_retrieval", "on_acknowledgement", "never"];
-        const EVENTS: [Dequeue; 3] = [Dequeue::OnRetrieval, Dequeue::OnAcknowledgement, Dequeue::Never];
-        refuse_unknown(queue, |key| matches!(key, "code" | "dequeue" | "orders"))?;
-        let code = queue.required("code")?.json.text();
-        let dequeue = match queue.value("dequeue") {
-            Some(name) => EVENTS[name.choice(&NAMES)?],
-            None => Dequeue::OnAcknowledgement,
-        };
-        self.define_queue(&code, dequeue);
-        for order in queue.elements("orders") {
-            self.enqueue(&code, order.int()?).map_err(|message| order.refuse(message))?;
-        }
-        Ok(())
-    }
-
     /// Adds a record, or changes the `existing` one. Returns its id.
     pub(crate) fn import(
         &mut self,
@@ -170,7 +154,7 @@ impl State {
             (None, id) => record.id = id.unwrap_or(record.id),
         }
         read_columns(&mut record, input)?;
-        if let Some(key) = table.code_key() {
+        if let Some(key) = record.shape.layout().code_key {
             if record.text(key).is_empty() {
                 return Err(Refusal::input(input.path(key), "Value may not be blank"));
             }
@@ -204,7 +188,7 @@ impl State {
     /// The id of the category given as a code or as a record; 0 for a blank code.
     fn category_id(&self, value: &Value<'_>) -> Result<i64, Refusal> {
         let code = value.json.get("code").unwrap_or(value.json).text();
-        match self.categories.find(&code) {
+        match self[Shape::Category].find(&code) {
             Some(category) => Ok(category.id),
             None if code.is_empty() => Ok(0),
             None => Err(value.refuse(format!("Category '{code}' not found"))),
@@ -233,80 +217,5 @@ impl State {
             product.assign(id, id != 0);
         }
         Ok(())
-    }
-
-    fn import_line(&mut self, shape: Shape, input: &Input<'_>) -> Result<Record, Refusal> {
-        let mut line = self.draft_line(shape);
-        if let Some(id) = chosen_id(input, shape)? {
-            self.number_line(&mut line, id);
-        }
-        read_columns(&mut line, input)?;
-        Ok(line)
-    }
-
-    fn import_lines(&mut self, order: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
-        for (key, shape) in [("items", Shape::Item), ("charges", Shape::Charge)] {
-            order.parts.retain(|part| part.shape != shape || !input.has(key));
-        }
-        let mut shipments: Vec<Record> = Vec::new();
-        for given in objects(input, "items")? {
-            let mut item = self.import_line(Shape::Item, &given)?;
-            if !given.has("quantity") {
-                item.set("quantity", 1);
-            }
-            if let Some(product) = self.products.find(item.text("code")) {
-                item.describe(product, &given);
-            }
-            for option in objects(&given, "options")? {
-                item.parts.push(self.import_line(Shape::ItemOption, &option)?);
-            }
-            if let Some(shipment) = given.value("shipment") {
-                let shipment = self.import_shipment(order, &object(&shipment)?, &shipments)?;
-                item.set("shpmnt_id", shipment.id);
-                shipments.push(shipment);
-            }
-            order.parts.push(item);
-        }
-        for given in objects(input, "charges")? {
-            let mut charge = self.import_line(Shape::Charge, &given)?;
-            if !given.has("disp_amt") {
-                charge.set("disp_amt", charge.decimal("amount"));
-            }
-            order.parts.push(charge);
-        }
-        for shipment in shipments {
-            self.shipments.save(shipment);
-        }
-        Ok(())
-    }
-
-    /// Items that give the same shipment `id` share that shipment.
-    fn import_shipment(&self, order: &Record, input: &Input<'_>, unsaved: &[Record]) -> Result<Record, Refusal> {
-        let next_ids = unsaved.iter().map(|shipment| shipment.id + 1);
-        let next_id = next_ids.fold(self.shipments.next_id(), i64::max);
-        let id = chosen_id(input, Shape::Shipment)?.unwrap_or(next_id);
-        if self.shipments.get(id).is_some_and(|other| other.int("order_id") != order.id) {
-            return Err(Refusal::input(input.path("id"), format!("The id {id} is taken")));
-        }
-        let mut shipment = Record::new(Shape::Shipment, id);
-        read_columns(&mut shipment, input)?;
-        Ok(shipment)
-    }
-}
-
-impl Record {
-    /// Fills in from the catalog what a seeded item leaves out.
-    fn describe(&mut self, product: &Self, given: &Input<'_>) {
-        let columns = ["name", "sku", "price", "weight", "taxable"];
-        let mut defaults: Vec<_> = columns.map(|key| (key, product.get(key))).into();
-        defaults.extend([
-            ("product_id", product.id.into()),
-            ("type", "product".into()),
-            ("retail", product.get("price")),
-            ("base_price", product.get("price")),
-        ]);
-        for (key, value) in defaults.into_iter().filter(|(key, _)| !given.has(key)) {
-            self.set(key, value);
-        }
     }
 }

@@ -1,13 +1,32 @@
-//! The columns that each kind of record stores.
+//! The kinds of record, and how each is laid out.
 
+use super::{orders, schema};
 use crate::Kind;
 
-#[derive(Clone, Copy, PartialEq)]
+/// A kind of record. Each has a [`Layout`], and a table that is reached as `state[shape]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Shape {
     Product,
     StockSettings,
+    ShippingRules,
+    Uri,
+    Attribute,
+    AttributeOption,
+    Variant,
+    VariantChoice,
+    VariantPart,
+    KitPart,
+    Image,
+    ImageType,
+    ProductImage,
     Category,
     Customer,
+    Address,
+    CreditEntry,
+    BusinessAccount,
+    Coupon,
+    PriceGroup,
+
     Order,
     Item,
     ItemOption,
@@ -16,9 +35,14 @@ pub(crate) enum Shape {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Type {
+pub(crate) enum Type {
     Int,
+    /// Text of any length.
     Text,
+    /// Text that the database cuts to this many characters.
+    Char(usize),
+    /// Text that a parameter must give as a valid code.
+    Code,
     /// With its default.
     Flag(bool),
     /// Money with eight decimal places.
@@ -26,6 +50,29 @@ pub(super) enum Type {
     /// Money with two.
     Amount,
     Weight,
+}
+
+/// Columns, grouped by type.
+pub(crate) type ColumnGroups = &'static [(Type, &'static [&'static str])];
+
+pub(crate) struct Layout {
+    /// The key under which replies give the record's id.
+    pub(crate) id_key: Option<&'static str>,
+    /// The column whose text is unique in the table, ignoring case.
+    pub(crate) code_key: Option<&'static str>,
+    /// The column that names the record which this one belongs to, and is deleted with.
+    pub(crate) owner: Option<(&'static str, Shape)>,
+    /// The columns that every reply shows.
+    pub(crate) columns: ColumnGroups,
+    /// The columns that are stored, and shown only by code that asks for them.
+    pub(crate) hidden: ColumnGroups,
+    /// The columns of money or weight to which replies add no `formatted_` twin.
+    pub(crate) unformatted: &'static [&'static str],
+}
+
+impl Layout {
+    pub(crate) const PLAIN: Self =
+        Self { id_key: Some("id"), code_key: None, owner: None, columns: &[], hidden: &[], unformatted: &[] };
 }
 
 /// The parts of an address: how a parameter's name ends, then the shipping and billing columns.
@@ -44,110 +91,56 @@ pub(crate) const ADDRESS: [(&str, &str, &str); 12] = [
     ("Country", "ship_cntry", "bill_cntry"),
 ];
 
-type Layout = &'static [(Type, &'static [&'static str])];
-
-#[rustfmt::skip]
-fn layout(shape: Shape) -> Layout {
-    use Type::{Amount, Flag, Int, Price, Text, Weight};
-    match shape {
-        Shape::Product => &[
-            (Text, &["code", "sku", "name", "thumbnail", "image", "page_code", "page_title", "descrip"]),
-            (Price, &["price", "cost"]),
-            (Weight, &["weight"]),
-            (Flag(true), &["taxable", "active"]),
-            (Flag(false), &["exsearch"]),
-            (Int, &["page_id", "dt_created", "dt_updated"]),
-        ],
-        Shape::StockSettings => &[
-            (Text, &["in_short", "in_long", "low_short", "low_long", "out_short", "out_long", "ltd_long"]),
-            (Text, &["low_track", "out_track", "out_hide"]),
-            (Int, &["low_level", "out_level"]),
-            (Flag(true), &["low_lvl_d", "out_lvl_d"]),
-        ],
-        Shape::Category => &[
-            (Text, &["code", "name", "page_code", "page_title"]),
-            (Flag(true), &["active"]),
-            (Int, &["parent_id", "agrpcount", "page_id", "dt_created", "dt_updated"]),
-        ],
-        Shape::Customer => &[
-            (Text, &["login", "pw_email"]),
-            (Flag(true), &["ship_res"]),
-            (Flag(false), &["tax_exempt"]),
-            (Amount, &["credit", "order_avg", "order_tot"]),
-            (Int, &["account_id", "ship_id", "bill_id", "order_cnt", "note_count"]),
-            (Int, &["dt_created", "dt_updated", "dt_login", "dt_pwchg"]),
-        ],
-        Shape::Order => &[
-            (Int, &["status", "pay_status", "stk_status", "cust_id", "pay_id", "batch_id", "ship_id"]),
-            (Int, &["orderdate", "dt_instock", "dt_updated", "source_id"]),
-            (Int, &["pend_count", "bord_count", "note_count"]),
-            (Amount, &["total", "total_ship", "total_tax", "total_auth", "total_capt", "total_rfnd", "net_capt"]),
-            (Text, &["ship_data", "source"]),
-            (Flag(true), &["ship_res"]),
-        ],
-        Shape::Item => &[
-            (Text, &["code", "name", "sku", "type"]),
-            (Int, &["order_id", "status", "quantity", "product_id", "shpmnt_id", "dt_instock"]),
-            (Int, &["group_id", "parent_id", "subscrp_id", "subterm_id", "rma_id"]),
-            (Price, &["retail", "base_price", "price", "total"]),
-            (Amount, &["tax"]),
-            (Weight, &["weight"]),
-            (Flag(true), &["taxable"]),
-            (Flag(false), &["upsold"]),
-        ],
-        Shape::ItemOption => &[
-            (Text, &["attr_code", "opt_code", "data", "data_long", "attr_prompt", "opt_prompt"]),
-            (Int, &["order_id", "line_id", "attr_id", "attmpat_id", "option_id"]),
-            (Price, &["retail", "base_price", "price"]),
-            (Weight, &["weight"]),
-        ],
-        Shape::Charge => &[
-            (Text, &["type", "descrip"]),
-            (Int, &["order_id", "module_id"]),
-            (Amount, &["amount", "disp_amt", "tax"]),
-            (Flag(false), &["tax_exempt"]),
-        ],
-        Shape::Shipment => &[
-            (Text, &["code", "tracknum", "tracktype", "tracklink"]),
-            (Int, &["order_id", "status", "batch_id", "labelcount", "ship_date"]),
-            (Weight, &["weight"]),
-            (Amount, &["cost"]),
-        ],
-    }
-}
-
 impl Shape {
-    pub(super) fn columns(self) -> impl Iterator<Item = (&'static str, Type)> {
-        let groups = layout(self).iter();
-        let own = groups.flat_map(|&(r#type, keys)| keys.iter().map(move |&key| (key, r#type)));
-        let address: &[_] = match self {
-            Self::Customer | Self::Order => &ADDRESS,
-            _ => &[],
-        };
-        let address = address.iter().flat_map(|&(_, ship, bill)| [ship, bill]);
-        own.chain(address.map(|key| (key, Type::Text)))
+    pub(crate) fn layout(self) -> &'static Layout {
+        match self {
+            Self::Product => &schema::PRODUCT,
+            Self::StockSettings => &schema::STOCK_SETTINGS,
+            Self::ShippingRules => &schema::SHIPPING_RULES,
+            Self::Uri => &schema::URI,
+            Self::Attribute => &schema::ATTRIBUTE,
+            Self::AttributeOption => &schema::ATTRIBUTE_OPTION,
+            Self::Variant => &schema::VARIANT,
+            Self::VariantChoice => &schema::VARIANT_CHOICE,
+            Self::VariantPart => &schema::VARIANT_PART,
+            Self::KitPart => &schema::KIT_PART,
+            Self::Image => &schema::IMAGE,
+            Self::ImageType => &schema::IMAGE_TYPE,
+            Self::ProductImage => &schema::PRODUCT_IMAGE,
+            Self::Category => &schema::CATEGORY,
+            Self::Customer => &schema::CUSTOMER,
+            Self::Address => &schema::CUSTOMER_ADDRESS,
+            Self::CreditEntry => &schema::CREDIT_ENTRY,
+            Self::BusinessAccount => &schema::BUSINESS_ACCOUNT,
+            Self::Coupon => &schema::COUPON,
+            Self::PriceGroup => &schema::PRICE_GROUP,
+
+            Self::Order => &orders::schema::ORDER,
+            Self::Item => &orders::schema::ITEM,
+            Self::ItemOption => &orders::schema::ITEM_OPTION,
+            Self::Charge => &orders::schema::CHARGE,
+            Self::Shipment => &orders::schema::SHIPMENT,
+        }
     }
 
-    pub(super) fn column(self, key: &str) -> Option<(&'static str, Type)> {
-        self.columns().find(|(name, _)| *name == key)
+    /// Whether `state::orders` renders and searches it.
+    pub(super) fn belongs_to_orders(self) -> bool {
+        self >= Self::Order
     }
 
-    /// The key under which replies give the record's id.
+    /// A column, shown or hidden.
+    pub(crate) fn column(self, key: &str) -> Option<(&'static str, Type)> {
+        let layout = self.layout();
+        for &(r#type, keys) in layout.columns.iter().chain(layout.hidden) {
+            if let Some(name) = keys.iter().find(|name| **name == key) {
+                return Some((name, r#type));
+            }
+        }
+        None
+    }
+
     pub(super) fn id_key(self) -> Option<&'static str> {
-        match self {
-            Self::StockSettings => None,
-            Self::Item => Some("line_id"),
-            Self::Charge => Some("charge_id"),
-            _ => Some("id"),
-        }
-    }
-
-    /// Whether replies add a `formatted_` twin of a column of money or weight.
-    pub(super) fn formats(self, key: &str) -> bool {
-        match self {
-            Self::Item | Self::ItemOption => !matches!(key, "retail" | "base_price" | "price"),
-            _ => true,
-        }
+        self.layout().id_key
     }
 }
 

@@ -1,31 +1,24 @@
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::Record;
 
-/// Records in order of id, which can also be found by a unique code, ignoring case.
+/// Records in order of id, which can also be found by their code, ignoring case, and by their owner.
 #[derive(Clone, Default)]
 pub(crate) struct Table {
     rows: Vec<Record>,
-    code_key: Option<&'static str>,
     ids_by_code: HashMap<String, i64>,
+    /// The id of each record's owner, then its own.
+    ids_by_owner: BTreeSet<(i64, i64)>,
     highest_id: i64,
 }
 
 impl Table {
-    pub(super) fn with_codes(key: &'static str) -> Self {
-        Self { code_key: Some(key), ..Self::default() }
-    }
-
-    pub(crate) fn code_key(&self) -> Option<&'static str> {
-        self.code_key
-    }
-
     pub(crate) fn rows(&self) -> &[Record] {
         &self.rows
     }
 
-    /// For changes that leave ids and codes alone.
-    pub(super) fn rows_mut(&mut self) -> &mut [Record] {
+    /// For changes that leave ids, codes and owners alone.
+    pub(crate) fn rows_mut(&mut self) -> &mut [Record] {
         &mut self.rows
     }
 
@@ -34,6 +27,10 @@ impl Table {
     }
 
     fn position(&self, id: i64) -> Result<usize, usize> {
+        // New rows come last, and a big seed adds them by the million.
+        if id > self.highest_id {
+            return Err(self.rows.len());
+        }
         self.rows.binary_search_by_key(&id, |row| row.id)
     }
 
@@ -41,7 +38,7 @@ impl Table {
         self.rows.get(self.position(id).ok()?)
     }
 
-    /// For changes that leave the id and code alone.
+    /// For changes that leave the id, code and owner alone.
     pub(crate) fn get_mut(&mut self, id: i64) -> Option<&mut Record> {
         let at = self.position(id).ok()?;
         self.rows.get_mut(at)
@@ -51,40 +48,57 @@ impl Table {
         self.get(*self.ids_by_code.get(&code.to_lowercase())?)
     }
 
+    /// The records that belong to `owner_id`, in order of id.
+    pub(crate) fn of(&self, owner_id: i64) -> impl Iterator<Item = &Record> {
+        let entries = self.ids_by_owner.range((owner_id, i64::MIN)..=(owner_id, i64::MAX));
+        entries.filter_map(|&(_, id)| self.get(id))
+    }
+
     /// The code that `record` wants, as spelled by another record that has it.
     pub(crate) fn taken_code(&self, record: &Record) -> Option<&str> {
-        let key = self.code_key?;
+        let key = record.shape.layout().code_key?;
         let holder = self.find(record.text(key))?;
         (holder.id != record.id).then(|| holder.text(key))
     }
 
-    fn code(&self, record: &Record) -> Option<String> {
-        self.code_key.map(|key| record.text(key).to_lowercase())
-    }
-
     /// Adds a record, or replaces the one with its id.
     pub(crate) fn save(&mut self, record: Record) {
-        let (id, code) = (record.id, self.code(&record));
+        let id = record.id;
+        let code = code(&record);
+        let owner_id = owner_id(&record);
         match self.position(id) {
             Ok(at) => {
                 let old = std::mem::replace(&mut self.rows[at], record);
-                self.forget_code(&old);
+                self.unindex(&old);
             }
             Err(at) => self.rows.insert(at, record),
         }
         self.ids_by_code.extend(code.map(|code| (code, id)));
+        self.ids_by_owner.extend(owner_id.map(|owner_id| (owner_id, id)));
         self.highest_id = self.highest_id.max(id);
     }
 
+    /// Takes out one row. `State::delete` also takes what belongs to it.
     pub(super) fn remove(&mut self, id: i64) -> Option<Record> {
         let record = self.rows.remove(self.position(id).ok()?);
-        self.forget_code(&record);
+        self.unindex(&record);
         Some(record)
     }
 
-    fn forget_code(&mut self, record: &Record) {
-        if let Some(code) = self.code(record) {
+    fn unindex(&mut self, record: &Record) {
+        if let Some(code) = code(record) {
             self.ids_by_code.remove(&code);
         }
+        if let Some(owner_id) = owner_id(record) {
+            self.ids_by_owner.remove(&(owner_id, record.id));
+        }
     }
+}
+
+fn code(record: &Record) -> Option<String> {
+    record.shape.layout().code_key.map(|key| record.text(key).to_lowercase())
+}
+
+fn owner_id(record: &Record) -> Option<i64> {
+    record.shape.layout().owner.map(|(key, _)| record.int(key))
 }

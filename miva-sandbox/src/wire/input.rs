@@ -2,13 +2,32 @@
 
 use rust_decimal::Decimal;
 
-use super::Refusal;
+use super::envelope::Refusal;
 use crate::json::Json;
 
 /// The most digits in all, and after the point.
 pub(crate) type Digits = (u32, u32);
 pub(crate) const PRICE: Digits = (16, 8);
 pub(crate) const AMOUNT: Digits = (10, 2);
+
+/// What a handler asks of a parameter. The letters are those of the server's `JSON_Input_` readers.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Need {
+    /// `R`: it must be there, and not blank.
+    Required,
+    /// `r`: it must be there.
+    Present,
+    /// `O`: if it is there, it may not be blank.
+    NotBlank,
+    /// `o`
+    Optional,
+}
+
+impl Need {
+    fn is_mandatory(self) -> bool {
+        matches!(self, Self::Required | Self::Present)
+    }
+}
 
 /// The parameters of a call, or the members of an object among them.
 #[derive(Clone)]
@@ -24,7 +43,7 @@ pub(crate) struct Input<'a> {
 pub(crate) struct Value<'a> {
     pub(crate) json: &'a Json,
     pub(crate) path: String,
-    required: bool,
+    need: Need,
 }
 
 impl<'a> Input<'a> {
@@ -80,13 +99,29 @@ impl<'a> Input<'a> {
     }
 
     pub(crate) fn value(&self, key: &str) -> Option<Value<'a>> {
-        self.get(key).map(|json| Value { json, path: self.path(key), required: false })
+        self.get(key).map(|json| Value { json, path: self.path(key), need: Need::Optional })
     }
 
     pub(crate) fn required(&self, key: &str) -> Result<Value<'a>, Refusal> {
         let missing = || Refusal::input(self.path(key), "Missing required parameter");
         let value = self.value(key).ok_or_else(missing)?;
-        Ok(Value { required: true, ..value })
+        Ok(Value { need: Need::Required, ..value })
+    }
+
+    /// A parameter, refused if `need` says that it must be there and it is not.
+    pub(crate) fn needed(&self, key: &str, need: Need) -> Result<Option<Value<'a>>, Refusal> {
+        let value = if need.is_mandatory() { Some(self.required(key)?) } else { self.value(key) };
+        Ok(value.map(|value| Value { need, ..value }))
+    }
+
+    /// Text as `JSON_Input_Text` reads it.
+    pub(crate) fn checked_text(&self, key: &str, need: Need) -> Result<Option<String>, Refusal> {
+        self.needed(key, need)?.map(|value| value.text()).transpose()
+    }
+
+    /// A code as `JSON_Input_Code` reads it.
+    pub(crate) fn code(&self, key: &str, need: Need) -> Result<Option<String>, Refusal> {
+        self.needed(key, need)?.map(|value| value.code()).transpose()
     }
 
     pub(crate) fn text(&self, key: &str) -> Option<String> {
@@ -132,7 +167,7 @@ impl<'a> Value<'a> {
             blank if blank.text().is_empty() => &[],
             lone => std::slice::from_ref(lone),
         };
-        let element = |(at, json)| Self { json, path: format!("{}[{at}]", self.path), required: self.required };
+        let element = |(at, json)| Self { json, path: format!("{}[{at}]", self.path), need: self.need };
         (1_usize..).zip(items).map(element).collect()
     }
 
@@ -148,13 +183,31 @@ impl<'a> Value<'a> {
     }
 
     pub(crate) fn refuse_blank_text(&self) -> Refusal {
-        self.refuse(if self.required { "Value may not be blank" } else { "If specified, the value may not be blank" })
+        if self.need.is_mandatory() {
+            return self.refuse("Value may not be blank");
+        }
+        self.refuse("If specified, the value may not be blank")
+    }
+
+    /// Text, which may be blank only if its [`Need`] allows that.
+    pub(crate) fn text(&self) -> Result<String, Refusal> {
+        let text = self.json.text();
+        if text.is_empty() && matches!(self.need, Need::Required | Need::NotBlank) {
+            return Err(self.refuse_blank_text());
+        }
+        Ok(text.into_owned())
+    }
+
+    pub(crate) fn code(&self) -> Result<String, Refusal> {
+        let code = self.text()?;
+        self.check_code()?;
+        Ok(code)
     }
 
     fn number_text(&self) -> Result<String, Refusal> {
         match self.json.text() {
             text if !text.is_empty() => Ok(text.into_owned()),
-            _ if self.required => Err(self.refuse("The value may not be blank")),
+            _ if self.need.is_mandatory() => Err(self.refuse("The value may not be blank")),
             _ => Err(self.refuse_blank_text()),
         }
     }

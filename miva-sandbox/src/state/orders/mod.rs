@@ -1,5 +1,11 @@
 //! What follows from an order's lines: its totals and status, its shipments, its customer's sums.
 
+mod generate;
+mod render;
+pub(super) mod schema;
+mod search;
+pub(super) mod seed;
+
 use std::collections::BTreeSet;
 
 use rust_decimal::Decimal;
@@ -107,7 +113,7 @@ impl State {
     }
 
     /// Gives a line the id that a seed chose for it.
-    pub(super) fn number_line(&mut self, line: &mut Record, id: i64) {
+    fn number_line(&mut self, line: &mut Record, id: i64) {
         line.id = id;
         self.last_line_id = self.last_line_id.max(id);
     }
@@ -132,30 +138,30 @@ impl State {
         }
         order.total_up();
         let shipment_ids = order.shipment_ids();
-        if let Some(old) = self.orders.get(order_id).cloned() {
+        if let Some(old) = self[Shape::Order].get(order_id).cloned() {
             self.count_for_customer(&old, -1);
             for &emptied in old.shipment_ids().difference(&shipment_ids) {
-                self.shipments.remove(emptied);
+                self[Shape::Shipment].remove(emptied);
             }
         }
         for id in shipment_ids {
-            if let Some(shipment) = self.shipments.get_mut(id) {
+            if let Some(shipment) = self[Shape::Shipment].get_mut(id) {
                 let weight = sum(order.items_in(id).map(|item| item.extended("weight")));
                 shipment.set("order_id", order_id);
                 shipment.set("weight", two_places(weight));
             }
         }
         self.count_for_customer(&order, 1);
-        self.orders.save(order);
+        self[Shape::Order].save(order);
     }
 
     pub(super) fn remove_order(&mut self, id: i64) -> bool {
-        let Some(order) = self.orders.remove(id) else {
+        let Some(order) = self.delete(Shape::Order, id) else {
             return false;
         };
         self.count_for_customer(&order, -1);
         for shipment_id in order.shipment_ids() {
-            self.shipments.remove(shipment_id);
+            self[Shape::Shipment].remove(shipment_id);
         }
         for queue in &mut self.queues {
             queue.orders.remove(&id);
@@ -165,7 +171,7 @@ impl State {
 
     /// Adds an order to its customer's sums, or with a `sign` of -1 takes it out.
     fn count_for_customer(&mut self, order: &Record, sign: i64) {
-        let Some(customer) = self.customers.get_mut(order.int("cust_id")) else {
+        let Some(customer) = self[Shape::Customer].get_mut(order.int("cust_id")) else {
             return;
         };
         let count = (customer.int("order_cnt") + sign).max(0);

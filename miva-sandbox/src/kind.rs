@@ -1,0 +1,27 @@
+//! The public names for what a store keeps.
+
+/// A kind of record that a [`Store`] keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Needs a `code`. May hold `product_inventory`, `cancat_code` and `categories` (their codes).
+    Product,
+    /// Needs a `code`. May name its parent by `parent_category` or `parent_id`.
+    Category,
+    /// Needs a `login`.
+    Customer,
+    /// May hold `items` and `charges`, from which its totals and status follow.
+    Order,
+}
+
+/// When the store's workflows take an order out of a queue.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dequeue {
+    /// As soon as `QueueOrderList_Load_Query` returns it.
+    OnRetrieval,
+    /// When `OrderList_Acknowledge` names it.
+    OnAcknowledgement,
+    /// Never, as in a store without such a workflow.
+    Never,
+}
