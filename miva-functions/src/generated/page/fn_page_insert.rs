@@ -63,7 +63,7 @@ impl PageInsert {
         Self(self.0.with(rt::Param::new("Page_Secure"), rt::Value::of(value)))
     }
 
-    /// Sets `Page_Public`.
+    /// For a fragment: scripts in the storefront may ask the store to render it. Sets `Page_Public`.
     #[doc(alias = "Page_Public")]
     pub fn public(self, value: bool) -> Self {
         Self(self.0.with(rt::Param::new("Page_Public"), rt::Value::of(value)))

@@ -25,7 +25,7 @@ pub struct PageVersion {
     pub fragment: Option<bool>,
     /// Served over HTTPS.
     pub secure: bool,
-    /// The reply's `public`.
+    /// For a fragment: scripts in the storefront may ask the store to render it.
     pub public: Option<bool>,
     /// The reply's `code`.
     pub code: String,

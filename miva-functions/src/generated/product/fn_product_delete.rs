@@ -3,8 +3,8 @@
 use crate::product::ProductRef;
 use miva_core::{__private as rt, Extra};
 
-/// Deletes a product for good, with its attributes, variants, stock count, images, assignments and digital
-/// downloads. The store's URI settings say what becomes of its URIs.
+/// Deletes a product for good, with its attributes, variants, stock count, assignments and digital
+/// downloads. Its image files stay on the server. The store's URI settings say what becomes of its URIs.
 ///
 /// Customers' subscriptions to it and their wish list items are deleted too. It leaves the kits and
 /// variants of other products, and a variant that had no other part is deleted. Past orders keep their

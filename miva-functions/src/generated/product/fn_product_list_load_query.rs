@@ -9,9 +9,9 @@ use miva_core::{__private as rt, Extra};
 /// stock is not zero stock.
 ///
 /// A search of a multi-text custom field finds the products in which some value contains the text,
-/// whichever operator it uses: `is_in` finds none and `ne` the opposite of what it says, so use
-/// `contains`, joined by `or`. A custom value of more than 254 bytes compares as blank with shorter text,
-/// though `contains` and `like` see it.
+/// whichever operator it uses: `is_in` of several values finds none, and `ne` the opposite of what it
+/// says, so use `contains`, joined by `or`. A custom value of more than 254 bytes compares as blank with
+/// shorter text, though `contains` and `like` see it.
 ///
 /// Filter by [`ProductField`](crate::product::ProductField). Sort by [`ProductSort`](crate::product::ProductSort).
 /// Include [`ProductColumn`](crate::product::ProductColumn). A stream pages by id, unless it is sorted
