@@ -15,7 +15,7 @@ pub struct AvailabilityGroupInsert(rt::Params);
 impl AvailabilityGroupInsert {
     /// Takes the required parameters.
     ///
-    /// `name`: The store has room for 40 bytes. Sent as `AvailabilityGroup_Name`.
+    /// `name`: Sent as `AvailabilityGroup_Name`.
     pub fn new(name: impl Into<String>) -> Self {
         Self(rt::Params::new().with(rt::Param::new("AvailabilityGroup_Name"), rt::Value::text(name)))
     }

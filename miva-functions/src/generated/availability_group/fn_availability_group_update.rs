@@ -20,7 +20,7 @@ impl AvailabilityGroupUpdate {
         Self(rt::Params::new().with(rt::Param::new("group"), rt::Value::of(group)))
     }
 
-    /// The store has room for 40 bytes. Sets `AvailabilityGroup_Name`.
+    /// Sets `AvailabilityGroup_Name`.
     #[doc(alias = "AvailabilityGroup_Name")]
     pub fn new_name(self, value: impl Into<String>) -> Self {
         Self(self.0.with(rt::Param::new("AvailabilityGroup_Name"), rt::Value::text(value)))

@@ -2,7 +2,8 @@
 
 use miva_core::{__private as rt, Extra, ListWarning};
 
-/// Deletes coupons. An unknown id counts as handled.
+/// Deletes coupons, and takes them out of shoppers' baskets. Orders keep their record of them. An unknown
+/// id counts as handled.
 ///
 /// The store may stop before the end of `Coupon_IDs`. `Client::send` then fails with the ids that are
 /// left, and `Client::finish` goes on until all are handled.

@@ -7,7 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// its shipping if that is discounted.
 ///
 /// Applying counts as a use of the coupon. The store does not check here that the coupon is active, in
-/// date, within its limits or open to the customer.
+/// date, within its limits or open to the customer. Its price groups may displace others that they
+/// exclude.
+///
+/// Recalculating deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and
+/// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
+/// line.
 ///
 /// Grant `OrderCoupon_Update_Assigned` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.00.00.

@@ -6,7 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an address from a customer's address book. Succeeds too if there is no such address.
 ///
 /// Deleting the default shipping or billing address blanks those fields of the customer. An address that
-/// an active subscription uses is refused.
+/// an active subscription uses is refused; other subscriptions lose their address.
 ///
 /// Grant `CustomerAddress_Delete` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.

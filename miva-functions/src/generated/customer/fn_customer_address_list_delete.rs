@@ -6,7 +6,8 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Deletes several addresses of one customer. An id that is not one of theirs counts as handled.
 ///
 /// Deleting the default shipping or billing address blanks those fields of the customer. An address that
-/// an active subscription uses is kept and makes the reply an error; the others are still deleted.
+/// an active subscription uses is kept and makes the reply an error; other subscriptions lose their
+/// address.
 ///
 /// The store may stop before the end of `CustomerAddress_IDs`. `Client::send` then fails with the ids that
 /// are left, and `Client::finish` goes on until all are handled.

@@ -6,7 +6,7 @@ use miva_core::{__private as rt, CustomFields, Extra};
 /// Creates a customer.
 ///
 /// E-mail addresses, phone numbers and postal codes are checked, and the password must meet the store's
-/// rules. If a custom field cannot be saved the reply is an error, but the customer has been created.
+/// rules.
 ///
 /// Grant `Customer_Insert` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Customer_Insert")]

@@ -7,7 +7,7 @@ use miva_core::{__private as rt, CustomFields, Extra};
 ///
 /// Changes to the shipping or billing address carry over to the address book. The store also checks the
 /// e-mail addresses, phone numbers and postal codes that it already holds, so an old invalid one can block
-/// any change. If a custom field cannot be saved the reply is an error, but the other changes stand.
+/// any change.
 ///
 /// Grant `Customer_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Customer_Update")]

@@ -24,7 +24,7 @@ impl SetPricing {
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
     /// `price`: Versions before 10.11.00 take two decimal places at most. Sent as `Price`. Up to 8 digits
-    /// before the point and 8 after.
+    /// before the point and 8 after. At least 0.
     pub fn new(
         price_group: PriceGroupRef,
         customer: CustomerRef,
@@ -36,7 +36,7 @@ impl SetPricing {
                 .with(rt::Param::new("price_group"), rt::Value::of(price_group))
                 .with(rt::Param::new("customer"), rt::Value::of(customer))
                 .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(price)),
+                .with(rt::Param::new("Price").digits(16, 8).min(0), rt::Value::decimal(price)),
         )
     }
 }

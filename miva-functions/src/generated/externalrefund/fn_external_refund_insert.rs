@@ -22,12 +22,12 @@ impl ExternalRefundInsert {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `amount`: Sent as `Amount`.
+    /// `amount`: What was paid back. Sent as `Amount`. At least 0.
     pub fn new(order_id: i64, amount: impl Into<Decimal>) -> Self {
         Self(
             rt::Params::new()
                 .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Amount"), rt::Value::decimal(amount)),
+                .with(rt::Param::new("Amount").min(0), rt::Value::decimal(amount)),
         )
     }
 }

@@ -14,7 +14,8 @@ pub enum OrderChargeType {
     Tax,
     /// A fee for the payment method. On the wire, `PAYMENT`.
     Payment,
-    /// Rebuilt from the price groups whenever the order is repriced. On the wire, `DISCOUNT`.
+    /// Deleted whenever the order is recalculated, and made anew from its price groups. On the wire,
+    /// `DISCOUNT`.
     Discount,
     /// A credit that keeps lost discounts from raising the total. On the wire, `GOODWILL`.
     Goodwill,

@@ -9,6 +9,14 @@ use miva_core::{__private as rt, CustomFields, Extra, Timestamp};
 /// Address fields that are left out are copied from the customer, if one is named. The store numbers the
 /// order unless `order_id` is set; set it to make a repeated call fail instead of creating a second order.
 ///
+/// The charges given here last only until the order is recalculated, which adding, changing or deleting
+/// any line does. That deletes a `DISCOUNT` charge, replaces a `TAX` charge with the store's own figure,
+/// and merges lines that are alike. To keep a discount, give it a charge type of your own, or make it a
+/// line with a negative price.
+///
+/// The store checks lines, charges and custom fields only as it writes them. At a fault it deletes the
+/// order again, and returns every pending line to stock, including those of `items`, which took none.
+///
 /// Grant `Order_Create` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Order_Create")]
 #[derive(Clone, Debug, Default)]
@@ -30,10 +38,10 @@ impl OrderCreate {
         )
     }
 
-    /// A number that no order has yet. The store's own numbering moves past it. Sets `Order_ID`.
+    /// A number that no order has yet. The store's own numbering moves past it. Sets `Order_ID`. At least 0.
     #[doc(alias = "Order_ID")]
     pub fn order_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Order_ID"), rt::Value::of(value)))
+        Self(self.0.with(rt::Param::new("Order_ID").min(0), rt::Value::of(value)))
     }
 
     /// Now, if left out. Sets `OrderDate`.
@@ -42,7 +50,8 @@ impl OrderCreate {
         Self(self.0.with(rt::Param::new("OrderDate"), rt::Value::of(value)))
     }
 
-    /// Lines described in full. They leave stock unchanged. Sets `Items`.
+    /// Lines described in full. They leave stock unchanged, yet cancelling or deleting them, or their order,
+    /// adds to it. Sets `Items`.
     #[doc(alias = "Items")]
     pub fn items(self, value: impl IntoIterator<Item = NewOrderItem>) -> Self {
         Self(self.0.with(rt::Param::new("Items"), rt::Value::list(value, rt::Value::of)))
@@ -60,7 +69,8 @@ impl OrderCreate {
         Self(self.0.with(rt::Param::new("Charges"), rt::Value::list(value, rt::Value::of)))
     }
 
-    /// Has the store work out tax, and shipping too if a method is named. Sets `CalculateCharges`.
+    /// Has the store work out tax, and shipping too if a method is named. Its figures replace any such
+    /// `charges`. Sets `CalculateCharges`.
     #[doc(alias = "CalculateCharges")]
     pub fn calculate_charges(self, value: bool) -> Self {
         Self(self.0.with(rt::Param::new("CalculateCharges"), rt::Value::of(value)))
@@ -80,8 +90,8 @@ impl OrderCreate {
         Self(self.0.with(rt::Param::new("Shipping_Module_Data").not_blank(), rt::Value::text(value)))
     }
 
-    /// Runs the fulfillment modules, such as order emails, as a checkout would. Sets
-    /// `TriggerFulfillmentModules`.
+    /// Runs the fulfillment modules, such as order emails, as a checkout would. If one fails the order is
+    /// deleted, and later calls of the same batch may fail too. Sets `TriggerFulfillmentModules`.
     #[doc(alias = "TriggerFulfillmentModules")]
     pub fn trigger_fulfillment_modules(self, value: bool) -> Self {
         Self(self.0.with(rt::Param::new("TriggerFulfillmentModules"), rt::Value::of(value)))

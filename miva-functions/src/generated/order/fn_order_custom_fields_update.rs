@@ -2,8 +2,10 @@
 
 use miva_core::{__private as rt, CustomFields, Extra};
 
-/// Sets custom fields of an order and leaves the rest alone. An unknown field fails the call, but fields
-/// written before it stay written.
+/// Sets custom fields of an order and leaves the rest alone.
+///
+/// Each order queue is a checkbox of the module `orderworkflow`, so this can also put an order into a
+/// queue or take it out.
 ///
 /// Grant `OrderCustomFields_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderCustomFields_Update")]

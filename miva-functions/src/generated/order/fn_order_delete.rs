@@ -2,9 +2,11 @@
 
 use miva_core::{__private as rt, Extra};
 
-/// Deletes an order with its lines, shipments, returns and payment records. It is not a refund.
+/// Deletes an order with its lines, shipments, returns, payment records and custom field values. It is not
+/// a refund, and its coupons stay counted as used.
 ///
-/// Lines that are pending, being picked or on back order go back into stock.
+/// Lines that are pending, being picked or on back order go back into stock. That includes lines made from
+/// the `items` of `Order_Create`, which never took any, so the count ends too high.
 ///
 /// Grant `Order_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Order_Delete")]

@@ -2,8 +2,8 @@
 
 use miva_core::{__private as rt, Extra, ListWarning};
 
-/// Erases the payment records or shipping labels of orders, for good. The orders themselves stay, and are
-/// still listed.
+/// Erases the payment records and stored cards, or the shipping labels, of orders, for good. The orders
+/// themselves stay, and are still listed.
 ///
 /// The store erases both unless told otherwise, so both choices are required. An unknown id fails the call
 /// after the others are done.

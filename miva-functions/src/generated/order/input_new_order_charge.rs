@@ -11,7 +11,7 @@ pub struct NewOrderCharge(rt::Params);
 impl NewOrderCharge {
     /// Takes the required parameters.
     ///
-    /// `charge_type`: Sent as `type`.
+    /// `charge_type`: The store keeps 50 characters of a type of your own. Sent as `type`.
     ///
     /// `description`: Sent as `descrip`. Not blank.
     pub fn new(charge_type: OrderChargeType, description: impl Into<String>) -> Self {
@@ -22,7 +22,7 @@ impl NewOrderCharge {
         )
     }
 
-    /// Sets `amount`. Up to 8 digits before the point and 2 after.
+    /// Negative for a discount or credit. Sets `amount`. Up to 8 digits before the point and 2 after.
     pub fn amount(self, value: impl Into<Decimal>) -> Self {
         Self(self.0.with(rt::Param::new("amount").digits(10, 2), rt::Value::decimal(value)))
     }

@@ -39,15 +39,15 @@ impl NewOrderItem {
         Self(self.0.with(rt::Param::new("type").max_len(20), rt::Value::text(value)))
     }
 
-    /// For one unit. 0 if left out, even for a catalog product. Sets `price`. Up to 8 digits before the point
-    /// and 8 after.
+    /// For one unit; negative for a credit. 0 if left out, even for a catalog product. Sets `price`. Up to 8
+    /// digits before the point and 8 after.
     pub fn price(self, value: impl Into<Decimal>) -> Self {
         Self(self.0.with(rt::Param::new("price").digits(16, 8), rt::Value::decimal(value)))
     }
 
-    /// Of one unit. Sets `weight`. Up to 8 digits before the point and 8 after.
+    /// Of one unit. Sets `weight`. Up to 8 digits before the point and 8 after. At least 0.
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.with(rt::Param::new("weight").digits(16, 8).min(0), rt::Value::weight(value)))
     }
 
     /// True if left out. Sets `taxable`.

@@ -8,6 +8,10 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// If `code` is a product's, its stock is reduced and any gift certificate or download is issued. Price,
 /// weight and taxability are never taken from the catalog.
 ///
+/// Recalculating deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and
+/// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
+/// line.
+///
 /// Grant `OrderItem_Add` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderItem_Add")]
 #[derive(Clone, Debug)]
@@ -46,16 +50,17 @@ impl OrderItemAdd {
         Self(self.0.with(rt::Param::new("Type").max_len(20), rt::Value::text(value)))
     }
 
-    /// For one unit. 0 if left out. Sets `Price`. Up to 8 digits before the point and 8 after.
+    /// For one unit; negative for a credit. 0 if left out. Sets `Price`. Up to 8 digits before the point and 8
+    /// after.
     #[doc(alias = "Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
         Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
     }
 
-    /// Of one unit. 0 if left out. Sets `Weight`. Up to 8 digits before the point and 8 after.
+    /// Of one unit. 0 if left out. Sets `Weight`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.with(rt::Param::new("Weight").digits(16, 8).min(0), rt::Value::weight(value)))
     }
 
     /// False if left out. Sets `Taxable`.

@@ -2,8 +2,11 @@
 
 use miva_core::{__private as rt, Extra, Timestamp};
 
-/// Puts lines on back order, taking them out of any shipment or return. Cancelled and returned lines keep
-/// their status.
+/// Puts lines on back order, taking them out of any shipment or return, even a shipment that has left. A
+/// shipment or return left empty is deleted, a shipment with its tracking number.
+///
+/// Cancelled and returned lines keep their status, but count as taken out: naming all the lines of a
+/// received return deletes that return.
 ///
 /// Grant `OrderItemList_BackOrder` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderItemList_BackOrder")]
@@ -16,7 +19,8 @@ impl OrderItemListBackOrder {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
+    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
     pub fn new(order_id: i64, line_ids: impl IntoIterator<Item = i64>) -> Self {
         Self(
             rt::Params::new()

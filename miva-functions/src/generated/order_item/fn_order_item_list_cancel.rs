@@ -3,10 +3,17 @@
 use crate::order_item::OrderTotal;
 use miva_core::{__private as rt, Extra};
 
-/// Cancels lines and puts their goods back into stock. No money is refunded.
+/// Cancels lines and puts their goods back into stock, even if they have shipped or never took any. No
+/// money is refunded.
+///
+/// The lines leave their shipments and returns, and one that is left empty is deleted. Cancelled and
+/// returned lines keep their status, but count as taken out: naming all the lines of a received return
+/// deletes that return, and their shipment likewise.
 ///
 /// The store's settings decide whether discounts, shipping and tax are recalculated, and whether
-/// cancelling the last line removes the shipping and handling charges.
+/// cancelling the last line removes the shipping and handling charges. Recalculating deletes any
+/// `DISCOUNT` charge that no price group gives, replaces the tax charges, and merges lines that are alike,
+/// so a `line_id` can vanish. Load the order again before changing another line.
 ///
 /// Grant `OrderItemList_Cancel` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderItemList_Cancel")]
@@ -19,7 +26,8 @@ impl OrderItemListCancel {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
+    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
     pub fn new(order_id: i64, line_ids: impl IntoIterator<Item = i64>) -> Self {
         Self(
             rt::Params::new()

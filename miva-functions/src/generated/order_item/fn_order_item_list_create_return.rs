@@ -3,10 +3,16 @@
 use crate::shipment::OrderReturn;
 use miva_core::{__private as rt, Extra};
 
-/// Authorizes a return of whole lines, leaving out any that are cancelled or already returned. No money is
-/// refunded.
+/// Authorizes a return of whole lines. No money is refunded. `OrderReturnList_Received` records its
+/// arrival.
 ///
-/// `OrderReturnList_Received` records its arrival.
+/// Lines leave any earlier return, and one that is left empty is deleted. Cancelled and returned lines do
+/// not join the new return, which may thus be empty, but they count as taken out: naming all the lines of
+/// a received return deletes that return.
+///
+/// The store's settings may have the order's discounts, shipping and tax recalculated. Recalculating
+/// deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and merges lines
+/// that are alike, so a `line_id` can vanish. Load the order again before changing another line.
 ///
 /// Grant `OrderItemList_CreateReturn` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.00.00.
@@ -20,7 +26,8 @@ impl OrderItemListCreateReturn {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
+    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
     pub fn new(order_id: i64, line_ids: impl IntoIterator<Item = i64>) -> Self {
         Self(
             rt::Params::new()

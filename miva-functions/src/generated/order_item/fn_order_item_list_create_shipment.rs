@@ -5,8 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Puts lines into a new shipment, ready for picking. `OrderShipmentList_Update` then marks it as shipped.
 ///
-/// Lines leave any shipment or return that they were in, even one that has shipped, and a shipment left
-/// empty is deleted with its tracking number. Cancelled and returned lines are left out.
+/// Lines leave any shipment or return that they were in, even a shipment that has left. One that is left
+/// empty is deleted, a shipment with its tracking number. So a repeated call replaces the shipment.
+///
+/// Cancelled and returned lines do not join the new shipment, which may thus be empty, but they count as
+/// taken out: naming all the lines of a received return deletes that return, and their old shipment
+/// likewise.
 ///
 /// Grant `OrderItemList_CreateShipment` to the token. It has side effects, so it is never repeated
 /// blindly.
@@ -20,7 +24,8 @@ impl OrderItemListCreateShipment {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
+    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
     pub fn new(order_id: i64, line_ids: impl IntoIterator<Item = i64>) -> Self {
         Self(
             rt::Params::new()

@@ -3,9 +3,15 @@
 use crate::order_item::OrderTotal;
 use miva_core::{__private as rt, Extra};
 
-/// Removes lines from an order, then recalculates its discounts, shipping and tax.
+/// Removes lines and their child lines from an order, then recalculates its discounts, shipping and tax. A
+/// shipment or return left empty is deleted.
 ///
-/// Their goods go back into stock, even if shipped, unless the line was cancelled or returned.
+/// Their goods go back into stock, even if they have shipped or never took any, unless the line was
+/// cancelled or returned.
+///
+/// Recalculating deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and
+/// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
+/// line.
 ///
 /// Grant `OrderItemList_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderItemList_Delete")]
@@ -18,7 +24,8 @@ impl OrderItemListDelete {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
+    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
     pub fn new(order_id: i64, line_ids: impl IntoIterator<Item = i64>) -> Self {
         Self(
             rt::Params::new()

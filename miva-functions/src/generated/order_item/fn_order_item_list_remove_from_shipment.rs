@@ -3,7 +3,9 @@
 use miva_core::{__private as rt, Extra};
 
 /// Takes lines out of their shipments and makes them pending, whatever their status was. A shipment left
-/// empty is deleted.
+/// empty is deleted with its tracking number.
+///
+/// Stock does not move, so a cancelled or returned line becomes pending without taking its goods again.
 ///
 /// Grant `OrderItemList_RemoveFromShipment` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
@@ -17,7 +19,8 @@ impl OrderItemListRemoveFromShipment {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
+    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
     pub fn new(order_id: i64, line_ids: impl IntoIterator<Item = i64>) -> Self {
         Self(
             rt::Params::new()

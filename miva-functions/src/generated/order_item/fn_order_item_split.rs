@@ -6,6 +6,9 @@ use miva_core::{__private as rt, Extra};
 /// Moves part of a line's quantity to a new line, so that it can be shipped, cancelled or returned apart.
 /// A subscription's line cannot be split.
 ///
+/// The two lines merge again at the next recalculation, as by `OrderItem_Update`, if they are still alike.
+/// So ship, cancel or return one of them first.
+///
 /// Grant `OrderItem_Split` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "OrderItem_Split")]
 #[derive(Clone, Debug)]
@@ -19,14 +22,13 @@ impl OrderItemSplit {
     ///
     /// `line_id`: Sent as `Line_ID`.
     ///
-    /// `quantity`: How many units move: fewer than the line has. The store does not check that it is positive.
-    /// Sent as `Quantity`.
+    /// `quantity`: How many units move: fewer than the line has. Sent as `Quantity`. At least 1.
     pub fn new(order_id: i64, line_id: i64, quantity: i64) -> Self {
         Self(
             rt::Params::new()
                 .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
                 .with(rt::Param::new("Line_ID"), rt::Value::of(line_id))
-                .with(rt::Param::new("Quantity"), rt::Value::of(quantity)),
+                .with(rt::Param::new("Quantity").min(1), rt::Value::of(quantity)),
         )
     }
 }

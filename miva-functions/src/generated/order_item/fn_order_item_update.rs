@@ -4,7 +4,11 @@ use crate::order_item::{OrderItemOptionInput, OrderTotal};
 use miva_core::{__private as rt, Decimal, Extra, Weight};
 
 /// Changes an order line and adjusts stock to match, then recalculates the order's discounts, shipping and
-/// tax.
+/// tax. Stock moves even if the line is cancelled or returned.
+///
+/// Recalculating deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and
+/// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
+/// line.
 ///
 /// Grant `OrderItem_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderItem_Update")]
@@ -50,7 +54,8 @@ impl OrderItemUpdate {
         Self(self.0.with(rt::Param::new("Type").max_len(20), rt::Value::text(value)))
     }
 
-    /// Child lines whose quantity is a whole multiple of this line's change in step. Sets `Quantity`. At least 1.
+    /// Child lines whose quantity is a whole multiple of this line's change in step, which can delete one.
+    /// Sets `Quantity`. At least 1.
     #[doc(alias = "Quantity")]
     pub fn quantity(self, value: i64) -> Self {
         Self(self.0.with(rt::Param::new("Quantity").min(1), rt::Value::of(value)))
@@ -62,10 +67,10 @@ impl OrderItemUpdate {
         Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
     }
 
-    /// Of one unit. Sets `Weight`. Up to 8 digits before the point and 8 after.
+    /// Of one unit. Sets `Weight`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.with(rt::Param::new("Weight").digits(16, 8).min(0), rt::Value::weight(value)))
     }
 
     /// Sets `Taxable`.

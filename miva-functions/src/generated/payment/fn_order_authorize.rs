@@ -25,12 +25,12 @@ impl OrderAuthorize {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `amount`: Sent as `Amount`. Up to 8 digits before the point and 2 after.
+    /// `amount`: Sent as `Amount`. Up to 8 digits before the point and 2 after. At least 0.
     pub fn new(order_id: i64, amount: impl Into<Decimal>) -> Self {
         Self(
             rt::Params::new()
                 .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Amount").digits(10, 2), rt::Value::decimal(amount)),
+                .with(rt::Param::new("Amount").digits(10, 2).min(0), rt::Value::decimal(amount)),
         )
     }
 

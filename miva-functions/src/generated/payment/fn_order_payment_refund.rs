@@ -18,12 +18,12 @@ impl OrderPaymentRefund {
     /// `payment_id`: The `id` of one of an order's payments. Sent as `OrderPayment_ID`.
     ///
     /// `amount`: At most the payment's `available`. Sent as `Amount`. Up to 8 digits before the point and 2
-    /// after.
+    /// after. At least 0.
     pub fn new(payment_id: i64, amount: impl Into<Decimal>) -> Self {
         Self(
             rt::Params::new()
                 .with(rt::Param::new("OrderPayment_ID"), rt::Value::of(payment_id))
-                .with(rt::Param::new("Amount").digits(10, 2), rt::Value::decimal(amount)),
+                .with(rt::Param::new("Amount").digits(10, 2).min(0), rt::Value::decimal(amount)),
         )
     }
 

@@ -8,6 +8,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// A legacy group is refused, and so is applying a group whose module is deactivated.
 ///
+/// Recalculating deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and
+/// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
+/// line.
+///
 /// Grant `OrderPriceGroup_Update_Assigned` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.00.00.
 #[doc(alias = "OrderPriceGroup_Update_Assigned")]

@@ -3,7 +3,8 @@
 use crate::price_group::PriceGroupRef;
 use miva_core::{__private as rt, Extra};
 
-/// Deletes a price group. Succeeds too if there is no such group.
+/// Deletes a price group with its assignments, and what its module kept for it, such as sale prices or
+/// customers' own prices. Succeeds too if there is no such group.
 ///
 /// Grant `PriceGroup_Delete` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.01.00.

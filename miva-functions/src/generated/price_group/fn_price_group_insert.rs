@@ -109,10 +109,10 @@ impl PriceGroupInsert {
     }
 
     /// The highest subtotal of qualifying products that earns the discount, or 0 for no limit. Sets
-    /// `Qualifying_Max_Subtotal`. Up to 8 digits before the point and 2 after.
+    /// `Qualifying_Max_Subtotal`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Qualifying_Max_Subtotal")]
     pub fn qualifying_max_subtotal(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Max_Subtotal").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.with(rt::Param::new("Qualifying_Max_Subtotal").digits(10, 2).min(0), rt::Value::decimal(value)))
     }
 
     /// The lowest quantity of qualifying products that earns the discount. Sets `Qualifying_Min_Quantity`. At

@@ -9,7 +9,8 @@ use miva_core::{__private as rt, Decimal, Extra, Json, Timestamp};
 ///
 /// Three things are replaced on every call: the module, the module's fields, and the exclusions. The API
 /// can read back only the first, so keep the other two yourself. Anything else that is not set keeps its
-/// value.
+/// value. Another module deletes what the old one kept for the group, such as sale prices or customers'
+/// own prices.
 ///
 /// The store reads the module's fields only from the top level of a request, never from inside a
 /// multicall.
@@ -122,10 +123,10 @@ impl PriceGroupUpdate {
     }
 
     /// The highest subtotal of qualifying products that earns the discount, or 0 for no limit. Sets
-    /// `Qualifying_Max_Subtotal`. Up to 8 digits before the point and 2 after.
+    /// `Qualifying_Max_Subtotal`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Qualifying_Max_Subtotal")]
     pub fn qualifying_max_subtotal(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Max_Subtotal").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.with(rt::Param::new("Qualifying_Max_Subtotal").digits(10, 2).min(0), rt::Value::decimal(value)))
     }
 
     /// The lowest quantity of qualifying products that earns the discount. Sets `Qualifying_Min_Quantity`. At

@@ -26,7 +26,7 @@ impl PrintQueueJobInsert {
         Self(self.0.with(rt::Param::new("PrintQueueJob_Description"), rt::Value::text(value)))
     }
 
-    /// The format of the data. The store has room for 20 bytes. Sets `PrintQueueJob_Format`.
+    /// The format of the data. Sets `PrintQueueJob_Format`.
     #[doc(alias = "PrintQueueJob_Format")]
     pub fn format(self, value: impl Into<String>) -> Self {
         Self(self.0.with(rt::Param::new("PrintQueueJob_Format"), rt::Value::text(value)))

@@ -12,7 +12,7 @@ use miva_core::{__private as rt, Extra};
 /// If `data` lists anything, `Client::send` fails as unfinished, and the error holds the response.
 ///
 /// Grant `Provision_Domain` to the token at domain level. It has side effects, so it is never repeated
-/// blindly. It belongs to no store.
+/// blindly. It belongs to no store. In a batch it travels as a request of its own.
 #[doc(alias = "Provision_Domain")]
 #[derive(Clone, Debug)]
 #[must_use]
@@ -29,7 +29,7 @@ impl ProvisionDomain {
 
 impl rt::Function for ProvisionDomain {
     type Response = ProvisionDomainResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Provision_Domain").domain_scope().data_is_errors();
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Domain").domain_scope().standalone().data_is_errors();
     fn params(&self) -> &rt::Params {
         &self.0
     }

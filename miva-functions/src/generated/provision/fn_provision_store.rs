@@ -12,7 +12,8 @@ use miva_core::{__private as rt, Extra};
 ///
 /// If `data` lists anything, `Client::send` fails as unfinished, and the error holds the response.
 ///
-/// Grant `Provision_Store` to the token. It has side effects, so it is never repeated blindly.
+/// Grant `Provision_Store` to the token. It has side effects, so it is never repeated blindly. In a batch
+/// it travels as a request of its own.
 #[doc(alias = "Provision_Store")]
 #[derive(Clone, Debug)]
 #[must_use]
@@ -36,7 +37,7 @@ impl ProvisionStore {
 
 impl rt::Function for ProvisionStore {
     type Response = ProvisionStoreResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").data_is_errors();
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").standalone().data_is_errors();
     fn params(&self) -> &rt::Params {
         &self.0
     }

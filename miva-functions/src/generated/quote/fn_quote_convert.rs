@@ -5,7 +5,8 @@ use crate::quote::{QuoteConversion, QuoteRef};
 use miva_core::{__private as rt, Extra};
 
 /// Turns a quote into an unpaid order, takes its items out of inventory and runs the store's fulfillment
-/// modules.
+/// modules. Discounts, shipping and tax are worked out for the order, and gift certificates and downloads
+/// are issued.
 ///
 /// The store does not check whether the quote has expired or already has an order: \*\*each call makes
 /// another order\*\*. If unsure whether a call went through, load the quote and look at `order_id`.
@@ -14,6 +15,7 @@ use miva_core::{__private as rt, Extra};
 /// true.
 ///
 /// Grant `Module:quote:Quote_Convert` to the token. It has side effects, so it is never repeated blindly.
+/// In a batch it travels as a request of its own.
 #[doc(alias = "Module:quote:Quote_Convert")]
 #[doc(alias = "Quote_Convert")]
 #[derive(Clone, Debug)]
@@ -44,8 +46,9 @@ impl QuoteConvert {
 
 impl rt::Function for QuoteConvert {
     type Response = QuoteConvertResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Module:quote:Quote_Convert").rules(&[rt::Rule::Needs("customer", "Customer_Copy")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Convert")
+        .standalone()
+        .rules(&[rt::Rule::Needs("customer", "Customer_Copy")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -56,10 +56,10 @@ impl QuoteItemAdd {
         Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
     }
 
-    /// Of one unit, before options. Sets `Weight`. Up to 8 digits before the point and 8 after.
+    /// Of one unit, before options. Sets `Weight`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.with(rt::Param::new("Weight").digits(16, 8).min(0), rt::Value::weight(value)))
     }
 
     /// Sets `Taxable`.

@@ -44,10 +44,10 @@ impl QuoteItemUpdate {
         Self(self.0.with(rt::Param::new("Name").not_blank(), rt::Value::text(value)))
     }
 
-    /// Child lines whose quantity is a whole multiple of this line's change in step. Sets `Quantity`.
+    /// Child lines whose quantity is a whole multiple of this line's change in step. Sets `Quantity`. At least 1.
     #[doc(alias = "Quantity")]
     pub fn quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Quantity"), rt::Value::of(value)))
+        Self(self.0.with(rt::Param::new("Quantity").min(1), rt::Value::of(value)))
     }
 
     /// Sets `SKU`.
@@ -69,10 +69,10 @@ impl QuoteItemUpdate {
         Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
     }
 
-    /// Of one unit, before options. Sets `Weight`. Up to 8 digits before the point and 8 after.
+    /// Of one unit, before options. Sets `Weight`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.with(rt::Param::new("Weight").digits(16, 8).min(0), rt::Value::weight(value)))
     }
 
     /// Sets `Taxable`.

@@ -7,7 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// becomes sent. Refused if the quote has no items or no valid address, or if the store has switched that
 /// email off.
 ///
-/// Grant `Module:quote:Quote_Send` to the token. It has side effects, so it is never repeated blindly.
+/// Grant `Module:quote:Quote_Send` to the token. It has side effects, so it is never repeated blindly. In
+/// a batch it travels as a request of its own.
 #[doc(alias = "Module:quote:Quote_Send")]
 #[doc(alias = "Quote_Send")]
 #[derive(Clone, Debug)]
@@ -25,7 +26,7 @@ impl QuoteSend {
 
 impl rt::Function for QuoteSend {
     type Response = QuoteSendResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Send");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Send").standalone();
     fn params(&self) -> &rt::Params {
         &self.0
     }

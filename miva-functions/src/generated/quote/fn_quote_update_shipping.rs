@@ -25,7 +25,7 @@ impl QuoteUpdateShipping {
     ///
     /// `description`: May be empty. Sent as `Shipping_Description`. At most 100 bytes.
     ///
-    /// `amount`: Sent as `Shipping_Amount`. Up to 8 digits before the point and 2 after.
+    /// `amount`: Sent as `Shipping_Amount`. Up to 8 digits before the point and 2 after. At least 0.
     pub fn new(
         quote: QuoteRef,
         module: impl Into<String>,
@@ -39,7 +39,7 @@ impl QuoteUpdateShipping {
                 .with(rt::Param::new("Shipping_Module").not_blank(), rt::Value::text(module))
                 .with(rt::Param::new("Shipping_Method").not_blank(), rt::Value::text(method))
                 .with(rt::Param::new("Shipping_Description").max_len(100), rt::Value::text(description))
-                .with(rt::Param::new("Shipping_Amount").digits(10, 2), rt::Value::decimal(amount)),
+                .with(rt::Param::new("Shipping_Amount").digits(10, 2).min(0), rt::Value::decimal(amount)),
         )
     }
 }

@@ -3,11 +3,15 @@
 use crate::shipment::ReceivedReturn;
 use miva_core::{__private as rt, Extra};
 
-/// Marks returns as received, and can put their goods back into stock. No money is refunded, but the
-/// store's settings may have the order's discounts worked out again.
+/// Marks returns as received, and can put their goods back into stock. No money is refunded, and the
+/// order's `dt_updated` does not move.
 ///
 /// An id that is not a return's is skipped without an error. Restocking happens on every call, even for a
 /// return that was received before, so a repeated call counts the goods twice.
+///
+/// The store's settings may have the order's discounts, shipping and tax recalculated. Recalculating
+/// deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and merges lines
+/// that are alike, so a `line_id` can vanish. Load the order again before changing another line.
 ///
 /// Grant `OrderReturnList_Received` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.00.00.

@@ -4,9 +4,10 @@ use crate::shipment::OrderShipmentUpdate;
 use miva_core::{__private as rt, Extra};
 
 /// Sets the tracking and cost of shipments, and can mark them as shipped, which updates their lines and
-/// orders.
+/// orders and sends the store's shipment emails. An order's `dt_updated` does not move.
 ///
-/// An id that is not a shipment's is skipped without an error.
+/// An id that is not a shipment's is skipped without an error. Workflows on a shipment's change run only
+/// for the first shipment's order, so send one shipment a call if the store relies on them.
 ///
 /// Grant `OrderShipmentList_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderShipmentList_Update")]

@@ -21,7 +21,7 @@ impl OrderShipmentUpdate {
     /// none. Sent as `tracktype`.
     ///
     /// `cost`: What shipping cost the store. The order's total does not change. Sent as `cost`. Up to 8 digits
-    /// before the point and 2 after.
+    /// before the point and 2 after. At least 0.
     pub fn new(
         shipment_id: i64,
         tracking_number: impl Into<String>,
@@ -33,7 +33,7 @@ impl OrderShipmentUpdate {
                 .with(rt::Param::new("shpmnt_id"), rt::Value::of(shipment_id))
                 .with(rt::Param::new("tracknum"), rt::Value::text(tracking_number))
                 .with(rt::Param::new("tracktype"), rt::Value::text(tracking_type))
-                .with(rt::Param::new("cost").digits(10, 2), rt::Value::decimal(cost)),
+                .with(rt::Param::new("cost").digits(10, 2).min(0), rt::Value::decimal(cost)),
         )
     }
 

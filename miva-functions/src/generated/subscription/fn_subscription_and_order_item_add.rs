@@ -9,7 +9,9 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Starts a subscription, and adds its first delivery to an existing order at the catalog price.
 ///
-/// Stock is reduced, and the order's discounts, shipping and tax are recalculated.
+/// Stock is reduced, and the order's discounts, shipping and tax are recalculated. Recalculating deletes
+/// any `DISCOUNT` charge that no price group gives, replaces the tax charges, and merges lines that are
+/// alike, so a `line_id` can vanish. Load the order again before changing another line.
 ///
 /// Grant `SubscriptionAndOrderItem_Add` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.03.00.

@@ -2,7 +2,7 @@
 
 use miva_core::{__private as rt, Extra, ListWarning};
 
-/// Deletes subscriptions. An unknown id is skipped without an error.
+/// Deletes subscriptions; the orders that they placed remain. An unknown id is skipped without an error.
 ///
 /// The store may stop before the end of `Subscription_IDs`. `Client::send` then fails with the ids that
 /// are left, and `Client::finish` goes on until all are handled.

@@ -13,7 +13,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Filter by [`SubscriptionShippingMethodField`]. Sort by [`SubscriptionShippingMethodSort`]. The store
 /// cannot page it, so a stream asks once for everything.
 ///
-/// Grant `SubscriptionShippingMethodList_Load_Query` to the token. It only reads. Since Miva 10.03.00.
+/// Grant `SubscriptionShippingMethodList_Load_Query` to the token. It only reads. In a batch it travels as
+/// a request of its own. Since Miva 10.03.00.
 #[doc(alias = "SubscriptionShippingMethodList_Load_Query")]
 #[derive(Clone, Debug)]
 #[must_use]
@@ -28,14 +29,14 @@ impl SubscriptionShippingMethodListLoadQuery {
     ///
     /// `term`: Sent as `ProductSubscriptionTerm_ID` or `ProductSubscriptionTerm_Description`.
     ///
-    /// `quantity`: Sent as `Quantity`.
+    /// `quantity`: Sent as `Quantity`. At least 1.
     pub fn new(customer: CustomerRef, product: ProductRef, term: SubscriptionTermRef, quantity: i64) -> Self {
         Self(
             rt::Params::new()
                 .with(rt::Param::new("customer"), rt::Value::of(customer))
                 .with(rt::Param::new("product"), rt::Value::of(product))
                 .with(rt::Param::new("term"), rt::Value::of(term))
-                .with(rt::Param::new("Quantity"), rt::Value::of(quantity)),
+                .with(rt::Param::new("Quantity").min(1), rt::Value::of(quantity)),
         )
     }
 
@@ -62,7 +63,7 @@ rt::query_methods!(SubscriptionShippingMethodListLoadQuery, SubscriptionShipping
 
 impl rt::Function for SubscriptionShippingMethodListLoadQuery {
     type Response = SubscriptionShippingMethodListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("SubscriptionShippingMethodList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("SubscriptionShippingMethodList_Load_Query").standalone();
     fn params(&self) -> &rt::Params {
         &self.0
     }
