@@ -30,6 +30,9 @@ pub mod attribute_template;
 
 /// Availability groups, which reserve products, categories, and shipping and payment methods for chosen
 /// customers and business accounts.
+///
+/// Create one with `AvailabilityGroup_Insert`. `AvailabilityGroupProduct_Update_Assigned` hides a product
+/// from everyone outside it, and `AvailabilityGroupCustomer_Update_Assigned` lets a customer in.
 #[cfg(feature = "availability_group")]
 #[allow(deprecated)]
 pub mod availability_group;
@@ -50,6 +53,10 @@ pub mod availability_group;
 pub mod branch;
 
 /// Business accounts, which gather the customers who buy for one company.
+///
+/// Create one with `BusinessAccount_Insert`, and move customers into it with
+/// `BusinessAccountCustomer_Update_Assigned`. `PriceGroupBusinessAccount_Update_Assigned` then gives them
+/// all a discount.
 #[cfg(feature = "business_account")]
 #[allow(deprecated)]
 pub mod business_account;
@@ -78,11 +85,19 @@ pub mod changeset;
 pub mod common;
 
 /// Coupons: codes that switch on price groups, who may redeem them, and their use on orders.
+///
+/// Make the discount with `PriceGroup_Insert`, scoped to coupons only, and then its code with
+/// `Coupon_Insert`, giving that group's id. `CouponCustomer_Update_Assigned` reserves a coupon for a
+/// customer, and `OrderCoupon_Update_Assigned` applies one to an existing order.
 #[cfg(feature = "coupon")]
 #[allow(deprecated)]
 pub mod coupon;
 
 /// Customer accounts, their address books and their store credit.
+///
+/// Stream `CustomerList_Load_Query` to read customers, and write them with `Customer_Insert` and
+/// `Customer_Update`, which also set the default addresses. `CustomerAddress_Insert` adds further ones.
+/// `CustomerCreditHistory_Insert` gives or takes store credit.
 #[cfg(feature = "customer")]
 #[allow(deprecated)]
 pub mod customer;
@@ -90,12 +105,18 @@ pub mod customer;
 /// Prices for one customer and one product, kept by Miva's `discount_customerspecific` module. They belong
 /// to a price group, and apply only if that group uses the module; none of these functions checks that it
 /// does.
+///
+/// Create the group with `PriceGroup_Insert`, then send one `SetPricing` for each price.
+/// `Customer_ProductPriceList_Load_Query` reads a customer's prices back, and `ClearPricing` deletes them.
 #[cfg(feature = "discount_customerspecific")]
 #[allow(deprecated)]
 pub mod discount_customerspecific;
 
 /// Refunds made outside the store, recorded by the External Refund payment module, which must be installed
 /// in the store.
+///
+/// Call `ExternalRefund_Insert` after another system has paid a customer back. To have the store pay, use
+/// `OrderPayment_Refund`.
 #[cfg(feature = "externalrefund")]
 #[allow(deprecated)]
 pub mod externalrefund;
@@ -110,22 +131,41 @@ pub mod externalrefund;
 pub mod image;
 
 /// Staff notes on customers, business accounts and orders.
+///
+/// `Note_Insert` adds one. To read an order's notes, ask `OrderList_Load_Query` for its `notes` column;
+/// `NoteList_Load_Query` searches all of them.
 #[cfg(feature = "note")]
 #[allow(deprecated)]
 pub mod note;
 
 /// Orders: finding, creating and deleting them, and their addresses and custom fields.
+///
+/// To read orders, stream `OrderList_Load_Query`; to take each new one once, use a queue, as
+/// `QueueOrderList_Load_Query` does. `Order_Create` imports an order from another channel,
+/// `Order_Update_Customer_Information` corrects an address, and `OrderCustomFields_Update` stores your own
+/// reference on it.
+///
+/// Lines are changed and shipped in `order_item`, tracking is set in `shipment`, and money moves in
+/// `payment`.
 #[cfg(feature = "order")]
 #[allow(deprecated)]
 pub mod order;
 
 /// Changing the lines of an existing order, and putting them into shipments and returns.
+///
+/// To ship, put lines into a shipment with `OrderItemList_CreateShipment`, then give it tracking with
+/// `OrderShipmentList_Update`. For part of a line, call `OrderItem_Split` first. `OrderItemList_BackOrder`
+/// and `OrderItemList_Cancel` deal with what cannot be sent, and `OrderItemList_CreateReturn` with what
+/// comes back. None of these moves money; `OrderPayment_Refund` does.
 #[cfg(feature = "order_item")]
 #[allow(deprecated)]
 pub mod order_item;
 
 /// Order queues, kept by the Order Workflow module: fetch the orders that are waiting, then acknowledge
 /// them.
+///
+/// Stream `QueueOrderList_Load_Query`, store each order, and then pass its id to `OrderList_Acknowledge`.
+/// A new store's queues stay empty until their workflows are enabled in the admin.
 #[cfg(feature = "orderworkflow")]
 #[allow(deprecated)]
 pub mod orderworkflow;
@@ -139,21 +179,38 @@ pub mod orderworkflow;
 pub mod page;
 
 /// Taking, capturing, voiding and refunding payments, and customers' stored cards.
+///
+/// Load an order with its `payments` column, pick a payment by its `type` and `available`, and build
+/// `OrderPayment_Capture`, `OrderPayment_Refund` or `OrderPayment_VOID` from it. They take that payment's
+/// `id`, never the order's `pay_id`, which names a module. `Order_Authorize` takes a new payment by a
+/// method from `PaymentMethodList_Load`, and `AllOrderPaymentList_Load_Query` lists every transaction, for
+/// reconciling.
 #[cfg(feature = "payment")]
 #[allow(deprecated)]
 pub mod payment;
 
 /// Customers' loyalty points, kept by Miva's `points` module, which is installed separately.
+///
+/// `CustomerPoints_Load_Points` reads a balance, `CustomerPointTransaction_Insert` adds to it, and
+/// `CustomerPointTransactionList_Load_Query` shows how it came about.
 #[cfg(feature = "points")]
 #[allow(deprecated)]
 pub mod points;
 
 /// Price groups: the store's discounts, who gets them, and on what.
+///
+/// `PriceGroup_Insert` creates a discount, and says what each kind needs.
+/// `PriceGroupProduct_Update_Assigned` and `PriceGroupCategory_Update_Assigned` choose what it applies to;
+/// `PriceGroupCustomer_Update_Assigned` and `Coupon_Insert` choose who gets it. For a price list by
+/// customer, see `discount_customerspecific`.
 #[cfg(feature = "price_group")]
 #[allow(deprecated)]
 pub mod price_group;
 
 /// Print queues, which hold jobs such as shipping labels for a printer to fetch. All stores share them.
+///
+/// A printing program polls `PrintQueueJobList_Load_Query` with the `job_data` column, prints each job,
+/// and removes it with `PrintQueueJob_Delete`. `PrintQueueJob_Insert` adds a job.
 #[cfg(feature = "print_queue")]
 #[allow(deprecated)]
 pub mod print_queue;
@@ -185,11 +242,19 @@ pub mod product_copy;
 pub mod productdata;
 
 /// Runs Miva's provisioning XML, which reaches many settings that have no function of their own.
+///
+/// Use `Provision_Store` for custom field definitions, order queues and workflows, and shipping and tax
+/// settings; `Provision_Domain` for users and stores. Both only write: they return no ids. Escape any data
+/// that goes into the XML, since it could add tags of its own.
 #[cfg(feature = "provision")]
 #[allow(deprecated)]
 pub mod provision;
 
 /// Price quotes with their items, notes and custom fields, kept by Miva's `quote` module.
+///
+/// Start with `Quote_Create_Empty`, fill it with `Quote_Update_Requester_Information` and `QuoteItem_Add`,
+/// and email it with `Quote_Send`. `Quote_Convert` makes it an order. `QuoteList_Load_Query` finds the
+/// quotes that shoppers have asked for.
 #[cfg(feature = "quote")]
 #[allow(deprecated)]
 pub mod quote;
@@ -207,16 +272,28 @@ pub mod quote;
 pub mod resource;
 
 /// Shipments and returns. Both are created from order lines, by the functions in `order_item`.
+///
+/// `OrderShipmentList_Update` sets tracking and marks shipments as shipped, and
+/// `OrderShipmentList_Load_Query` finds them across orders. `OrderReturnList_Received` records that a
+/// return has arrived. Returns have no list: read them in the `returns` of `OrderList_Load_Query`.
 #[cfg(feature = "shipment")]
 #[allow(deprecated)]
 pub mod shipment;
 
 /// The stores of a Miva installation, their settings, and the installed version.
+///
+/// `Store_Load` gives the units that weights and lengths are in. `MivaMerchantVersion` tells which
+/// functions the server has, and `StoreList_Load_Query` which store codes there are.
 #[cfg(feature = "store")]
 #[allow(deprecated)]
 pub mod store;
 
 /// Subscriptions, which reorder a product on a schedule, and the terms that products offer.
+///
+/// `SubscriptionList_Load_Query` and `CustomerSubscriptionList_Load_Query` find subscriptions. To start
+/// one, pick a term from `ProductSubscriptionTermList_Load_Query` and a method from
+/// `SubscriptionShippingMethodList_Load_Query`, then call `Subscription_Insert`. `Subscription_Update`
+/// moves its next date, or changes its quantity, card or address.
 #[cfg(feature = "subscription")]
 #[allow(deprecated)]
 pub mod subscription;

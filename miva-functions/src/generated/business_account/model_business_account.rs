@@ -8,9 +8,9 @@ use miva_core::{__private as rt, Decimal, Extra};
 pub struct BusinessAccount {
     /// The reply's `id`.
     pub id: i64,
-    /// The reply's `title`.
+    /// Its name, which no other account has.
     pub title: String,
-    /// The reply's `tax_exempt`.
+    /// Its customers pay no sales tax.
     pub tax_exempt: Option<bool>,
     /// How many orders the account's customers have.
     pub order_cnt: Option<i64>,
@@ -22,7 +22,7 @@ pub struct BusinessAccount {
     pub order_tot: Option<Decimal>,
     /// The reply's `formatted_order_tot`.
     pub formatted_order_tot: Option<String>,
-    /// The reply's `note_count`.
+    /// How many staff notes it has.
     pub note_count: Option<i64>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -9,7 +9,7 @@ use miva_core::{__private as rt, Extra};
 pub struct Module {
     /// The reply's `id`.
     pub id: i64,
-    /// The reply's `code`.
+    /// What requests name it by, such as `customfields`.
     pub code: String,
     /// The reply's `name`.
     pub name: String,
@@ -23,7 +23,7 @@ pub struct Module {
     pub module: Option<String>,
     /// How many places use the module.
     pub refcount: Option<i64>,
-    /// The reply's `active`.
+    /// False if it is switched off for the whole domain.
     pub active: Option<bool>,
     /// Its rank when several modules handle the same event.
     pub priority: Option<i64>,

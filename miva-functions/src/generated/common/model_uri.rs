@@ -30,13 +30,13 @@ pub struct Uri {
     pub canonical: bool,
     /// The reply's `status`.
     pub status: UriStatus,
-    /// The reply's `store`.
+    /// The store that owns it.
     pub store: Option<Box<UriDetail>>,
-    /// The reply's `category`.
+    /// Set if it leads to a category.
     pub category: Option<Box<UriDetail>>,
-    /// The reply's `product`.
+    /// Set if it leads to a product.
     pub product: Option<Box<UriDetail>>,
-    /// The reply's `feed`.
+    /// Set if it leads to a feed.
     pub feed: Option<Box<UriDetail>>,
     /// Keys that the spec does not know.
     pub extra: Extra,

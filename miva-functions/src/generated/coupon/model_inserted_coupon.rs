@@ -9,7 +9,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 pub struct InsertedCoupon {
     /// The reply's `id`.
     pub id: i64,
-    /// The reply's `code`.
+    /// What the shopper types.
     pub code: Option<String>,
     /// The description.
     pub descrip: Option<String>,
@@ -23,7 +23,7 @@ pub struct InsertedCoupon {
     pub max_use: Option<i64>,
     /// How often one shopper may redeem it, or 0 for no limit.
     pub max_per: Option<i64>,
-    /// The reply's `active`.
+    /// False if it is switched off, whatever its dates.
     pub active: Option<bool>,
     /// How often it has been redeemed.
     pub use_count: Option<i64>,

@@ -20,7 +20,7 @@ pub struct Customer {
     pub ship_res: Option<bool>,
     /// The id of the default billing address in the address book, or 0.
     pub bill_id: Option<i64>,
-    /// The reply's `tax_exempt`.
+    /// The customer pays no sales tax.
     pub tax_exempt: Option<bool>,
     /// How many orders the customer has.
     pub order_cnt: Option<i64>,
@@ -32,9 +32,9 @@ pub struct Customer {
     pub order_tot: Option<Decimal>,
     /// The reply's `formatted_order_tot`.
     pub formatted_order_tot: Option<String>,
-    /// The reply's `note_count`.
+    /// How many staff notes the customer has.
     pub note_count: Option<i64>,
-    /// The reply's `dt_created`.
+    /// When the account was created.
     pub dt_created: Option<Timestamp>,
     /// When the account or its addresses last changed. Changes to `credit` and the order totals do not move
     /// it.
@@ -47,7 +47,7 @@ pub struct Customer {
     pub credit: Decimal,
     /// The reply's `formatted_credit`.
     pub formatted_credit: Option<String>,
-    /// The reply's `CustomField_Values`.
+    /// The custom fields that the query asked for. The reply's `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub custom_fields: Option<CustomFields>,
     /// The title of the customer's business account, or empty. Only lists of customers carry it.
@@ -64,9 +64,9 @@ pub struct Customer {
     pub ship_phone: String,
     /// The reply's `ship_fax`.
     pub ship_fax: String,
-    /// The reply's `ship_addr1`.
+    /// The first street line.
     pub ship_addr1: String,
-    /// The reply's `ship_addr2`.
+    /// The second street line, or empty.
     pub ship_addr2: String,
     /// The reply's `ship_city`.
     pub ship_city: String,
@@ -88,9 +88,9 @@ pub struct Customer {
     pub bill_phone: String,
     /// The reply's `bill_fax`.
     pub bill_fax: String,
-    /// The reply's `bill_addr1`.
+    /// The first street line.
     pub bill_addr1: String,
-    /// The reply's `bill_addr2`.
+    /// The second street line, or empty.
     pub bill_addr2: String,
     /// The reply's `bill_city`.
     pub bill_city: String,

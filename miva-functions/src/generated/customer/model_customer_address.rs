@@ -26,9 +26,9 @@ pub struct CustomerAddress {
     pub phone: String,
     /// The reply's `fax`.
     pub fax: String,
-    /// The reply's `addr1`.
+    /// The first street line.
     pub addr1: String,
-    /// The reply's `addr2`.
+    /// The second street line, or empty.
     pub addr2: String,
     /// The reply's `city`.
     pub city: String,

@@ -8,10 +8,10 @@ use miva_core::{__private as rt, Extra};
 /// Deletes prices from a price group. With a customer and a product it deletes that one price; with only
 /// one of them, all of that customer's or that product's prices.
 ///
-/// \*\*A customer or product that cannot be found counts as not given, and the call still succeeds.\*\* A
-/// mistyped login beside a good product therefore deletes every customer's price for the product, and an
-/// unknown product or ambiguous SKU beside a good customer deletes all of that customer's prices. Make
-/// sure that both exist first.
+/// A customer or product that cannot be found counts as not given, and the call still succeeds. A mistyped
+/// login beside a good product therefore deletes every customer's price for the product, and an unknown
+/// product or ambiguous SKU beside a good customer deletes all of that customer's prices. Make sure that
+/// both exist first.
 ///
 /// Needs `customer` or `product`.
 ///

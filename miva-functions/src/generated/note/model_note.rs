@@ -8,11 +8,11 @@ use miva_core::{__private as rt, Extra, Timestamp};
 pub struct Note {
     /// The reply's `id`.
     pub id: i64,
-    /// The reply's `cust_id`.
+    /// The id of the customer that it is about, or 0.
     pub cust_id: Option<i64>,
-    /// The business account's id.
+    /// The id of the business account that it is about, or 0.
     pub account_id: Option<i64>,
-    /// The reply's `order_id`.
+    /// The id of the order that it is about, or 0.
     pub order_id: Option<i64>,
     /// The id of the administrator who wrote it.
     pub user_id: Option<i64>,
@@ -20,7 +20,7 @@ pub struct Note {
     pub notetext: String,
     /// When it was written.
     pub dtstamp: Option<Timestamp>,
-    /// The reply's `cust_login`.
+    /// That customer's login.
     pub cust_login: Option<String>,
     /// The business account's name.
     pub business_title: Option<String>,

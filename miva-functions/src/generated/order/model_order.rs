@@ -23,19 +23,19 @@ pub struct Order {
     pub status: OrderStatus,
     /// The store leaves it pending whatever is paid. Go by `total_auth` and `net_capt`.
     pub pay_status: OrderPaymentStatus,
-    /// The reply's `stk_status`.
+    /// Whether its lines were in stock at checkout.
     pub stk_status: OrderStockStatus,
     /// When the last back-ordered line is due.
     pub dt_instock: Option<Timestamp>,
-    /// The reply's `orderdate`.
+    /// When it was placed, or the date that its creator gave it.
     pub orderdate: Timestamp,
     /// The customer's id, or 0 for a guest.
     pub cust_id: i64,
     /// The shipping address is residential.
     pub ship_res: bool,
-    /// The reply's `ship_fname`.
+    /// The shipping first name.
     pub ship_fname: String,
-    /// The reply's `ship_lname`.
+    /// The shipping last name.
     pub ship_lname: String,
     /// The reply's `ship_email`.
     pub ship_email: String,
@@ -45,9 +45,9 @@ pub struct Order {
     pub ship_phone: String,
     /// The reply's `ship_fax`.
     pub ship_fax: String,
-    /// The reply's `ship_addr1`.
+    /// The first street line of the shipping address.
     pub ship_addr1: String,
-    /// The reply's `ship_addr2`.
+    /// The second street line of the shipping address, or empty.
     pub ship_addr2: String,
     /// The reply's `ship_city`.
     pub ship_city: String,
@@ -55,11 +55,11 @@ pub struct Order {
     pub ship_state: String,
     /// The reply's `ship_zip`.
     pub ship_zip: String,
-    /// The reply's `ship_cntry`.
+    /// The shipping country's code, such as `US`.
     pub ship_cntry: String,
-    /// The reply's `bill_fname`.
+    /// The billing first name.
     pub bill_fname: String,
-    /// The reply's `bill_lname`.
+    /// The billing last name.
     pub bill_lname: String,
     /// The reply's `bill_email`.
     pub bill_email: String,
@@ -69,9 +69,9 @@ pub struct Order {
     pub bill_phone: String,
     /// The reply's `bill_fax`.
     pub bill_fax: String,
-    /// The reply's `bill_addr1`.
+    /// The first street line of the billing address.
     pub bill_addr1: String,
-    /// The reply's `bill_addr2`.
+    /// The second street line of the billing address, or empty.
     pub bill_addr2: String,
     /// The reply's `bill_city`.
     pub bill_city: String,
@@ -79,7 +79,7 @@ pub struct Order {
     pub bill_state: String,
     /// The reply's `bill_zip`.
     pub bill_zip: String,
-    /// The reply's `bill_cntry`.
+    /// The billing country's code, such as `US`.
     pub bill_cntry: String,
     /// The shipping module's id, or 0.
     pub ship_id: i64,
@@ -87,7 +87,7 @@ pub struct Order {
     pub ship_data: String,
     /// The shipping method's name, or `None` or `Unknown`. Comes with the on-demand column `ship_method`.
     pub ship_method: Option<String>,
-    /// The reply's `cust_login`. Comes with the on-demand column `cust_login`.
+    /// The customer's login; empty for a guest. Comes with the on-demand column `cust_login`.
     pub cust_login: Option<String>,
     /// The customer's password recovery address. Comes with the on-demand column `cust_pw_email`.
     pub cust_pw_email: Option<String>,
@@ -103,11 +103,11 @@ pub struct Order {
     pub total: Decimal,
     /// The reply's `formatted_total`.
     pub formatted_total: Option<String>,
-    /// The reply's `total_ship`.
+    /// The sum of its shipping charges.
     pub total_ship: Decimal,
     /// The reply's `formatted_total_ship`.
     pub formatted_total_ship: Option<String>,
-    /// The reply's `total_tax`.
+    /// The sum of its tax charges.
     pub total_tax: Decimal,
     /// The reply's `formatted_total_tax`.
     pub formatted_total_tax: Option<String>,
@@ -131,21 +131,22 @@ pub struct Order {
     pub pend_count: Option<i64>,
     /// How many lines are on back order.
     pub bord_count: Option<i64>,
-    /// The reply's `note_count`.
+    /// How many staff notes it has.
     pub note_count: Option<i64>,
     /// The last change. Marking a shipment as shipped or a return as received does not itself move it.
     pub dt_updated: Option<Timestamp>,
     /// Absent for a guest. Comes with the on-demand column `customer`.
     pub customer: Option<Box<Customer>>,
-    /// The reply's `items`. Comes with the on-demand column `items`.
+    /// Its lines, cancelled and returned ones included. Comes with the on-demand column `items`.
     pub items: Option<Vec<OrderItem>>,
-    /// The reply's `charges`. Comes with the on-demand column `charges`.
+    /// Shipping, tax and other amounts beside the lines. Comes with the on-demand column `charges`.
     pub charges: Option<Vec<OrderCharge>>,
     /// The reply's `coupons`. Comes with the on-demand column `coupons`.
     pub coupons: Option<Vec<OrderCoupon>>,
-    /// The reply's `discounts`. Comes with the on-demand column `discounts`.
+    /// What each price group took off. Comes with the on-demand column `discounts`.
     pub discounts: Option<Vec<OrderDiscountTotal>>,
-    /// The reply's `payments`. Comes with the on-demand column `payments`.
+    /// Every transaction: authorizations, captures, refunds and voids. Comes with the on-demand column
+    /// `payments`.
     pub payments: Option<Vec<OrderPayment>>,
     /// The reply's `notes`. Comes with the on-demand column `notes`.
     pub notes: Option<Vec<Note>>,
@@ -153,7 +154,7 @@ pub struct Order {
     pub shipments: Option<Vec<ShipmentWithItems>>,
     /// The reply's `returns`. Comes with the on-demand column `returns`.
     pub returns: Option<Vec<OrderReturn>>,
-    /// The reply's `CustomField_Values`.
+    /// The custom fields that the query asked for. The reply's `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub custom_fields: Option<CustomFields>,
     /// Keys that the spec does not know.

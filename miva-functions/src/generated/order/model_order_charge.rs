@@ -15,7 +15,7 @@ pub struct OrderCharge {
     pub module_id: Option<i64>,
     /// The reply's `type`.
     pub r#type: OrderChargeType,
-    /// The reply's `descrip`.
+    /// The text that the shopper is shown.
     pub descrip: String,
     /// What it adds to the order's total.
     pub amount: Decimal,
@@ -25,7 +25,7 @@ pub struct OrderCharge {
     pub disp_amt: Option<Decimal>,
     /// The reply's `formatted_disp_amt`.
     pub formatted_disp_amt: Option<String>,
-    /// The reply's `tax_exempt`.
+    /// No tax is due on this charge.
     pub tax_exempt: Option<bool>,
     /// The tax on this charge.
     pub tax: Option<Decimal>,

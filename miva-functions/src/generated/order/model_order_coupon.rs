@@ -12,7 +12,7 @@ pub struct OrderCoupon {
     pub coupon_id: Option<i64>,
     /// The reply's `code`.
     pub code: String,
-    /// The reply's `descrip`.
+    /// The coupon's description when it was redeemed.
     pub descrip: Option<String>,
     /// What it saved.
     pub total: Option<Decimal>,

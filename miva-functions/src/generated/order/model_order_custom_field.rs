@@ -7,21 +7,21 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderCustomField {
-    /// The reply's `code`.
+    /// Names the field within its module.
     pub code: String,
-    /// The reply's `name`.
+    /// Its label.
     pub name: String,
     /// The module's name for the kind of value, such as `checkbox`, `choice` or `multitext` (a list).
     pub r#type: Option<String>,
-    /// The reply's `public`.
+    /// The module marks it as fit to show to shoppers.
     pub public: Option<bool>,
-    /// The reply's `readonly`.
+    /// The module does not let it be set.
     pub readonly: Option<bool>,
-    /// The reply's `searchable`.
+    /// A filter on it works; the store ignores one on any other field.
     pub searchable: Option<bool>,
-    /// The reply's `sortable`.
+    /// A sort by it works.
     pub sortable: Option<bool>,
-    /// The reply's `module`.
+    /// The module that defines it.
     pub module: Option<Box<Module>>,
     /// The values that a `choice` field offers.
     pub choices: Option<Vec<String>>,

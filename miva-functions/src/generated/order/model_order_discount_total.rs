@@ -10,11 +10,11 @@ pub struct OrderDiscountTotal {
     pub order_id: Option<i64>,
     /// The price group's id.
     pub pgrp_id: Option<i64>,
-    /// The reply's `name`.
+    /// The price group's name.
     pub name: String,
-    /// The reply's `descrip`.
+    /// The price group's description.
     pub descrip: Option<String>,
-    /// The reply's `total`.
+    /// The amount that it took off.
     pub total: Decimal,
     /// Keys that the spec does not know.
     pub extra: Extra,

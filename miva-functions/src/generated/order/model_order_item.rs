@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 pub struct OrderItem {
     /// The reply's `order_id`.
     pub order_id: i64,
-    /// The reply's `line_id`.
+    /// Names the line. Recalculating the order can merge it into one that is alike.
     pub line_id: i64,
     /// Shared by lines that are shown to the shopper as one.
     pub group_id: Option<i64>,
@@ -37,11 +37,11 @@ pub struct OrderItem {
     pub rma_dt_recvd: Option<Timestamp>,
     /// When a back-ordered line is due.
     pub dt_instock: Option<Timestamp>,
-    /// The reply's `code`.
+    /// The product's code when it was ordered; for a variant, the master product's.
     pub code: String,
     /// The reply's `name`.
     pub name: String,
-    /// The reply's `sku`.
+    /// The product's SKU or, for a variant of one part, that part's. Empty for one of several parts.
     pub sku: String,
     /// `product` for a catalog product; otherwise whatever its creator chose. Since Miva 10.11.00.
     pub r#type: Option<String>,
@@ -55,7 +55,7 @@ pub struct OrderItem {
     pub total: Decimal,
     /// The reply's `formatted_total`. Since Miva 10.11.00.
     pub formatted_total: Option<String>,
-    /// The reply's `weight`.
+    /// Of one unit without its options, in the store's weight unit.
     pub weight: Decimal,
     /// The reply's `formatted_weight`. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
@@ -69,7 +69,7 @@ pub struct OrderItem {
     pub upsold: Option<bool>,
     /// The reply's `quantity`.
     pub quantity: i64,
-    /// The reply's `shipment`.
+    /// Absent unless the line is in a shipment.
     pub shipment: Option<Box<OrderShipment>>,
     /// Absent if there are none.
     pub discounts: Option<Vec<OrderItemDiscount>>,
@@ -77,7 +77,7 @@ pub struct OrderItem {
     pub options: Option<Vec<OrderItemOption>>,
     /// Absent unless the line is a variant or kit. Comes with the on-demand column `parts`.
     pub parts: Option<Vec<OrderItemPart>>,
-    /// The reply's `subscription`.
+    /// Absent unless the line belongs to a subscription.
     pub subscription: Option<Box<OrderItemSubscription>>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -15,7 +15,7 @@ pub struct OrderItemOption {
     pub line_id: Option<i64>,
     /// The product attribute's id, or 0.
     pub attr_id: Option<i64>,
-    /// The reply's `attr_code`.
+    /// The attribute's code.
     pub attr_code: Option<String>,
     /// The id of the attribute within its template, or 0.
     pub attmpat_id: Option<i64>,
@@ -29,7 +29,7 @@ pub struct OrderItemOption {
     pub base_price: Option<Decimal>,
     /// The price charged.
     pub price: Decimal,
-    /// The reply's `weight`.
+    /// What it adds to each unit, in the store's weight unit.
     pub weight: Option<Decimal>,
     /// The reply's `formatted_weight`. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,

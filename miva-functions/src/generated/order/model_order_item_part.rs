@@ -17,11 +17,11 @@ pub struct OrderItemPart {
     pub quantity: i64,
     /// In the whole line.
     pub total_quantity: Option<i64>,
-    /// The reply's `price`.
+    /// The catalog price of one part.
     pub price: Option<Decimal>,
-    /// The reply's `cost`.
+    /// What one part costs the store.
     pub cost: Option<Decimal>,
-    /// The reply's `weight`.
+    /// Of one part, in the store's weight unit.
     pub weight: Option<Decimal>,
     /// The reply's `formatted_weight`. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,

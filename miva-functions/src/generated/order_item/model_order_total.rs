@@ -6,7 +6,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderTotal {
-    /// The reply's `total`.
+    /// Lines plus charges.
     pub total: Decimal,
     /// The reply's `formatted_total`.
     pub formatted_total: Option<String>,

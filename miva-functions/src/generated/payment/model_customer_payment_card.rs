@@ -8,25 +8,25 @@ use miva_core::{__private as rt, Extra, Timestamp};
 pub struct CustomerPaymentCard {
     /// The reply's `id`.
     pub id: i64,
-    /// The reply's `cust_id`.
+    /// The customer's id.
     pub cust_id: Option<i64>,
-    /// The reply's `lastused`.
+    /// When it was last charged.
     pub lastused: Option<Timestamp>,
     /// How many subscriptions use it.
     pub refcount: Option<i64>,
-    /// The reply's `fname`.
+    /// The cardholder's first name.
     pub fname: Option<String>,
-    /// The reply's `lname`.
+    /// The cardholder's last name.
     pub lname: Option<String>,
-    /// The reply's `exp_month`.
+    /// The month in which it expires, from 1 to 12.
     pub exp_month: Option<i64>,
-    /// The reply's `exp_year`.
+    /// The year in which it expires.
     pub exp_year: Option<i64>,
     /// The last four digits of its number.
     pub lastfour: String,
-    /// The reply's `addr1`.
+    /// The first street line of its billing address.
     pub addr1: Option<String>,
-    /// The reply's `addr2`.
+    /// The second street line, or empty.
     pub addr2: Option<String>,
     /// The reply's `city`.
     pub city: Option<String>,
@@ -34,7 +34,7 @@ pub struct CustomerPaymentCard {
     pub state: Option<String>,
     /// The reply's `zip`.
     pub zip: Option<String>,
-    /// The reply's `cntry`.
+    /// The billing country's code.
     pub cntry: Option<String>,
     /// What MivaPay knows the card by.
     pub token: Option<String>,

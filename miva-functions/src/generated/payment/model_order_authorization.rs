@@ -26,7 +26,7 @@ pub struct OrderAuthorization {
     pub formatted_net_capt: Option<String>,
     /// The field that the module complained of, if it named one.
     pub error_field: Option<String>,
-    /// The reply's `error_field_message`.
+    /// What is wrong with `error_field`.
     pub error_field_message: Option<String>,
     /// The module's names for all invalid fields.
     pub invalid_fields: Option<Vec<String>>,

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderPayment {
-    /// The reply's `id`.
+    /// What a capture, refund or void names.
     pub id: i64,
     /// The reply's `order_id`.
     pub order_id: i64,
@@ -17,7 +17,7 @@ pub struct OrderPayment {
     pub r#type: OrderPaymentType,
     /// The gateway's reference number.
     pub refnum: String,
-    /// The reply's `amount`.
+    /// What this transaction was for. A refund's is positive too.
     pub amount: Decimal,
     /// The reply's `formatted_amount`.
     pub formatted_amount: Option<String>,
@@ -35,21 +35,21 @@ pub struct OrderPayment {
     pub pay_secid: Option<i64>,
     /// The address that it came from. Only `AllOrderPaymentList_Load_Query` reports it.
     pub ip: Option<String>,
-    /// The reply's `currency`.
+    /// As the payment module reports it; often empty.
     pub currency: Option<String>,
     /// The gateway environment, as the payment module names it.
     pub environ: Option<String>,
     /// The level of card data sent to the gateway, as the payment module names it.
     pub level: Option<String>,
-    /// The reply's `cardbrand`. Since Miva 10.12.01.
+    /// The card's brand, if the payment module reports it. Since Miva 10.12.01.
     pub cardbrand: Option<String>,
-    /// The reply's `decrypt_status`. Comes with the on-demand column `payment_data`.
+    /// Whether `data` could be read. Comes with the on-demand column `payment_data`.
     pub decrypt_status: Option<PaymentDecryptStatus>,
     /// Why decryption failed. Comes with the on-demand column `payment_data`.
     pub decrypt_error: Option<String>,
     /// The module's name for the method used. Comes with the on-demand column `payment_data`.
     pub description: Option<String>,
-    /// The reply's `module`. Comes with the on-demand column `payment_data`.
+    /// The payment module that handled it. Comes with the on-demand column `payment_data`.
     pub module: Option<Box<Module>>,
     /// The module's details, by its own field names. Incomplete if decryption failed. Comes with the on-demand
     /// column `payment_data`.

@@ -19,9 +19,9 @@ pub struct PaymentMethod {
     pub module_id: i64,
     /// The version of the module interface that the module implements.
     pub module_api: Option<Decimal>,
-    /// The reply's `method_code`.
+    /// The `module_data` to pay with.
     pub method_code: String,
-    /// The reply's `method_name`.
+    /// The name that people see.
     pub method_name: String,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -18,7 +18,7 @@ pub struct CustomerPointTransaction {
     pub pending: Option<bool>,
     /// Why the points changed.
     pub descrip: Option<String>,
-    /// The reply's `points`.
+    /// By how much the balance changed.
     pub points: Option<i64>,
     /// When it was recorded.
     pub dtstamp: Option<Timestamp>,

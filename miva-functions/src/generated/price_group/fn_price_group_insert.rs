@@ -5,6 +5,51 @@ use miva_core::{__private as rt, Decimal, Extra, Json, Timestamp};
 
 /// Creates a price group, whose discount comes from a module or, in a legacy group, from a rate.
 ///
+/// Name the module by its code, and give its settings as `module_fields`. Those below have no defaults:
+/// send each one unless it is called optional. A type is `fixed` or `percent`, and a maximum of 0 means no
+/// limit. A discount on products applies to those assigned to the group afterwards, or with
+/// `all_but_excluded` to all others than the excluded ones.
+///
+/// `discount_basket` takes an amount off the whole basket: `Basket_Discount`, `Basket_Type` and
+/// `Basket_MaxDiscount`. `discount_basket_product` has the same fields, and counts only the group's
+/// products.
+///
+/// `discount_product` takes an amount off each unit: `Product_Discount`, `Product_Type`,
+/// `Product_MaxQuantity`, `Product_MaxDiscount`, and `Product_Selection`, which says whether the `lowest`
+/// or `highest` priced units come first.
+///
+/// `discount_buyxgety` discounts Y units for every X qualifying ones: `BuyXGetY_X`, `BuyXGetY_Y`,
+/// `BuyXGetY_Discount_Type`, `BuyXGetY_Discount_Amount` (100 percent makes them free),
+/// `BuyXGetY_Max_Quantity`, `BuyXGetY_Selection` (`lowest` or `highest`) and `BuyXGetY_ApplyTo` (`all`,
+/// `same_product` or `same_variant`).
+///
+/// `discount_volume` gives quantity breaks. `Volume_Discounts` is a list of objects, each with the
+/// `quantity` from which it holds, a `type` (`P` for a percentage off, `F` for a fixed amount off) and an
+/// `amount`. `Volume_Discount_Grouping` says what is counted together: `all`, `same_product`,
+/// `same_variant` or `identical_items`. `Volume_Discount_Method` is `cumulative`, for one break on the
+/// whole quantity, or `progressive`, for each break on its own units. `Volume_Discount_ProgressiveMode` is
+/// `highest_first` or `lowest_first`, and is needed with either method.
+///
+/// `discount_addon` puts a product into the basket at a set price: `Addon_Product_Code`, `Addon_Quantity`
+/// and `Addon_Price`.
+///
+/// `discount_costmarkup` sells at cost plus the percentage `Cost_Markup`.
+///
+/// `discount_shipping_basket` discounts shipping, by the one object `Shipping_Basket`. Its `methods` is a
+/// list of objects with `module_code`, `method_code`, `discount` and `discount_type`. Its `list_descrip`
+/// says how a method's name changes at checkout: `none`, `append` with the text `list_append`, or
+/// `replace` with `list_replace`. Its `charge` is `add`, for a separate charge called
+/// `charge_add_descrip`, or `modify`, with a `charge_modify_descrip` of `none`, `append` (`charge_modify_append`)
+/// or `replace` (`charge_modify_replace`). Optional are `list_adjust`, 1 to show the discounted price at
+/// checkout; `zips`; and the lists `states` and `countries`, which count only beside a
+/// `Shipping_Basket_Restrict_States` or `Shipping_Basket_Restrict_Countries` of 1.
+/// `discount_shipping_product` discounts the shipping of the group's products only, and has
+/// `Shipping_Product` in each of these names.
+///
+/// `discount_saleprice` gives each product a price of its own. Its optional `SpecificSalePrice` is an
+/// object whose `customfield_code` names the product custom field, of this module, through which you set
+/// those prices. `discount_customerspecific` has no fields; set its prices with `SetPricing`.
+///
 /// The store reads the module's fields only from the top level of a request, never from inside a
 /// multicall.
 ///
@@ -184,8 +229,8 @@ impl PriceGroupInsert {
         Self(self.0.with(rt::Param::new("Basket_Max_Weight").digits(10, 2).min(0), rt::Value::decimal(value)))
     }
 
-    /// The module's own settings, under the names of its admin form, such as `Basket_Discount` and
-    /// `Basket_Type`. Each entry is sent as a parameter of its own.
+    /// The module's own settings. `PriceGroup_Insert` lists those of each built-in module. Each entry is sent
+    /// as a parameter of its own.
     pub fn module_fields(self, value: impl IntoIterator<Item = (impl Into<String>, impl Into<Json>)>) -> Self {
         Self(self.0.with(rt::Param::new("module_fields").flatten(), rt::Value::map(value, rt::Value::json)))
     }

@@ -198,8 +198,8 @@ impl PriceGroupUpdate {
         Self(self.0.with(rt::Param::new("Basket_Max_Weight").digits(10, 2).min(0), rt::Value::decimal(value)))
     }
 
-    /// The module's own settings, under the names of its admin form, such as `Basket_Discount` and
-    /// `Basket_Type`. Each entry is sent as a parameter of its own.
+    /// The module's own settings. `PriceGroup_Insert` lists those of each built-in module. Each entry is sent
+    /// as a parameter of its own.
     pub fn module_fields(self, value: impl IntoIterator<Item = (impl Into<String>, impl Into<Json>)>) -> Self {
         Self(self.0.with(rt::Param::new("module_fields").flatten(), rt::Value::map(value, rt::Value::json)))
     }

@@ -20,9 +20,9 @@ pub struct PrintQueueJob {
     pub job_fmt: Option<String>,
     /// What is to be printed. Comes with the on-demand column `job_data`.
     pub job_data: Option<String>,
-    /// The reply's `dt_created`.
+    /// When it was queued.
     pub dt_created: Option<Timestamp>,
-    /// The reply's `user_name`.
+    /// The name of the user who queued it.
     pub user_name: Option<String>,
     /// The reply's `store_code`.
     pub store_code: Option<String>,

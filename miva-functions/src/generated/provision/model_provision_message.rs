@@ -12,7 +12,7 @@ pub struct ProvisionMessage {
     pub lineno: Option<i64>,
     /// The tag's name.
     pub tag: Option<String>,
-    /// The reply's `message`.
+    /// What went wrong, as text with no code.
     pub message: String,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -8,8 +8,8 @@ use miva_core::{__private as rt, Extra};
 /// modules. Discounts, shipping and tax are worked out for the order, and gift certificates and downloads
 /// are issued.
 ///
-/// The store does not check whether the quote has expired or already has an order: \*\*each call makes
-/// another order\*\*. If unsure whether a call went through, load the quote and look at `order_id`.
+/// The store does not check whether the quote has expired or already has an order: each call makes another
+/// order. If unsure whether a call went through, load the quote and look at `order_id`.
 ///
 /// A quote holds no street address, so the order has one only if `customer` is set and `customer_copy` is
 /// true.

@@ -3,8 +3,8 @@
 use crate::quote::{QuoteCustomFieldValue, QuoteRef};
 use miva_core::{__private as rt, Extra};
 
-/// Replaces \*\*all\*\* of a quote's custom field values: a field that is not listed loses its value. An
-/// entry with an unknown field or option code is dropped without an error.
+/// Replaces all of a quote's custom field values: a field that is not listed loses its value. An entry
+/// with an unknown field or option code is dropped without an error.
 ///
 /// Grant `Module:quote:QuoteCustomFieldValues_Update_Quote` to the token. It has side effects, so it is
 /// never repeated blindly.

@@ -6,8 +6,8 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// Adds a line to a quote. Price, weight and tax status are not taken from the catalog: left out, they are 0, 0
 /// and untaxed.
 ///
-/// Discounts are then worked out again, which gives \*\*every line a new `line_id`\*\*, and a sent or
-/// viewed quote becomes modified. Refused once the quote is purchased or converted.
+/// Discounts are then worked out again, which gives every line a new `line_id`, and a sent or viewed quote
+/// becomes modified. Refused once the quote is purchased or converted.
 ///
 /// Grant `Module:quote:QuoteItem_Add` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:QuoteItem_Add")]

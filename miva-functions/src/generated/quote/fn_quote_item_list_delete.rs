@@ -6,9 +6,9 @@ use miva_core::{__private as rt, Extra};
 /// Removes lines, and their child lines, from a quote. An id that is not on the quote is skipped without
 /// an error.
 ///
-/// Discounts are then worked out again, which gives \*\*every remaining line a new `line_id`\*\*, so a
-/// second call with ids loaded earlier succeeds and removes nothing. A sent or viewed quote becomes
-/// modified. Refused once the quote is purchased or converted.
+/// Discounts are then worked out again, which gives every remaining line a new `line_id`, so a second call
+/// with ids loaded earlier succeeds and removes nothing. A sent or viewed quote becomes modified. Refused
+/// once the quote is purchased or converted.
 ///
 /// Grant `Module:quote:QuoteItemList_Delete` to the token. It has side effects, so it is never repeated
 /// blindly.

@@ -5,9 +5,9 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 
 /// Changes a line of a quote. What is not set stays as it is.
 ///
-/// Discounts are then worked out again, which gives \*\*every line a new `line_id`\*\*: load the lines
-/// again before changing another. A sent or viewed quote becomes modified. Refused once the quote is
-/// purchased or converted.
+/// Discounts are then worked out again, which gives every line a new `line_id`: load the lines again
+/// before changing another. A sent or viewed quote becomes modified. Refused once the quote is purchased
+/// or converted.
 ///
 /// Grant `Module:quote:QuoteItem_Update` to the token. It has side effects, so it is never repeated
 /// blindly.

@@ -17,7 +17,7 @@ pub struct Quote {
     pub order_id: i64,
     /// The random code with which a shopper loads the quote into a basket.
     pub code: String,
-    /// The reply's `email`.
+    /// The requester's address, to which the quote is sent.
     pub email: String,
     /// The requester's first name.
     pub fname: String,
@@ -39,9 +39,9 @@ pub struct Quote {
     pub total: Decimal,
     /// The reply's `formatted_total`.
     pub formatted_total: Option<String>,
-    /// The reply's `terms`.
+    /// The conditions that are shown with it.
     pub terms: Option<String>,
-    /// The reply's `expires`.
+    /// When it lapses, if ever.
     pub expires: Option<Timestamp>,
     /// The shipping module's code; empty if no shipping is quoted.
     pub ship_mod: Option<String>,
@@ -64,7 +64,8 @@ pub struct Quote {
     pub items: Option<Vec<QuoteItem>>,
     /// The reply's `notes`. Comes with the on-demand column `notes`.
     pub notes: Option<Vec<QuoteNote>>,
-    /// The reply's `customfields`. Comes with the on-demand column `customfields`.
+    /// Every custom field for quotes, each with this quote's value. Comes with the on-demand column
+    /// `customfields`.
     pub customfields: Option<Vec<QuoteCustomField>>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -21,7 +21,7 @@ pub struct QuoteCustomField {
     pub prompt: String,
     /// Whether a shopper must fill it in.
     pub required: Option<bool>,
-    /// The reply's `options`.
+    /// The choices of a radio or drop-down field.
     pub options: Option<Vec<QuoteCustomFieldOption>>,
     /// The answer: text, an option's code, or `1` for a ticked checkbox. Empty if there is none.
     pub data: Option<String>,

@@ -8,7 +8,7 @@ use miva_core::{__private as rt, Extra};
 pub struct QuoteCustomFieldOption {
     /// The reply's `id`.
     pub id: i64,
-    /// The reply's `field_id`.
+    /// The id of the custom field that offers it.
     pub field_id: Option<i64>,
     /// Its place among the choices.
     pub disp_order: Option<i64>,

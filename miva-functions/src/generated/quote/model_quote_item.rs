@@ -29,7 +29,7 @@ pub struct QuoteItem {
     pub base_price: Option<Decimal>,
     /// For the whole quantity, with options and discounts.
     pub total: Option<Decimal>,
-    /// Of one unit, without options.
+    /// Of one unit without its options, in the store's weight unit.
     pub weight: Decimal,
     /// The reply's `formatted_weight`. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
@@ -39,7 +39,7 @@ pub struct QuoteItem {
     pub upsold: Option<bool>,
     /// The reply's `quantity`.
     pub quantity: i64,
-    /// The reply's `discounts`. Comes with the on-demand column `discounts`.
+    /// What each price group takes off. Comes with the on-demand column `discounts`.
     pub discounts: Option<Vec<QuoteItemDiscount>>,
     /// Absent if the line has none.
     pub options: Option<Vec<QuoteItemOption>>,

@@ -16,11 +16,11 @@ pub struct QuoteItemPart {
     pub quantity: i64,
     /// For the whole line.
     pub total_quantity: Option<i64>,
-    /// The reply's `price`.
+    /// The catalog price of one part.
     pub price: Option<Decimal>,
-    /// The reply's `cost`.
+    /// What one part costs the store.
     pub cost: Option<Decimal>,
-    /// The reply's `weight`.
+    /// Of one part, in the store's weight unit.
     pub weight: Option<Decimal>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -16,7 +16,7 @@ pub struct QuoteNote {
     /// Whether the customer can see it. The reply's `pub`.
     #[doc(alias = "pub")]
     pub public: bool,
-    /// The reply's `source`.
+    /// Who wrote it.
     pub source: Option<QuoteNoteSource>,
     /// When it was written.
     pub dtstamp: Timestamp,

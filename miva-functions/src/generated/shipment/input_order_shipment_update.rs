@@ -5,7 +5,7 @@ use miva_core::{__private as rt, Decimal};
 /// The new state of one shipment.
 ///
 /// The store overwrites tracking and cost on every update, and wipes whichever is not sent, so all are
-/// required. To keep one, send its current value.
+/// required. To keep one, send its current value; an update built from the shipment does that.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct OrderShipmentUpdate(rt::Params);

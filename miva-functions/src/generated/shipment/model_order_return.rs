@@ -12,7 +12,7 @@ pub struct OrderReturn {
     pub id: i64,
     /// The reply's `order_id`.
     pub order_id: i64,
-    /// The reply's `code`.
+    /// The return number (RMA) that people see.
     pub code: String,
     /// The reply's `status`.
     pub status: OrderReturnStatus,
@@ -20,7 +20,7 @@ pub struct OrderReturn {
     pub dt_issued: Option<Timestamp>,
     /// When it arrived.
     pub dt_recvd: Option<Timestamp>,
-    /// The reply's `items`. Comes with the on-demand column `items`.
+    /// The lines in it. Comes with the on-demand column `items`.
     pub items: Option<Vec<OrderItem>>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -9,7 +9,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 pub struct OrderShipment {
     /// The reply's `id`.
     pub id: i64,
-    /// The reply's `code`.
+    /// The shipment number that people see.
     pub code: String,
     /// The shipment batch that holds it, or 0.
     pub batch_id: Option<i64>,
@@ -19,15 +19,15 @@ pub struct OrderShipment {
     pub status: OrderShipmentStatus,
     /// How many shipping labels the store has made for it.
     pub labelcount: Option<i64>,
-    /// The reply's `ship_date`.
+    /// When it was marked as shipped.
     pub ship_date: Option<Timestamp>,
-    /// The tracking number.
+    /// The tracking number, or empty.
     pub tracknum: String,
-    /// The carrier.
+    /// The carrier, or empty.
     pub tracktype: String,
     /// The carrier's tracking page. Empty if the store has no link for that carrier.
     pub tracklink: Option<String>,
-    /// Rounded to two places by the store.
+    /// Of all its lines, in the store's weight unit, rounded to two places.
     pub weight: Decimal,
     /// The reply's `formatted_weight`. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,

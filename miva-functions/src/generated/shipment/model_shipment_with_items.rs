@@ -8,7 +8,7 @@ use miva_core::__private as rt;
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ShipmentWithItems {
-    /// The reply's `items`. Comes with the on-demand column `items`.
+    /// The lines in it. Comes with the on-demand column `items`.
     pub items: Option<Vec<OrderItem>>,
     /// The fields that it shares with this model, to which it dereferences.
     pub order_shipment: OrderShipment,

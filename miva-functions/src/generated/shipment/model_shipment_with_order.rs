@@ -8,7 +8,7 @@ use miva_core::__private as rt;
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ShipmentWithOrder {
-    /// The reply's `items`. Comes with the on-demand column `items`.
+    /// The lines in it. Comes with the on-demand column `items`.
     pub items: Option<Vec<OrderItem>>,
     /// Its `dt_updated` is never filled in here. Comes with the on-demand column `order`.
     pub order: Option<Box<Order>>,

@@ -8,11 +8,11 @@ use miva_core::{__private as rt, Extra};
 pub struct MerchantVersion {
     /// The whole version, as text.
     pub version: String,
-    /// The reply's `major`.
+    /// The 10 of 10.11.02.
     pub major: i64,
-    /// The reply's `minor`.
+    /// The 11 of 10.11.02.
     pub minor: i64,
-    /// The reply's `bugfix`.
+    /// The 2 of 10.11.02.
     pub bugfix: i64,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -11,15 +11,15 @@ pub struct Store {
     pub id: i64,
     /// The id of the user who manages it.
     pub manager_id: Option<i64>,
-    /// The reply's `code`.
+    /// What a client is given as its store code.
     pub code: String,
     /// The store's license number.
     pub license: Option<String>,
     /// The reply's `name`.
     pub name: String,
-    /// The reply's `icon`. Since Miva 10.11.02.
+    /// The path of its icon in the admin, or empty. Since Miva 10.11.02.
     pub icon: Option<String>,
-    /// The reply's `owner`.
+    /// The owner's name.
     pub owner: Option<String>,
     /// The reply's `email`.
     pub email: Option<String>,

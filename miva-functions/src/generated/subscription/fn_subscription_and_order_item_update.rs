@@ -9,10 +9,9 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Changes a subscription together with an order line that belongs to it. To change only the schedule,
 /// card or address, use `Subscription_Update`.
 ///
-/// Whatever is changed, the line is rebuilt from the catalog. For a variant, \*\*every call takes its
-/// stock again\*\*, and credits the master product instead. The line gets today's price; but if it had a
-/// discount and the catalog price has changed, the old discount is added on top before discounts apply
-/// again.
+/// Whatever is changed, the line is rebuilt from the catalog. For a variant, every call takes its stock
+/// again, and credits the master product instead. The line gets today's price; but if it had a discount
+/// and the catalog price has changed, the old discount is added on top before discounts apply again.
 ///
 /// The order's discounts, shipping and tax are then recalculated. Recalculating deletes any `DISCOUNT`
 /// charge that no price group gives, replaces the tax charges, and merges lines that are alike, so a

@@ -10,7 +10,7 @@ use miva_core::__private as rt;
 pub struct OrderItemSubscription {
     /// The shipping method's name, or `Unknown`.
     pub method: Option<String>,
-    /// The reply's `productsubscriptionterm`.
+    /// The term that it runs on.
     pub productsubscriptionterm: Option<Box<ProductSubscriptionTerm>>,
     /// The fields that it shares with this model, to which it dereferences.
     pub subscription: Subscription,

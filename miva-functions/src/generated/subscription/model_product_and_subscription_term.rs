@@ -9,11 +9,11 @@ use miva_core::__private as rt;
 pub struct ProductAndSubscriptionTerm {
     /// The reply's `term_id`.
     pub term_id: i64,
-    /// The reply's `term_frequency`.
+    /// How often it orders.
     pub term_frequency: SubscriptionFrequency,
     /// How many orders a subscription makes, or 0 for no limit.
     pub term_term: i64,
-    /// The reply's `term_descrip`.
+    /// The term's description, such as shoppers see.
     pub term_descrip: String,
     /// The days or months between orders, for the frequencies `n` and `n_months`.
     pub term_n: Option<i64>,

@@ -13,7 +13,7 @@ pub struct Subscription {
     pub order_id: i64,
     /// Its line in that order, or 0.
     pub line_id: Option<i64>,
-    /// The reply's `cust_id`.
+    /// The customer's id.
     pub cust_id: i64,
     /// The id of the stored card that is charged, or 0.
     pub custpc_id: Option<i64>,
@@ -27,7 +27,7 @@ pub struct Subscription {
     pub ship_id: Option<i64>,
     /// The shipping method's code within that module.
     pub ship_data: Option<String>,
-    /// The reply's `quantity`.
+    /// The units in each order.
     pub quantity: i64,
     /// How many orders remain. Also 0 for a term with no limit.
     pub termrem: Option<i64>,
@@ -45,19 +45,19 @@ pub struct Subscription {
     pub message: Option<String>,
     /// When it was cancelled.
     pub cncldate: Option<Timestamp>,
-    /// The reply's `tax`.
+    /// The tax on one order.
     pub tax: Option<Decimal>,
     /// The reply's `formatted_tax`.
     pub formatted_tax: Option<String>,
-    /// The reply's `shipping`.
+    /// The shipping charge of one order.
     pub shipping: Option<Decimal>,
     /// The reply's `formatted_shipping`.
     pub formatted_shipping: Option<String>,
-    /// The reply's `subtotal`.
+    /// One order before shipping and tax.
     pub subtotal: Option<Decimal>,
     /// The reply's `formatted_subtotal`.
     pub formatted_subtotal: Option<String>,
-    /// The reply's `total`.
+    /// One order with shipping and tax.
     pub total: Option<Decimal>,
     /// The reply's `formatted_total`.
     pub formatted_total: Option<String>,
@@ -65,7 +65,7 @@ pub struct Subscription {
     pub authfails: Option<i64>,
     /// When a payment last failed.
     pub lastafail: Option<Timestamp>,
-    /// The reply's `options`.
+    /// The attribute values that the product is ordered with.
     pub options: Option<Vec<SubscriptionOption>>,
     /// Keys that the spec does not know.
     pub extra: Extra,

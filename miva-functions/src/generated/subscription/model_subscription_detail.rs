@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SubscriptionDetail {
-    /// The reply's `frequency`.
+    /// How often its term orders.
     pub frequency: Option<SubscriptionFrequency>,
     /// How many orders its term makes, or 0 for no limit.
     pub term: Option<i64>,
@@ -31,41 +31,41 @@ pub struct SubscriptionDetail {
     pub product_name: Option<String>,
     /// The reply's `product_sku`.
     pub product_sku: Option<String>,
-    /// The reply's `product_price`.
+    /// The product's catalog price today.
     pub product_price: Option<Decimal>,
-    /// The reply's `product_profit`. Since Miva 26.01.00.
+    /// The product's profit, by the store's margin settings. Since Miva 26.01.00.
     pub product_profit: Option<Decimal>,
-    /// The reply's `product_margin`. Since Miva 26.01.00.
+    /// The product's margin, by those settings. Since Miva 26.01.00.
     pub product_margin: Option<Decimal>,
     /// The reply's `product_formatted_price`.
     pub product_formatted_price: Option<String>,
-    /// The reply's `product_cost`.
+    /// What the product costs the store.
     pub product_cost: Option<Decimal>,
     /// The reply's `product_formatted_cost`.
     pub product_formatted_cost: Option<String>,
-    /// The reply's `product_weight`.
+    /// Of one unit, in the store's weight unit.
     pub product_weight: Option<Decimal>,
     /// The reply's `product_formatted_weight`. Since Miva 10.11.00.
     pub product_formatted_weight: Option<String>,
-    /// The reply's `product_descrip`. Comes with the on-demand column `product_descrip`.
+    /// The product's description. Comes with the on-demand column `product_descrip`.
     pub product_descrip: Option<String>,
     /// The reply's `product_taxable`.
     pub product_taxable: Option<bool>,
-    /// The reply's `product_thumbnail`.
+    /// The path of the product's legacy thumbnail, or empty.
     pub product_thumbnail: Option<String>,
-    /// The reply's `product_image`.
+    /// The path of the product's legacy full-size image, or empty.
     pub product_image: Option<String>,
     /// The reply's `product_active`.
     pub product_active: Option<bool>,
     /// The product is kept out of the storefront's search. Since Miva 26.01.01.
     pub product_exsearch: Option<bool>,
-    /// The reply's `product_dt_created`.
+    /// When the product was created.
     pub product_dt_created: Option<Timestamp>,
-    /// The reply's `product_dt_updated`.
+    /// When the product last changed.
     pub product_dt_updated: Option<Timestamp>,
     /// The reply's `product_page_title`.
     pub product_page_title: Option<String>,
-    /// The reply's `product_page_id`.
+    /// The id of the product's alternate display page, or 0.
     pub product_page_id: Option<i64>,
     /// The code of the product's alternate display page.
     pub product_page_code: Option<String>,
@@ -83,15 +83,15 @@ pub struct SubscriptionDetail {
     /// The product's custom fields that the query asked for. The reply's `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub custom_fields: Option<CustomFields>,
-    /// The reply's `paymentcard_lastfour`.
+    /// The last four digits of the card that is charged; empty without a card.
     pub paymentcard_lastfour: Option<String>,
-    /// The reply's `paymentcard_type`.
+    /// That card's type, such as `Visa`.
     pub paymentcard_type: Option<String>,
     /// The customer's label for the address.
     pub address_descrip: Option<String>,
-    /// The reply's `address_fname`.
+    /// The first name to ship to. Every `address_` field is empty if the address was deleted.
     pub address_fname: Option<String>,
-    /// The reply's `address_lname`.
+    /// The last name to ship to.
     pub address_lname: Option<String>,
     /// The reply's `address_email`.
     pub address_email: Option<String>,
@@ -103,9 +103,9 @@ pub struct SubscriptionDetail {
     pub address_fax: Option<String>,
     /// Both street lines, joined by a space.
     pub address_addr: Option<String>,
-    /// The reply's `address_addr1`.
+    /// The first street line.
     pub address_addr1: Option<String>,
-    /// The reply's `address_addr2`.
+    /// The second street line, or empty.
     pub address_addr2: Option<String>,
     /// The reply's `address_city`.
     pub address_city: Option<String>,
@@ -113,7 +113,7 @@ pub struct SubscriptionDetail {
     pub address_state: Option<String>,
     /// The reply's `address_zip`.
     pub address_zip: Option<String>,
-    /// The reply's `address_cntry`.
+    /// The country's code.
     pub address_cntry: Option<String>,
     /// The address is residential.
     pub address_resdntl: Option<bool>,

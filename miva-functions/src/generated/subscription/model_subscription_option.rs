@@ -10,7 +10,7 @@ pub struct SubscriptionOption {
     pub subscrp_id: Option<i64>,
     /// If the attribute is a template, the code of the attribute within it.
     pub templ_code: Option<String>,
-    /// The reply's `attr_code`.
+    /// The code of the product's attribute.
     pub attr_code: String,
     /// An option's code, or typed text.
     pub value: String,

@@ -13,7 +13,7 @@ pub struct SubscriptionShippingMethod {
     pub method_code: String,
     /// The reply's `method_name`.
     pub method_name: String,
-    /// The reply's `price`.
+    /// For one order.
     pub price: Decimal,
     /// The reply's `formatted_price`.
     pub formatted_price: Option<String>,
