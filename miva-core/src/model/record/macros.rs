@@ -2,7 +2,38 @@
 //!
 //! Their methods are `#[inline]` so that machine code is made only for the types that a program uses.
 
-/// `record!(Name { field: Key, … }, Layout)`, then maybe `base = field`, `hides = ["key", …]` and `renamed = [(old, new), …]`.
+/// Ties a struct to its keys. For `struct Wrap { id: i64, fee: Option<Decimal>, extra: Extra }`,
+///
+/// ```text
+/// record!(Wrap { id: Key::required("id"), fee: Key::optional("wrap_fee") }, Model);
+/// ```
+///
+/// reads and writes `{"id":7,"wrap_fee":1.50}`, and expands in outline to:
+///
+/// ```text
+/// const KEYS: Keys = &[Key::required("id").of_field("id"), Key::optional("wrap_fee").of_field("fee")];
+///
+/// impl Record for Wrap {
+///     fn layout(&self) -> Layout { Layout::Model }
+///     fn fields(&self, out: &mut Vec<FieldRef>) -> &Extra {
+///         push_fields(out, KEYS, &[&self.id, &self.fee]);
+///         &self.extra
+///     }
+///     // `fields_mut` likewise, and `copy_renamed`
+/// }
+/// impl Slot for Wrap {
+///     fn blank() -> Self { Self { id: 0, fee: None, extra: Extra::default() } }
+///     fn sink(&mut self) -> Sink { Sink::Record(self) }
+///     fn view(&self) -> View { View::Record(self) }
+/// }
+/// // `Debug`, `Serialize` and `Deserialize`, each one call into the core
+/// ```
+///
+/// After the layout may come, in this order:
+///
+/// - `base = product`: the struct has no `extra`, but extends the model in that field, whose keys come first.
+/// - `hides = ["sku"]`: keys of the base that the struct's own fields read instead.
+/// - `renamed = [(old, new)]`: after reading, the deprecated field `old` gets a copy of `new`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __record {
@@ -90,7 +121,24 @@ macro_rules! __record {
     };
 }
 
-/// `wire_enum!(Name { Variant: "wire", … }, numeric = bool)`, for an enum that ends in `Unlisted(String)`.
+/// Ties an enum to its wire values. For `enum WrapState { Waiting, Done, Unlisted(String) }`,
+///
+/// ```text
+/// wire_enum!(WrapState { Waiting: "0", Done: "100" }, numeric = true);
+/// ```
+///
+/// reads `100` or `"100"` as `Done`, writes it as `100`, and expands in outline to:
+///
+/// ```text
+/// impl WrapState {
+///     pub fn as_str(&self) -> &str { match self { Waiting => "0", Done => "100", Unlisted(wire) => wire } }
+/// }
+/// impl From<&str> for WrapState {
+///     fn from(wire: &str) -> Self { match wire { "0" => Waiting, "100" => Done, _ => Unlisted(wire.into()) } }
+/// }
+/// // On top of these two: `Display`, serde's traits, `WireEnum` and `Slot` for replies, and `IntoValue` and
+/// // `Comparable` for requests
+/// ```
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __wire_enum {

@@ -1,6 +1,13 @@
 //! Reads, writes and prints every generated struct from a table of its keys.
 //!
 //! One reader and one writer serve all models, so generated code holds no logic and compiles quickly.
+//!
+//! - A **record** is a generated struct: a model or a response. [`Record`] lists its fields, each a [`Key`] and a slot.
+//! - A **slot** is a field whose Rust type is hidden behind [`Slot`].
+//! - A slot's **sink** is the place to read a value into, and its **view** is the value to write out. [`Sink`] and
+//!   [`View`] have one variant for each kind of field.
+//!
+//! `macros` shows what a generated struct expands to, `read` fills one from JSON, and `write` and `stored` serialize it.
 
 mod macros;
 mod read;
@@ -25,11 +32,13 @@ pub struct Key {
     name: &'static str,
     /// The struct's field, for `Debug`.
     rust_name: &'static str,
+    /// Earlier names on the wire, under which it is read too.
     former: &'static [&'static str],
     unfinished: &'static [&'static str],
     /// The name stands in JSON as it is, so the reader can look for those very bytes.
     verbatim: bool,
     required: bool,
+    /// The name is only the start of keys that the server makes up, as in `imagetype:main`.
     computed: bool,
     secret: bool,
 }
@@ -81,10 +90,13 @@ impl Key {
 }
 
 const fn needs_no_escape(mut name: &[u8]) -> bool {
-    while let [b' '..=b'!' | b'#'..=b'[' | b']'.., rest @ ..] = name {
+    while let [byte, rest @ ..] = name {
+        if matches!(*byte, ..b' ' | b'"' | b'\\') {
+            return false;
+        }
         name = rest;
     }
-    name.is_empty()
+    true
 }
 
 /// A struct's keys, in the order of its slots.
@@ -93,6 +105,7 @@ pub type Keys = &'static [Key];
 /// Where a struct's keys stand in a reply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
+    /// Not a response: an object anywhere inside one.
     Model,
     /// A response whose own fields are the keys inside `data`: a page, or no data at all.
     Inline,
@@ -100,14 +113,17 @@ pub enum Layout {
     Nested,
 }
 
+/// A field to write out.
 pub struct FieldRef<'a> {
     key: &'static Key,
     slot: &'a dyn Slot,
 }
 
+/// A field to read into.
 pub struct FieldMut<'a> {
     key: &'static Key,
     slot: &'a mut dyn Slot,
+    /// The object that is being read had its key.
     seen: bool,
 }
 
@@ -162,6 +178,7 @@ impl dyn Record {
     }
 }
 
+/// What `Debug` shows in place of a secret.
 pub(crate) struct Hidden;
 
 impl fmt::Debug for Hidden {

@@ -10,8 +10,8 @@ use jiff::Timestamp;
 use rust_decimal::Decimal;
 use serde_json::value::RawValue;
 
-use crate::model::types::decimal::parse_decimal;
-use crate::model::types::{BinaryEncoding, CustomValue, Json};
+use crate::model::types::decimal::exact_decimal;
+use crate::model::types::{BASE64, BinaryEncoding, CustomValue, Json};
 
 pub(super) fn kind_of(raw: &str) -> &'static str {
     match raw.as_bytes() {
@@ -36,7 +36,7 @@ pub(super) fn text(raw: &str) -> Option<Cow<'_, str>> {
 }
 
 pub(super) fn decimal(raw: &str) -> Option<Decimal> {
-    parse_decimal(raw.as_bytes(), false).or_else(|| parse_decimal(text(raw)?.trim_ascii().as_bytes(), false))
+    exact_decimal(raw).or_else(|| exact_decimal(text(raw)?.trim_ascii()))
 }
 
 pub(super) fn int(raw: &str) -> Option<i64> {
@@ -55,9 +55,11 @@ pub(super) fn flag(raw: &str) -> Option<bool> {
     }
 }
 
+/// Unix seconds, an object with them in `time_t`, or RFC 3339 text.
 pub(super) fn time(raw: &str) -> Option<Timestamp> {
     let seconds = if raw.starts_with('{') {
-        int(serde_json::from_str::<BTreeMap<String, &RawValue>>(raw).ok()?.get("time_t")?.get())
+        let parts: BTreeMap<String, &RawValue> = serde_json::from_str(raw).ok()?;
+        int(parts.get("time_t")?.get())
     } else {
         int(raw)
     };
@@ -67,6 +69,7 @@ pub(super) fn time(raw: &str) -> Option<Timestamp> {
     }
 }
 
+/// Text in `encoding`, or the list of bytes that is stored for content other than UTF-8.
 pub(super) fn bytes(raw: &str, encoding: BinaryEncoding) -> Option<Vec<u8>> {
     if raw.starts_with('[') {
         return serde_json::from_str(raw).ok();
@@ -76,7 +79,7 @@ pub(super) fn bytes(raw: &str, encoding: BinaryEncoding) -> Option<Vec<u8>> {
         return Some(bytes);
     }
     bytes.retain(|byte| !byte.is_ascii_whitespace());
-    crate::model::types::BASE64.decode(bytes).ok()
+    BASE64.decode(bytes).ok()
 }
 
 /// A custom field's value other than text.

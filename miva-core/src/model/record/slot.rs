@@ -11,11 +11,11 @@ use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use super::{Reader, Record};
-use crate::model::types::{Binary, BinaryEncoding, Blank, CustomFields, CustomValue, Json};
+use crate::model::types::{Binary, BinaryEncoding, CustomFields, CustomValue, Json, Unset};
 
-/// A type that a reply field can have.
+/// A type that a reply field can have. Behind `dyn Slot`, one reader and one writer serve every such type.
 pub trait Slot: Any + Debug + Send + Sync {
-    /// A placeholder, which the reader overwrites or drops.
+    /// Zero, empty or `None`. The reader overwrites or drops it, so decoding never gives it as a value.
     fn blank() -> Self
     where
         Self: Sized;
@@ -23,6 +23,7 @@ pub trait Slot: Any + Debug + Send + Sync {
     fn view(&self) -> View<'_>;
 }
 
+/// The place that a value is read into, by the kind of its field.
 pub enum Sink<'a> {
     Int(&'a mut i64),
     Decimal(&'a mut Decimal),
@@ -39,10 +40,13 @@ pub enum Sink<'a> {
     Record(&'a mut dyn Record),
 }
 
+/// A field's value as it is written out.
 #[derive(Clone, Copy)]
 pub enum View<'a> {
+    /// An `Option` that is `None`.
     Absent,
-    Blank(Blank),
+    /// What the server wrote for a field that is not set.
+    Blank(Unset),
     Int(i64),
     Decimal(Decimal),
     Text(&'a str),
@@ -62,16 +66,20 @@ impl<'a> View<'a> {
     }
 }
 
+/// A generated enum, whatever its variants.
 pub trait WireEnum {
     /// Takes the value, and says whether the spec lists it.
     fn set(&mut self, wire: &str) -> bool;
 }
 
+/// An `Option` of any slot.
 pub trait Optional {
+    /// Makes it `Some` of a blank, to be read into.
     fn fill(&mut self) -> &mut dyn Slot;
     fn clear(&mut self);
 }
 
+/// A `Vec` of any slot.
 pub trait List {
     fn item(&self, index: usize) -> Option<&dyn Slot>;
     fn push_blank(&mut self) -> &mut dyn Slot;
@@ -79,6 +87,7 @@ pub trait List {
     fn shrink(&mut self);
 }
 
+/// A map from text to any slot.
 pub trait Map {
     fn entries(&self) -> Vec<(&str, &dyn Slot)>;
     fn insert_blank(&mut self, key: String) -> &mut dyn Slot;
@@ -111,7 +120,7 @@ scalar_slot!(Timestamp, Time, Timestamp::UNIX_EPOCH, |time| View::Int(time.as_se
 scalar_slot!(Binary, Binary, Binary::default(), |binary| View::Binary(binary));
 scalar_slot!(Json, Json, Json::null(), |json| View::Json(json));
 scalar_slot!(CustomValue, Custom, CustomValue::Null, |value| match value {
-    CustomValue::Null => View::Blank(Blank::Null),
+    CustomValue::Null => View::Blank(Unset::Null),
     CustomValue::Text(text) => View::Text(text),
     CustomValue::Number(number) => View::Decimal(*number),
     CustomValue::List(lines) => View::List(lines),

@@ -5,17 +5,17 @@ use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::{Record, View};
-use crate::model::types::Blank;
+use crate::model::types::Unset;
 use crate::model::types::decimal::digits;
 
 impl Serialize for View<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         match *self {
-            Self::Absent | Self::Blank(Blank::Null) => out.serialize_unit(),
-            Self::Blank(Blank::Zero) => out.serialize_i64(0),
-            Self::Blank(Blank::Text) => out.serialize_str(""),
-            Self::Blank(Blank::Object) => out.serialize_map(Some(0))?.end(),
-            Self::Blank(Blank::List) => out.collect_seq([(); 0]),
+            Self::Absent | Self::Blank(Unset::Null) => out.serialize_unit(),
+            Self::Blank(Unset::Zero) => out.serialize_i64(0),
+            Self::Blank(Unset::Text) => out.serialize_str(""),
+            Self::Blank(Unset::Object) => out.serialize_map(Some(0))?.end(),
+            Self::Blank(Unset::List) => out.collect_seq([(); 0]),
             Self::Int(int) => out.serialize_i64(int),
             Self::Decimal(number) => {
                 let mut buffer = [0; 32];
@@ -51,8 +51,8 @@ pub(super) fn for_each_entry<'a, E>(
     for field in fields {
         match field.slot.view() {
             View::Absent => {
-                if let Some((key, blank)) = extra.blanks.iter().find(|(key, _)| *key == field.key.name) {
-                    visit(key, View::Blank(*blank))?;
+                if let Some((key, unset)) = extra.unset.iter().find(|(key, _)| *key == field.key.name) {
+                    visit(key, View::Blank(*unset))?;
                 }
             }
             View::Map(map) if field.key.computed => {

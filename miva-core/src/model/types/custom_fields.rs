@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 
 use super::Json;
-use super::decimal::parse_decimal;
+use super::decimal::exact_decimal;
 
 /// Custom field values by module code and field code. Miva's own module has the code `customfields`.
 ///
@@ -72,7 +72,7 @@ impl CustomValue {
     pub fn as_decimal(&self) -> Option<Decimal> {
         match self {
             Self::Number(number) => Some(*number),
-            Self::Text(text) => parse_decimal(text.trim().as_bytes(), false),
+            Self::Text(text) => exact_decimal(text.trim()),
             _ => None,
         }
     }

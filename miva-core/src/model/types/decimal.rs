@@ -23,13 +23,33 @@ macro_rules! dec {
     };
 }
 
-/// Reads `-12.50` or `1.25e1`. A Rust `literal` may also hold underscores and spaces.
-pub const fn parse_decimal(mut text: &[u8], literal: bool) -> Option<Decimal> {
+/// For `dec!`. The text of a Rust `literal` may also hold underscores, and a space after its sign.
+pub const fn parse_decimal(text: &[u8], literal: bool) -> Option<Decimal> {
+    parse(text, if literal { Spelling::RustLiteral } else { Spelling::Plain })
+}
+
+/// Reads `-12.50` or `1.25e1`.
+#[inline]
+pub(crate) fn exact_decimal(text: &str) -> Option<Decimal> {
+    parse(text.as_bytes(), Spelling::Plain)
+}
+
+#[derive(Clone, Copy)]
+enum Spelling {
+    Plain,
+    RustLiteral,
+}
+
+/// The number is `mantissa` divided by ten to the power of `scale`.
+const fn parse(mut text: &[u8], spelling: Spelling) -> Option<Decimal> {
     let negative = matches!(text, [b'-', ..]);
     if let [b'-' | b'+', rest @ ..] = text {
         text = rest;
     }
-    let (mut mantissa, mut scale, mut has_digit, mut in_fraction) = (0_u128, 0_i32, false, false);
+    let mut mantissa = 0_u128;
+    let mut scale = 0_i32;
+    let mut has_digit = false;
+    let mut in_fraction = false;
     while let [byte, rest @ ..] = text {
         text = rest;
         match *byte {
@@ -40,11 +60,12 @@ pub const fn parse_decimal(mut text: &[u8], literal: bool) -> Option<Decimal> {
                     mantissa = longer;
                     scale += in_fraction as i32;
                 } else if *byte != b'0' || !in_fraction {
+                    // Only a zero after the point can be dropped without changing the number.
                     return None;
                 }
             }
             b'.' if !in_fraction => in_fraction = true,
-            b'_' | b' ' if literal => {}
+            b'_' | b' ' if matches!(spelling, Spelling::RustLiteral) => {}
             b'e' | b'E' => {
                 let Some(exponent) = parse_exponent(text) else { return None };
                 scale -= exponent;
@@ -53,14 +74,17 @@ pub const fn parse_decimal(mut text: &[u8], literal: bool) -> Option<Decimal> {
             _ => return None,
         }
     }
+    // An exponent can leave the scale outside 0 to 28, which is all that a `Decimal` has.
     if mantissa == 0 && (scale < 0 || scale > MAX_SCALE) {
         scale = 0;
     }
     while scale < 0 && mantissa <= MAX_MANTISSA {
-        (mantissa, scale) = (mantissa * 10, scale + 1);
+        mantissa *= 10;
+        scale += 1;
     }
     while scale > MAX_SCALE && mantissa % 10 == 0 {
-        (mantissa, scale) = (mantissa / 10, scale - 1);
+        mantissa /= 10;
+        scale -= 1;
     }
     if !has_digit || mantissa > MAX_MANTISSA || scale > MAX_SCALE {
         return None;
@@ -105,7 +129,7 @@ mod tests {
     use super::*;
 
     fn parsed(text: &str) -> Option<String> {
-        parse_decimal(text.as_bytes(), false).map(|number| number.to_string())
+        exact_decimal(text).map(|number| number.to_string())
     }
 
     #[test]

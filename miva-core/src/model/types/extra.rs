@@ -5,9 +5,9 @@ use std::fmt;
 
 use super::Json;
 
-/// A way in which the server says "not set".
+/// A way in which the server says "not set": `null`, `0` for a time, `""`, `{}` or `[]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Blank {
+pub enum Unset {
     Null,
     Zero,
     Text,
@@ -24,8 +24,8 @@ pub enum Blank {
 #[derive(Clone, Default)]
 pub struct Extra {
     pub(crate) unknown: Vec<(String, Json)>,
-    /// Known keys that came blank and are `None`, so that they can be written back as they came.
-    pub(crate) blanks: Vec<(&'static str, Blank)>,
+    /// Known keys that came unset and are `None`, so that they can be written back as they came.
+    pub(crate) unset: Vec<(&'static str, Unset)>,
 }
 
 impl Extra {
@@ -48,8 +48,8 @@ impl Extra {
 /// The order of keys means nothing in JSON, and storing a record may change it.
 impl PartialEq for Extra {
     fn eq(&self, other: &Self) -> bool {
-        self.blanks.len() == other.blanks.len()
-            && self.blanks.iter().all(|blank| other.blanks.contains(blank))
+        self.unset.len() == other.unset.len()
+            && self.unset.iter().all(|unset| other.unset.contains(unset))
             && self.iter().collect::<BTreeMap<_, _>>() == other.iter().collect()
     }
 }

@@ -43,17 +43,18 @@ impl Json {
             return Some(Self(raw.to_owned()));
         }
         let mut text = String::with_capacity(raw.get().len());
-        let (mut depth, mut in_string, mut escaped) = (0, false, false);
+        let mut depth = 0;
+        let mut place = Place::OutsideString;
         for c in raw.get().chars() {
-            match c {
-                _ if escaped => escaped = false,
-                '\\' => escaped = true,
-                '"' => in_string = !in_string,
-                _ if in_string => {}
-                '{' | '[' if depth == depth_left => return None,
-                '{' | '[' => depth += 1,
-                '}' | ']' => depth -= 1,
-                ' ' | '\t' | '\r' | '\n' => continue,
+            match (place, c) {
+                (Place::AfterBackslash, _) => place = Place::InString,
+                (Place::InString, '\\') => place = Place::AfterBackslash,
+                (Place::InString, '"') => place = Place::OutsideString,
+                (Place::OutsideString, '"') => place = Place::InString,
+                (Place::OutsideString, '{' | '[') if depth == depth_left => return None,
+                (Place::OutsideString, '{' | '[') => depth += 1,
+                (Place::OutsideString, '}' | ']') => depth -= 1,
+                (Place::OutsideString, ' ' | '\t' | '\r' | '\n') => continue,
                 _ => {}
             }
             text.push(c);
@@ -65,6 +66,14 @@ impl Json {
     fn of(value: &impl Serialize) -> Self {
         serde_json::value::to_raw_value(value).map_or_else(|_| Self::null(), Self)
     }
+}
+
+/// Where a character of JSON text stands.
+#[derive(Clone, Copy)]
+enum Place {
+    OutsideString,
+    InString,
+    AfterBackslash,
 }
 
 impl FromStr for Json {

@@ -8,6 +8,18 @@ use std::borrow::Cow;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+/// What opens and closes a list or an object.
+#[derive(Clone, Copy)]
+pub(super) struct Brackets {
+    pub open: u8,
+    pub close: u8,
+}
+
+impl Brackets {
+    pub const LIST: Self = Self { open: b'[', close: b']' };
+    pub const OBJECT: Self = Self { open: b'{', close: b'}' };
+}
+
 pub(super) struct Scanner<'t> {
     text: &'t str,
     at: usize,
@@ -42,13 +54,13 @@ impl<'t> Scanner<'t> {
         found
     }
 
-    /// After an item of a list or an object, whether another follows or `close` ends it.
+    /// After an item of a list or an object, whether another follows or the closing bracket ends it.
     #[inline]
-    pub fn more(&mut self, close: u8) -> Option<bool> {
-        if self.eat(b',') { Some(true) } else { self.eat(close).then_some(false) }
+    pub fn has_more(&mut self, brackets: Brackets) -> Option<bool> {
+        if self.eat(b',') { Some(true) } else { self.eat(brackets.close).then_some(false) }
     }
 
-    pub fn is_at_blank(&mut self) -> bool {
+    pub fn is_at_null_or_empty_text(&mut self) -> bool {
         self.peek();
         self.text.get(self.at..).is_some_and(|rest| rest.starts_with("null") || rest.starts_with("\"\""))
     }
@@ -57,11 +69,12 @@ impl<'t> Scanner<'t> {
     #[inline]
     pub fn eat_key(&mut self, name: &str) -> bool {
         self.peek();
-        let rest = self.text.as_bytes().get(self.at..).and_then(|rest| rest.strip_prefix(b"\""));
-        let found = rest.is_some_and(|rest| {
-            rest.get(name.len()..name.len() + 2) == Some(b"\":") && rest.starts_with(name.as_bytes())
-        });
-        self.at += if found { name.len() + 3 } else { 0 };
+        let Some([b'"', rest @ ..]) = self.text.as_bytes().get(self.at..) else { return false };
+        // The two bytes after the name are tested first, as that refuses most other keys without a call to memcmp.
+        let found = matches!(rest.get(name.len()..), Some([b'"', b':', ..])) && rest.starts_with(name.as_bytes());
+        if found {
+            self.at += name.len() + r#""":"#.len();
+        }
         found
     }
 
@@ -104,12 +117,14 @@ impl<'t> Scanner<'t> {
     #[inline]
     pub fn raw(&mut self) -> Option<&'t str> {
         let first = self.peek()?;
-        let (start, rest) = (self.at, self.text.as_bytes().get(self.at..)?);
+        let start = self.at;
+        let rest = self.text.as_bytes().get(start..)?;
         self.at += match first {
             b'-' | b'0'..=b'9' => number_len(rest)?,
             b't' if rest.starts_with(b"true") => 4,
             b'f' if rest.starts_with(b"false") => 5,
             b'n' if rest.starts_with(b"null") => 4,
+            // `plain_text` steps over the string itself.
             b'"' if self.plain_text().is_some() => 0,
             _ => return self.any().map(RawValue::get),
         };
@@ -128,11 +143,14 @@ impl<'t> Scanner<'t> {
 /// How many bytes come before the first quote, backslash or control character. It tests eight at a time.
 #[inline]
 fn plain_len(bytes: &[u8]) -> usize {
-    const ONES: u64 = u64::MAX / 255;
+    const ONES: u64 = u64::from_le_bytes([0x01; 8]);
+    const HIGH_BITS: u64 = u64::from_le_bytes([0x80; 8]);
     let (words, tail) = bytes.as_chunks::<8>();
     for (index, word) in words.iter().enumerate() {
         let word = u64::from_le_bytes(*word);
-        let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
+        // Subtracting `limit` sets the high bit of a byte that was below it. A borrow can mark later bytes too, but
+        // only the first mark is used.
+        let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & HIGH_BITS;
         let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
         let found = below(word, b' ') | equal(b'"') | equal(b'\\');
         if found != 0 {
@@ -142,6 +160,7 @@ fn plain_len(bytes: &[u8]) -> usize {
     words.len() * 8 + tail.iter().take_while(|byte| !matches!(byte, ..b' ' | b'"' | b'\\')).count()
 }
 
+/// How many bytes the JSON number at the start of `bytes` has.
 #[inline]
 fn number_len(bytes: &[u8]) -> Option<usize> {
     let after_digits = |start: usize| {
@@ -154,7 +173,8 @@ fn number_len(bytes: &[u8]) -> Option<usize> {
         end = after_digits(end + 1)?;
     }
     if let Some(b'e' | b'E') = bytes.get(end) {
-        end = after_digits(end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-'))))?;
+        let sign_len = usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-')));
+        end = after_digits(end + 1 + sign_len)?;
     }
     Some(end)
 }
@@ -198,7 +218,8 @@ mod tests {
     #[test]
     fn accepts_and_reads_what_serde_json_does() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut accepted, mut refused) = (0, 0);
+        let mut accepted = 0;
+        let mut refused = 0;
         for _ in 0..50_000 {
             let mut pieces =
                 vec!["{", "\"k\"", ":", "[", "\"", "text", "\"", ",", "-", "1", ".", "5", "e", "3", "]", "}"];
