@@ -9,6 +9,7 @@ mod items;
 mod lookup;
 mod orders;
 mod products;
+mod provision;
 mod queues;
 mod shipments;
 
@@ -42,6 +43,7 @@ const AREAS: &[Functions] = &[
     items::FUNCTIONS,
     shipments::FUNCTIONS,
     queues::FUNCTIONS,
+    provision::FUNCTIONS,
 ];
 
 pub(crate) fn all() -> impl Iterator<Item = (&'static str, Handler)> {

@@ -40,6 +40,12 @@ impl Refusal {
         Self::Field { field: field.into(), message: message.into() }
     }
 
+    pub(crate) fn message(&self) -> &str {
+        match self {
+            Self::Error { message, .. } | Self::Input { message, .. } | Self::Field { message, .. } => message,
+        }
+    }
+
     pub(crate) fn into_json(self) -> Json {
         match self {
             Self::Error { code, message } => {
