@@ -5,18 +5,18 @@ mod cargo;
 mod codegen;
 mod diff;
 mod features;
+mod forward;
+mod install;
 mod interop;
 mod list;
 mod package;
+mod python;
 mod semver;
-mod verify;
-mod workspace;
 
 use std::process::ExitCode;
 
 use clap::Parser;
-
-type Result<T = ExitCode> = std::result::Result<T, Box<dyn std::error::Error>>;
+use xtask::{Result, workspace};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "The project's commands")]
@@ -30,7 +30,8 @@ enum Command {
     /// Prints a Markdown summary of how the spec changed, and exits 1 if anything breaks
     Diff(diff::Args),
     /// Compares the spec with a store's replies, or with a saved one
-    Verify(verify::Args),
+    #[command(disable_help_flag = true)]
+    Verify(forward::Args),
     /// Runs the official Python SDK against the sandbox, and compares its requests with ours
     Interop(interop::Args),
     /// Measures speed, memory and build time against other clients
@@ -47,16 +48,11 @@ fn main() -> ExitCode {
         Command::List(args) => list::run(&args),
         Command::Features => features::run(),
         Command::Diff(args) => diff::run(&args),
-        Command::Verify(args) => verify::run(&args),
+        Command::Verify(args) => forward::run("xtask-store", &["verify"], &args),
         Command::Interop(args) => interop::run(&args),
         Command::Bench(args) => bench::run(&args),
         Command::Package(args) => package::run(&args),
         Command::Semver(args) => semver::run(&args),
     };
-    result.unwrap_or_else(|error| {
-        // The generator's messages bring their own heading.
-        let heading = if error.is::<miva_codegen::Error>() { "" } else { "error: " };
-        eprintln!("{heading}{error}");
-        ExitCode::FAILURE
-    })
+    xtask::exit(result)
 }

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::copy_files;
-use crate::workspace::stdout;
+use crate::install::install_once;
+use crate::python::{self, SYSTEM_PYTHON};
 use crate::{Result, workspace};
 
 /// A pinned set of packages, in a folder of its own.
@@ -23,7 +24,8 @@ impl Packages {
 
 /// The folder that holds the packages and a copy of `bench/node`, as Node looks for packages beside a script.
 pub fn node(home: &Path, packages: Packages) -> Result<PathBuf> {
-    let (source, folder) = (workspace::root().join("bench/node"), packages.folder(home, "node"));
+    let source = workspace::root().join("bench/node");
+    let folder = packages.folder(home, "node");
     install_once(&folder, &fs::read_to_string(source.join("package.json"))?, || {
         copy_files(&source, &folder)?;
         let mut npm = Command::new(if cfg!(windows) { "npm.cmd" } else { "npm" });
@@ -37,34 +39,12 @@ pub fn node(home: &Path, packages: Packages) -> Result<PathBuf> {
 
 /// The interpreter of a virtual environment that holds the packages.
 pub fn python(home: &Path, packages: Packages) -> Result<PathBuf> {
-    let (source, folder) = (workspace::root().join("bench/python"), packages.folder(home, "python"));
-    let (system, own) = if cfg!(windows) { ("python", "Scripts/python.exe") } else { ("python3", "bin/python") };
-    let mut pins = fs::read_to_string(source.join("requirements.txt"))?;
+    let source = workspace::root().join("bench/python");
+    let mut requirements = vec![source.join("requirements.txt")];
     if packages == Packages::SdkAndLinters {
-        pins += &fs::read_to_string(source.join("requirements-lint.txt"))?;
+        requirements.push(source.join("requirements-lint.txt"));
     }
-    // An environment stops working when the Python that made it is replaced.
-    let version = stdout(Command::new(system).arg("--version"))?;
-    install_once(&folder, &format!("{version}\n{pins}"), || {
-        workspace::run(Command::new(system).args(["-m", "venv"]).arg(&folder))?;
-        let pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
-        workspace::run(Command::new(folder.join(own)).args(pip).args(pins.split_whitespace()))
-    })?;
-    Ok(folder.join(own))
-}
-
-/// Starts afresh unless an install of the same pins ran to its end here.
-fn install_once(folder: &Path, pins: &str, install: impl FnOnce() -> Result<()>) -> Result<()> {
-    let stamp = folder.join("installed.txt");
-    if fs::read_to_string(&stamp).is_ok_and(|installed| installed == pins) {
-        return Ok(());
-    }
-    eprintln!("Installing into {}", folder.display());
-    if folder.exists() {
-        fs::remove_dir_all(folder)?;
-    }
-    install()?;
-    Ok(fs::write(stamp, pins)?)
+    python::environment(&packages.folder(home, "python"), SYSTEM_PYTHON.as_ref(), &requirements)
 }
 
 pub fn lint(home: &Path) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Runs the commands with which a change to the spec is reviewed: `diff`, `verify` and `semver`.
+//! Runs the commands with which a change to the spec is reviewed: `diff` and `semver`.
 
 mod diff;
 mod diff_rules;
@@ -6,5 +6,5 @@ mod diff_rules;
 mod semver;
 mod support;
 mod user_spec;
-mod verify_live;
-mod verify_saved;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_xtask");

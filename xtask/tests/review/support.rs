@@ -1,4 +1,6 @@
-//! Scratch projects, and running the command in them.
+//! Scratch projects, and running the command in them. The tests of xtask-store use it too.
+
+#![allow(dead_code, reason = "each test program uses a part")]
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,7 +10,7 @@ use tempfile::TempDir;
 
 /// The command for this checkout, with no store in its environment.
 pub fn xtask() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
+    let mut command = Command::new(crate::PROGRAM);
     command.env("CARGO_MANIFEST_DIR", env!("CARGO_MANIFEST_DIR")).env("NO_PROXY", "*");
     isolate(&mut command);
     command

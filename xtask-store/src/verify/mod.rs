@@ -21,7 +21,7 @@ use self::findings::Findings;
 use self::ids::Ids;
 use self::report::Report;
 use self::saved::Saved;
-use crate::{Result, workspace};
+use xtask::{Result, workspace};
 
 #[derive(clap::Args)]
 pub struct Args {

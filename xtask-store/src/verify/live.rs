@@ -12,7 +12,7 @@ use serde_json::json;
 use super::findings::{Findings, Unchecked};
 use super::ids::{self, Ids};
 use super::{refusal, shape};
-use crate::Result;
+use xtask::Result;
 
 const ROWS: i64 = 3;
 

@@ -8,7 +8,7 @@ use miva_codegen::__internal::names;
 
 use super::findings::{Findings, Problem, Table, Unchecked};
 use super::guess::Guess;
-use crate::workspace;
+use xtask::workspace;
 
 const MOST_FUNCTIONS_NAMED: usize = 3;
 

@@ -1,0 +1,20 @@
+//! The commands that call a store. `cargo xtask` hands them over, which keeps the client out of its own build.
+
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Command {
+    /// Compares the spec with a store's replies, or with a saved one
+    Verify(verify::Args),
+}
+
+fn main() -> ExitCode {
+    xtask::exit(match Command::parse() {
+        Command::Verify(args) => verify::run(&args),
+    })
+}
