@@ -16,6 +16,10 @@ mod protocol;
 pub use jiff::Timestamp;
 #[doc(no_inline)]
 pub use rust_decimal::Decimal;
+/// For `#[serde(with = "…")]` on a [`Decimal`] field of your own, in a format such as postcard that records no types.
+pub use rust_decimal::serde::str as decimal_as_text;
+/// Like [`decimal_as_text`], for an `Option<Decimal>`.
+pub use rust_decimal::serde::str_option as optional_decimal_as_text;
 
 pub use crate::bulk::batch::{Batch, BatchResults, ResponseStream, Ticket};
 pub use crate::bulk::stream::{Position, RowStream};
@@ -39,13 +43,14 @@ pub mod __private {
     pub use crate::model::function::{Info, Page, Paging};
     pub use crate::model::record::{
         FieldMut, FieldRef, Key, Keys, Layout, Record, Rest, Sink, Slot, View, WireEnum, debug_record,
-        deserialize_record, deserialize_slot, push_fields, push_fields_mut, serialize_record,
+        deserialize_enum, deserialize_record, deserialize_slot, push_fields, push_fields_mut, serialize_enum,
+        serialize_record,
     };
     pub use crate::model::request::query::{Comparable, HasCustomFields, SearchesCustomFields};
     pub use crate::model::request::{IntoValue, Param, Params, Rule, Value, Ways};
     pub use crate::model::types::decimal::parse_decimal;
     pub use crate::{
-        __query_methods as query_methods, __record as record, __wire_enum as wire_enum, AnyOperator, Column, Field,
-        Function, OnlyEq, OnlyIn, Paged, Sort,
+        __blank_default as blank_default, __query_methods as query_methods, __record as record,
+        __wire_enum as wire_enum, AnyOperator, Column, Field, Function, OnlyEq, OnlyIn, Paged, Sort,
     };
 }

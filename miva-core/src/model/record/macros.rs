@@ -121,6 +121,22 @@ macro_rules! __record {
     };
 }
 
+/// Gives a record `Default`. It is apart from `record!`, as bindings that were checked in before it existed may stand
+/// beside a `Default` of the user's own.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __blank_default {
+    ($name:ident) => {
+        /// For tests: every field is zero, empty or `None`. Decoding never falls back on these.
+        impl ::core::default::Default for $name {
+            #[inline]
+            fn default() -> Self {
+                $crate::__private::Slot::blank()
+            }
+        }
+    };
+}
+
 /// Ties an enum to its wire values. For `enum WrapState { Waiting, Done, Unlisted(String) }`,
 ///
 /// ```text
@@ -139,9 +155,25 @@ macro_rules! __record {
 /// // On top of these two: `Display`, serde's traits, `WireEnum` and `Slot` for replies, and `IntoValue` and
 /// // `Comparable` for requests
 /// ```
+///
+/// A last argument `named` adds the method `name`. Bindings from before it existed may stand beside a user's own.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __wire_enum {
+    ($name:ident { $($variant:ident: $wire:literal),* $(,)? }, numeric = $numeric:literal, named $(,)?) => {
+        $crate::__wire_enum!($name { $($variant: $wire),* }, numeric = $numeric);
+
+        impl $name {
+            /// The variant's name, such as `Shipped`. An unlisted value has none, and gives the server's spelling.
+            #[inline]
+            pub fn name(&self) -> &str {
+                match self {
+                    $(Self::$variant => ::core::stringify!($variant),)*
+                    Self::Unlisted(wire) => wire,
+                }
+            }
+        }
+    };
     ($name:ident { $($variant:ident: $wire:literal),* $(,)? }, numeric = $numeric:literal $(,)?) => {
         impl $name {
             /// The value as the server spells it.
@@ -214,13 +246,13 @@ macro_rules! __wire_enum {
 
             impl __rt::Serialize for $name {
                 fn serialize<__S: __rt::Serializer>(&self, out: __S) -> ::core::result::Result<__S::Ok, __S::Error> {
-                    __rt::Serialize::serialize(&__rt::Slot::view(self), out)
+                    __rt::serialize_enum(__rt::Slot::view(self), self.as_str(), out)
                 }
             }
 
             impl<'de> __rt::Deserialize<'de> for $name {
                 fn deserialize<__D: __rt::Deserializer<'de>>(json: __D) -> ::core::result::Result<Self, __D::Error> {
-                    __rt::deserialize_slot(json)
+                    __rt::deserialize_enum(json)
                 }
             }
         };

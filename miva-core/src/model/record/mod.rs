@@ -20,9 +20,8 @@ use std::any::Any;
 use std::fmt;
 
 pub(crate) use read::{Fault, Reader};
-pub use slot::deserialize_slot;
 pub use slot::{Sink, Slot, View, WireEnum};
-pub use stored::{deserialize_record, serialize_record};
+pub use stored::{deserialize_enum, deserialize_record, deserialize_slot, serialize_enum, serialize_record};
 
 use crate::model::types::Extra;
 

@@ -6,12 +6,9 @@ use std::fmt::Debug;
 
 use jiff::Timestamp;
 use rust_decimal::Decimal;
-use serde::de::Error as _;
-use serde::{Deserialize, Deserializer};
-use serde_json::value::RawValue;
 
-use super::{Reader, Record};
-use crate::model::types::{Binary, BinaryEncoding, CustomFields, CustomValue, Json, Unset};
+use super::Record;
+use crate::model::types::{Binary, CustomFields, CustomValue, Json, Unset};
 
 /// A type that a reply field can have. Behind `dyn Slot`, one reader and one writer serve every such type.
 pub trait Slot: Any + Debug + Send + Sync {
@@ -49,6 +46,8 @@ pub enum View<'a> {
     Blank(Unset),
     Int(i64),
     Decimal(Decimal),
+    /// A custom field's number, which must not be mistaken for its text.
+    Number(Decimal),
     Text(&'a str),
     Bool(bool),
     Binary(&'a Binary),
@@ -122,7 +121,7 @@ scalar_slot!(Json, Json, Json::null(), |json| View::Json(json));
 scalar_slot!(CustomValue, Custom, CustomValue::Null, |value| match value {
     CustomValue::Null => View::Blank(Unset::Null),
     CustomValue::Text(text) => View::Text(text),
-    CustomValue::Number(number) => View::Decimal(*number),
+    CustomValue::Number(number) => View::Number(*number),
     CustomValue::List(lines) => View::List(lines),
     CustomValue::Other(json) => View::Json(json),
 });
@@ -236,28 +235,3 @@ impl<T: Slot> Map for BTreeMap<String, T> {
         self.entry(key).or_insert_with(T::blank)
     }
 }
-
-pub fn deserialize_slot<'de, T: Slot, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
-    let raw = Box::<RawValue>::deserialize(deserializer)?;
-    let mut value = T::blank();
-    Reader::new(BinaryEncoding::Text).read(raw.get(), &mut value).map_err(D::Error::custom)?;
-    Ok(value)
-}
-
-macro_rules! serde_through_slot {
-    ($($type:ty),*) => {$(
-        impl serde::Serialize for $type {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                self.view().serialize(serializer)
-            }
-        }
-
-        impl<'de> Deserialize<'de> for $type {
-            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                deserialize_slot(deserializer)
-            }
-        }
-    )*};
-}
-
-serde_through_slot!(Binary, CustomFields, CustomValue);

@@ -25,7 +25,7 @@ pub enum BinaryEncoding {
 
 /// The content of a binary reply field, such as a template's source, whichever way it travelled.
 ///
-/// Its record serializes it as a string if it is UTF-8, and otherwise as a list of bytes.
+/// It is serialized as a string if it is UTF-8, and otherwise as a list of bytes.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Binary(pub(crate) Vec<u8>);
 

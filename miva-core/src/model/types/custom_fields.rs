@@ -1,6 +1,7 @@
 //! The values of a record's custom fields.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use rust_decimal::Decimal;
 
@@ -78,6 +79,23 @@ impl CustomValue {
     }
 }
 
+/// The value as the store's own exports write it: nothing for `Null`, and a list's lines joined by `|`, with a `\`
+/// before each `|` or `\` inside a line.
+impl fmt::Display for CustomValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Null => f.pad(""),
+            Self::Text(text) => f.pad(text),
+            Self::Number(number) => fmt::Display::fmt(number, f),
+            Self::List(lines) => {
+                let lines: Vec<_> = lines.iter().map(|line| line.replace('\\', r"\\").replace('|', r"\|")).collect();
+                f.pad(&lines.join("|"))
+            }
+            Self::Other(json) => f.pad(json.as_json()),
+        }
+    }
+}
+
 impl From<&str> for CustomValue {
     fn from(text: &str) -> Self {
         Self::Text(text.to_owned())
@@ -87,6 +105,21 @@ impl From<&str> for CustomValue {
 impl From<String> for CustomValue {
     fn from(text: String) -> Self {
         Self::Text(text)
+    }
+}
+
+impl From<&String> for CustomValue {
+    fn from(text: &String) -> Self {
+        Self::Text(text.clone())
+    }
+}
+
+/// A checkbox: `"1"` if it is ticked, and otherwise empty text, which clears it.
+impl From<bool> for CustomValue {
+    fn from(is_ticked: bool) -> Self {
+        // The store keeps a checkbox in just these forms, and would take the text `false` for ticked
+        // (`Normalize_Value` in the customfld module).
+        Self::from(if is_ticked { "1" } else { "" })
     }
 }
 

@@ -3,7 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 use super::Json;
+use super::formats::{self, Tree};
+use super::node::{MAX_DEPTH, members};
 
 /// A way in which the server says "not set": `null`, `0` for a time, `""`, `{}` or `[]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +20,7 @@ pub enum Unset {
     List,
 }
 
-/// The keys of a record that the spec does not know. `Serialize` writes them out again.
+/// The keys of a record that the spec does not know. `Serialize` writes them out again, with their record or alone.
 ///
 /// A key is here only while the spec lacks it. Once a release gives it a field, [`get`](Self::get) no longer finds it,
 /// so do not take `None` for a key that you rely on to mean that the store left it out.
@@ -45,12 +50,10 @@ impl Extra {
     }
 }
 
-/// The order of keys means nothing in JSON, and storing a record may change it.
+/// Compares what [`Extra::get`] shows. The order of keys means nothing in JSON, and storing a record may change it.
 impl PartialEq for Extra {
     fn eq(&self, other: &Self) -> bool {
-        self.unset.len() == other.unset.len()
-            && self.unset.iter().all(|unset| other.unset.contains(unset))
-            && self.iter().collect::<BTreeMap<_, _>>() == other.iter().collect()
+        BTreeMap::from_iter(self.iter()) == BTreeMap::from_iter(other.iter())
     }
 }
 
@@ -59,5 +62,40 @@ impl Eq for Extra {}
 impl fmt::Debug for Extra {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_set().entries(self.iter().map(|(key, _)| key)).finish()
+    }
+}
+
+/// The unknown keys as one object.
+struct ExtraTree<'a>(&'a Extra);
+
+impl Tree for ExtraTree<'_> {
+    fn is_object(&self) -> bool {
+        true
+    }
+}
+
+impl Serialize for ExtraTree<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_map(self.0.iter().map(|(key, value)| (key, value.tree())))
+    }
+}
+
+impl Serialize for Extra {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        formats::write(&ExtraTree(self), out)
+    }
+}
+
+impl<'de> Deserialize<'de> for Extra {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let json = formats::read_json(input)?;
+        let mut extra = Self::default();
+        for (key, raw) in members(&json).ok_or_else(|| D::Error::custom("expected an object"))? {
+            let Some(value) = Json::compact(raw, MAX_DEPTH) else {
+                return Err(D::Error::custom(format_args!("at `{key}`: nested more than {MAX_DEPTH} deep")));
+            };
+            extra.unknown.push((key, value));
+        }
+        Ok(extra)
     }
 }

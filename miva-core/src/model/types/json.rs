@@ -8,8 +8,8 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-/// How deep a reply may nest. The deepest real one has about ten levels.
-pub(crate) const MAX_DEPTH: usize = 64;
+use super::formats::{self, JsonTree};
+use super::node::{MAX_DEPTH, is_same_value};
 
 /// Any JSON value, kept as its text so that no number is rounded.
 ///
@@ -31,6 +31,10 @@ impl Json {
     /// Reads the value as a type of your own.
     pub fn decode<'a, T: Deserialize<'a>>(&'a self) -> Result<T, serde_json::Error> {
         serde_json::from_str(self.as_json())
+    }
+
+    pub(crate) fn tree(&self) -> JsonTree<'_> {
+        JsonTree(&self.0)
     }
 
     pub(crate) fn null() -> Self {
@@ -103,10 +107,11 @@ impl From<Decimal> for Json {
     }
 }
 
-/// Compares the text, so `1.0` and `1` differ.
+/// Compares values, as storing one may change its order of keys, its escapes and its trailing zeros. A whole number
+/// differs from a fraction: `1.10` equals `1.1`, but `1.0` and `1` differ. To compare the text, use [`Json::as_json`].
 impl PartialEq for Json {
     fn eq(&self, other: &Self) -> bool {
-        self.as_json() == other.as_json()
+        is_same_value(&self.0, &other.0)
     }
 }
 
@@ -126,13 +131,13 @@ impl fmt::Debug for Json {
 
 impl Serialize for Json {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.serialize(serializer)
+        formats::write(&self.tree(), serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Json {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let raw = Box::<RawValue>::deserialize(deserializer)?;
+        let raw = RawValue::from_string(formats::read_json(deserializer)?).map_err(D::Error::custom)?;
         Self::compact(&raw, MAX_DEPTH)
             .ok_or_else(|| D::Error::custom(format_args!("nested more than {MAX_DEPTH} deep")))
     }

@@ -4,7 +4,9 @@ mod binary;
 mod custom_fields;
 pub(crate) mod decimal;
 mod extra;
+pub(crate) mod formats;
 mod json;
+pub(crate) mod node;
 mod weight;
 
 pub(crate) use binary::BASE64;
@@ -13,5 +15,5 @@ pub use custom_fields::{CustomFields, CustomValue};
 pub use extra::Extra;
 pub(crate) use extra::Unset;
 pub use json::Json;
-pub(crate) use json::MAX_DEPTH;
+pub(crate) use node::MAX_DEPTH;
 pub use weight::Weight;
