@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::from_record::{FromRecord, Naming, TakenParam};
 pub use self::members::{Field, Limits, Param, Params};
-pub use self::query::{Changes, Choice, CustomFieldSupport, Operators, Query, SearchField};
+pub use self::query::{Changes, ChangesWith, Choice, CustomFieldSupport, Operators, Query, SearchField};
 pub use self::refusals::{Wording, Wordings};
 pub use self::types::{Scalar, Type};
 use crate::diagnostics::Span;
@@ -144,6 +144,7 @@ pub struct Function {
     pub wordings: Wordings,
     /// Its own, or its query's if it pages by id and its rows hold that time.
     pub changes: Option<Changes>,
+    pub changes_with: Option<ChangesWith>,
     /// Rust statements for its docs.
     pub example: Option<String>,
     pub from_record: Vec<FromRecord>,

@@ -1,6 +1,6 @@
 //! What a list function can search, sort and include.
 
-use super::{Meta, Params, Path, Type};
+use super::{Meta, Params, Path, Scalar, Type};
 use crate::diagnostics::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +36,10 @@ pub struct Choice {
     pub name: String,
     /// Columns that must be included with it, and those that they need.
     pub needs: Vec<String>,
+    /// A column whose key is written only for rows that have a value.
+    pub sparse: bool,
+    /// A sort by something that no field of the row shows.
+    pub computed: bool,
     pub meta: Meta,
 }
 
@@ -63,6 +67,18 @@ pub struct Changes {
     pub blind_spots: Option<String>,
 }
 
+/// Another list whose recent rows also mark rows of this one as changed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ChangesWith {
+    /// Its key in [`Spec::functions`](super::Spec::functions).
+    pub function: String,
+    /// The key of its search field and row field that hold the time.
+    pub time: String,
+    /// The key of its row field that names the changed row.
+    pub id: String,
+    pub span: Span,
+}
+
 #[derive(Clone, Debug)]
 pub struct Query {
     pub path: Path,
@@ -81,6 +97,12 @@ pub struct Query {
 }
 
 impl Query {
+    /// Whether `key` is a `timestamp` search field that takes every operator.
+    pub fn searches_time(&self, key: &str) -> bool {
+        let is_time = |field: &SearchField| field.ty.scalar() == Some(Scalar::Timestamp);
+        self.search.iter().any(|field| field.key == key && is_time(field) && field.operators == Operators::All)
+    }
+
     pub fn has_columns(&self) -> bool {
         !self.columns.is_empty() || self.custom_fields != CustomFieldSupport::None
     }

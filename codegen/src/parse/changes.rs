@@ -1,8 +1,8 @@
-//! Reads `changes` and `blind_spots`.
+//! Reads `changes`, `blind_spots` and `changes_with`.
 
 use super::Parser;
 use super::table::{Table, Value};
-use crate::model::{Changes, Operators, Paging, Query, Returns, Scalar};
+use crate::model::{Changes, ChangesWith, Paging, Query, Returns, Scalar};
 
 impl Parser<'_> {
     /// What `table` says, on top of what `query` has inherited.
@@ -30,6 +30,15 @@ impl Parser<'_> {
         Some(Changes { blind_spots: blind_spots.or(changes.blind_spots), ..changes })
     }
 
+    pub(super) fn changes_with(&self, table: &Table<'_>) -> Option<ChangesWith> {
+        let node = table.get("changes_with")?;
+        let keys = Table::new(node, node.span, self.faults);
+        let function = keys.required_text("function");
+        let time = keys.required_text("time");
+        let id = keys.required_text("id");
+        Some(ChangesWith { function: function?, time: time?, id: id?, span: node.span })
+    }
+
     /// A query may serve functions whose rows cannot be followed. Those do not inherit its `changes`.
     pub(super) fn function_changes(
         &self,
@@ -52,8 +61,5 @@ impl Parser<'_> {
 }
 
 fn is_searchable_time(query: Option<&Query>, key: &str) -> bool {
-    let mut fields = query.into_iter().flat_map(|query| &query.search);
-    fields.any(|field| {
-        field.key == key && field.ty.scalar() == Some(Scalar::Timestamp) && field.operators == Operators::All
-    })
+    query.is_some_and(|query| query.searches_time(key))
 }

@@ -41,6 +41,7 @@ impl<'a> Parser<'a> {
             refusal_leaves: self.refusal_leaves(&table, effect),
             wordings: self.wordings(&table),
             changes: self.function_changes(&table, query.as_ref(), &returns),
+            changes_with: self.changes_with(&table),
             example: table.words("example"),
             from_record: self.record_constructors(&table, &params),
             params,

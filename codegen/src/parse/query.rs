@@ -71,7 +71,7 @@ impl<'a> Parser<'a> {
             .for_each(|meta| meta.span = table.span);
 
         let search: Vec<_> = table.entries("search").iter().filter_map(|entry| self.search_field(entry)).collect();
-        for choice in table.items("sort").iter().filter_map(|node| self.choice(node)) {
+        for choice in table.items("sort").iter().filter_map(|node| self.sort_field(node)) {
             if choice.key == "*" {
                 query.sort.extend(search.iter().map(sort_like));
             } else {
@@ -79,7 +79,7 @@ impl<'a> Parser<'a> {
             }
         }
         query.search.extend(search);
-        query.columns.extend(table.items("columns").iter().filter_map(|node| self.choice(node)));
+        query.columns.extend(table.items("columns").iter().filter_map(|node| self.column(node)));
         query.filters.list.extend(self.param_list(table.entries("filters")));
         match table.get("custom_fields").map(|node| (&node.value, node.span)) {
             None => {}
@@ -134,19 +134,33 @@ impl<'a> Parser<'a> {
             meta: self.description(&table),
             ty: self.search_type(table.require("type")?)?,
         };
+        if field.null_as_blank && (field.once || field.operators != Operators::All) {
+            let message = "`null_as_blank` adds a second test of the field, which `once` and `operators` rule out";
+            self.faults.add(table.span_of("null_as_blank"), message);
+        }
         if field.rfc3339 && field.ty.scalar() != Some(Scalar::Timestamp) {
             self.faults.add(table.span_of("rfc3339"), "only a `timestamp` takes `rfc3339`");
         }
         Some(field)
     }
 
-    fn choice(&self, node: &Node) -> Option<Choice> {
+    fn sort_field(&self, node: &Node) -> Option<Choice> {
         let table = Table::with_shorthand("key", node, node.span, self.faults);
+        Some(Choice { computed: table.flag("computed"), ..self.choice(&table)? })
+    }
+
+    fn column(&self, node: &Node) -> Option<Choice> {
+        let table = Table::with_shorthand("key", node, node.span, self.faults);
+        Some(Choice { sparse: table.flag("sparse"), ..self.choice(&table)? })
+    }
+
+    fn choice(&self, table: &Table<'_>) -> Option<Choice> {
         let name = table.text("name");
-        let meta = self.description(&table);
+        let meta = self.description(table);
         let needs = table.texts("needs");
         let key = table.required_text("key")?;
-        Some(Choice { name: names::camel(name.as_ref().unwrap_or(&key)), key, needs, meta })
+        let name = names::camel(name.as_ref().unwrap_or(&key));
+        Some(Choice { key, name, needs, sparse: false, computed: false, meta })
     }
 
     /// Drops the first entry that `node` names, so that one of the query's own can replace an inherited one.
@@ -176,6 +190,8 @@ fn sort_like(field: &SearchField) -> Choice {
         key: field.key.clone(),
         name: names::camel(&field.name),
         needs: field.needs.clone(),
+        sparse: false,
+        computed: false,
         meta: Meta { doc: None, ..field.meta.clone() },
     }
 }
