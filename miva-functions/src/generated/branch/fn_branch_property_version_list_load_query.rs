@@ -162,7 +162,7 @@ pub enum BranchPropertyVersionColumn {
     Source,
     /// The notes saved with the property's template. On the wire, `source_notes`.
     SourceNotes,
-    /// On the wire, `image`.
+    /// The path of the property's image, and its use. On the wire, `image`.
     Image,
     /// The product that the property belongs to. On the wire, `product`.
     Product,
