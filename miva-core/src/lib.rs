@@ -23,7 +23,7 @@ pub use rust_decimal::serde::str_option as optional_decimal_as_text;
 
 pub use crate::bulk::batch::{Batch, BatchResults, ResponseStream, Ticket};
 pub use crate::bulk::stream::{Position, RowStream};
-pub use crate::client::{Client, ClientBuilder, Digest, RetryPolicy};
+pub use crate::client::{Client, ClientBuilder, RetryPolicy};
 pub use crate::model::function::{Function, Paged};
 pub use crate::model::raw::{RawCall, RawResponse};
 pub use crate::model::request::query::{
@@ -34,6 +34,7 @@ pub use crate::protocol::error::{
     ApiError, Denial, Error, ErrorCode, ErrorKind, FieldError, ListError, ListWarning, Outcome,
 };
 pub use crate::protocol::reply::{decode, decode_with};
+pub use crate::protocol::signing::Digest;
 
 /// For generated code only. Users check such code in, so what it calls here has to keep working.
 #[doc(hidden)]

@@ -1,58 +1,27 @@
-//! The `X-Miva-API-Authorization` header.
+//! Chooses who signs: a token or an SSH key.
 
-use base64::Engine;
-use hmac::{Hmac, KeyInit, Mac};
 use reqwest::header::HeaderValue;
-use secrecy::{ExposeSecret, SecretString};
 
-use super::settings::{API_TOKEN, DIGEST, SIGNING_KEY};
-use crate::model::types::BASE64;
+use super::settings::{API_TOKEN, DIGEST, SIGNING_KEY, SSH_KEY};
+#[cfg(feature = "ssh")]
+use super::ssh::{SshDigest, SshError, SshSigner};
 use crate::protocol::error::Error;
-
-/// The hash under a request's signature.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Digest {
-    /// SHA-256, for a signing key or SSH.
-    #[default]
-    Sha256,
-    /// SHA-1, for a signing key only.
-    Sha1,
-    /// SHA-512, for SSH only.
-    Sha512,
-}
+use crate::protocol::signing::{Digest, TokenSigner, Unusable};
 
 pub(super) enum Auth {
-    Unsigned(SecretString),
-    HmacSha256(SecretString, Hmac<sha2::Sha256>),
-    HmacSha1(SecretString, Hmac<sha1::Sha1>),
+    Token(Box<TokenSigner>),
     #[cfg(feature = "ssh")]
-    Ssh(crate::client::ssh::SshSigner),
+    Ssh(SshSigner),
 }
 
 impl Auth {
     pub fn token(token: &str, signing_key: Option<&str>, digest: Digest) -> Result<Self, Error> {
-        let token = token.trim();
-        if token.is_empty() {
-            return Err(Error::config(API_TOKEN, "is not set"));
-        }
-        if !token.bytes().all(|byte| byte.is_ascii_graphic() && !b":\"'".contains(&byte)) {
-            return Err(Error::config(API_TOKEN, "holds a space, a quote or another character that no token has"));
-        }
-        let Some(signing_key) = signing_key else { return Ok(Self::Unsigned(token.into())) };
-        let malformed = || Error::config(SIGNING_KEY, "is not base64; copy it as the Miva admin shows it");
-        let key: String = signing_key.split_whitespace().collect();
-        let key = BASE64.decode(key.trim_end_matches('=')).ok().filter(|key| !key.is_empty()).ok_or_else(malformed)?;
-        match digest {
-            Digest::Sha256 => Ok(Self::HmacSha256(token.into(), Hmac::new_from_slice(&key).map_err(|_| malformed())?)),
-            Digest::Sha1 => Ok(Self::HmacSha1(token.into(), Hmac::new_from_slice(&key).map_err(|_| malformed())?)),
-            Digest::Sha512 => Err(Error::config(DIGEST, "is sha512, which only SSH has; use sha256 or sha1")),
-        }
+        let signer = TokenSigner::new(token, signing_key, digest).map_err(token_error)?;
+        Ok(Self::Token(Box::new(signer)))
     }
 
     #[cfg(feature = "ssh")]
     pub fn ssh(user: &str, key_file: &[u8], passphrase: Option<&str>, digest: Digest) -> Result<Self, Error> {
-        use crate::client::ssh::{SshDigest, SshSigner};
         let digest = match digest {
             Digest::Sha256 => SshDigest::Sha256,
             Digest::Sha512 => SshDigest::Sha512,
@@ -66,41 +35,44 @@ impl Auth {
 
     #[cfg(not(feature = "ssh"))]
     pub fn ssh(_: &str, _: &[u8], _: Option<&str>, _: Digest) -> Result<Self, Error> {
-        Err(Error::config(
-            super::settings::SSH_KEY,
-            "needs the Cargo feature `ssh`, which this program was built without",
-        ))
+        Err(Error::config(SSH_KEY, "needs the Cargo feature `ssh`, which this program was built without"))
     }
 
     /// The largest body that can be signed, if there is a limit.
     pub fn max_body_len(&self) -> Option<usize> {
-        #[cfg(feature = "ssh")]
-        if let Self::Ssh(signer) = self {
-            return signer.max_body_len();
+        match self {
+            Self::Token(_) => None,
+            #[cfg(feature = "ssh")]
+            Self::Ssh(signer) => signer.max_body_len(),
         }
-        None
     }
 
-    /// The header for exactly these body bytes.
+    /// The value of `X-Miva-API-Authorization` for exactly these body bytes.
     pub async fn header(&self, body: &[u8]) -> Result<HeaderValue, Error> {
-        fn signed(scheme: &str, token: &SecretString, mac: impl Mac, body: &[u8]) -> String {
-            let signature = BASE64.encode(mac.chain_update(body).finalize().into_bytes());
-            [scheme, " ", token.expose_secret(), ":", &signature].concat()
-        }
         let text = match self {
-            Self::Unsigned(token) => format!("MIVA {}", token.expose_secret()),
-            Self::HmacSha256(token, mac) => signed("MIVA-HMAC-SHA256", token, mac.clone(), body),
-            Self::HmacSha1(token, mac) => signed("MIVA-HMAC-SHA1", token, mac.clone(), body),
+            Self::Token(signer) => signer.authorization(body),
+            // Boxed, so that an agent's large future does not weigh on every call with a token.
             #[cfg(feature = "ssh")]
-            Self::Ssh(signer) => signer.authorization(body).await.map_err(ssh_error)?,
+            Self::Ssh(signer) => Box::pin(signer.authorization(body)).await.map_err(ssh_error)?,
         };
         sensitive_header(text, API_TOKEN)
     }
 }
 
+fn token_error(unusable: Unusable) -> Error {
+    match unusable {
+        Unusable::BlankToken => Error::config(API_TOKEN, "is not set"),
+        Unusable::MalformedToken => {
+            Error::config(API_TOKEN, "holds a space, a quote or another character that no token has")
+        }
+        Unusable::MalformedKey => Error::config(SIGNING_KEY, "is not base64; copy it as the Miva admin shows it"),
+        Unusable::DigestOfSsh => Error::config(DIGEST, "is sha512, which only SSH has; use sha256 or sha1"),
+    }
+}
+
 #[cfg(feature = "ssh")]
-fn ssh_error(error: crate::client::ssh::SshError) -> Error {
-    Error::config(super::settings::SSH_KEY, format!("cannot be used: {error}"))
+fn ssh_error(error: SshError) -> Error {
+    Error::config(SSH_KEY, format!("cannot be used: {error}"))
 }
 
 pub(super) fn sensitive_header(text: String, setting: &str) -> Result<HeaderValue, Error> {

@@ -1,47 +1,48 @@
-//! Collects and checks a client's settings.
+//! Collects a client's settings. `setup` checks them.
 
 use std::fmt;
-use std::sync::Arc;
 use std::time::Duration;
 
-use base64::Engine;
 use reqwest::Url;
-use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
-use secrecy::{ExposeSecret, SecretSlice, SecretString};
+use secrecy::{SecretSlice, SecretString};
 
-use super::auth::{Auth, sensitive_header};
-use super::settings::{BatchLimits, HTTP_USER, SSH_USER, TIMEOUT, URL};
-use super::transport::{AUTHORIZATION, BINARY_ENCODING, OPERATION_TIMEOUT};
-use super::{Client, Digest, RetryPolicy, Transport, endpoint};
-use crate::model::types::{BASE64, BinaryEncoding};
-use crate::protocol::error::Error;
+use super::endpoint::{self, PlainHttp};
+use super::retry::RetryPolicy;
+use super::settings::BatchLimits;
+use crate::model::types::BinaryEncoding;
+use crate::protocol::call::OverlongText;
+use crate::protocol::signing::Digest;
 
-const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 60 * 60);
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
-/// Shorter than Apache's default of 5 s. A write that races the server's close would have an unknown outcome.
-const IDLE_TIMEOUT: Duration = Duration::from_secs(4);
+const MIB: usize = 1 << 20;
 
 /// A client's settings. Space and line ends around a pasted value are ignored.
 #[must_use]
 pub struct ClientBuilder {
-    url: String,
-    store_code: String,
-    api_token: SecretString,
-    signing_key: Option<SecretString>,
-    digest: Digest,
+    pub(super) url: String,
+    pub(super) store_code: String,
+    pub(super) api_token: SecretString,
+    pub(super) signing_key: Option<SecretString>,
+    pub(super) digest: Digest,
     pub(super) ssh_key: Option<(String, SecretSlice<u8>)>,
     pub(super) ssh_passphrase: Option<SecretString>,
-    http_basic: Option<(String, SecretString)>,
-    headers: Vec<(String, SecretString)>,
-    http_client: Option<reqwest::Client>,
-    allow_http: bool,
-    timestamps: bool,
-    timeout: Duration,
-    operation_timeout: Option<Duration>,
-    binary_encoding: BinaryEncoding,
-    retry: RetryPolicy,
-    max_reply_bytes: usize,
-    batch: BatchLimits,
+    pub(super) http_basic: Option<(String, SecretString)>,
+    pub(super) headers: Vec<(String, SecretString)>,
+    pub(super) http_client: Option<reqwest::Client>,
+    pub(super) root_certificates: Vec<Vec<u8>>,
+    pub(super) proxy: Option<SecretString>,
+    pub(super) idle_timeout: Option<Duration>,
+    pub(super) plain_http: PlainHttp,
+    pub(super) timestamps: bool,
+    pub(super) timeout: Duration,
+    pub(super) deadline: Option<Duration>,
+    pub(super) operation_timeout: Option<Duration>,
+    pub(super) rate_limit: Option<(u32, Duration)>,
+    pub(super) overlong_text: OverlongText,
+    pub(super) binary_encoding: BinaryEncoding,
+    pub(super) retry: RetryPolicy,
+    pub(super) max_reply_bytes: usize,
+    pub(super) batch: BatchLimits,
+    pub(super) max_finish_ids: usize,
 }
 
 impl Default for ClientBuilder {
@@ -57,14 +58,21 @@ impl Default for ClientBuilder {
             http_basic: None,
             headers: Vec::new(),
             http_client: None,
-            allow_http: false,
+            root_certificates: Vec::new(),
+            proxy: None,
+            idle_timeout: None,
+            plain_http: PlainHttp::LoopbackOnly,
             timestamps: true,
             timeout: Duration::from_secs(120),
+            deadline: None,
             operation_timeout: None,
+            rate_limit: None,
+            overlong_text: OverlongText::Warn,
             binary_encoding: BinaryEncoding::default(),
             retry: RetryPolicy::default(),
-            max_reply_bytes: 256 << 20,
-            batch: BatchLimits { calls: 100, bytes: 1 << 20 },
+            max_reply_bytes: 256 * MIB,
+            batch: BatchLimits { calls: 100, bytes: MIB },
+            max_finish_ids: 50,
         }
     }
 }
@@ -121,17 +129,41 @@ impl ClientBuilder {
         self
     }
 
-    /// Sends through your own client, for a proxy or a private certificate authority.
+    /// Trusts a private certificate authority, beside those of the system. `pem` is the content of a PEM file with
+    /// one certificate or several. Further calls add to it.
+    pub fn root_certificate(mut self, pem: impl Into<Vec<u8>>) -> Self {
+        self.root_certificates.push(pem.into());
+        self
+    }
+
+    /// Sends through this proxy, such as `http://user:password@proxy.example:3128`.
     ///
-    /// Build it with `redirect(Policy::none())`: reqwest would otherwise forward the token to wherever a redirect
-    /// points. The [`timeout`](Self::timeout) still applies.
+    /// By default `HTTPS_PROXY`, `ALL_PROXY` and `NO_PROXY` apply, unless the store is on this machine.
+    pub fn proxy(self, url: impl Into<String>) -> Self {
+        Self { proxy: Some(url.into().into()), ..self }
+    }
+
+    /// How long a connection may lie idle and still be used again. 4 seconds by default; zero reuses none.
+    ///
+    /// Keep it well under the web server's keep-alive: over HTTP/1.1, a write that crosses the server's close has an
+    /// unknown outcome, though it never ran. The writes of a batch are safe from that in any case.
+    pub fn idle_timeout(self, timeout: Duration) -> Self {
+        Self { idle_timeout: Some(timeout), ..self }
+    }
+
+    /// Sends through your own client, for what no other setting covers, such as a client certificate.
+    ///
+    /// Build it with `redirect(Policy::none())`, as reqwest would otherwise forward the token to wherever a redirect
+    /// points. Give it a short `pool_idle_timeout` too, for the reason that [`idle_timeout`](Self::idle_timeout)
+    /// gives. That setting, [`proxy`](Self::proxy) and [`root_certificate`](Self::root_certificate) cannot be
+    /// combined with this one; all others still apply.
     pub fn http_client(self, client: reqwest::Client) -> Self {
         Self { http_client: Some(client), ..self }
     }
 
     /// Allows plain http to a host other than this machine.
     pub fn allow_http(self, allow: bool) -> Self {
-        Self { allow_http: allow, ..self }
+        Self { plain_http: if allow { PlainHttp::Anywhere } else { PlainHttp::LoopbackOnly }, ..self }
     }
 
     /// Whether requests carry a timestamp. They do by default, and SSH always needs one.
@@ -144,11 +176,32 @@ impl ClientBuilder {
         Self { timeout, ..self }
     }
 
+    /// How long one request may take in all: every attempt, the delays between them, and the wait for the
+    /// [`rate_limit`](Self::rate_limit). By default only the [`retry`](Self::retry) policy bounds that.
+    ///
+    /// Each page of a stream, request of a batch and round of [`finish`](crate::Client::finish) has this long.
+    pub fn deadline(self, deadline: Duration) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Sends at most so many requests in each period, evenly spaced. Clones share the limit, and retries count.
+    pub fn rate_limit(self, requests: u32, period: Duration) -> Self {
+        Self { rate_limit: Some((requests, period)), ..self }
+    }
+
     /// How long the store may work on a multicall before it pauses (`X-Miva-API-Timeout`).
     ///
-    /// By default half the [`timeout`](Self::timeout), so that it pauses before the client gives up.
+    /// It must pause before the web server or the client gives up on the reply. So the default is 20 seconds, or half
+    /// of the [`timeout`](Self::timeout) or [`deadline`](Self::deadline) if that is less.
     pub fn operation_timeout(self, timeout: Duration) -> Self {
         Self { operation_timeout: Some(timeout), ..self }
+    }
+
+    /// Whether a request fails before it is sent if a text is longer than the column that the store would cut it to.
+    ///
+    /// By default it is sent, with a `warn` event, since a store can widen its columns.
+    pub fn refuse_overlong_text(self, refuse: bool) -> Self {
+        Self { overlong_text: if refuse { OverlongText::Refuse } else { OverlongText::Warn }, ..self }
     }
 
     /// With `Base64`, asks for base64 in every request, so that binary fields come back byte for byte.
@@ -173,114 +226,17 @@ impl ClientBuilder {
         Self { batch: BatchLimits { calls, ..self.batch }, ..self }
     }
 
-    /// The most bytes of calls in one request of a batch; a larger call travels alone. 1 MiB by default.
+    /// The largest body of a batch's request; a larger call travels alone. 1 MiB by default, which is nginx's limit.
     pub fn max_batch_bytes(self, bytes: usize) -> Self {
         Self { batch: BatchLimits { bytes, ..self.batch }, ..self }
     }
 
-    /// Checks the settings. Nothing is sent yet.
-    pub fn build(self) -> Result<Client, Error> {
-        let url = endpoint::parse(&self.url, self.allow_http)?;
-        if self.timeout.is_zero() {
-            return Err(Error::config(TIMEOUT, "must be more than zero"));
-        }
-        let auth = self.auth()?;
-        // The margin is for the brackets and the timestamp around the calls.
-        let signable = auth.max_body_len().map_or(usize::MAX, |len| len.saturating_sub(1024));
-        let transport = Transport {
-            auth,
-            headers: self.fixed_headers()?,
-            http: self.http_client.clone().map_or_else(|| self.default_http_client(&url), Ok)?,
-            url,
-            timeout: self.timeout.min(LONGEST_TIMEOUT),
-            timestamps: self.timestamps || self.ssh_key.is_some(),
-            always_base64: self.binary_encoding == BinaryEncoding::Base64,
-            retry: self.retry,
-            max_reply_bytes: self.max_reply_bytes,
-            batch: BatchLimits { bytes: self.batch.bytes.min(signable), ..self.batch },
-            clock_offset: 0.into(),
-        };
-        let client = Client { transport: Arc::new(transport), store_code: None, accept_unfinished: false };
-        Ok(client.with_store(&self.store_code))
+    /// The most ids that [`finish`](crate::Client::finish) sends in one request. 50 by default.
+    ///
+    /// The store works on a list for up to a minute, which is also when nginx and Apache give up on its reply.
+    pub fn max_finish_ids(self, ids: usize) -> Self {
+        Self { max_finish_ids: ids, ..self }
     }
-
-    fn auth(&self) -> Result<Auth, Error> {
-        match &self.ssh_key {
-            Some((user, _)) if user.trim().is_empty() => Err(Error::config(SSH_USER, "is not set")),
-            Some((user, key)) => {
-                Auth::ssh(user.trim(), key.expose_secret(), self.ssh_passphrase.as_ref().map(password), self.digest)
-            }
-            None => {
-                let key = self.signing_key.as_ref().map(ExposeSecret::expose_secret);
-                Auth::token(self.api_token.expose_secret(), key, self.digest)
-            }
-        }
-    }
-
-    fn fixed_headers(&self) -> Result<HeaderMap, Error> {
-        let mut headers = HeaderMap::new();
-        for (name, value) in &self.headers {
-            let malformed = |_| Error::config("`header`", "was given a name that no HTTP header can have");
-            let name = HeaderName::try_from(name.trim()).map_err(malformed)?;
-            let setting = format!("the header `{name}`");
-            let own = [AUTHORIZATION, BINARY_ENCODING, OPERATION_TIMEOUT, header::CONTENT_TYPE];
-            if own.contains(&name) || [header::CONTENT_LENGTH, header::TRANSFER_ENCODING, header::RANGE].contains(&name)
-            {
-                return Err(Error::config(setting, "belongs to the protocol, and cannot be set"));
-            }
-            headers.append(name, sensitive_header(value.expose_secret().trim().to_owned(), &setting)?);
-        }
-        if let Some((user, secret)) = &self.http_basic {
-            if user.trim().is_empty() || user.contains(':') {
-                return Err(Error::config(HTTP_USER, "is not set, or holds a colon"));
-            }
-            if headers.contains_key(header::AUTHORIZATION) {
-                return Err(Error::config(HTTP_USER, "would replace the `authorization` header that is also set"));
-            }
-            let credentials = BASE64.encode(format!("{}:{}", user.trim(), password(secret)));
-            headers.insert(header::AUTHORIZATION, sensitive_header(format!("Basic {credentials}"), HTTP_USER)?);
-        }
-        let seconds = self.operation_timeout.unwrap_or(self.timeout / 2).min(LONGEST_TIMEOUT).as_secs().max(1);
-        // Each request overwrites it in its copy, which then need not grow.
-        headers.insert(AUTHORIZATION, HeaderValue::from_static(""));
-        headers.insert(OPERATION_TIMEOUT, seconds.into());
-        headers.insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
-        let agent = HeaderValue::from_static(concat!("miva-functions/", env!("CARGO_PKG_VERSION")));
-        headers.entry(header::USER_AGENT).or_insert(agent);
-        Ok(headers)
-    }
-
-    fn default_http_client(&self, url: &Url) -> Result<reqwest::Client, Error> {
-        if url.scheme() == "https" && cfg!(not(any(feature = "rustls", feature = "native-tls"))) {
-            return Err(Error::config(URL, "is https, which needs the Cargo feature `rustls` or `native-tls`"));
-        }
-        let mut builder = reqwest::Client::builder()
-            .redirect(reqwest::redirect::Policy::none())
-            // Shorter than the whole time-out, so that a dead host is known to have received nothing.
-            .connect_timeout(CONNECT_TIMEOUT.min(self.timeout / 2))
-            .pool_idle_timeout(IDLE_TIMEOUT);
-        #[cfg(feature = "native-tls")]
-        {
-            builder = builder.tls_backend_native();
-        }
-        // Loading the system's certificates takes a while, and fails where there are none.
-        #[cfg(any(feature = "rustls", feature = "native-tls"))]
-        if url.scheme() == "http" && endpoint::is_loopback(url) {
-            builder = builder.tls_certs_only([]);
-        }
-        if endpoint::is_loopback(url) {
-            builder = builder.no_proxy();
-        }
-        builder.build().map_err(|cause| {
-            Error::config("the HTTP client", format!("cannot start: {}", super::transport::root_cause(&cause)))
-                .with_source(cause)
-        })
-    }
-}
-
-/// A password may begin or end with a space, but not with a line end.
-fn password(secret: &SecretString) -> &str {
-    secret.expose_secret().trim_matches(['\r', '\n'])
 }
 
 impl fmt::Debug for ClientBuilder {

@@ -1,13 +1,20 @@
-//! The store's URL.
+//! The URLs of the store and of a proxy.
 
 use std::net::IpAddr;
 
 use reqwest::Url;
 
-use super::settings::URL;
+use super::settings::{PROXY, URL};
 use crate::protocol::error::Error;
 
-pub(super) fn parse(text: &str, allow_http: bool) -> Result<Url, Error> {
+/// Which hosts may be reached without TLS.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PlainHttp {
+    LoopbackOnly,
+    Anywhere,
+}
+
+pub(super) fn parse(text: &str, plain_http: PlainHttp) -> Result<Url, Error> {
     const EXAMPLE: &str = "it should look like https://shop.example/mm5/json.mvc";
     let text = text.trim();
     if text.is_empty() {
@@ -19,13 +26,21 @@ pub(super) fn parse(text: &str, allow_http: bool) -> Result<Url, Error> {
             Err(Error::config(URL, "holds a user name or password; put them in MIVA_HTTP_USER and MIVA_HTTP_PASSWORD"))
         }
         "https" => Ok(url),
-        "http" if allow_http || is_loopback(&url) => Ok(url),
+        "http" if plain_http == PlainHttp::Anywhere || is_loopback(&url) => Ok(url),
         "http" => Err(Error::config(
             URL,
             "is plain http, which shows the token and customers' data to the network; \
              use https, or opt in with `ClientBuilder::allow_http`",
         )),
         _ => Err(Error::config(URL, format!("does not start with https://; {EXAMPLE}"))),
+    }
+}
+
+/// The message leaves the text out, as it may hold a password.
+pub(super) fn parse_proxy(text: &str) -> Result<Url, Error> {
+    match Url::parse(text.trim()) {
+        Ok(url) if matches!(url.scheme(), "http" | "https") => Ok(url),
+        _ => Err(Error::config(PROXY, "is not a proxy's URL; it should look like http://proxy.example:3128")),
     }
 }
 

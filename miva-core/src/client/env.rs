@@ -1,14 +1,17 @@
 //! Settings from the environment.
 
 use std::env::{self, VarError};
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{ClientBuilder, Digest};
+use super::builder::ClientBuilder;
 use crate::protocol::error::Error;
+use crate::protocol::signing::Digest;
 
-const MAX_KEY_FILE_BYTES: u64 = 1 << 20;
+/// Far more than any key or bundle of certificates, so that a path such as `/dev/zero` is no trap.
+const MAX_FILE_BYTES: u64 = 1 << 20;
 
 impl ClientBuilder {
     /// Takes the settings that the environment holds; further setters add to them. A blank variable is unset.
@@ -20,31 +23,57 @@ impl ClientBuilder {
     /// | `MIVA_SIGNING_DIGEST` (`sha256`, `sha1`, `sha512`) | [`digest`](Self::digest) |
     /// | `MIVA_SSH_USER`, `MIVA_SSH_KEY` (a path), `MIVA_SSH_PASSPHRASE` | `ssh_key`, `ssh_passphrase`; they win over a token |
     /// | `MIVA_HTTP_USER`, `MIVA_HTTP_PASSWORD` | [`http_basic`](Self::http_basic) |
-    /// | `MIVA_TIMEOUT` (seconds) | [`timeout`](Self::timeout) |
+    /// | `MIVA_ROOT_CERTIFICATE` (a path), `MIVA_PROXY` | [`root_certificate`](Self::root_certificate), [`proxy`](Self::proxy) |
+    /// | `MIVA_TIMEOUT`, `MIVA_DEADLINE` (seconds) | [`timeout`](Self::timeout), [`deadline`](Self::deadline) |
+    /// | `MIVA_OPERATION_TIMEOUT`, `MIVA_IDLE_TIMEOUT` (seconds) | [`operation_timeout`](Self::operation_timeout), [`idle_timeout`](Self::idle_timeout) |
+    /// | `MIVA_RATE_LIMIT` (requests a second) | [`rate_limit`](Self::rate_limit) |
     pub fn from_env() -> Result<Self, Error> {
         let mut builder = Self::default()
             .url(variable("MIVA_URL")?.unwrap_or_default())
-            .store_code(variable("MIVA_STORE_CODE")?.unwrap_or_default())
-            .api_token(variable("MIVA_API_TOKEN")?.unwrap_or_default());
-        if let Some(key) = variable("MIVA_SIGNING_KEY")? {
-            builder = builder.signing_key(key);
-        }
+            .store_code(variable("MIVA_STORE_CODE")?.unwrap_or_default());
+        builder.read_credentials()?;
+        builder.read_route()?;
+        builder.read_times()?;
+        Ok(builder)
+    }
+
+    fn read_credentials(&mut self) -> Result<(), Error> {
+        self.api_token = variable("MIVA_API_TOKEN")?.unwrap_or_default().into();
+        self.signing_key = variable("MIVA_SIGNING_KEY")?.map(Into::into);
         if let Some(name) = variable("MIVA_SIGNING_DIGEST")? {
-            builder = builder.digest(digest(&name)?);
-        }
-        if let Some(seconds) = variable("MIVA_TIMEOUT")? {
-            let timeout = seconds.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-            builder =
-                builder.timeout(timeout.ok_or_else(|| Error::config("MIVA_TIMEOUT", "is not a number of seconds"))?);
+            self.digest = digest(&name)?;
         }
         if let Some((user, password)) = pair("MIVA_HTTP_USER", "MIVA_HTTP_PASSWORD")? {
-            builder = builder.http_basic(user, password);
+            self.http_basic = Some((user, password.into()));
         }
         if let Some((user, path)) = pair("MIVA_SSH_USER", "MIVA_SSH_KEY")? {
-            builder.ssh_key = Some((user, read_key_file(path.trim())?.into()));
-            builder.ssh_passphrase = variable("MIVA_SSH_PASSPHRASE")?.map(Into::into);
+            let key = read_file(&path).map_err(|cause| unreadable("MIVA_SSH_KEY", "key", &cause))?;
+            self.ssh_key = Some((user, key.into()));
+            self.ssh_passphrase = variable("MIVA_SSH_PASSPHRASE")?.map(Into::into);
         }
-        Ok(builder)
+        Ok(())
+    }
+
+    fn read_route(&mut self) -> Result<(), Error> {
+        self.proxy = variable("MIVA_PROXY")?.map(Into::into);
+        if let Some(path) = variable("MIVA_ROOT_CERTIFICATE")? {
+            let pem = read_file(&path).map_err(|cause| unreadable("MIVA_ROOT_CERTIFICATE", "certificate", &cause))?;
+            self.root_certificates.push(pem);
+        }
+        Ok(())
+    }
+
+    fn read_times(&mut self) -> Result<(), Error> {
+        if let Some(timeout) = seconds("MIVA_TIMEOUT")? {
+            self.timeout = timeout;
+        }
+        self.deadline = seconds("MIVA_DEADLINE")?;
+        self.operation_timeout = seconds("MIVA_OPERATION_TIMEOUT")?;
+        self.idle_timeout = seconds("MIVA_IDLE_TIMEOUT")?;
+        if let Some(rate) = variable("MIVA_RATE_LIMIT")? {
+            self.rate_limit = Some((1, gap_between_requests(&rate)?));
+        }
+        Ok(())
     }
 }
 
@@ -64,6 +93,19 @@ fn pair(first: &str, second: &str) -> Result<Option<(String, String)>, Error> {
     }
 }
 
+fn seconds(name: &str) -> Result<Option<Duration>, Error> {
+    let Some(text) = variable(name)? else { return Ok(None) };
+    let malformed = || Error::config(name, "is not a number of seconds");
+    let seconds = text.trim().parse().map_err(|_| malformed())?;
+    Duration::try_from_secs_f64(seconds).map(Some).map_err(|_| malformed())
+}
+
+fn gap_between_requests(rate: &str) -> Result<Duration, Error> {
+    let malformed = || Error::config("MIVA_RATE_LIMIT", "is not a number of requests a second, above zero");
+    let per_second: f64 = rate.trim().parse().map_err(|_| malformed())?;
+    Duration::try_from_secs_f64(per_second.recip()).map_err(|_| malformed())
+}
+
 fn digest(name: &str) -> Result<Digest, Error> {
     match name.trim().to_ascii_lowercase().replace('-', "").as_str() {
         "sha256" => Ok(Digest::Sha256),
@@ -73,12 +115,19 @@ fn digest(name: &str) -> Result<Digest, Error> {
     }
 }
 
-/// The message leaves the path out: people paste the key itself into this variable.
-fn read_key_file(path: &str) -> Result<Vec<u8>, Error> {
-    let in_home = path.strip_prefix("~/").zip(env::home_dir()).map(|(rest, home)| home.join(rest));
-    let mut key = Vec::new();
-    std::fs::File::open(in_home.unwrap_or_else(|| PathBuf::from(path)))
-        .and_then(|file| file.take(MAX_KEY_FILE_BYTES).read_to_end(&mut key))
-        .map_err(|cause| Error::config("MIVA_SSH_KEY", format!("is not the path of a readable key file: {cause}")))?;
-    Ok(key)
+/// No shell has expanded a `~` that comes from a service's settings.
+fn read_file(path: &str) -> io::Result<Vec<u8>> {
+    let path = path.trim();
+    let path = match (path.strip_prefix("~/"), env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => PathBuf::from(path),
+    };
+    let mut content = Vec::new();
+    File::open(path)?.take(MAX_FILE_BYTES).read_to_end(&mut content)?;
+    Ok(content)
+}
+
+/// The message leaves the path out: people paste a key itself into such a variable.
+fn unreadable(name: &str, content: &str, cause: &io::Error) -> Error {
+    Error::config(name, format!("is not the path of a readable {content} file: {cause}"))
 }

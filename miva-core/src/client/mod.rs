@@ -2,25 +2,33 @@
 
 mod auth;
 mod builder;
+mod connections;
 mod endpoint;
 mod env;
+mod job;
+mod pace;
+mod response;
 mod retry;
 mod settings;
+mod setup;
 #[cfg(feature = "ssh")]
 mod ssh;
+mod trace;
 mod transport;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub use auth::Digest;
 pub use builder::ClientBuilder;
+pub(crate) use job::{Connection, Job};
 pub use retry::RetryPolicy;
-pub(crate) use transport::{Job, Transport};
+pub(crate) use settings::BatchLimits;
+pub(crate) use trace::Effort;
+pub(crate) use transport::Transport;
 
 use crate::model::function::Function;
 use crate::model::record::{Record, Slot};
-use crate::protocol::call::Call;
+use crate::protocol::call::{Call, Terms, Unfinished};
 use crate::protocol::error::Error;
 use crate::protocol::reply::Reply;
 
@@ -29,9 +37,8 @@ use crate::protocol::reply::Reply;
 /// It needs a Tokio runtime; the `blocking` feature has a client that does not.
 #[derive(Clone)]
 pub struct Client {
-    pub(crate) transport: Arc<Transport>,
-    pub(crate) store_code: Option<Arc<str>>,
-    pub(crate) accept_unfinished: bool,
+    pub(crate) transport: Transport,
+    pub(crate) terms: Terms,
 }
 
 impl Client {
@@ -48,7 +55,9 @@ impl Client {
     /// The same client, for another store of this installation: `client.with_store("EU").send(…)`.
     #[must_use]
     pub fn with_store(&self, code: &str) -> Self {
-        Self { store_code: Some(code.trim()).filter(|code| !code.is_empty()).map(Arc::from), ..self.clone() }
+        let mut client = self.clone();
+        client.terms.store_code = Some(code.trim()).filter(|code| !code.is_empty()).map(Arc::from);
+        client
     }
 
     /// The same client, but giving `Ok` for replies that say success and are not finished.
@@ -56,7 +65,9 @@ impl Client {
     /// It is then for you to check `processed`, `completed`, `valid` or `decrypt_status`.
     #[must_use]
     pub fn accept_unfinished(&self) -> Self {
-        Self { accept_unfinished: true, ..self.clone() }
+        let mut client = self.clone();
+        client.terms.unfinished = Unfinished::Accept;
+        client
     }
 
     /// Calls one function.
@@ -64,34 +75,49 @@ impl Client {
     /// A reply that says success but leaves work undone is an [`ErrorKind::Unfinished`](crate::ErrorKind::Unfinished).
     /// If the future is dropped midway, the call may or may not have run.
     pub async fn send<F: Function>(&self, request: &F) -> Result<F::Response, Error> {
+        let call = Call::of(&self.terms, request).inspect_err(Effort::report_unsent)?;
         let mut response = F::Response::blank();
-        self.send_call(&Call::of(self.store_code(), request)?, &mut response).await?;
+        self.send_call(&call, &mut response).await?;
         Ok(response)
     }
 
     pub(crate) async fn send_call(&self, call: &Call, response: &mut dyn Record) -> Result<(), Error> {
-        let reply = self.exchange(call).await?;
-        call.conclude(reply.body, reply.encoding, self.accept_unfinished, response)
+        self.exchange(call, |reply| call.conclude(reply.body, reply.encoding, response)).await
     }
 
-    pub(crate) async fn exchange(&self, call: &Call) -> Result<Reply, Error> {
-        let mut members = Vec::with_capacity(call.envelope.len() + call.params.len() + 1);
-        call.write(&mut members);
-        let job = Job { label: &call.name, members: &members, repeatable: call.info.is_read, base64: call.used_base64 };
-        match self.transport.exchange(&job).await {
-            Ok(Reply { interruption: Some(error), .. }) | Err(error) => Err(call.failed(error)),
-            Ok(reply) => Ok(reply),
-        }
+    /// Sends a call by itself, lets `conclude` judge its reply, and reports the outcome to the traces.
+    pub(crate) async fn exchange<T>(
+        &self,
+        call: &Call,
+        conclude: impl FnOnce(Reply) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let (reply, effort) = self.transport.exchange(&Job::of(call)).await;
+        let result = match reply.and_then(Reply::whole) {
+            Ok(reply) => conclude(reply),
+            Err(error) => Err(call.failed(error)),
+        };
+        effort.report(&call.name, result.as_ref().err());
+        result
     }
 
-    pub(crate) fn store_code(&self) -> Option<&str> {
-        self.store_code.as_deref()
+    /// The same client with connections of its own, for use on another runtime: a connection belongs to the runtime
+    /// that opened it. `None` if it sends through the user's HTTP client, which cannot be made again.
+    #[allow(dead_code)]
+    pub(crate) fn with_new_connections(&self) -> Option<Self> {
+        let mut client = self.clone();
+        client.transport = self.transport.with_new_connections()?;
+        Some(client)
     }
 }
 
 impl fmt::Debug for Client {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let url = endpoint::without_secrets(&self.transport.url);
-        f.debug_struct("Client").field("url", &url).field("store_code", &self.store_code).finish_non_exhaustive()
+        let mut out = f.debug_struct("Client");
+        out.field("url", &endpoint::without_secrets(&self.transport.settings().url));
+        out.field("store_code", &self.terms.store_code);
+        if let Some(proxy) = self.transport.proxy() {
+            out.field("proxy", &proxy);
+        }
+        out.finish_non_exhaustive()
     }
 }

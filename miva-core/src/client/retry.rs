@@ -2,12 +2,17 @@
 
 use std::time::Duration;
 
-use crate::protocol::error::{Denial, Error, ErrorCode, ErrorKind};
+use crate::protocol::call::Effect;
+use crate::protocol::error::{Error, ErrorKind};
+use crate::protocol::status;
+
+/// Ends the wait of a request that a rate limiter turns away for ever, while it lets others through.
+const MAX_TURNS_LOST: u32 = 100;
 
 /// How often and how patiently a client repeats a request.
 ///
-/// A read is repeated after a lost connection, a time-out, 429 and 502 to 504. A write is repeated only when it
-/// provably did not run: no connection, `api_offline` or a refused timestamp. No setting changes that.
+/// A read is repeated after a lost connection, a time-out, 408, 502 to 504 and 520 to 524. A write is repeated only
+/// when it provably did not run: no connection, 429, `api_offline` or a refused timestamp. No setting changes that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct RetryPolicy {
@@ -26,7 +31,8 @@ impl Default for RetryPolicy {
 impl RetryPolicy {
     /// The most attempts for one request, the first included. 1 switches retrying off.
     ///
-    /// Correcting a wrong clock takes one more request, which is not counted.
+    /// Correcting a wrong clock takes one more request, which is not counted. Nor is a 429 while this client's other
+    /// requests get through, up to 100 times.
     pub fn attempts(self, attempts: u32) -> Self {
         Self { attempts, ..self }
     }
@@ -41,54 +47,124 @@ impl RetryPolicy {
         Self { max_delay: delay, ..self }
     }
 
-    /// How long to wait after failed attempt number `attempt`, or `None` to give up.
-    pub(super) fn delay(
-        &self,
-        error: &Error,
-        attempt: u32,
-        repeatable: bool,
-        asked: Option<Duration>,
-    ) -> Option<Duration> {
-        let retry = match error.kind() {
-            ErrorKind::Connect { .. } => true,
-            ErrorKind::Api(api) => api.code == ErrorCode::ApiOffline || is_refused_timestamp(error),
-            ErrorKind::ConnectionLost { .. }
-            | ErrorKind::Timeout
-            | ErrorKind::Status { status: 429 | 502..=504, .. } => repeatable,
-            _ => false,
-        };
-        if !retry || attempt >= self.attempts || asked.is_some_and(|asked| asked > self.max_delay) {
-            return None;
-        }
-        let ceiling = self.first_delay.saturating_mul(2_u32.saturating_pow(attempt - 1)).min(self.max_delay);
-        let backoff = ceiling - ceiling / 2000 * fastrand::u32(0..=1000);
-        Some(backoff.max(asked.unwrap_or_default()))
+    fn backoff(&self, earlier_failures: u32) -> Duration {
+        let doubled = self.first_delay.saturating_mul(2_u32.saturating_pow(earlier_failures));
+        let ceiling = doubled.min(self.max_delay);
+        let jitter = ceiling.mul_f64(fastrand::f64() / 2.0);
+        ceiling.saturating_sub(jitter)
     }
 }
 
-pub(super) fn is_refused_timestamp(error: &Error) -> bool {
-    error.api().and_then(crate::protocol::error::ApiError::denial) == Some(Denial::TimestampOutsideWindow)
+/// What a failure says about sending the request again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Prospect {
+    /// The same would happen again.
+    Hopeless,
+    /// It may pass, and the request may have run.
+    MayHaveRun,
+    /// It may pass, and the request did not run.
+    DidNotRun,
+    /// A rate limiter held the request back.
+    Throttled,
+}
+
+impl Prospect {
+    pub fn of(error: &Error) -> Self {
+        match error.kind() {
+            ErrorKind::Connect { .. } if error.is_lasting() => Self::Hopeless,
+            ErrorKind::Connect { .. } => Self::DidNotRun,
+            ErrorKind::Api(_) if error.is_offline() || error.is_refused_timestamp() => Self::DidNotRun,
+            ErrorKind::Status { status, .. } if status::is_throttled(*status) => Self::Throttled,
+            ErrorKind::Status { status, .. } if status::may_pass(*status) => Self::MayHaveRun,
+            ErrorKind::ConnectionLost { .. } | ErrorKind::Timeout => Self::MayHaveRun,
+            _ => Self::Hopeless,
+        }
+    }
+}
+
+/// The failures of one request so far.
+pub(super) struct Retries {
+    policy: RetryPolicy,
+    effect: Effect,
+    failures: u32,
+    /// The failures that were only a turn lost to the client's other requests, and that cost no attempt.
+    turns_lost: u32,
+    /// How many replies the whole client had got at the latest failure, or at the start.
+    replies_seen: u64,
+}
+
+impl Retries {
+    pub fn new(policy: RetryPolicy, effect: Effect, replies: u64) -> Self {
+        Self { policy, effect, failures: 0, turns_lost: 0, replies_seen: replies }
+    }
+
+    /// How long to wait after a failure, or `None` to give up. `asked` is the reply's `Retry-After`, and `replies`
+    /// how many the whole client has got by now.
+    pub fn delay(&mut self, prospect: Prospect, asked: Option<Duration>, replies: u64) -> Option<Duration> {
+        let may_repeat = match prospect {
+            Prospect::Hopeless => false,
+            Prospect::MayHaveRun => self.effect != Effect::Write,
+            Prospect::DidNotRun | Prospect::Throttled => true,
+        };
+        let asked = asked.unwrap_or_default();
+        if !may_repeat || self.policy.attempts <= 1 || asked > self.policy.max_delay {
+            return None;
+        }
+        // Concurrent requests compete for what a rate limiter allows, so some lose many times while all is well.
+        let others_got_through = replies != self.replies_seen;
+        if prospect == Prospect::Throttled && others_got_through && self.turns_lost < MAX_TURNS_LOST {
+            self.turns_lost += 1;
+        }
+        self.replies_seen = replies;
+        let backoff = self.policy.backoff(self.failures);
+        self.failures = self.failures.saturating_add(1);
+        let attempts_spent = self.failures - self.turns_lost;
+        (attempts_spent < self.policy.attempts).then_some(backoff.max(asked))
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::protocol::error::Outcome;
+
+    fn seconds(count: u64) -> Duration {
+        Duration::from_secs(count)
+    }
+
+    fn reading(attempts: u32) -> Retries {
+        let policy = RetryPolicy::default().attempts(attempts).first_delay(seconds(2)).max_delay(seconds(10));
+        Retries::new(policy, Effect::Read, 0)
+    }
 
     #[test]
     fn delays_double_with_jitter_up_to_the_limit() {
-        let policy =
-            RetryPolicy::default().attempts(100).first_delay(Duration::from_secs(2)).max_delay(Duration::from_secs(10));
-        let error = Error::new(ErrorKind::Timeout, Outcome::Unknown);
-        for (attempt, ceiling) in [(1, 2), (2, 4), (3, 8), (4, 10), (99, 10)] {
-            let ceiling = Duration::from_secs(ceiling);
-            let delays: Vec<_> = (0..50).filter_map(|_| policy.delay(&error, attempt, true, None)).collect();
-            assert_eq!(delays.len(), 50);
-            assert!(delays.iter().all(|delay| (ceiling / 2..=ceiling).contains(delay)), "{delays:?}");
-            assert!(delays.iter().any(|delay| *delay != delays[0]));
+        let mut retries = reading(100);
+        let delays: Vec<_> = std::iter::from_fn(|| retries.delay(Prospect::MayHaveRun, None, 0)).collect();
+        assert_eq!(delays.len(), 99);
+        let ceilings = [2, 4, 8].into_iter().chain(std::iter::repeat(10)).map(seconds);
+        for (delay, ceiling) in delays.iter().zip(ceilings) {
+            assert!((ceiling / 2..=ceiling).contains(delay), "{delays:?}");
         }
-        assert_eq!(policy.delay(&error, 100, true, None), None);
-        assert_eq!(policy.delay(&error, 1, true, Some(Duration::from_secs(9))), Some(Duration::from_secs(9)));
-        assert_eq!(policy.delay(&error, 1, true, Some(Duration::from_secs(11))), None);
+        assert!(delays[3..].iter().any(|delay| *delay != delays[3]));
+    }
+
+    #[test]
+    fn a_requested_wait_is_kept_or_the_request_is_given_up() {
+        assert_eq!(reading(4).delay(Prospect::Throttled, Some(seconds(9)), 0), Some(seconds(9)));
+        assert_eq!(reading(4).delay(Prospect::Throttled, Some(seconds(11)), 0), None);
+    }
+
+    #[test]
+    fn only_a_turn_lost_to_other_requests_costs_no_attempt() {
+        for (attempts, prospect, replies_between, repeats) in [
+            (4, Prospect::Throttled, 0, 3),
+            (4, Prospect::Throttled, 1, 103),
+            (4, Prospect::MayHaveRun, 1, 3),
+            (1, Prospect::Throttled, 1, 0),
+        ] {
+            let mut retries = reading(attempts);
+            let delays = (1..).map_while(|failure| retries.delay(prospect, None, failure * replies_between));
+            assert_eq!(delays.count(), repeats);
+        }
     }
 }

@@ -1,249 +1,201 @@
-//! One HTTP exchange with the store: stamp, sign, send, and repeat what is safe to repeat.
+//! One exchange with the store: stamp, sign, send, and repeat what is safe to repeat.
 
-use std::io::Write;
-use std::sync::atomic::{AtomicI64, Ordering};
-use std::time::{Duration, Instant, SystemTime};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
-use bytes::Bytes;
 use jiff::Timestamp;
-use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
-use reqwest::{Method, Request, Response, Url};
-use tracing::{Instrument, Span, field};
+use reqwest::header::HeaderValue;
+use reqwest::{Method, Request};
+use tracing::{Instrument, Span};
 
 use super::auth::Auth;
-use super::retry::is_refused_timestamp;
-use super::settings::BatchLimits;
-use super::{RetryPolicy, endpoint};
+use super::connections::Connections;
+use super::job::Job;
+use super::pace::Pacer;
+use super::response::{self, Failure};
+use super::retry::{Prospect, Retries};
+use super::settings::{AUTHORIZATION, BINARY_ENCODING, Settings};
+use super::trace::{self, Effort};
 use crate::model::types::BinaryEncoding;
-use crate::protocol::error::{Error, ErrorCode, ErrorKind, Outcome};
-use crate::protocol::reply::{self, Reply, charset};
+use crate::protocol::envelope;
+use crate::protocol::error::{Error, ErrorKind, Outcome};
+use crate::protocol::reply::Reply;
 
-/// Users filter their logs by it, so it stays the same wherever this code moves.
-const TRACE_TARGET: &str = "miva_core::client::transport";
-
-pub(super) const AUTHORIZATION: HeaderName = HeaderName::from_static("x-miva-api-authorization");
-pub(super) const BINARY_ENCODING: HeaderName = HeaderName::from_static("x-miva-api-binary-encoding");
-pub(super) const OPERATION_TIMEOUT: HeaderName = HeaderName::from_static("x-miva-api-timeout");
-
+#[derive(Clone)]
 pub(crate) struct Transport {
-    pub(super) http: reqwest::Client,
-    pub(super) url: Url,
-    pub(super) auth: Auth,
-    pub(super) headers: HeaderMap,
-    pub(super) timeout: Duration,
-    pub(super) timestamps: bool,
-    pub(super) always_base64: bool,
-    pub(super) retry: RetryPolicy,
-    pub(super) max_reply_bytes: usize,
-    pub batch: BatchLimits,
+    connections: Arc<Connections>,
+    shared: Arc<Shared>,
+}
+
+/// What all of a client's clones have in common, whichever connections they use.
+struct Shared {
+    settings: Settings,
+    auth: Auth,
+    pacer: Option<Pacer>,
     /// Seconds by which the store's clock is ahead of ours.
-    pub(super) clock_offset: AtomicI64,
-}
-
-pub(crate) struct Job<'a> {
-    /// What traces call it.
-    pub label: &'a str,
-    /// The body's members, without braces and timestamp.
-    pub members: &'a [u8],
-    pub repeatable: bool,
-    pub base64: bool,
-}
-
-/// What a failed attempt leaves behind, for trying again or for giving up.
-#[derive(Default)]
-struct Hints {
-    date: Option<HeaderValue>,
-    retry_after: Option<Duration>,
-    leading_results: Option<Reply>,
+    clock_offset: AtomicI64,
+    /// How many requests have got through to the store.
+    replies: AtomicU64,
 }
 
 impl Transport {
-    pub async fn exchange(&self, job: &Job<'_>) -> Result<Reply, Error> {
-        let span = tracing::info_span!(
-            target: TRACE_TARGET,
-            "miva_call",
-            function = job.label,
-            attempt = field::Empty,
-            status = field::Empty,
-            elapsed_ms = field::Empty
-        );
-        if span.is_disabled() {
-            return self.attempts(job, &span).await;
-        }
+    pub(super) fn new(connections: Connections, settings: Settings, auth: Auth, pacer: Option<Pacer>) -> Self {
+        let shared = Shared { settings, auth, pacer, clock_offset: 0.into(), replies: 0.into() };
+        Self { connections: Arc::new(connections), shared: Arc::new(shared) }
+    }
+
+    pub(super) fn with_new_connections(&self) -> Option<Self> {
+        Some(Self { connections: Arc::new(self.connections.renew()?), shared: Arc::clone(&self.shared) })
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.shared.settings
+    }
+
+    pub(super) fn proxy(&self) -> Option<String> {
+        self.connections.proxy()
+    }
+
+    /// Fails outside a Tokio runtime, where reqwest would panic.
+    pub fn runtime() -> Result<tokio::runtime::Handle, Error> {
+        tokio::runtime::Handle::try_current()
+            .map_err(|_| Error::config("the client", "needs a Tokio runtime; outside one, use the `blocking` feature"))
+    }
+
+    pub async fn exchange(&self, job: &Job<'_>) -> (Result<Reply, Error>, Effort) {
         let started = Instant::now();
-        let result = self.attempts(job, &span).instrument(span.clone()).await;
-        span.record("elapsed_ms", u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX));
-        result
+        let deadline = self.settings().deadline.map(|limit| started + limit);
+        let span = trace::request_span(&job.label);
+        let mut effort = Effort::default();
+        let result = self.attempts(job, deadline, &span, &mut effort).instrument(span.clone()).await;
+        effort.stop_clock(started, &span);
+        (result, effort)
     }
 
-    async fn attempts(&self, job: &Job<'_>, span: &Span) -> Result<Reply, Error> {
-        let (mut attempt, mut clock_corrected, mut may_have_run) = (1_u32, false, false);
+    async fn attempts(
+        &self,
+        job: &Job<'_>,
+        deadline: Option<Instant>,
+        span: &Span,
+        effort: &mut Effort,
+    ) -> Result<Reply, Error> {
+        Self::runtime()?;
+        let mut retries = Retries::new(self.settings().retry, job.effect, self.replies());
+        let mut clock_corrected = false;
+        let mut may_have_run = false;
         loop {
-            span.record("attempt", attempt.saturating_add(clock_corrected.into()));
-            let mut hints = Hints::default();
-            let error = match self.attempt(job, span, &mut hints).await {
+            let mut failure = match self.attempt(job, deadline, span, effort).await {
                 Ok(reply) => return Ok(reply),
-                Err(error) => error,
+                Err(failure) => failure,
             };
-            // A wrong clock is no failure of the store, so correcting it costs neither an attempt nor a wait.
-            if is_refused_timestamp(&error) && self.correct_clock(&hints) && !clock_corrected {
-                clock_corrected = true;
-                continue;
+            if failure.error.is_refused_timestamp()
+                && let Some(store_time) = failure.date
+            {
+                self.follow_clock(store_time);
+                // A wrong clock is no failure of the store, so correcting it once costs neither an attempt nor a wait.
+                if !clock_corrected {
+                    clock_corrected = true;
+                    continue;
+                }
             }
-            may_have_run |= error.outcome() == Outcome::Unknown;
-            let Some(delay) = self.retry.delay(&error, attempt, job.repeatable, hints.retry_after) else {
-                let error = if may_have_run { error.with_outcome(Outcome::Unknown) } else { error };
-                return match hints.leading_results {
-                    Some(reply) => Ok(Reply { interruption: Some(error), ..reply }),
-                    None => Err(error),
-                };
+            may_have_run |= failure.error.outcome() == Outcome::Unknown;
+            let delay = retries.delay(Prospect::of(&failure.error), failure.retry_after, self.replies());
+            let Some(delay) = delay.filter(|delay| *delay < time_left(deadline)) else {
+                // A refusal of the last attempt says nothing of the earlier ones.
+                if may_have_run {
+                    failure.error = failure.error.with_outcome(Outcome::Unknown);
+                }
+                return give_up(*failure);
             };
-            tracing::debug!(target: TRACE_TARGET, attempt, delay_ms = delay.as_millis(), outcome = ?error.outcome(), "retrying");
+            trace::retrying(effort.attempts, delay, &failure.error);
             tokio::time::sleep(delay).await;
-            attempt += 1;
         }
     }
 
-    async fn attempt(&self, job: &Job<'_>, span: &Span, hints: &mut Hints) -> Result<Reply, Error> {
-        if tokio::runtime::Handle::try_current().is_err() {
-            return Err(Error::config("the client", "needs a Tokio runtime; outside one, use the `blocking` feature"));
+    async fn attempt(
+        &self,
+        job: &Job<'_>,
+        deadline: Option<Instant>,
+        span: &Span,
+        effort: &mut Effort,
+    ) -> Result<Reply, Box<Failure>> {
+        let settings = self.settings();
+        let encoding = match settings.binary_encoding {
+            BinaryEncoding::Base64 => BinaryEncoding::Base64,
+            BinaryEncoding::Text => job.encoding,
+        };
+        let mut request = match deadline {
+            None => self.request(job, encoding).await?,
+            Some(_) => {
+                let in_time = tokio::time::timeout(time_left(deadline), self.request(job, encoding)).await;
+                in_time.unwrap_or_else(|_| Err(too_late()))?
+            }
+        };
+        let timeout = settings.timeout.min(time_left(deadline));
+        if timeout.is_zero() {
+            return Err(too_late().into());
         }
-        let encoding = if job.base64 || self.always_base64 { BinaryEncoding::Base64 } else { BinaryEncoding::Text };
-        let response = self.http.execute(self.request(job, encoding).await?).await.map_err(network_error)?;
-        let (status, headers) = (response.status().as_u16(), response.headers());
-        span.record("status", status);
-        let text = |name| headers.get(name).and_then(|value| value.to_str().ok());
-        hints.date = headers.get(header::DATE).cloned();
-        hints.retry_after = text(header::RETRY_AFTER).and_then(|value| retry_after(value, text(header::DATE)));
-        let content_range = text(header::CONTENT_RANGE).map(str::to_owned);
-        if (300..400).contains(&status) {
-            let location = text(header::LOCATION).and_then(|location| self.url.join(location).ok());
-            // 303 is what a server says once it has processed a POST.
-            return Err(redirect(location.as_ref(), if status == 303 { Outcome::Unknown } else { Outcome::Rejected }));
+        *request.timeout_mut() = Some(timeout);
+        effort.attempts = effort.attempts.saturating_add(1);
+        span.record("attempt", effort.attempts);
+        let mut response = self.connections.send(request, job.connection).await?;
+        span.record("status", response.status().as_u16());
+        if self.connections.may_follow_redirects() {
+            response::check_origin(&response, &settings.url)?;
         }
-        if response.url().path() != self.url.path() || response.url().authority() != self.url.authority() {
-            // The caller's own client followed a redirect.
-            return Err(redirect(Some(response.url()), Outcome::Unknown));
-        }
-        let mut body = Vec::new();
-        let read = self.read_body(response, &mut body).await;
-        let body = Bytes::from(body);
-        if !(200..300).contains(&status) {
-            return Err(status_error(status, &body, hints.retry_after).with_body(body, encoding));
-        }
-        let reply = Reply { is_partial: status == 206, content_range, body, encoding, interruption: None };
-        if let Err(error) = read {
-            hints.leading_results = Some(reply).filter(|reply| charset::trim(&reply.body).starts_with(b"["));
-            return Err(error);
-        }
-        match repeatable_refusal(&reply.body) {
-            Some(error) => Err(error.with_body(reply.body, encoding)),
-            None => Ok(reply),
-        }
+        let reply = response::read(&mut response, settings, job.effect, encoding).await?;
+        self.shared.replies.fetch_add(1, Ordering::Relaxed);
+        Ok(reply)
     }
 
+    /// The wait for the rate limit comes first, so that the timestamp is fresh.
     async fn request(&self, job: &Job<'_>, encoding: BinaryEncoding) -> Result<Request, Error> {
-        let mut body = Vec::with_capacity(job.members.len() + 48);
-        body.push(b'{');
-        body.extend_from_slice(job.members);
-        if self.timestamps {
-            let now = Timestamp::now().as_second() + self.clock_offset.load(Ordering::Relaxed);
-            // Writing to a Vec cannot fail.
-            let _ = write!(body, ",\"Miva_Request_Timestamp\":{now}");
+        if let Some(pacer) = &self.shared.pacer {
+            pacer.wait_for_turn().await;
         }
-        body.push(b'}');
-        let mut request = Request::new(Method::POST, self.url.clone());
-        *request.headers_mut() = self.headers.clone();
-        request.headers_mut().insert(AUTHORIZATION, self.auth.header(&body).await?);
+        let settings = self.settings();
+        let timestamp = settings.timestamps.then(|| self.store_time());
+        let body = envelope::seal(&job.members, timestamp);
+        let authorization = self.shared.auth.header(&body).await?;
+        let mut request = Request::new(Method::POST, settings.url.clone());
+        *request.headers_mut() = settings.headers.clone();
+        request.headers_mut().insert(AUTHORIZATION, authorization);
         if encoding == BinaryEncoding::Base64 {
             request.headers_mut().insert(BINARY_ENCODING, HeaderValue::from_static("base64"));
         }
-        *request.timeout_mut() = Some(self.timeout);
         *request.body_mut() = Some(body.into());
         Ok(request)
     }
 
-    async fn read_body(&self, mut response: Response, body: &mut Vec<u8>) -> Result<(), Error> {
-        let limit = self.max_reply_bytes;
-        let too_large = || Error::new(ErrorKind::TooLarge { limit }, Outcome::Unknown);
-        let announced = response.content_length().map_or(Ok(0), usize::try_from).map_err(|_| too_large())?;
-        if announced > limit {
-            return Err(too_large());
-        }
-        while let Some(chunk) = response.chunk().await.map_err(network_error)? {
-            if body.len() + chunk.len() > limit {
-                *body = Vec::new();
-                return Err(too_large());
-            }
-            if body.is_empty() {
-                // The announced length is only a hint: a failure to reserve it is no reason to abort.
-                let _ = body.try_reserve_exact(announced);
-            }
-            body.extend_from_slice(&chunk);
-        }
-        Ok(())
+    fn replies(&self) -> u64 {
+        self.shared.replies.load(Ordering::Relaxed)
     }
 
-    fn correct_clock(&self, hints: &Hints) -> bool {
-        let date = hints.date.as_ref().and_then(|date| httpdate::parse_http_date(date.to_str().ok()?).ok());
-        let Some(store_time) = date.and_then(|date| Timestamp::try_from(date).ok()) else { return false };
+    /// In Unix seconds.
+    fn store_time(&self) -> i64 {
+        Timestamp::now().as_second() + self.shared.clock_offset.load(Ordering::Relaxed)
+    }
+
+    fn follow_clock(&self, store_time: Timestamp) {
         let offset = store_time.as_second() - Timestamp::now().as_second();
-        tracing::warn!(target: TRACE_TARGET, offset_seconds = offset, "the store refused a timestamp; following its clock");
-        self.clock_offset.store(offset, Ordering::Relaxed);
-        true
+        trace::following_clock(offset);
+        self.shared.clock_offset.store(offset, Ordering::Relaxed);
     }
 }
 
-/// The two refusals that come before anything runs and may pass. Large bodies are not worth a look.
-fn repeatable_refusal(body: &[u8]) -> Option<Error> {
-    let may_be_one = body.len() < 1024 && str::from_utf8(body).is_ok_and(|text| text.contains("error_code"));
-    let error = may_be_one.then(|| reply::refusal(body))??;
-    (is_offline(&error) || is_refused_timestamp(&error)).then_some(error)
+fn time_left(deadline: Option<Instant>) -> Duration {
+    deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()))
 }
 
-fn is_offline(error: &Error) -> bool {
-    error.api().is_some_and(|api| api.code == ErrorCode::ApiOffline)
+fn too_late() -> Error {
+    Error::new(ErrorKind::Deadline, Outcome::NotSent)
 }
 
-fn status_error(status: u16, body: &[u8], retry_after: Option<Duration>) -> Error {
-    // Only these are known to come before the store is reached. Any other may follow work that it has done.
-    let refused = matches!(status, 400..=407 | 410..=417 | 421 | 426 | 429 | 431 | 451);
-    let own = reply::refusal(body).filter(|error| (refused && status != 429) || is_offline(error));
-    own.unwrap_or_else(|| match status {
-        401 => Error::new(ErrorKind::Unauthorized, Outcome::Rejected),
-        _ => Error::new(
-            ErrorKind::Status { status, retry_after },
-            if refused { Outcome::Rejected } else { Outcome::Unknown },
-        ),
-    })
-}
-
-fn redirect(location: Option<&Url>, outcome: Outcome) -> Error {
-    Error::new(ErrorKind::Redirect { location: location.map(endpoint::without_secrets) }, outcome)
-}
-
-/// A date is measured against the server's own clock, as ours may be wrong.
-fn retry_after(value: &str, date: Option<&str>) -> Option<Duration> {
-    if let Ok(seconds) = value.trim().parse() {
-        return Some(Duration::from_secs(seconds));
+/// Results that came before a break are good, so they are handed over together with the error.
+fn give_up(failure: Failure) -> Result<Reply, Error> {
+    match failure.leading_results {
+        Some(reply) => Ok(Reply { interruption: Some(failure.error), ..reply }),
+        None => Err(failure.error),
     }
-    let now = date.and_then(|date| httpdate::parse_http_date(date).ok()).unwrap_or_else(SystemTime::now);
-    httpdate::parse_http_date(value).ok()?.duration_since(now).ok()
-}
-
-fn network_error(error: reqwest::Error) -> Error {
-    let error = error.without_url();
-    let cause = root_cause(&error);
-    let (kind, outcome) = if error.is_connect() || error.is_builder() {
-        (ErrorKind::Connect { cause }, Outcome::NotSent)
-    } else if error.is_timeout() {
-        (ErrorKind::Timeout, Outcome::Unknown)
-    } else {
-        (ErrorKind::ConnectionLost { cause }, Outcome::Unknown)
-    };
-    Error::new(kind, outcome).with_source(error)
-}
-
-pub(super) fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
-    std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error).to_string()
 }

@@ -1,5 +1,8 @@
 //! One call, checked and written out, and the judgement of its reply.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use bytes::Bytes;
 
 use crate::model::function::{Function, Info};
@@ -7,154 +10,196 @@ use crate::model::record::Record;
 use crate::model::request::{Invalid, Params, Value, Writer, check};
 use crate::model::types::BinaryEncoding;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
-use crate::protocol::reply;
+use crate::protocol::{envelope, progress, reply};
 
 const STORE_CODE: &str = "MIVA_STORE_CODE (`store_code`)";
 const ENVELOPE_KEYS: &[&str] = &["Function", "Store_Code", "Miva_Request_Timestamp", "Operations", "Iterations"];
-const MODULE_KEYS: &[&str] = &["Module_Code", "Module_Function"];
 
-/// A request that passed its checks. Both parts are JSON members without braces around them.
+/// The settings of a client that shape its calls.
+#[derive(Clone)]
+pub(crate) struct Terms {
+    pub store_code: Option<Arc<str>>,
+    pub credential: Credential,
+    pub overlong_text: OverlongText,
+    pub unfinished: Unfinished,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Credential {
+    Token,
+    Ssh,
+}
+
+/// What becomes of text that the store would cut to its column.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum OverlongText {
+    Warn,
+    Refuse,
+    /// For a further round of a call that has been warned of.
+    Ignore,
+}
+
+/// What becomes of a reply that says success and leaves work undone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unfinished {
+    Fail,
+    Accept,
+}
+
+/// What running a call does to the store, from the least harm to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effect {
+    Read,
+    /// A write that the caller says may run twice.
+    #[allow(dead_code)]
+    RepeatableWrite,
+    Write,
+}
+
+/// A request that passed its checks.
 pub(crate) struct Call {
-    pub name: String,
+    pub name: Cow<'static, str>,
     pub info: &'static Info,
-    /// Says which function to run, and in which store.
-    pub envelope: Vec<u8>,
-    pub params: Vec<u8>,
-    pub used_base64: bool,
+    pub effect: Effect,
+    /// The envelope's address and then the parameters, as JSON members without braces around them.
+    pub members: Vec<u8>,
+    address_len: usize,
+    /// How the parameters are written.
+    pub encoding: BinaryEncoding,
     /// The ids that a `processed` count refers to.
     pub ids: Vec<i64>,
+    credential: Credential,
+    unfinished: Unfinished,
 }
 
 impl Call {
-    pub fn of<F: Function>(store_code: Option<&str>, request: &F) -> Result<Self, Error> {
-        Self::new(store_code, request.name(), request.info(), request.params())
+    pub fn of<F: Function>(terms: &Terms, request: &F) -> Result<Self, Error> {
+        Self::new(terms, request.name(), request.info(), request.params())
     }
 
-    pub fn new(store_code: Option<&str>, name: &str, info: &'static Info, params: &Params) -> Result<Self, Error> {
-        let ids: Vec<i64> = match info.processed.and_then(|key| params.get(key)) {
-            Some(Value::List(ids)) => {
-                ids.iter().filter_map(|id| if let Value::Int(id) = id { Some(*id) } else { None }).collect()
-            }
-            _ => Vec::new(),
+    pub fn new(terms: &Terms, name: &str, info: &'static Info, params: &Params) -> Result<Self, Error> {
+        let ids = listed_ids(info, params);
+        let mut out = Writer::default();
+        let address_len = match write(&mut out, terms, name, info, params) {
+            Ok(address_len) => address_len,
+            Err(error) => return Err(error.in_call(name, info).with_unhandled_ids(ids)),
         };
-        let unsent = |error: Error| error.in_function(name).with_unhandled_ids(ids.clone());
-        let invalid = |Invalid { field, problem }| {
-            unsent(Error::new(ErrorKind::InvalidRequest { field, problem }, Outcome::NotSent))
-        };
-        let mut envelope = Writer::default();
-        let module_keys = write_function(&mut envelope, name).map_err(invalid)?;
-        if !info.domain_scope {
-            let store_code = store_code.ok_or_else(|| unsent(Error::config(STORE_CODE, "is not set")))?;
-            envelope.key("Store_Code");
-            envelope.text(store_code);
-        }
-        check(params, info.rules, &[ENVELOPE_KEYS, module_keys]).map_err(invalid)?;
-        let mut body = Writer::default();
-        body.members(params);
-        if let Some(query) = &params.query {
-            query.write(&mut body).map_err(invalid)?;
-        }
         Ok(Self {
-            name: name.to_owned(),
+            // Only a raw call has a name of its own.
+            name: if name == info.name { info.name.into() } else { name.to_owned().into() },
             info,
-            envelope: envelope.bytes,
-            params: body.bytes,
-            used_base64: body.used_base64,
+            effect: if info.is_read { Effect::Read } else { Effect::Write },
+            members: out.bytes,
+            address_len,
+            encoding: if out.used_base64 { BinaryEncoding::Base64 } else { BinaryEncoding::Text },
             ids,
+            credential: terms.credential,
+            unfinished: terms.unfinished,
         })
     }
 
-    /// Appends the members of this call as a request or an operation of its own.
-    pub fn write(&self, out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.envelope);
-        if !self.params.is_empty() {
-            out.push(b',');
-            out.extend_from_slice(&self.params);
-        }
+    /// The members that say which function to run, and in which store.
+    pub fn address(&self) -> &[u8] {
+        &self.members[..self.address_len]
+    }
+
+    /// The other members.
+    pub fn params(&self) -> &[u8] {
+        self.members.get(self.address_len + ",".len()..).unwrap_or_default()
     }
 
     /// Makes `error` this call's failure. Ids count as unhandled unless the store says that it reached them.
-    pub fn failed(&self, error: Error) -> Error {
-        let left = self.ids_after(error.api().and_then(|api| api.processed));
-        error.in_function(&self.name).with_unhandled_ids(left)
+    pub fn failed(&self, mut error: Error) -> Error {
+        if self.credential == Credential::Ssh
+            && let Some(api) = error.api_mut()
+        {
+            api.answers_ssh = true;
+        }
+        let processed = error.api().and_then(|api| api.processed);
+        error.in_call(&self.name, self.info).with_unhandled_ids(self.ids_after(processed.unwrap_or(0)))
     }
 
     /// Decodes this call's reply into `response`. A success that is not finished is an error, unless accepted.
-    pub fn conclude(
-        &self,
-        body: Bytes,
-        encoding: BinaryEncoding,
-        accept_unfinished: bool,
-        response: &mut dyn Record,
-    ) -> Result<(), Error> {
-        let error = match reply::decode_into(&body, encoding, response) {
-            Ok(_) if self.overcounts(response) => {
-                self.failed(Error::protocol(format!("`processed` is more than the {} ids sent", self.ids.len())))
-            }
-            Ok(_) if accept_unfinished => return Ok(()),
-            Ok(flag) => match self.unfinished(flag, response) {
-                None => return Ok(()),
-                Some(error) => error.in_function(&self.name),
-            },
+    pub fn conclude(&self, body: Bytes, encoding: BinaryEncoding, response: &mut dyn Record) -> Result<(), Error> {
+        let error = match self.decode(&body, encoding, response) {
+            Ok(None) => return Ok(()),
+            Ok(Some(_)) if self.unfinished == Unfinished::Accept => return Ok(()),
+            Ok(Some(unfinished)) => unfinished.in_call(&self.name, self.info),
             Err(error) => self.failed(error),
         };
         Err(error.with_body(body, encoding))
     }
 
-    fn overcounts(&self, response: &mut dyn Record) -> bool {
-        self.info.processed.is_some()
-            && response.field_mut::<i64>("processed").is_some_and(|count| *count > self.ids.len() as i64)
-    }
-
-    fn unfinished(&self, flag: Option<(&str, &str)>, response: &mut dyn Record) -> Option<Error> {
-        let error = |reason: String| Error::new(ErrorKind::Unfinished { reason }, Outcome::Incomplete);
-        if let Some(id) = self.paused_session(response) {
-            let reason = "the store paused the work; `Client::finish` drives it to the end";
-            return Some(error(reason.to_owned()).with_session_id(id));
+    /// On success, gives the error that says what the store left undone, if anything.
+    fn decode(&self, body: &[u8], encoding: BinaryEncoding, response: &mut dyn Record) -> Result<Option<Error>, Error> {
+        let flag = reply::decode_into(body, encoding, response)?;
+        let left = self.unprocessed_ids(response)?;
+        if let Some((_, key)) = self.info.resume
+            && let Some(id) = progress::paused_session(response, key)?
+        {
+            let error = Error::unfinished("the store paused the work; `Client::finish` drives it to the end");
+            return Ok(Some(error.with_session_id(id)));
         }
         if let Some((key, value)) = flag {
-            return Some(error(format!("the reply has `{key}: {value}`")));
+            return Ok(Some(Error::unfinished(format!("the reply has `{key}: {value}`"))));
         }
-        if self.info.data_is_errors && response.has_items("data") {
-            return Some(error("the reply's `data` lists what failed".to_owned()));
+        if self.info.data_is_errors
+            && let Some(failures) = progress::logged_failures(response, body)
+        {
+            return Ok(Some(Error::unfinished(failures)));
         }
-        self.info.processed?;
-        let left = self.ids_after(response.field_mut::<i64>("processed").copied());
-        let reason =
-            format!("{} of {} ids were not handled; `Client::finish` sends the rest", left.len(), self.ids.len());
-        (!left.is_empty()).then(|| error(reason).with_unhandled_ids(left))
+        if left.is_empty() {
+            return Ok(None);
+        }
+        let sent = self.ids.len();
+        let reason = format!("{} of {sent} ids were not handled; `Client::finish` sends the rest", left.len());
+        Ok(Some(Error::unfinished(reason).with_unhandled_ids(left)))
     }
 
-    fn paused_session(&self, response: &mut dyn Record) -> Option<String> {
-        let (_, key) = self.info.resume?;
-        let completed = response.field_mut::<Option<bool>>("completed").is_some_and(|flag| *flag == Some(true));
-        // The store takes a blank id as none, and would start the work a second time.
-        response.field_mut::<Option<String>>(key)?.clone().filter(|id| !completed && !id.trim().is_empty())
+    fn unprocessed_ids(&self, response: &mut dyn Record) -> Result<Vec<i64>, Error> {
+        if self.info.processed.is_none() {
+            return Ok(Vec::new());
+        }
+        let processed = *progress::processed(response)?;
+        if processed > self.ids.len() as i64 {
+            return Err(Error::protocol(format!("`processed` is more than the {} ids sent", self.ids.len())));
+        }
+        Ok(self.ids_after(processed))
     }
 
-    fn ids_after(&self, processed: Option<i64>) -> Vec<i64> {
-        let handled = processed.and_then(|count| usize::try_from(count).ok()).unwrap_or(0);
+    fn ids_after(&self, processed: i64) -> Vec<i64> {
+        let handled = usize::try_from(processed).unwrap_or(0);
         self.ids.get(handled..).unwrap_or_default().to_vec()
     }
 }
 
-/// Writes the members that name the function, and gives the further keys that they take up.
-fn write_function(out: &mut Writer, name: &str) -> Result<&'static [&'static str], Invalid> {
-    let mut parts = name.split(':');
-    out.key("Function");
-    match [parts.next(), parts.next(), parts.next(), parts.next()] {
-        [Some(function), None, ..] if !function.is_empty() && function != "Module" => {
-            out.text(function);
-            Ok(&[])
-        }
-        [Some("Module"), Some(code), Some(function), None] if !code.is_empty() && !function.is_empty() => {
-            out.text("Module");
-            out.key("Module_Code");
-            out.text(code);
-            out.key("Module_Function");
-            out.text(function);
-            Ok(MODULE_KEYS)
-        }
-        _ => Err(Invalid::new("Function", "must be a function's name or `Module:CODE:FUNC`")),
+/// Checks and writes a call's members, and gives the length of its address.
+fn write(out: &mut Writer, terms: &Terms, name: &str, info: &Info, params: &Params) -> Result<usize, Error> {
+    let store = match &terms.store_code {
+        _ if info.domain_scope => None,
+        Some(code) => Some(&**code),
+        None => return Err(Error::config(STORE_CODE, "is not set")),
+    };
+    let module_keys = envelope::address(out, name, store).map_err(not_sent)?;
+    let address_len = out.bytes.len();
+    check(params, info.rules, &[ENVELOPE_KEYS, module_keys]).map_err(not_sent)?;
+    out.members(params);
+    if let Some(query) = &params.query {
+        query.write(out).map_err(not_sent)?;
     }
+    let _ = terms.overlong_text;
+    Ok(address_len)
+}
+
+fn not_sent(Invalid { field, problem }: Invalid) -> Error {
+    Error::new(ErrorKind::InvalidRequest { field, problem }, Outcome::NotSent)
+}
+
+fn listed_ids(info: &Info, params: &Params) -> Vec<i64> {
+    let Some(Value::List(items)) = info.processed.and_then(|key| params.get(key)) else { return Vec::new() };
+    let as_id = |item: &Value| match item {
+        Value::Int(id) => Some(*id),
+        _ => None,
+    };
+    items.iter().filter_map(as_id).collect()
 }

@@ -196,8 +196,11 @@ async fn a_failed_request_keeps_earlier_results_and_holds_back_later_calls() {
         (Fault::StatusBefore(502), "++UUNN", "110000"),
         (Fault::StatusAfter(504), "++UUNN", "111100"),
         (Fault::StatusAfter(200), "++UUNN", "111100"),
-        (Fault::StatusBefore(403), "++RRNN", "110000"),
-        (Fault::TooManyRequests(0), "++RRNN", "110000"),
+        (Fault::StatusAfter(404), "++UUNN", "111100"),
+        (Fault::StatusAfter(302), "++UUNN", "111100"),
+        (Fault::StatusBefore(403), "++UUNN", "110000"),
+        (Fault::StatusBefore(413), "++RRNN", "110000"),
+        (Fault::TooManyRequests(0), "++++++", "111111"),
         (Fault::Offline, "++++++", "111111"),
         (Fault::ClockSkew(-900), "++++++", "111111"),
     ];

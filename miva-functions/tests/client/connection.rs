@@ -46,8 +46,7 @@ async fn no_redirect_is_followed() {
         let mock = Mock::script([reply(status, &[("Location", &format!("{}?session={TOKEN}", target.url))], "")]);
         let error = mock.client().send(&read()).await.unwrap_err();
         assert!(matches!(error.kind(), ErrorKind::Redirect { location: Some(url), .. } if *url == target.url));
-        let outcome = if status == 303 { Outcome::Unknown } else { Outcome::Rejected };
-        assert_eq!((error.outcome(), mock.count()), (outcome, 1));
+        assert_eq!((error.outcome(), mock.count()), (Outcome::Rejected, 1));
         assert_says(&error, &target.url);
         assert_no_secret(&printed(&error));
     }

@@ -67,7 +67,7 @@ fn every_setting_is_read() {
     }
     let mock = Mock::script([json(EMPTY_PAGE)]);
     for mode in ["async", "blocking"] {
-        let more = [("MIVA_SIGNING_DIGEST", " SHA-1"), ("MIVA_TIMEOUT", "50.5")];
+        let more = [("MIVA_SIGNING_DIGEST", " SHA-1"), ("MIVA_TIMEOUT", "30.5")];
         let all = settings(&mock).into_iter().chain(more.map(|(name, value)| (name, value.to_owned())));
         // As a file with Windows line ends leaves them.
         let output = run_child(all.map(|(name, value)| (name, value + "\r")).chain([(CHILD_MARK, mode.to_owned())]));
@@ -76,7 +76,7 @@ fn every_setting_is_read() {
         let request = mock.last();
         assert_eq!(request.authorization(), format!("MIVA-HMAC-SHA1 {TOKEN}:{}", openssl_hmac("sha1", &request.body)));
         assert_eq!(request.header("Authorization"), Some(&*format!("Basic {BASIC}")));
-        assert_eq!(request.header("X-Miva-API-Timeout"), Some("25"));
+        assert_eq!(request.header("X-Miva-API-Timeout"), Some("15"));
         assert_eq!(request.json()["Store_Code"], "SHOP");
     }
     assert_eq!(mock.count(), 2);

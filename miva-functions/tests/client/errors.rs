@@ -8,7 +8,7 @@ use miva_sandbox::Sandbox;
 use serde_json::json;
 
 use crate::mock::{Answer, Connect, Mock, gateway, json, offline, refusal, reply};
-use crate::support::{CUSTOMER, KEY, TOKEN, assert_no_secret, assert_says, builder_for, printed, write};
+use crate::support::{CUSTOMER, KEY, TOKEN, assert_no_secret, assert_says, builder_for, printed, read, write};
 
 async fn failure(answer: Answer) -> Error {
     let error = Mock::script([answer]).client().send(&write()).await.unwrap_err();
@@ -160,8 +160,10 @@ async fn what_is_not_an_api_reply_has_its_own_error() {
 
 #[tokio::test]
 async fn an_http_status_says_whether_the_call_may_have_run() {
-    let rejected = [400, 403, 404, 413, 429].map(|status| (status, Outcome::Rejected));
-    let unknown = [408, 409, 422, 499, 500, 502, 503, 504, 524].map(|status| (status, Outcome::Unknown));
+    let rejected = [407, 413, 414, 421, 429, 431].map(|status| (status, Outcome::Rejected));
+    // An error page, or a firewall that inspects replies, can give each of these after the store has worked.
+    let unknown = [400, 403, 404, 405, 406, 408, 409, 410, 412, 418, 422, 451, 499, 500, 502, 503, 504, 521, 524]
+        .map(|status| (status, Outcome::Unknown));
     let gateway_json = r#"{"success":false,"errors":[{"code":1015,"message":"Blocked"}]}"#;
     for (expected, outcome) in rejected.into_iter().chain(unknown) {
         for answer in [gateway(expected), reply(expected, &[], gateway_json)] {
@@ -178,6 +180,31 @@ async fn an_http_status_says_whether_the_call_may_have_run() {
         assert_says(&error, "MIVA_HTTP_USER");
     }
     assert_eq!(failure(reply(500, &[], r#"{"success":1}"#)).await.outcome(), Outcome::Unknown);
+}
+
+#[tokio::test]
+async fn what_may_be_an_error_page_keeps_its_advice_and_leaves_only_a_write_in_doubt() {
+    let moved = |status| reply(status, &[("Location", "/sorry.html")], "");
+    let redirects = [301, 302, 303, 307, 308].map(|status| (moved(status), "use the final URL"));
+    let pages = [(gateway(403), "firewall"), (gateway(404), "json.mvc"), (gateway(405), "json.mvc")];
+    for (answer, advice) in redirects.into_iter().chain(pages) {
+        let of_write = failure(answer.clone()).await;
+        assert_eq!(of_write.outcome(), Outcome::Unknown, "{of_write}");
+        assert_says(&of_write, advice);
+        assert_says(&of_write, "may or may not have run");
+        let of_read = Mock::script([answer]).client().send(&read()).await.unwrap_err();
+        assert_eq!(of_read.outcome(), Outcome::Rejected, "{of_read}");
+        assert_says(&of_read, advice);
+    }
+}
+
+#[tokio::test]
+async fn the_stores_own_error_is_believed_under_a_status_that_a_web_server_put_on_it() {
+    for status in [400, 403, 404, 416] {
+        let error = failure(reply(status, &[], refusal("access_denied", "Access denied"))).await;
+        assert_eq!((error.outcome(), error.api().unwrap().denial()), (Outcome::Rejected, Some(Denial::Credentials)));
+    }
+    assert_eq!(failure(reply(504, &[], refusal("timeout", "Upstream timed out"))).await.outcome(), Outcome::Unknown);
 }
 
 #[tokio::test]

@@ -85,7 +85,7 @@ async fn an_interruption_keeps_what_the_earlier_rounds_said() {
     for (interruption, outcome) in [
         (cut(), Outcome::Unknown),
         (gateway(504), Outcome::Unknown),
-        (gateway(429), Outcome::Incomplete),
+        (gateway(413), Outcome::Incomplete),
         (json(refusal("MER-DBE-00001", "Database error")), Outcome::Incomplete),
     ] {
         let (error, sent) = list_failure([warned(2, "1"), interruption.clone()]).await;
@@ -104,7 +104,8 @@ async fn an_interruption_keeps_what_the_earlier_rounds_said() {
 async fn without_a_count_no_id_passes_as_handled() {
     for (answer, outcome) in [
         (cut(), Outcome::Unknown),
-        (gateway(403), Outcome::Rejected),
+        (gateway(403), Outcome::Unknown),
+        (gateway(401), Outcome::Rejected),
         (json(refusal("access_denied", "Access denied")), Outcome::Rejected),
         (json(r#"{"success":1}"#), Outcome::Applied),
     ] {
@@ -142,7 +143,7 @@ fn paused(id: &str) -> Answer {
 async fn an_interrupted_session_can_be_taken_up_again() {
     let data = json!({"id": 9, "immutable": false, "branchkey": "k", "name": "Spring"});
     let done = json(json!({"success": 1, "completed": true, "branch_create_session_id": "s2", "data": data}));
-    let mock = Mock::script([paused("s1"), paused("s2"), cut(), gateway(429), done]);
+    let mock = Mock::script([paused("s1"), paused("s2"), cut(), gateway(413), done]);
     let client = mock.client();
     let error = client.finish(&branch()).await.unwrap_err();
     assert_eq!((error.outcome(), error.session_id()), (Outcome::Unknown, Some("s2")));

@@ -129,11 +129,13 @@ async fn the_store_is_told_to_pause_before_the_client_gives_up() {
     let mock = Mock::script([success()]);
     let seconds = Duration::from_secs;
     for (builder, expected) in [
-        (mock.builder(), "60"),
+        (mock.builder(), "20"),
+        (mock.builder().deadline(seconds(12)), "6"),
         (mock.builder().timeout(seconds(30)), "15"),
         (mock.builder().operation_timeout(seconds(7)), "7"),
         (mock.builder().operation_timeout(Duration::ZERO), "1"),
-        (mock.builder().timeout(Duration::MAX), "604800"),
+        (mock.builder().timeout(Duration::MAX).deadline(Duration::MAX), "20"),
+        (mock.builder().operation_timeout(Duration::MAX), "604800"),
     ] {
         builder.build().unwrap().send(&read()).await.unwrap();
         assert_eq!(mock.last().header("X-Miva-API-Timeout"), Some(expected));

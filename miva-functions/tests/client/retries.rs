@@ -19,7 +19,8 @@ fn late(headers: &[(&str, &str)]) -> Answer {
 fn passing_failures() -> Vec<Answer> {
     let truncated = Answer::raw("HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\n{\"success\":1}").then_close();
     let garbled = Answer::raw("not HTTP\r\n\r\n").then_close();
-    vec![cut(), truncated, garbled, gateway(429), gateway(502), gateway(503), gateway(504)]
+    let gateways = [408, 502, 503, 504, 520, 521, 522, 523, 524].map(gateway);
+    [cut(), truncated, garbled].into_iter().chain(gateways).collect()
 }
 
 /// How many requests a read and a write each take, and whether they succeed, when the first meets `answer`.
@@ -44,7 +45,9 @@ async fn a_passing_failure_repeats_a_read_and_never_a_write() {
 
 #[tokio::test]
 async fn a_refusal_that_proves_nothing_ran_repeats_both() {
-    for answer in [offline(), late(&[]), late(&[("Date", "soon")])] {
+    for answer in
+        [offline(), gateway(429), reply(429, &[("Retry-After", "0")], ""), late(&[]), late(&[("Date", "soon")])]
+    {
         assert_eq!(read_and_write(&answer).await, [(2, true); 2]);
     }
 }
@@ -59,7 +62,9 @@ async fn no_other_failure_repeats_either() {
         String::new(),
         "<html>".to_owned(),
     ];
-    for (case, answer) in replies.map(json).iter().chain(&[301, 400, 401, 403, 404, 500].map(gateway)).enumerate() {
+    for (case, answer) in
+        replies.map(json).iter().chain(&[301, 400, 401, 403, 404, 413, 500, 526].map(gateway)).enumerate()
+    {
         assert_eq!(read_and_write(answer).await, [(1, false); 2], "case {case}");
     }
     let lookalike = json(r#"{"success":1,"error_code":"api_offline","data":{"success":0,"error_code":"api_offline"}}"#);
@@ -111,7 +116,7 @@ async fn a_write_waits_for_a_server_that_is_not_listening_yet() {
 async fn attempts_are_bounded() {
     let policy = quick_retries();
     for (policy, expected) in [(policy, 4), (policy.attempts(7), 7), (policy.attempts(1), 1), (policy.attempts(0), 1)] {
-        for (answer, call) in [(gateway(502), read()), (offline(), write())] {
+        for (answer, call) in [(gateway(502), read()), (offline(), write()), (gateway(429), write())] {
             let mock = Mock::script([answer]);
             mock.builder().retry(policy).build().unwrap().send(&call).await.unwrap_err();
             assert_eq!(mock.count(), expected);
@@ -179,7 +184,9 @@ async fn outcomes_are_true_to_the_store() {
         (Fault::CutBefore, Some(Outcome::Unknown), false),
         (Fault::CutAfter, Some(Outcome::Unknown), true),
         (Fault::StatusAfter(504), Some(Outcome::Unknown), true),
-        (Fault::TooManyRequests(0), Some(Outcome::Rejected), false),
+        (Fault::StatusAfter(404), Some(Outcome::Unknown), true),
+        (Fault::StatusBefore(413), Some(Outcome::Rejected), false),
+        (Fault::TooManyRequests(0), None, true),
         (Fault::Offline, None, true),
     ] {
         let sandbox = Sandbox::start().await;

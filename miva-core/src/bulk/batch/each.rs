@@ -16,6 +16,9 @@ use crate::protocol::error::Error;
 /// The results of [`Client::send_each`]: exactly one for each request, in order, failures included.
 ///
 /// Results come a request at a time. To stop early without losing any, end the iterator rather than drop this.
+///
+/// A request goes out only once a result of it is asked for, and then runs to its end whether or not this is polled.
+/// So it is safe to give up waiting for [`next`](Self::next), as in a `select!`, and to ask again later.
 #[must_use = "nothing is sent until the stream is read"]
 pub struct ResponseStream<'a, F: Function>(stream::Fuse<BoxStream<'a, Result<F::Response, Error>>>);
 
@@ -26,17 +29,18 @@ impl Client {
         F: Function + 'a,
         I: IntoIterator<Item = F, IntoIter: Send + 'a>,
     {
-        let client = self.clone();
-        let calls = (requests.into_iter().fuse()).map(move |request| Pending {
-            call: Call::of(client.store_code(), &request),
-            blank_response: blank_response::<F>,
-        });
-        let steps = stream::unfold((Runner::new(self.clone()), calls), |(mut runner, mut calls)| async move {
+        let terms = self.terms.clone();
+        let calls = requests
+            .into_iter()
+            .fuse()
+            .map(move |request| Pending { call: Call::of(&terms, &request), blank_response: blank_response::<F> });
+        let runner = Runner::new(self.transport.clone());
+        let steps = stream::unfold((runner, calls), |(mut runner, mut calls)| async move {
             if !runner.refill(&mut calls) {
                 return None;
             }
-            let results: Vec<_> = runner.step().await.into_iter().map(|answer| typed::<F>(Some(answer))).collect();
-            Some((stream::iter(results), (runner, calls)))
+            let answers = runner.step().await;
+            Some((stream::iter(answers).map(typed::<F>), (runner, calls)))
         });
         ResponseStream(steps.flatten().boxed().fuse())
     }

@@ -1,6 +1,7 @@
 //! Many calls in few requests, each with its own typed result.
 
 mod each;
+mod request;
 mod runner;
 
 use std::any::Any;
@@ -24,10 +25,11 @@ use crate::protocol::error::{Error, ErrorKind, Outcome};
 #[must_use = "a batch does nothing until it is run"]
 pub struct Batch {
     id: u64,
-    requests: Vec<Request>,
+    requests: Vec<Entry>,
 }
 
-struct Request {
+/// A request of any function, not yet checked.
+struct Entry {
     name: String,
     info: &'static Info,
     params: Params,
@@ -52,13 +54,15 @@ fn blank_response<F: Function>() -> Box<dyn Record> {
     Box::new(F::Response::blank())
 }
 
-/// `None` only for a ticket of another batch.
-fn typed<F: Function>(answer: Option<Answer>) -> Result<F::Response, Error> {
-    let response = answer.transpose()?.and_then(|response| (response as Box<dyn Any>).downcast().ok());
-    response.map(|response| *response).ok_or_else(|| {
-        let (field, problem) = ("Ticket".to_owned(), "belongs to another batch".to_owned());
-        Error::new(ErrorKind::InvalidRequest { field, problem }, Outcome::Unknown)
-    })
+fn typed<F: Function>(answer: Answer) -> Result<F::Response, Error> {
+    let response: Box<dyn Any> = answer?;
+    let response = response.downcast().map_err(|_| foreign_ticket())?;
+    Ok(*response)
+}
+
+fn foreign_ticket() -> Error {
+    let kind = ErrorKind::InvalidRequest { field: "Ticket".to_owned(), problem: "belongs to another batch".to_owned() };
+    Error::new(kind, Outcome::Unknown)
 }
 
 impl Batch {
@@ -70,7 +74,7 @@ impl Batch {
 
     /// Appends a call.
     pub fn add<F: Function>(&mut self, request: F) -> Ticket<F> {
-        self.requests.push(Request {
+        self.requests.push(Entry {
             name: request.name().to_owned(),
             info: request.info(),
             params: request.params().clone(),
@@ -99,12 +103,19 @@ impl Default for Batch {
 impl BatchResults {
     /// The result of the call that [`Batch::add`] gave `ticket` for.
     pub fn take<F: Function>(&mut self, ticket: Ticket<F>) -> Result<F::Response, Error> {
-        typed::<F>(self.answers.get_mut(ticket.index).filter(|_| ticket.batch == self.batch).and_then(Option::take))
+        if ticket.batch != self.batch {
+            return Err(foreign_ticket());
+        }
+        let answer = self.answers.get_mut(ticket.index).and_then(Option::take);
+        typed::<F>(answer.ok_or_else(foreign_ticket)?)
     }
 
     /// The failures that have not been taken, each with its call's place in the batch, from 0.
     pub fn errors(&self) -> impl Iterator<Item = (usize, &Error)> {
-        self.answers.iter().enumerate().filter_map(|(index, answer)| Some((index, answer.as_ref()?.as_ref().err()?)))
+        self.answers.iter().enumerate().filter_map(|(index, answer)| match answer {
+            Some(Err(error)) => Some((index, error)),
+            Some(Ok(_)) | None => None,
+        })
     }
 }
 
@@ -115,12 +126,11 @@ impl Client {
     /// request is sent, since later calls may depend on it. Results that had already come are kept, unless the
     /// future is dropped.
     pub async fn run(&self, batch: Batch) -> BatchResults {
-        let client = self.clone();
-        let mut calls = batch.requests.into_iter().map(move |request| Pending {
-            call: Call::new(client.store_code(), &request.name, request.info, &request.params),
+        let mut calls = batch.requests.into_iter().map(|request| Pending {
+            call: Call::new(&self.terms, &request.name, request.info, &request.params),
             blank_response: request.blank_response,
         });
-        let mut runner = Runner::new(self.clone());
+        let mut runner = Runner::new(self.transport.clone());
         let mut answers = Vec::with_capacity(calls.len());
         while runner.refill(&mut calls) {
             answers.extend(runner.step().await.into_iter().map(Some));

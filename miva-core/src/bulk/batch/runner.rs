@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
-use crate::client::{Client, Job};
+use super::request::Request;
+use crate::client::{BatchLimits, Effort, Transport};
 use crate::model::record::Record;
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
-use crate::protocol::multicall::{Multicall, Part};
+use crate::protocol::multicall::{self, Part};
 
 pub(super) type Answer = Result<Box<dyn Record>, Error>;
 
@@ -17,30 +18,33 @@ pub(super) struct Pending {
 }
 
 impl Pending {
-    fn size(&self) -> usize {
-        self.call.as_ref().map_or(0, |call| call.envelope.len() + call.params.len() + 4)
+    fn bytes(&self) -> usize {
+        self.call.as_ref().map_or(0, multicall::bytes_for)
     }
 }
 
 pub(super) struct Runner {
-    client: Client,
+    transport: Transport,
+    /// With `bytes` less what a body holds beside its calls.
+    limits: BatchLimits,
     waiting: VecDeque<Pending>,
     /// The failure of a whole request, or the first unknown outcome, after which nothing more is sent.
     stopped: Option<Error>,
 }
 
 impl Runner {
-    pub fn new(client: Client) -> Self {
-        Self { client, waiting: VecDeque::new(), stopped: None }
+    pub fn new(transport: Transport) -> Self {
+        let mut limits = transport.settings().batch;
+        limits.bytes = limits.bytes.saturating_sub(multicall::BYTES_AROUND_CALLS);
+        Self { transport, limits, waiting: VecDeque::new(), stopped: None }
     }
 
     /// Tops up the waiting calls, and says whether there are any.
     pub fn refill(&mut self, source: &mut dyn Iterator<Item = Pending>) -> bool {
-        let limits = self.client.transport.batch;
-        let mut bytes: usize = self.waiting.iter().map(Pending::size).sum();
-        while self.waiting.is_empty() || (self.waiting.len() < limits.calls && bytes < limits.bytes) {
+        let mut bytes: usize = self.waiting.iter().map(Pending::bytes).sum();
+        while self.waiting.is_empty() || (self.waiting.len() < self.limits.calls && bytes < self.limits.bytes) {
             let Some(pending) = source.next() else { break };
-            bytes += pending.size();
+            bytes += pending.bytes();
             self.waiting.push_back(pending);
         }
         !self.waiting.is_empty()
@@ -51,72 +55,85 @@ impl Runner {
     /// Calls that a paused store did not reach stay waiting. They go out in a new body, stamped and signed afresh,
     /// which leaves no `Range` to get wrong.
     pub async fn step(&mut self) -> Vec<Answer> {
-        let count = self.next_request_len();
-        let calls: Vec<&Call> = self.waiting.range(..count).filter_map(|pending| pending.call.as_ref().ok()).collect();
-        let replies = match &self.stopped {
-            _ if calls.is_empty() => Ok(Vec::new()),
-            Some(cause) => Err(Error::new(ErrorKind::Skipped { cause: cause.clone() }, Outcome::NotSent)),
-            None => send(&self.client, &calls).await,
+        let calls = self.next_calls();
+        let count = calls.len();
+        let (parts, effort) = match (&self.stopped, calls.as_slice()) {
+            (_, []) => (Ok(Vec::new()), Effort::default()),
+            (Some(cause), _) => (Err(skipped(cause)), Effort::default()),
+            (None, [call]) if self.travels_alone(call) => Request::alone(call).send(&self.transport).await,
+            (None, calls) => Request::multicall(calls).send(&self.transport).await,
         };
-        let mut replies = match replies {
-            Ok(replies) => replies.into_iter(),
-            Err(error) => {
-                self.stopped.get_or_insert_with(|| error.clone());
-                vec![Err(error); calls.len()].into_iter()
+        let parts = parts.unwrap_or_else(|error| {
+            self.stop(&error);
+            vec![Err(error); count]
+        });
+        self.answer(parts, effort)
+    }
+
+    /// The leading valid calls that go out together. This is the one place that decides which calls share a request.
+    fn next_calls(&self) -> Vec<&Call> {
+        let mut calls: Vec<&Call> = Vec::with_capacity(self.waiting.len());
+        let mut bytes = 0;
+        for call in self.waiting.iter().filter_map(|pending| pending.call.as_ref().ok()) {
+            bytes += multicall::bytes_for(call);
+            if calls.first().is_some_and(|first| bytes > self.limits.bytes || !can_share_request(first, call)) {
+                break;
             }
-        };
-        let mut answers = Vec::with_capacity(count);
-        while answers.len() < count
-            && let Some(pending) = self.waiting.front()
-        {
-            answers.push(match &pending.call {
-                Err(invalid) => Err(invalid.clone()),
-                Ok(call) => {
-                    let Some(reply) = replies.next() else { break };
-                    reply.map_err(|error| call.failed(error)).and_then(|(body, encoding)| {
-                        let mut response = (pending.blank_response)();
-                        call.conclude(body, encoding, self.client.accept_unfinished, &mut *response).map(|()| response)
-                    })
-                }
-            });
-            self.waiting.pop_front();
+            calls.push(call);
         }
-        let mut errors = answers.iter().filter_map(|answer| answer.as_ref().err());
-        if let Some(unknown) = errors.find(|error| error.outcome() == Outcome::Unknown) {
-            self.stopped.get_or_insert_with(|| unknown.clone());
+        calls
+    }
+
+    /// A call too large for a multicall may still fit under the web server's limit without one around it.
+    fn travels_alone(&self, call: &Call) -> bool {
+        call.info.standalone || multicall::bytes_for(call) > self.limits.bytes
+    }
+
+    /// Gives each part to the next valid call, and answers the invalid calls among and after them.
+    fn answer(&mut self, parts: Vec<Part>, effort: Effort) -> Vec<Answer> {
+        let mut answers = Vec::with_capacity(parts.len());
+        let mut parts = parts.into_iter();
+        while let Some(pending) = self.waiting.front() {
+            let answer = match &pending.call {
+                Ok(call) => {
+                    let Some(part) = parts.next() else { break };
+                    let answer = conclude(call, part, (pending.blank_response)());
+                    effort.report(&call.name, answer.as_ref().err());
+                    answer
+                }
+                Err(invalid) => {
+                    Effort::report_unsent(invalid);
+                    Err(invalid.clone())
+                }
+            };
+            self.waiting.pop_front();
+            if let Err(error) = &answer
+                && error.outcome() == Outcome::Unknown
+            {
+                self.stop(error);
+            }
+            answers.push(answer);
         }
         answers
     }
 
-    /// The binary encoding covers a whole request, so calls that differ in it never share one: it would change
-    /// how the others' parameters are read and their replies written.
-    fn next_request_len(&self) -> usize {
-        let (mut bytes, mut base64) = (0, None);
-        let fits = |pending: &&Pending| {
-            bytes += pending.size();
-            let can_share =
-                |call: &Call| !call.info.standalone && *base64.get_or_insert(call.used_base64) == call.used_base64;
-            bytes <= self.client.transport.batch.bytes && pending.call.as_ref().ok().is_none_or(can_share)
-        };
-        self.waiting.iter().take_while(fits).count().max(1).min(self.waiting.len())
+    fn stop(&mut self, cause: &Error) {
+        self.stopped.get_or_insert_with(|| cause.clone());
     }
 }
 
-/// The replies to the leading calls: all of them, unless the store paused.
-async fn send(client: &Client, calls: &[&Call]) -> Result<Vec<Part>, Error> {
-    if let [call] = calls
-        && call.info.standalone
-    {
-        let reply = client.exchange(call).await?;
-        return Ok(vec![Ok((reply.body, reply.encoding))]);
-    }
-    let multicall = Multicall::new(calls);
-    let same_function = calls.first().filter(|first| calls.iter().all(|call| call.name == first.name));
-    let job = Job {
-        label: same_function.map_or("Operations", |call| &call.name),
-        members: &multicall.members,
-        repeatable: calls.iter().all(|call| call.info.is_read),
-        base64: calls.iter().any(|call| call.used_base64),
-    };
-    multicall.split(&client.transport.exchange(&job).await?)
+/// The binary encoding covers a whole request, so calls that differ in it never share one: it would change how the
+/// others' parameters are read and their replies written.
+fn can_share_request(first: &Call, later: &Call) -> bool {
+    !first.info.standalone && !later.info.standalone && first.encoding == later.encoding
+}
+
+fn conclude(call: &Call, part: Part, mut response: Box<dyn Record>) -> Answer {
+    let (body, encoding) = part.map_err(|error| call.failed(error))?;
+    call.conclude(body, encoding, &mut *response)?;
+    Ok(response)
+}
+
+fn skipped(cause: &Error) -> Error {
+    Error::new(ErrorKind::Skipped { cause: cause.clone() }, Outcome::NotSent)
 }

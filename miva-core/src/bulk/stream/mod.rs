@@ -97,7 +97,8 @@ impl<F: Paged> RowStream<F> {
             concurrency: self.concurrency,
             cursor: position.0.map(|(_, number)| self.source.key_of(number)),
             failure: (!fits).then(|| {
-                Error::config("the saved position", "comes from a query with another sort").in_function(F::INFO.name)
+                Error::config("the saved position", "comes from a query with another sort")
+                    .in_call(F::INFO.name, F::INFO)
             }),
             position,
             ..Self::new(self.source)

@@ -13,6 +13,7 @@ use crate::model::request::query::{Condition, ListQuery, Operator};
 use crate::model::request::{Params, Value};
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
+use crate::protocol::reply::Reply;
 
 const DEFAULT_PAGE_SIZE: u32 = 250;
 
@@ -92,14 +93,16 @@ impl Source {
         if self.order == Order::Offset && self.page_size.is_some() && !F::INFO.is_read {
             let problem = "must be `id` here: loading rows may remove them, so paging by offset would skip some";
             let kind = ErrorKind::InvalidRequest { field: "Sort".to_owned(), problem: problem.to_owned() };
-            return Err(Error::new(kind, Outcome::NotSent).in_function(F::INFO.name));
+            return Err(Error::new(kind, Outcome::NotSent).in_call(F::INFO.name, F::INFO));
         }
-        let call = Call::new(self.client.store_code(), F::INFO.name, F::INFO, &params)?;
-        let reply = self.client.exchange(&call).await?;
-        let mut response = F::Response::blank();
-        call.conclude(reply.body.clone(), reply.encoding, self.client.accept_unfinished, &mut response)?;
-        self.check::<F>(F::into_page(response), &reply.body, after, offset)
-            .map_err(|problem| paging_error::<F>(problem).with_body(reply.body, reply.encoding))
+        let call = Call::new(&self.client.terms, F::INFO.name, F::INFO, &params)?;
+        let read_page = |reply: Reply| {
+            let mut response = F::Response::blank();
+            call.conclude(reply.body.clone(), reply.encoding, &mut response)?;
+            self.check::<F>(F::into_page(response), &reply.body, after, offset)
+                .map_err(|problem| paging_error::<F>(problem).with_body(reply.body, reply.encoding))
+        };
+        self.client.exchange(&call, read_page).await
     }
 
     /// The parameters for the page after `after`, and the `Offset` in them.
@@ -167,7 +170,7 @@ impl Source {
 
 /// The store ran each request, but its pages do not add up.
 pub(super) fn paging_error<F: Paged>(problem: &str) -> Error {
-    Error::protocol(problem).with_outcome(Outcome::Applied).in_function(F::INFO.name)
+    Error::protocol(problem).with_outcome(Outcome::Applied).in_call(F::INFO.name, F::INFO)
 }
 
 /// Covers the list of rows, and the total, since new rows can push the same ones onto the next page.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fmt;
 
 use super::{Denial, Outcome};
-use crate::model::record::{Key, Reader};
+use crate::model::record::{Fault, Key, Reader, Slot};
 use crate::model::types::{BinaryEncoding, Extra, Json};
 
 /// An `error_code`. Most are numbered, such as `MER-JSN-00018`, and stay `Unlisted`.
@@ -57,6 +57,7 @@ pub struct ApiError {
     pub data: Option<Json>,
     /// The reply's other keys.
     pub extra: Extra,
+    pub(crate) answers_ssh: bool,
 }
 
 /// One parameter that the store refused.
@@ -138,7 +139,14 @@ crate::__record!(
 impl ApiError {
     /// Why access was denied, if that is the error.
     pub fn denial(&self) -> Option<Denial> {
-        (self.code == ErrorCode::AccessDenied).then(|| Denial::of(&self.message))
+        if self.code != ErrorCode::AccessDenied {
+            return None;
+        }
+        match Denial::of(&self.message) {
+            // `JSON_API_Function` finds grants only on a token, and has no other message for a request without one.
+            Denial::FunctionNotGranted if self.answers_ssh => Some(Denial::TokenRequired),
+            denial => Some(denial),
+        }
     }
 
     /// Whether part of a list went through. One entry can fail twice, so entries are counted, and not errors.
@@ -150,8 +158,20 @@ impl ApiError {
         if tried > failed.count() { Outcome::Incomplete } else { Outcome::Rejected }
     }
 
-    pub(crate) fn read(text: &str) -> Result<Self, crate::model::record::Fault> {
-        let mut wire: Wire = crate::model::record::Slot::blank();
+    /// Each parameter or entry at fault and what is wrong with it, unless the message says that already.
+    fn details(&self) -> Vec<(&str, &str)> {
+        let mut details: Vec<(&str, &str)> = Vec::new();
+        for FieldError { field, message } in &self.field_errors {
+            if !self.message.contains(field) || !self.message.contains(message) {
+                details.push((field, message));
+            }
+        }
+        details.extend(self.list_errors.iter().map(|error| (&*error.identifier, &*error.message)));
+        details
+    }
+
+    pub(crate) fn read(text: &str) -> Result<Self, Fault> {
+        let mut wire: Wire = Slot::blank();
         Reader::new(BinaryEncoding::Text).read_envelope(text, &mut wire)?;
         let field_error = |field: Option<String>, message: Option<String>| FieldError {
             field: field.unwrap_or_default(),
@@ -176,6 +196,7 @@ impl ApiError {
             processed: wire.processed,
             data: wire.data,
             extra: wire.extra,
+            answers_ssh: false,
         })
     }
 }
@@ -183,31 +204,25 @@ impl ApiError {
 impl fmt::Display for ApiError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MOST_SHOWN: usize = 5;
-        write!(
-            f,
-            "the store refused: {}",
-            if self.message.is_empty() { "no reason given".to_owned() } else { printable(&self.message) }
-        )?;
+        let message = if self.message.is_empty() { "no reason given" } else { &self.message };
+        write!(f, "the store refused: {}", printable(message))?;
         if !self.code.as_str().is_empty() {
             write!(f, " ({})", printable(self.code.as_str()))?;
         }
-        let already_said =
-            |error: &FieldError| self.message.contains(&error.field) && self.message.contains(&error.message);
-        let fields = self.field_errors.iter().filter(|error| !already_said(error));
-        let details = (fields.map(|error| (&error.field, &error.message)))
-            .chain(self.list_errors.iter().map(|error| (&error.identifier, &error.message)));
-        for (subject, message) in details.clone().take(MOST_SHOWN) {
-            write!(f, "; {}{}{}", printable(subject), if subject.is_empty() { "" } else { ": " }, printable(message))?;
+        let details = self.details();
+        for (subject, message) in details.iter().take(MOST_SHOWN) {
+            let separator = if subject.is_empty() { "" } else { ": " };
+            write!(f, "; {}{separator}{}", printable(subject), printable(message))?;
         }
-        if let more @ 1.. = details.count().saturating_sub(MOST_SHOWN) {
-            write!(f, "; and {more} more")?;
+        if details.len() > MOST_SHOWN {
+            write!(f, "; and {} more", details.len() - MOST_SHOWN)?;
         }
         self.denial().map_or(Ok(()), |denial| write!(f, ". {}", denial.advice()))
     }
 }
 
 /// A store's text as one short line, since messages go to logs and terminals. The fields keep it whole.
-fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     const MOST_CHARS: usize = 500;
     let shown = text.chars().take(MOST_CHARS).map(|c| if c.is_control() { ' ' } else { c });
     shown.chain(text.chars().nth(MOST_CHARS).map(|_| '…')).collect()

@@ -30,6 +30,8 @@ pub enum Denial {
     TokenDisabled,
     /// A message that this version does not know; [`ApiError::message`](crate::ApiError::message) has it.
     Unlisted,
+    /// The function needs an API token, and the request was signed with SSH.
+    TokenRequired,
 }
 
 impl Denial {
@@ -96,6 +98,10 @@ impl Denial {
                 "In the Miva admin, under Users > API Tokens, edit the token to require a timestamp."
             }
             Self::TokenDisabled => "Enable the token in the Miva admin, under Users > API Tokens.",
+            Self::TokenRequired => {
+                "SSH cannot call this function: provisioning needs an API token that is granted it by name, and that \
+                 requires a signature and a timestamp. Call it from a client with such a token and no SSH key."
+            }
             Self::Unlisted => "Check the token's settings in the Miva admin, under Users > API Tokens.",
         }
     }

@@ -30,6 +30,8 @@ pub enum ErrorKind {
     Connect {
         /// What the network or TLS layer said.
         cause: String,
+        /// The proxy through which it was tried, without its credentials.
+        proxy: Option<String>,
     },
     /// The connection broke before the whole reply had come.
     #[non_exhaustive]
@@ -39,6 +41,9 @@ pub enum ErrorKind {
     },
     /// The whole reply did not come within the time-out.
     Timeout,
+    /// The [`deadline`](crate::ClientBuilder::deadline) passed while the request waited to be sent, as for its turn
+    /// under the rate limit. One that passes later is a `Timeout`.
+    Deadline,
     /// The web server sent a redirect, which is never followed.
     #[non_exhaustive]
     Redirect {
@@ -95,18 +100,22 @@ pub enum ErrorKind {
     },
 }
 
+const CHECK_URL: &str = "check that the URL is the store's json.mvc";
+const OR_ERROR_PAGE: &str =
+    "If the URL is right, this is the web server's error page for a store that failed or was too slow";
+
 impl fmt::Display for ErrorKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const CHECK_URL: &str = "check that the URL is the store's json.mvc";
         match self {
             Self::Config { setting, problem } => write!(f, "{setting} {problem}"),
             Self::InvalidRequest { field, problem } => write!(f, "not sent, because `{field}` {problem}"),
-            Self::Connect { cause } => write!(f, "cannot connect to the store: {cause}"),
+            Self::Connect { cause, proxy } => write_connect(f, cause, proxy.as_deref()),
             Self::ConnectionLost { cause } => write!(f, "the connection was lost: {cause}"),
             Self::Timeout => f.write_str("timed out waiting for the store's reply"),
+            Self::Deadline => f.write_str("the deadline passed while the request waited to be sent"),
             Self::Redirect { location } => write!(
                 f,
-                "the web server redirects to {}; a signed request cannot follow a redirect, so use the final URL",
+                "the web server redirects to {}; a signed request cannot follow a redirect, so use the final URL. {OR_ERROR_PAGE}",
                 location.as_deref().unwrap_or("another address")
             ),
             Self::Unauthorized => f.write_str(
@@ -114,15 +123,8 @@ impl fmt::Display for ErrorKind {
                  set or check MIVA_HTTP_USER and MIVA_HTTP_PASSWORD",
             ),
             Self::Status { status, retry_after } => {
-                let hint = match status {
-                    403 => "a firewall or CDN before the store refused the request",
-                    404 | 405 => CHECK_URL,
-                    413 => "the request is too large for the web server",
-                    429 => "too many requests",
-                    500.. => "the store or a gateway before it failed",
-                    _ => "this is not an API reply",
-                };
-                write!(f, "HTTP {status}: {hint}")?;
+                write!(f, "HTTP {status}: ")?;
+                write_status_advice(f, *status)?;
                 retry_after.map_or(Ok(()), |wait| write!(f, "; it asks for a wait of {} s", wait.as_secs()))
             }
             Self::Html => {
@@ -139,5 +141,37 @@ impl fmt::Display for ErrorKind {
             Self::Unfinished { reason } => write!(f, "not finished: {reason}"),
             Self::Skipped { cause } => write!(f, "not sent, because an earlier request failed: {}", cause.kind()),
         }
+    }
+}
+
+fn write_connect(f: &mut fmt::Formatter<'_>, cause: &str, proxy: Option<&str>) -> fmt::Result {
+    match proxy {
+        Some(proxy) => write!(f, "cannot connect through the proxy {proxy}: {cause}")?,
+        None if is_about_certificate(cause) => write!(f, "the TLS handshake failed over a certificate: {cause}")?,
+        None => write!(f, "cannot connect to the store: {cause}")?,
+    }
+    if is_about_certificate(cause) {
+        f.write_str("; if a private authority issued the store's, set MIVA_ROOT_CERTIFICATE (`root_certificate`)")?;
+    }
+    Ok(())
+}
+
+/// rustls and the systems' TLS libraries have no error type in common, but each uses this word.
+pub(crate) fn is_about_certificate(cause: &str) -> bool {
+    cause.to_ascii_lowercase().contains("certificate")
+}
+
+fn write_status_advice(f: &mut fmt::Formatter<'_>, status: u16) -> fmt::Result {
+    match status {
+        403 | 406 => f.write_str("a firewall or CDN before the store refused the request, or its reply"),
+        404 | 405 => write!(f, "{CHECK_URL}. {OR_ERROR_PAGE}"),
+        407 => f.write_str("the proxy wants a user name and password, which go in its URL"),
+        413 => f.write_str("the request is too large for the web server; for a batch, lower `max_batch_bytes`"),
+        429 => f.write_str("too many requests; MIVA_RATE_LIMIT (`rate_limit`) spaces them out"),
+        504 | 524 => f.write_str("a gateway gave up waiting for the store; ask for less in one request"),
+        521..=523 => f.write_str("Cloudflare cannot reach the store's web server"),
+        525 | 526 => f.write_str("Cloudflare cannot make a secure connection to the store's web server"),
+        500.. => f.write_str("the store or a gateway before it failed"),
+        _ => f.write_str("this is not an API reply"),
     }
 }

@@ -9,10 +9,13 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
+pub(crate) use api::printable;
 pub use api::{ApiError, ErrorCode, FieldError, ListError, ListWarning};
 pub use denial::Denial;
 pub use kind::ErrorKind;
+pub(crate) use kind::is_about_certificate;
 
+use crate::model::function::Info;
 use crate::model::types::BinaryEncoding;
 
 /// Whether a failed call ran. This decides whether it is safe to send again.
@@ -23,8 +26,7 @@ pub enum Outcome {
     NotSent,
     /// The store, or a web server before it, refused it.
     ///
-    /// A few handlers commit one step and then fail on the next, so after an error that is not about access or
-    /// validation, look before you send a write again.
+    /// A few functions write one step and then refuse the next: ask [`Error::may_have_changed_data`].
     Rejected,
     /// The store reported success, but the rest of the reply could not be read. Do not send it again.
     Applied,
@@ -43,6 +45,10 @@ struct Inner {
     kind: ErrorKind,
     outcome: Outcome,
     function: Option<String>,
+    /// What the spec says of that function.
+    info: Option<&'static Info>,
+    /// Connecting failed for a reason that waiting does not mend.
+    is_lasting: bool,
     body: Option<(Bytes, BinaryEncoding)>,
     /// The sum of several rounds, written as one reply.
     progress: Option<Bytes>,
@@ -94,8 +100,18 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, outcome: Outcome) -> Self {
-        let (function, body, progress, session_id, source) = (None, None, None, None, None);
-        Self(Box::new(Inner { kind, outcome, function, body, progress, unhandled_ids: Vec::new(), session_id, source }))
+        Self(Box::new(Inner {
+            kind,
+            outcome,
+            function: None,
+            info: None,
+            is_lasting: false,
+            body: None,
+            progress: None,
+            unhandled_ids: Vec::new(),
+            session_id: None,
+            source: None,
+        }))
     }
 
     pub(crate) fn config(setting: impl Into<String>, problem: impl Into<String>) -> Self {
@@ -106,9 +122,31 @@ impl Error {
         Self::new(ErrorKind::Protocol { problem: problem.into() }, Outcome::Unknown)
     }
 
-    pub(crate) fn in_function(mut self, name: &str) -> Self {
+    pub(crate) fn unfinished(reason: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Unfinished { reason: reason.into() }, Outcome::Incomplete)
+    }
+
+    pub(crate) fn in_call(mut self, name: &str, info: &'static Info) -> Self {
         self.0.function = Some(name.to_owned());
+        self.0.info = Some(info);
         self
+    }
+
+    pub(crate) fn lasting(mut self) -> Self {
+        self.0.is_lasting = true;
+        self
+    }
+
+    pub(crate) fn is_lasting(&self) -> bool {
+        self.0.is_lasting
+    }
+
+    pub(crate) fn is_offline(&self) -> bool {
+        self.api().is_some_and(|api| api.code == ErrorCode::ApiOffline)
+    }
+
+    pub(crate) fn is_refused_timestamp(&self) -> bool {
+        self.api().and_then(ApiError::denial) == Some(Denial::TimestampOutsideWindow)
     }
 
     pub(crate) fn with_outcome(mut self, outcome: Outcome) -> Self {

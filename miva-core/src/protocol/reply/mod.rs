@@ -5,6 +5,7 @@ pub(crate) mod charset;
 use std::collections::BTreeMap;
 
 use bytes::Bytes;
+use jiff::Timestamp;
 use serde_json::value::RawValue;
 
 use crate::model::function::Function;
@@ -16,10 +17,23 @@ use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome};
 pub(crate) struct Reply {
     pub is_partial: bool,
     pub content_range: Option<String>,
+    /// When the server answered, by its own clock.
+    #[allow(dead_code)]
+    pub date: Option<Timestamp>,
     pub body: Bytes,
     pub encoding: BinaryEncoding,
     /// Why a list of results stops short. It is handed over all the same, as its leading results are good.
     pub interruption: Option<Error>,
+}
+
+impl Reply {
+    /// For a call that travelled alone, to which the start of a list is of no use.
+    pub fn whole(self) -> Result<Self, Error> {
+        match self.interruption {
+            Some(error) => Err(error),
+            None => Ok(self),
+        }
+    }
 }
 
 /// Decodes a reply's body as the response of `F`, without any I/O.
@@ -35,7 +49,7 @@ pub fn decode_with<F: Function>(body: &[u8], encoding: BinaryEncoding) -> Result
     let mut response = F::Response::blank();
     match decode_into(body, encoding, &mut response) {
         Ok(_) => Ok(response),
-        Err(error) => Err(error.in_function(F::INFO.name).with_body(Bytes::copy_from_slice(body), encoding)),
+        Err(error) => Err(error.in_call(F::INFO.name, F::INFO).with_body(Bytes::copy_from_slice(body), encoding)),
     }
 }
 
@@ -67,6 +81,17 @@ pub(crate) fn decode_into(
 /// The store's error, if that is what `body` is.
 pub(crate) fn refusal(body: &[u8]) -> Option<Error> {
     Some(diagnose(&charset::to_text(body), None)).filter(|error| error.api().is_some())
+}
+
+/// The store's error, if it is one of the two that come before anything runs and may pass.
+pub(crate) fn passing_refusal(body: &[u8]) -> Option<Error> {
+    /// Both are short, so a longer body is not worth a look.
+    const LONGEST: usize = 1024;
+    let may_be_one = body.len() < LONGEST && str::from_utf8(body).is_ok_and(|text| text.contains("error_code"));
+    if !may_be_one {
+        return None;
+    }
+    refusal(body).filter(|error| error.is_offline() || error.is_refused_timestamp())
 }
 
 /// Works out why `text` is not the success that was expected. `fault` is where reading it as one stopped.

@@ -1,0 +1,93 @@
+//! One request of a batch: how its calls are packed, and how its reply is shared out among them.
+
+use std::borrow::Cow;
+
+use tokio::task::JoinHandle;
+use tracing::Instrument;
+
+use crate::client::{Connection, Effort, Job, Transport};
+use crate::model::types::BinaryEncoding;
+use crate::protocol::call::{Call, Effect};
+use crate::protocol::error::{Error, ErrorKind, Outcome};
+use crate::protocol::multicall::{Multicall, Part};
+use crate::protocol::reply::Reply;
+
+/// What traces call a request with calls of several functions.
+const MIXED_LABEL: &str = "Operations";
+
+/// How calls are put in a request's body.
+pub(super) enum Packing {
+    /// One call, as [`Client::send`](crate::Client::send) sends it.
+    Alone,
+    Multicall(Multicall),
+}
+
+pub(super) struct Request {
+    job: Job<'static>,
+    packing: Packing,
+    calls: usize,
+}
+
+impl Request {
+    pub fn alone(call: &Call) -> Self {
+        Self::new(&[call], call.members.clone(), Packing::Alone)
+    }
+
+    pub fn multicall(calls: &[&Call]) -> Self {
+        let (multicall, members) = Multicall::write(calls);
+        Self::new(calls, members, Packing::Multicall(multicall))
+    }
+
+    fn new(calls: &[&Call], members: Vec<u8>, packing: Packing) -> Self {
+        let label = match calls {
+            [first, rest @ ..] if rest.iter().all(|call| call.name == first.name) => first.name.clone(),
+            _ => Cow::Borrowed(MIXED_LABEL),
+        };
+        let effect = calls.iter().map(|call| call.effect).max().unwrap_or(Effect::Read);
+        // What can be repeated needs no such care. For a write, one race would stop the whole batch.
+        let connection = if effect == Effect::Write { Connection::RaceFree } else { Connection::Any };
+        let encoding = calls.first().map_or(BinaryEncoding::Text, |call| call.encoding);
+        let job = Job { label, members: Cow::Owned(members), effect, encoding, connection };
+        Self { job, packing, calls: calls.len() }
+    }
+
+    /// The parts for the leading calls: all of them, unless the store paused. An error is that of every call.
+    pub async fn send(self, transport: &Transport) -> (Result<Vec<Part>, Error>, Effort) {
+        let (reply, mut effort) = exchange_in_task(transport.clone(), self.job).await;
+        effort.batch_size = Some(self.calls);
+        (reply.and_then(|reply| self.packing.unpack(reply)), effort)
+    }
+}
+
+impl Packing {
+    fn unpack(&self, reply: Reply) -> Result<Vec<Part>, Error> {
+        match self {
+            Self::Alone => reply.whole().map(|reply| vec![Ok((reply.body, reply.encoding))]),
+            Self::Multicall(multicall) => multicall.split(&reply),
+        }
+    }
+}
+
+/// A caller may stop polling for a while, as in a `select!`. A request that stood still meanwhile would run out of
+/// time although the store had answered, so it goes on in a task of its own.
+async fn exchange_in_task(transport: Transport, job: Job<'static>) -> (Result<Reply, Error>, Effort) {
+    let runtime = match Transport::runtime() {
+        Ok(runtime) => runtime,
+        Err(error) => return (Err(error), Effort::default()),
+    };
+    let exchange = async move { transport.exchange(&job).await };
+    let mut task = AbortOnDrop(runtime.spawn(exchange.in_current_span()));
+    (&mut task.0).await.unwrap_or_else(|cause| {
+        let error = Error::new(ErrorKind::ConnectionLost { cause: cause.to_string() }, Outcome::Unknown);
+        (Err(error), Effort::default())
+    })
+}
+
+/// No further attempt is made for a caller who has gone.
+struct AbortOnDrop<T>(JoinHandle<T>);
+
+impl<T> Drop for AbortOnDrop<T> {
+    fn drop(&mut self) {
+        self.0.abort();
+    }
+}

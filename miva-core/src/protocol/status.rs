@@ -1,0 +1,71 @@
+//! What a failing HTTP status proves about a call.
+//!
+//! The store refuses with status 200, so any other comes from a web server, firewall or CDN before it, bar its own
+//! 416 and 503. Most statuses do not show whether that happened before the store was reached, or after it had worked.
+
+use std::time::Duration;
+
+use crate::protocol::call::Effect;
+use crate::protocol::error::{Error, ErrorKind, Outcome};
+use crate::protocol::reply;
+
+const UNAUTHORIZED: u16 = 401;
+const TOO_MANY_REQUESTS: u16 = 429;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Meaning {
+    /// Decided on the request's credentials, address, size or rate, before it is passed on.
+    TurnedAway,
+    /// Usually a refusal, but it can also take the place of a reply, or of a gateway's failure. When the store is too
+    /// slow, nginx's `error_page` answers 404 if the page is missing, 403 if it is unreadable, 405 from a named
+    /// location, 302 for a URL, and whatever another server says if the page is fetched from there. A firewall that
+    /// inspects replies answers 403, 406 or any status that it is set to.
+    RefusedOrReplaced,
+    /// A failure or a time-out, at any stage.
+    Failed,
+}
+
+fn meaning(status: u16) -> Meaning {
+    match status {
+        UNAUTHORIZED | 407 | 413 | 414 | 421 | TOO_MANY_REQUESTS | 431 => Meaning::TurnedAway,
+        408 | 499.. => Meaning::Failed,
+        300.. => Meaning::RefusedOrReplaced,
+        _ => Meaning::Failed,
+    }
+}
+
+/// The outcome of a call that got `status` without the store's own error.
+pub(crate) fn outcome(status: u16, effect: Effect) -> Outcome {
+    match meaning(status) {
+        Meaning::TurnedAway => Outcome::Rejected,
+        // A read leaves nothing behind, whichever it was.
+        Meaning::RefusedOrReplaced if effect == Effect::Read => Outcome::Rejected,
+        Meaning::RefusedOrReplaced | Meaning::Failed => Outcome::Unknown,
+    }
+}
+
+/// The error for a status that is neither a success nor a redirect.
+pub(crate) fn error(status: u16, body: &[u8], retry_after: Option<Duration>, effect: Effect) -> Error {
+    // Gateways write errors as JSON too, so with a status of theirs only `api_offline` is taken for the store's.
+    let may_be_the_stores = meaning(status) != Meaning::Failed && !is_throttled(status);
+    if let Some(refusal) = reply::refusal(body)
+        && (may_be_the_stores || refusal.is_offline())
+    {
+        return refusal;
+    }
+    let kind = match status {
+        UNAUTHORIZED => ErrorKind::Unauthorized,
+        _ => ErrorKind::Status { status, retry_after },
+    };
+    Error::new(kind, outcome(status, effect))
+}
+
+/// Whether a rate limiter held the request back.
+pub(crate) fn is_throttled(status: u16) -> bool {
+    status == TOO_MANY_REQUESTS
+}
+
+/// Whether a gateway failed in a way that may pass. 520 to 524 are Cloudflare's forms of 502 to 504.
+pub(crate) fn may_pass(status: u16) -> bool {
+    matches!(status, 408 | 502..=504 | 520..=524)
+}
