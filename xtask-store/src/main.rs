@@ -1,5 +1,6 @@
 //! The commands that call a store. `cargo xtask` hands them over, which keeps the client out of its own build.
 
+mod lookup;
 mod verify;
 
 use std::process::ExitCode;

@@ -2,9 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use miva_codegen::__internal::model::Path;
+use miva_codegen::__internal::model::{Function, Path};
 
 use super::guess::Guess;
+use super::refusal::Unchecked;
+use super::verdict::{Doubt, Name, Verdict};
+use super::version::Version;
 
 /// A table of fields in the spec.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,6 +41,8 @@ pub enum Problem {
     },
     /// Unknown keys whose names may themselves be a customer's data.
     DataKeys,
+    /// Fewer rows than were asked for, and than the total allows.
+    ShortPage,
 }
 
 #[derive(Debug, Default)]
@@ -58,16 +63,10 @@ pub struct Findings {
     pub empty: BTreeSet<String>,
     /// Functions that gave nothing to compare, by the reason.
     pub unchecked: BTreeMap<Unchecked, BTreeSet<String>>,
-}
-
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Unchecked {
-    /// No API reply came.
-    Failed(String),
-    Denied(&'static str),
-    Absent,
-    Refused(String),
-    Skipped(String),
+    /// A store was asked, rather than a file read.
+    pub is_live: bool,
+    pub version: Option<Version>,
+    pub names: Vec<Name>,
 }
 
 impl Findings {
@@ -77,11 +76,21 @@ impl Findings {
     }
 
     pub fn has_drift(&self) -> bool {
-        !self.unknown.is_empty() || !self.unknown_data.is_empty() || !self.problems.is_empty()
+        let has_ignored_name = self.names.iter().any(|name| name.verdict == Verdict::Ignored);
+        has_ignored_name || !self.unknown.is_empty() || !self.unknown_data.is_empty() || !self.problems.is_empty()
     }
 
     pub fn has_failures(&self) -> bool {
+        let probe_failed =
+            |name: &Name| matches!(name.verdict, Verdict::Unknown(Doubt::NoAnswer(Unchecked::Failed(_))));
         self.unchecked.keys().any(|reason| matches!(reason, Unchecked::Failed(_)))
+            || self.names.iter().any(probe_failed)
+    }
+
+    pub fn problem(&mut self, function: &Function, table: &Table, problem: Problem) {
+        let sightings = self.problems.entry((problem, table.clone())).or_default();
+        sightings.count += 1;
+        sightings.functions.insert(function.path.key.clone());
     }
 
     pub fn pass_over(&mut self, function: &str, reason: Unchecked) {

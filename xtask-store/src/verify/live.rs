@@ -1,37 +1,48 @@
-//! Calls a store's read functions, one at a time.
+//! Calls a store's read functions, and has each reply's shape and each list's names checked.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use miva_codegen::__internal::model::{
-    Choice, CustomFieldSupport, Effect, Function, Paging, Param, Query, Returns, Scalar, Spec,
-};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use miva_codegen::__internal::model::{CustomFieldSupport, Effect, Function, Paging, Returns, Spec};
+use miva_core::RawResponse;
 use miva_core::blocking::Client;
-use miva_core::{Denial, Error, ErrorCode, ErrorKind, RawCall};
-use serde_json::json;
-
-use super::findings::{Findings, Unchecked};
-use super::ids::{self, Ids};
-use super::{refusal, shape};
 use xtask::Result;
 
-const ROWS: i64 = 3;
+use super::arguments::{self, Arguments, required};
+use super::findings::{Findings, Problem, Table};
+use super::ids::{self, Ids};
+use super::probe::{self, Probe, Rows, can_page};
+use super::refusal::Unchecked;
+use super::store::{Answer, Store};
+use super::{proof, shape, version};
 
-/// With both of these, an assignment list has rows whether or not anything is assigned.
-const ASSIGNMENT_SWITCHES: [&str; 2] = ["Assigned", "Unassigned"];
+/// Enough rows to meet some of the optional keys.
+const ROWS: usize = 3;
+/// How many records a list is tried under before it counts as empty.
+const MOST_PARENTS: usize = 24;
+/// Trying stops at the first request in which a parent has rows.
+const PARENTS_PER_REQUEST: usize = 8;
 
 /// Fails if further calls are pointless. `findings` then holds what came before.
-pub fn survey(spec: &Spec, client: &Client, findings: &mut Findings) -> Result<()> {
-    let mut survey = Survey { spec, client, findings, ids: Ids::default(), store_has_answered: false };
-    let mut waiting = survey.call_all(reads(spec).collect())?;
-    if let Some(builtin) = &spec.builtin {
-        survey.fetch_ids(builtin, &waiting)?;
-        waiting = survey.call_all(waiting)?;
+pub fn survey(spec: &Spec, areas: &[String], client: &Client, findings: &mut Findings) -> Result<()> {
+    let is_wanted = |function: &&Function| areas.is_empty() || areas.contains(&function.path.area);
+    let wanted: Vec<_> = reads(spec).filter(is_wanted).collect();
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}")?;
+    let progress = ProgressBar::new(wanted.len() as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    let mut survey =
+        Survey { spec, store: Store::new(client), findings, ids: Ids::default(), rows_read: BTreeMap::new(), progress };
+
+    let waiting = survey.check_all(wanted)?;
+    // What is left needs a record from a list that is not being checked.
+    for function in &waiting {
+        survey.read_parents(function, ROWS)?;
     }
-    for function in waiting {
-        if let Err(reason) = survey.request(function) {
+    for function in survey.check_all(waiting)? {
+        if let Err(reason) = survey.first_arguments(function) {
             survey.findings.pass_over(&function.path.key, Unchecked::Skipped(reason));
         }
     }
+    survey.findings.version = version::ask(spec, &mut survey.store)?;
     Ok(())
 }
 
@@ -40,138 +51,140 @@ fn reads(spec: &Spec) -> impl Iterator<Item = &Function> {
     spec.functions.values().filter(|function| function.effect == Effect::Read)
 }
 
-fn required(function: &Function) -> impl Iterator<Item = &Param> {
-    function.params.list.iter().filter(|param| param.required)
+/// How far a list that needs no parent has been read.
+#[derive(Clone, Copy)]
+enum Read {
+    Rows(usize),
+    ToItsEnd,
 }
 
 struct Survey<'a> {
     spec: &'a Spec,
-    client: &'a Client,
+    store: Store<'a>,
     findings: &'a mut Findings,
     ids: Ids,
-    store_has_answered: bool,
+    rows_read: BTreeMap<&'a str, Read>,
+    progress: ProgressBar,
 }
 
 impl<'a> Survey<'a> {
     /// Goes round while replies bring ids that let more calls be made, and gives the functions that are left.
-    fn call_all(&mut self, mut waiting: Vec<&'a Function>) -> Result<Vec<&'a Function>> {
+    fn check_all(&mut self, mut waiting: Vec<&'a Function>) -> Result<Vec<&'a Function>> {
         // Plain lists go first, so that ids come from the records themselves and not from references to them.
         waiting.sort_by_key(|function| required(function).count());
-        while let Some((at, call)) =
-            waiting.iter().enumerate().find_map(|(at, function)| Some((at, self.request(function).ok()?)))
+        while let Some((at, arguments)) =
+            waiting.iter().enumerate().find_map(|(at, function)| Some((at, self.first_arguments(function).ok()?)))
         {
             let function = waiting.remove(at);
-            match self.client.send(&call) {
-                Ok(reply) => {
-                    self.store_has_answered = true;
-                    shape::check(self.spec, function, &reply, self.findings, &mut self.ids);
-                }
-                Err(error) => self.failed(function, &error)?,
-            }
+            self.progress.set_message(function.path.key.clone());
+            self.check(function, arguments)?;
+            self.progress.inc(1);
         }
         Ok(waiting)
     }
 
-    /// Reads a row of each built-in list whose records a user's functions need to name.
-    fn fetch_ids(&mut self, builtin: &Spec, waiting: &[&Function]) -> Result<()> {
-        for list in reads(builtin).filter(|list| required(list).next().is_none()) {
-            let Returns::Page(row, Paging::Id | Paging::Offset) = &list.returns else { continue };
-            let mut params = waiting.iter().flat_map(|function| required(function));
-            if params.any(|param| ids::names(param, row) && self.ids.fill(param).is_none()) {
-                match self.client.send(&bare_call(list).param("Count", 1)) {
-                    Ok(reply) => shape::check(self.spec, list, &reply, &mut Findings::default(), &mut self.ids),
-                    Err(error) => self.failed(list, &error)?,
-                }
-            }
+    fn first_arguments(&self, function: &Function) -> std::result::Result<Arguments, String> {
+        if matches!(function.returns, Returns::Page(_, Paging::None)) && required(function).next().is_none() {
+            return Err("the store cannot page it, and would send every row".to_owned());
         }
-        Ok(())
+        arguments::choose(self.spec, function, &self.ids, 0)
     }
 
-    /// The call, or why it cannot be made yet.
-    fn request(&self, function: &Function) -> std::result::Result<RawCall, String> {
-        let (params, mut call) = (&function.params, bare_call(function));
-        let is_switch = |param: &Param| param.ty.scalar() == Some(Scalar::Bool);
-        let mut chosen: Vec<_> = required(function).collect();
-        let switches =
-            params.list.iter().filter(|param| is_switch(param) && ASSIGNMENT_SWITCHES.contains(&&*param.key));
-        chosen.extend(switches.filter(|param| !param.required));
-        for group in &params.one_required {
-            if !chosen.iter().any(|param| group.contains(&param.key)) {
-                let mut members = params.list.iter().filter(|param| group.contains(&param.key));
-                let member = members.find(|param| is_switch(param) || self.ids.fill(param).is_some());
-                chosen.push(member.ok_or_else(|| format!("no row that was read gives {}", group.join(" or ")))?);
+    fn check(&mut self, function: &'a Function, mut arguments: Arguments) -> Result<()> {
+        let probe = self.with_every_column(function);
+        let answer = self.store.ask(function, &probe.call(function, &arguments, ROWS))?;
+        self.note_progress(function, &answer, ROWS);
+        let mut reply = match answer {
+            Ok(reply) => reply,
+            Err(reason) => {
+                self.findings.pass_over(&function.path.key, reason);
+                return Ok(());
             }
-        }
-        for param in chosen {
-            call = match self.ids.fill(param) {
-                Some((key, id)) => call.param(key, id),
-                None if is_switch(param) => call.param(&param.key, true),
-                None => {
-                    let key = param.wire_keys().first().copied().unwrap_or(&param.key);
-                    return Err(format!("no row that was read gives {key}"));
-                }
-            };
-        }
-        match function.returns {
-            Returns::Page(_, Paging::Id | Paging::Offset) => call = call.param("Count", ROWS),
-            Returns::Page(_, Paging::None) if required(function).next().is_none() => {
-                return Err("the store cannot page it, and would send every row".to_owned());
-            }
-            _ => {}
-        }
-        let columns = function.query.as_ref().map(|query| columns(self.spec, query)).unwrap_or_default();
-        if !columns.is_empty() {
-            call = call.param("Filter", json!([{ "name": "ondemandcolumns", "value": columns }]));
-        }
-        Ok(call)
-    }
-
-    fn failed(&mut self, function: &Function, error: &Error) -> Result<()> {
-        let reason = match error.api() {
-            Some(api) => {
-                let is_about_function = match api.denial() {
-                    None => api.code != ErrorCode::ApiOffline,
-                    Some(denial) => matches!(
-                        denial,
-                        Denial::Credentials
-                            | Denial::FunctionNotGranted
-                            | Denial::TokenMustRequireSignature
-                            | Denial::TokenMustRequireTimestamp
-                            | Denial::Unlisted
-                    ),
-                };
-                if !is_about_function {
-                    return Err(format!("the store refuses every call with {}", refusal::describe(api)).into());
-                }
-                self.store_has_answered = true;
-                refusal::reason(api)
-            }
-            None if !self.store_has_answered || matches!(error.kind(), ErrorKind::Connect { .. }) => {
-                return Err(format!("{}: {}", function.path.key, refusal::failure(error)).into());
-            }
-            None => Unchecked::Failed(refusal::failure(error)),
         };
-        self.findings.pass_over(&function.path.key, reason);
+        if probe::is_empty(function, &reply)
+            && !arguments.parents.is_empty()
+            && let Some(found) = self.under_another_parent(function, &probe, &arguments)?
+        {
+            (arguments, reply) = found;
+        }
+
+        self.ids.parents = arguments.parents.clone();
+        shape::check(self.spec, function, &reply, self.findings, &mut self.ids);
+        let page = Rows::of(function, &reply);
+        if page.rows.len() < page.total.min(ROWS) {
+            self.findings.problem(function, &Table::Reply(function.path.clone()), Problem::ShortPage);
+        }
+        let list = proof::List { spec: self.spec, function, arguments: &arguments, total: page.total };
+        proof::prove_names(&list, &mut self.store, self.findings)
+    }
+
+    fn with_every_column(&self, function: &Function) -> Probe {
+        let Some(query) = &function.query else { return Probe::default() };
+        let harmless = probe::harmless_columns(self.spec, query);
+        let mut columns: Vec<_> = harmless.iter().map(|column| column.key.clone()).collect();
+        if query.custom_fields != CustomFieldSupport::None {
+            columns.push("CustomField_Values:*".to_owned());
+        }
+        Probe { columns, ..Probe::default() }
+    }
+
+    fn under_another_parent(
+        &mut self,
+        function: &Function,
+        probe: &Probe,
+        first: &Arguments,
+    ) -> Result<Option<(Arguments, RawResponse)>> {
+        self.read_parents(function, MOST_PARENTS)?;
+        let mut others: Vec<Arguments> = Vec::new();
+        for other in (1..MOST_PARENTS).flat_map(|choice| arguments::choose(self.spec, function, &self.ids, choice)) {
+            if other.parents != first.parents && others.iter().all(|known| known.parents != other.parents) {
+                others.push(other);
+            }
+        }
+        for group in others.chunks(PARENTS_PER_REQUEST) {
+            let calls: Vec<_> = group.iter().map(|arguments| probe.call(function, arguments, ROWS)).collect();
+            for (arguments, answer) in group.iter().zip(self.store.ask_all(function, &calls)?) {
+                match answer {
+                    Ok(reply) if !probe::is_empty(function, &reply) => return Ok(Some((arguments.clone(), reply))),
+                    Err(reason @ Unchecked::Failed(_)) => self.findings.pass_over(&function.path.key, reason),
+                    _ => {}
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Learns the ids of the first `rows` records of each plain list whose records `child` needs to name.
+    fn read_parents(&mut self, child: &Function, rows: usize) -> Result<()> {
+        for spec in std::iter::once(self.spec).chain(self.spec.builtin.as_deref()) {
+            for list in reads(spec).filter(|list| can_page(list) && required(list).next().is_none()) {
+                let Returns::Page(row, _) = &list.returns else { continue };
+                if required(child).any(|param| ids::names(param, row)) {
+                    self.read_ids(spec, list, rows)?;
+                }
+            }
+        }
         Ok(())
     }
-}
 
-fn bare_call(function: &Function) -> RawCall {
-    let call = RawCall::read(&function.path.key);
-    if function.domain_scope { call.domain_level() } else { call }
-}
+    fn read_ids(&mut self, spec: &Spec, list: &'a Function, rows: usize) -> Result<()> {
+        self.ids.parents.clear();
+        while let Read::Rows(offset) = *self.rows_read.get(&*list.path.key).unwrap_or(&Read::Rows(0))
+            && offset < rows
+        {
+            let call = Probe { offset, ..Probe::default() }.call(list, &Arguments::default(), ROWS);
+            let answer = self.store.ask(list, &call)?;
+            self.note_progress(list, &answer, offset + ROWS);
+            match answer {
+                Ok(reply) => shape::check(spec, list, &reply, &mut Findings::default(), &mut self.ids),
+                Err(reason) => self.findings.pass_over(&list.path.key, reason),
+            }
+        }
+        Ok(())
+    }
 
-/// Every on-demand column that takes no argument and unlocks no secret.
-fn columns<'a>(spec: &Spec, query: &'a Query) -> Vec<&'a str> {
-    let models = std::iter::once(spec).chain(spec.builtin.as_deref()).flat_map(|spec| spec.models.values());
-    let secret_fields = models.flat_map(|model| &model.fields).filter(|field| field.secret);
-    let secret: BTreeSet<_> = secret_fields.filter_map(|field| field.column.as_deref()).collect();
-    // A list that embeds another's rows offers their columns under a prefix, as in `order_payment_data`.
-    let is_guarded = |column: &Choice| {
-        secret.iter().any(|name| column.key == *name || column.key.ends_with(&format!("_{name}")))
-            || column.meta.doc.as_ref().is_some_and(|doc| doc.to_lowercase().contains("passphrase"))
-    };
-    let plain = query.columns.iter().filter(|column| !column.key.ends_with('*') && !is_guarded(column));
-    let custom = (query.custom_fields != CustomFieldSupport::None).then_some("CustomField_Values:*");
-    plain.map(|column| column.key.as_str()).chain(custom).collect()
+    fn note_progress(&mut self, list: &'a Function, answer: &Answer, rows: usize) {
+        let has_more = answer.as_ref().is_ok_and(|reply| Rows::of(list, reply).total > rows);
+        self.rows_read.insert(&list.path.key, if has_more { Read::Rows(rows) } else { Read::ToItsEnd });
+    }
 }

@@ -2,7 +2,16 @@
 
 use miva_core::{ApiError, Error, ErrorCode, ErrorKind};
 
-use super::findings::Unchecked;
+/// Why a call gave nothing to compare.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Unchecked {
+    /// No API reply came.
+    Failed(String),
+    Denied(&'static str),
+    Absent,
+    Refused(String),
+    Skipped(String),
+}
 
 pub fn reason(api: &ApiError) -> Unchecked {
     match (api.denial(), &api.code) {

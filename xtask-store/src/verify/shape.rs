@@ -2,20 +2,13 @@
 //!
 //! Every value goes through the client's own decoder, so this accepts exactly what the client does.
 
-use std::collections::BTreeMap;
-
 use miva_codegen::__internal::model::{Field, Function, Path, Returns, Scalar, Spec, Type};
-use miva_core::__private::{Slot, deserialize_slot};
 use miva_core::{Binary, CustomFields, Decimal, Json, ListWarning, RawResponse, Timestamp};
 
 use super::findings::{Findings, Problem, Table};
 use super::guess::{Guess, spec_key};
 use super::ids::Ids;
-
-pub type Object = BTreeMap<String, Json>;
-
-/// The value is not of the type asked for.
-struct Mismatch;
+use super::json::{Mismatch, Object, Presence, is_blank, read};
 
 pub fn check(spec: &Spec, function: &Function, reply: &RawResponse, findings: &mut Findings, ids: &mut Ids) {
     findings.replies += 1;
@@ -78,8 +71,9 @@ impl Walk<'_> {
                 None => self.unknown(table, key, value, keys),
                 Some(field) if field.key_prefix().is_some() && matches!(value.as_json(), "null" | "\"\"") => {}
                 Some(field) => {
-                    let optional = !field.required && field.key_prefix().is_none();
-                    self.value(&self.owner(table, field), &field.key, &field.ty, value, optional);
+                    let is_optional = !field.required && field.key_prefix().is_none();
+                    let presence = if is_optional { Presence::Optional } else { Presence::Required };
+                    self.value(&self.owner(table, field), &field.key, &field.ty, value, presence);
                 }
             }
         }
@@ -110,29 +104,37 @@ impl Walk<'_> {
     }
 
     /// `key` is always the spec's, as the keys of a map and computed keys are data.
-    fn value(&mut self, table: &Table, key: &str, ty: &Type, value: &Json, optional: bool) {
-        if self.descend(table, key, ty, value, optional).is_err() {
+    fn value(&mut self, table: &Table, key: &str, ty: &Type, value: &Json, presence: Presence) {
+        if self.descend(table, key, ty, value, presence).is_err() {
             self.other_type(table, key, ty.to_string(), value);
         }
     }
 
-    fn descend(&mut self, table: &Table, key: &str, ty: &Type, value: &Json, optional: bool) -> Result<(), Mismatch> {
+    fn descend(
+        &mut self,
+        table: &Table,
+        key: &str,
+        ty: &Type,
+        value: &Json,
+        presence: Presence,
+    ) -> Result<(), Mismatch> {
         match ty {
-            Type::Scalar(scalar) => read_scalar(*scalar, value, optional)?,
+            Type::Scalar(scalar) => read_scalar(*scalar, value, presence)?,
             Type::List(item) => {
-                for value in read::<Vec<Json>>(value, optional)?.unwrap_or_default() {
-                    self.value(table, key, item, &value, false);
+                for value in read::<Vec<Json>>(value, presence)?.unwrap_or_default() {
+                    self.value(table, key, item, &value, Presence::Required);
                 }
             }
             Type::Map(item) => {
-                for value in read::<Object>(value, optional)?.unwrap_or_default().values() {
-                    self.value(table, key, item, value, false);
+                for value in read::<Object>(value, presence)?.unwrap_or_default().values() {
+                    self.value(table, key, item, value, Presence::Required);
                 }
             }
-            Type::Model(_) if optional && is_blank(value) => {}
+            Type::Model(_) if presence == Presence::Optional && is_blank(value) => {}
             Type::Model(path) => self.model(path, &value.decode().map_err(|_| Mismatch)?)?,
             Type::Enum(path) => {
-                let wire = read::<String>(value, optional)?.filter(|wire| !(optional && wire.is_empty()));
+                let wire =
+                    read::<String>(value, presence)?.filter(|wire| presence == Presence::Required || !wire.is_empty());
                 let mut listed = self.spec.home(path).enums.get(&path.key).into_iter().flat_map(|item| &item.values);
                 if wire.is_some_and(|wire| !listed.any(|value| value.wire == wire)) {
                     self.problem(table, Problem::Unlisted { key: key.to_owned(), enumeration: path.key.clone() });
@@ -164,9 +166,7 @@ impl Walk<'_> {
     }
 
     fn problem(&mut self, table: &Table, problem: Problem) {
-        let sightings = self.findings.problems.entry((problem, table.clone())).or_default();
-        sightings.count += 1;
-        sightings.functions.insert(self.function.path.key.clone());
+        self.findings.problem(self.function, table, problem);
     }
 }
 
@@ -178,33 +178,18 @@ fn find<'a>(fields: &[&'a Field], key: &str) -> Option<&'a Field> {
         .or_else(|| computed.max_by_key(|field| field.key.len()))
 }
 
-/// `None` is a blank that an optional field may hold.
-fn read<T: Slot>(value: &Json, optional: bool) -> Result<Option<T>, Mismatch> {
-    let json = &mut serde_json::Deserializer::from_str(value.as_json());
-    let read = if optional { deserialize_slot(json) } else { deserialize_slot(json).map(Some) };
-    read.map_err(|_| Mismatch)
-}
-
-pub fn whole_number(value: &Json) -> Option<i64> {
-    read(value, true).ok().flatten()
-}
-
-fn read_scalar(scalar: Scalar, value: &Json, optional: bool) -> Result<(), Mismatch> {
+fn read_scalar(scalar: Scalar, value: &Json, presence: Presence) -> Result<(), Mismatch> {
     match scalar {
-        Scalar::Int => read::<i64>(value, optional).map(drop),
-        Scalar::Decimal | Scalar::Price | Scalar::Amount | Scalar::Weight => read::<Decimal>(value, optional).map(drop),
-        Scalar::String | Scalar::Code => read::<String>(value, optional).map(drop),
-        Scalar::Bool => read::<bool>(value, optional).map(drop),
-        Scalar::Timestamp => read::<Timestamp>(value, optional).map(drop),
-        Scalar::Binary => read::<Binary>(value, optional).map(drop),
-        Scalar::CustomFields => read::<CustomFields>(value, optional).map(drop),
-        Scalar::Warning => read::<ListWarning>(value, optional).map(drop),
+        Scalar::Int => read::<i64>(value, presence).map(drop),
+        Scalar::Decimal | Scalar::Price | Scalar::Amount | Scalar::Weight => read::<Decimal>(value, presence).map(drop),
+        Scalar::String | Scalar::Code => read::<String>(value, presence).map(drop),
+        Scalar::Bool => read::<bool>(value, presence).map(drop),
+        Scalar::Timestamp => read::<Timestamp>(value, presence).map(drop),
+        Scalar::Binary => read::<Binary>(value, presence).map(drop),
+        Scalar::CustomFields => read::<CustomFields>(value, presence).map(drop),
+        Scalar::Warning => read::<ListWarning>(value, presence).map(drop),
         Scalar::Json => Ok(()),
     }
-}
-
-fn is_blank(value: &Json) -> bool {
-    matches!(value.as_json(), "null" | "\"\"" | "[]" | "{}")
 }
 
 fn kind_of(value: &Json) -> &'static str {

@@ -1,16 +1,19 @@
 //! Writes the findings as text.
 
+mod names;
+mod text;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
 use miva_codegen::__internal::model::{Field, Path, Spec};
-use miva_codegen::__internal::names;
+use miva_codegen::__internal::names::{member, snake};
 
-use super::findings::{Findings, Problem, Table, Unchecked};
+use self::text::{listing, some_of};
+use super::findings::{Findings, Problem, Table};
 use super::guess::Guess;
+use super::refusal::Unchecked;
 use xtask::workspace;
-
-const MOST_FUNCTIONS_NAMED: usize = 3;
 
 pub struct Report<'a> {
     pub spec: &'a Spec,
@@ -36,6 +39,10 @@ impl Report<'_> {
         }
         if !findings.empty.is_empty() {
             sections.push(listing("Answered with no row to compare:", &findings.empty));
+        }
+        sections.extend(names::sections(&findings.names));
+        if findings.is_live {
+            sections.push(names::summary(&findings.names, findings.version));
         }
         let checked = findings.checked();
         let verdict = match checked {
@@ -74,14 +81,15 @@ impl Report<'_> {
         let fields = lineage.iter().flat_map(|model| &model.fields).chain(function.iter().flat_map(|own| &own.reply));
         let bases = || lineage.iter().skip(1);
         let mut taken: BTreeSet<_> = fields.map(Field::rust_name).collect();
-        taken.extend(bases().map(|base| names::snake(&base.path.name)).chain(["extra".to_owned()]));
+        taken.extend(bases().map(|base| snake(&base.path.name)).chain(["extra".to_owned()]));
         // Added to the base, a key is inherited.
         let is_proposed_for_base = |key: &String| {
             let mut proposed = bases().filter_map(|base| self.findings.unknown.get(&Table::Model(base.path.clone())));
             proposed.any(|keys| keys.contains_key(key))
         };
         let line = |(key, guess): (&String, &Guess)| {
-            let (natural, key) = (names::member(key), toml_key(key));
+            let natural = member(key);
+            let key = toml_key(key);
             if taken.insert(natural.clone()) {
                 return format!("{key} = \"{guess}\"\n");
             }
@@ -105,13 +113,12 @@ impl Report<'_> {
                     ("Values that an enum does not list:", format!("{owner}.{key}: not in {enumeration}"))
                 }
                 Problem::DataKeys => ("Unknown keys that may be data, and so are not shown:", owner.clone()),
+                Problem::ShortPage => {
+                    ("Pages shorter than their total allows, so that `send` misses rows:", owner.clone())
+                }
             };
-            let mut functions = Vec::from_iter(sightings.functions.iter().take(MOST_FUNCTIONS_NAMED).cloned());
-            if let more @ 1.. = sightings.functions.len() - functions.len() {
-                functions.push(format!("and {more} more"));
-            }
             let times = if sightings.count == 1 { "once".to_owned() } else { format!("{} times", sightings.count) };
-            let line = format!("{what} ({}; {times}, in {})", self.file(table.path()), functions.join(", "));
+            let line = format!("{what} ({}; {times}, in {})", self.file(table.path()), some_of(&sightings.functions));
             match sections.last_mut() {
                 Some((current, lines)) if *current == heading => lines.push(line),
                 _ => sections.push((heading, vec![line])),
@@ -126,14 +133,10 @@ impl Report<'_> {
         let mut files = fs::read_dir(&dir).into_iter().flatten().flatten().map(|entry| entry.path());
         let found = files.find(|file| {
             file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-                && file.file_stem().is_some_and(|stem| names::snake(&stem.to_string_lossy()) == item.area)
+                && file.file_stem().is_some_and(|stem| snake(&stem.to_string_lossy()) == item.area)
         });
         found.unwrap_or(dir).display().to_string()
     }
-}
-
-fn listing<'a>(heading: &str, lines: impl IntoIterator<Item = &'a String>) -> String {
-    lines.into_iter().fold(format!("{heading}\n"), |text, line| text + "  " + line + "\n")
 }
 
 fn header(table: &Table) -> String {

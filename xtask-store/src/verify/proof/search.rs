@@ -1,0 +1,68 @@
+//! A search field is honoured if a condition that no row can meet finds none.
+
+use miva_codegen::__internal::model::{Operators, Query, Scalar, SearchField, Type};
+use serde_json::{Value, json};
+use xtask::Result;
+
+use super::list::List;
+use crate::verify::probe::Probe;
+use crate::verify::store::Store;
+use crate::verify::verdict::Verdict;
+
+/// No id, count, price, code or name. It fits a 32-bit column, and is not 0 if SQL reads text as a number.
+const NO_VALUE: i64 = -1_987_654_321;
+/// One second in 1971, long before any store.
+const NO_TIME: i64 = 34_401_906;
+const NO_TIME_AS_TEXT: &str = "1971-02-03T04:05:06Z";
+
+/// A verdict for each search field of `query`.
+pub fn prove(list: &List<'_>, query: &Query, store: &mut Store<'_>) -> Result<Vec<Verdict>> {
+    let probes: Vec<_> = query.search.iter().map(|field| probe(field, impossible(field))).collect();
+    let mut verdicts = Vec::new();
+    for (field, found) in query.search.iter().zip(list.probe(store, &probes)?) {
+        verdicts.push(match found {
+            Err(doubt) => Verdict::Unknown(doubt),
+            Ok(found) if found.total == 0 => Verdict::Proven,
+            Ok(_) => by_listed_values(list, field, store)?,
+        });
+    }
+    Ok(verdicts)
+}
+
+fn probe(field: &SearchField, search: Vec<Value>) -> Probe {
+    Probe { search, columns: field.needs.clone(), ..Probe::default() }
+}
+
+fn impossible(field: &SearchField) -> Vec<Value> {
+    let value = match field.ty.scalar() {
+        Some(Scalar::Bool) => {
+            return ["TRUE", "FALSE"].map(|operator| json!({ "field": field.key, "operator": operator })).into();
+        }
+        Some(Scalar::Timestamp) if field.rfc3339 => NO_TIME_AS_TEXT.to_owned(),
+        Some(Scalar::Timestamp) => NO_TIME.to_string(),
+        _ => NO_VALUE.to_string(),
+    };
+    vec![equals(field, &value)]
+}
+
+fn equals(field: &SearchField, value: &str) -> Value {
+    let operator = if field.operators == Operators::In { "IN" } else { "EQ" };
+    json!({ "field": field.key, "operator": operator, "value": value })
+}
+
+/// A handler that knows only some values drops any other, as that of an order's `payment` does. Such a field is
+/// honoured if one of its values leaves a row out.
+fn by_listed_values(list: &List<'_>, field: &SearchField, store: &mut Store<'_>) -> Result<Verdict> {
+    let Type::Enum(path) = &field.ty else { return Ok(Verdict::Ignored) };
+    let values = list.spec.home(path).enums.get(&path.key).into_iter().flat_map(|listed| &listed.values);
+    let probes: Vec<_> = values.map(|value| probe(field, vec![equals(field, &value.wire)])).collect();
+    let mut verdict = Verdict::Ignored;
+    for found in list.probe(store, &probes)? {
+        match found {
+            Ok(found) if found.total < list.total => return Ok(Verdict::Proven),
+            Ok(_) => {}
+            Err(doubt) => verdict = Verdict::Unknown(doubt),
+        }
+    }
+    Ok(verdict)
+}
