@@ -24,6 +24,21 @@ jobs:
       - uses: Swatinem/rust-cache@v2
       - run: .ci/run
 
+  oldest-rust:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - name: Install the Rust that Cargo.toml names as the oldest
+        run: |
+          version=$(sed -n 's/^rust-version = "\(.*\)"$/\1/p' Cargo.toml)
+          rustup toolchain install "$version" --profile minimal --no-self-update
+          rustup override set "$version"
+      - uses: Swatinem/rust-cache@v2
+      - run: cargo build --workspace --all-targets --all-features --locked
+
   spec-diff:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-latest

@@ -3,9 +3,9 @@
 import { writeSync } from "node:fs";
 import process from "node:process";
 
-import { Client, requests } from "merchantapi";
+import { Client, MultiCallRequest, requests } from "merchantapi";
 
-/** @import { ListQuery, Page, Request, Response } from "merchantapi" */
+/** @import { ListQuery, Page, ProductUpdate, Request, Response } from "merchantapi" */
 
 const [work, rows, pageSize] = [process.argv[2], Number(process.argv[3]), Number(process.argv[4])];
 const client = new Client(setting("MIVA_URL"), setting("MIVA_API_TOKEN"), setting("MIVA_SIGNING_KEY"), {
@@ -60,11 +60,29 @@ async function eachPage(query, visit) {
   }
 }
 
+/**
+ * @param {number} call
+ * @returns {ProductUpdate}
+ */
+function priceUpdate(call) {
+  return new requests.ProductUpdate(client).setEditProduct(`item-${call}`).setProductPrice((call + 100) / 100);
+}
+
 /** @returns {Promise<void>} */
 async function calls() {
   for (let call = 0; call < rows; call++) {
-    await send(new requests.ProductUpdate(client).setEditProduct(`item-${call}`).setProductPrice((call + 100) / 100));
+    await send(priceUpdate(call));
     totals.rows += 1;
+  }
+}
+
+/** @returns {Promise<void>} */
+async function updates() {
+  for (let first = 0; first < rows; first += pageSize) {
+    const multicall = new MultiCallRequest(client);
+    const operation = multicall.operation();
+    for (let call = first; call < Math.min(first + pageSize, rows); call++) operation.addRequest(priceUpdate(call));
+    totals.rows += (await send(multicall)).getResponses().filter((response) => response.isSuccess()).length;
   }
 }
 
@@ -107,7 +125,7 @@ function exportProducts() {
   });
 }
 
-const job = new Map(Object.entries({ calls, products, orders, export: exportProducts })).get(work);
-if (job === undefined || !(pageSize > 0)) throw new Error("usage: calls|products|orders|export ROWS PAGE_SIZE");
+const job = new Map(Object.entries({ calls, updates, products, orders, export: exportProducts })).get(work);
+if (job === undefined || !(pageSize > 0)) throw new Error("usage: calls|updates|products|orders|export ROWS PAGE_SIZE");
 await job();
 if (work !== "export") process.stdout.write(`${JSON.stringify(totals)}\n`);

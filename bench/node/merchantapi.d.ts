@@ -50,6 +50,12 @@ declare module "merchantapi" {
     constructor(url: string, token: string, signingKey: string, options: { default_store_code: string });
   }
 
+  class MultiCallRequest {
+    constructor(client: Client);
+    operation(): { addRequest(request: ProductUpdate): void };
+    promise(): Promise<Response & { getResponses(): Response[] }>;
+  }
+
   const requests: {
     ProductUpdate: new (client: Client) => ProductUpdate;
     ProductListLoadQuery: new (client: Client) => ListQuery<Page & { getProducts(): Product[] }>;

@@ -12,6 +12,7 @@ from merchantapi import response
 from merchantapi.abstract import Response
 from merchantapi.client import Client
 from merchantapi.listquery import ListQueryRequest, ListQueryResponse
+from merchantapi.multicall import MultiCallRequest, MultiCallResponse
 from merchantapi.request import OrderListLoadQuery, ProductListLoadQuery, ProductUpdate
 
 Reply = TypeVar("Reply", bound=Response)
@@ -46,12 +47,28 @@ def pages(query: ListQueryRequest, kind: type[Page], page_size: int) -> Iterator
         yield page
 
 
+def price_update(client: Client, call: int) -> ProductUpdate:
+    return ProductUpdate(client).set_edit_product(f"item-{call}").set_product_price(Decimal(call + 100) / 100)
+
+
 def calls(client: Client, count: int) -> Totals:
     totals = Totals()
     for call in range(count):
-        update = ProductUpdate(client).set_edit_product(f"item-{call}").set_product_price(Decimal(call + 100) / 100)
-        successful(update.send(), response.ProductUpdate)
+        successful(price_update(client, call).send(), response.ProductUpdate)
         totals.rows += 1
+    return totals
+
+
+def updates(client: Client, count: int, length: int) -> Totals:
+    totals = Totals()
+    for first in range(0, count, length):
+        multicall = MultiCallRequest(client)
+        operation = multicall.operation()
+        for call in range(first, min(first + length, count)):
+            operation.add_request(price_update(client, call))
+        for reply in successful(multicall.send(), MultiCallResponse).get_responses():
+            successful(reply, response.ProductUpdate)
+            totals.rows += 1
     return totals
 
 
@@ -90,12 +107,14 @@ def main() -> None:
     match sys.argv[1:4]:
         case ["calls", rows, _]:
             totals = calls(client, int(rows))
+        case ["updates", rows, length]:
+            totals = updates(client, int(rows), int(length))
         case ["products", _, page_size]:
             totals = products(client, int(page_size))
         case ["orders", _, page_size]:
             totals = orders(client, int(page_size))
         case _:
-            sys.exit("usage: calls|products|orders ROWS PAGE_SIZE")
+            sys.exit("usage: calls|updates|products|orders ROWS PAGE_SIZE")
     print(json.dumps(asdict(totals)))
 
 

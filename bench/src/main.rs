@@ -14,6 +14,9 @@ use miva_bench::{Job, Result, Work, exit};
 const PRODUCT_PAGE: u32 = 1000;
 /// Our client's default.
 const SMALL_PAGE: u32 = 250;
+/// Our client's default, which the others are given too.
+const MULTICALL_LENGTH: u32 = 100;
+const LATENCY: Duration = Duration::from_millis(50);
 
 #[derive(Parser)]
 struct Args {
@@ -45,6 +48,8 @@ enum Row {
     Products,
     Orders,
     Latency,
+    Overlap,
+    Updates,
     Export,
     Memory,
 }
@@ -91,11 +96,16 @@ impl Runner {
         self.read_all(Row::Products, &Job::new(Work::Products, 100_000 / scale, PRODUCT_PAGE))?;
         self.read_all(Row::Orders, &Job::new(Work::Orders, 20_000 / scale, SMALL_PAGE))?;
         if self.wants(Row::Latency) {
-            let latency = Duration::from_millis(50);
-            let job = Job { concurrency: 4, latency, ..Job::new(Work::Products, 10_000 / scale, SMALL_PAGE) };
+            let job = Job { concurrency: 4, latency: LATENCY, ..Job::new(Work::Products, 10_000 / scale, SMALL_PAGE) };
             let [ours, _, node, python] = self.compare(&job, ALL)?;
             self.report.target(&title(&job), "Wall, Node to ours", AtLeast(3.0), node.wall / ours.wall);
             self.report.target(&title(&job), "Wall, Python to ours", AtLeast(3.0), python.wall / ours.wall);
+        }
+        if self.wants(Row::Overlap) {
+            self.overlap(&Job::new(Work::Products, 10_000 / scale, SMALL_PAGE))?;
+        }
+        if self.wants(Row::Updates) {
+            self.updates(&Job::new(Work::Updates, 10_000 / scale, MULTICALL_LENGTH))?;
         }
         if self.wants(Row::Export) {
             let job = Job::new(Work::Export, 100_000 / scale, PRODUCT_PAGE);
@@ -129,6 +139,27 @@ impl Runner {
             self.report.target(&title, "Peak, ours to bare", AtMost(2.0), ours.memory / bare.memory);
             self.report.target(&title, "Peak, all rows to a tenth", AtMost(1.25), ours.memory / tenth.memory);
         }
+        Ok(())
+    }
+
+    /// Whether the waits on the store and on the caller's own work overlap, or add up.
+    fn overlap(&mut self, job: &Job) -> Result {
+        let [store_alone] = self.compare(&Job { latency: LATENCY, ..*job }, [Client::Ours])?;
+        let [caller_alone] = self.compare(&Job { caller: LATENCY, ..*job }, [Client::Ours])?;
+        let job = Job { latency: LATENCY, caller: LATENCY, ..*job };
+        let [both] = self.compare(&job, [Client::Ours])?;
+        let slower = store_alone.wall.max(caller_alone.wall);
+        self.report.target(&title(&job), "Wall, to the slower side alone", AtMost(1.15), both.wall / slower);
+        Ok(())
+    }
+
+    fn updates(&mut self, job: &Job) -> Result {
+        let [ours, bare] = self.compare(job, [Client::Ours, Client::Bare])?;
+        self.report.target(&title(job), "CPU, ours to bare", AtMost(1.1), ours.cpu / bare.cpu);
+        let job = Job { latency: LATENCY, ..*job };
+        let [ours, node, python] = self.compare(&job, [Client::Ours, Client::Node, Client::Python])?;
+        self.report.target(&title(&job), "Wall, Node to ours", AtLeast(1.0), node.wall / ours.wall);
+        self.report.target(&title(&job), "Wall, Python to ours", AtLeast(1.0), python.wall / ours.wall);
         Ok(())
     }
 
@@ -192,11 +223,21 @@ fn title(job: &Job) -> String {
     let [rows, page] = [job.rows, job.page_size].map(|number| {
         if number < 1000 { number.to_string() } else { format!("{},{:03}", number / 1000, number % 1000) }
     });
-    match job.work {
+    let mut title = match job.work {
         Work::Calls => format!("{rows} small signed calls"),
-        Work::Products if job.latency.is_zero() => format!("{rows} products, pages of {page}"),
-        Work::Products => format!("{rows} products, {} ms latency, pages of {page}", job.latency.as_millis()),
+        Work::Updates => format!("{rows} price updates, multicalls of {page}"),
+        Work::Products => format!("{rows} products, pages of {page}"),
         Work::Orders => format!("{rows} orders, pages of {page}"),
         Work::Export => format!("`export` of {rows} products"),
+    };
+    if !job.latency.is_zero() {
+        title += &format!(", {} ms latency", job.latency.as_millis());
     }
+    if !job.caller.is_zero() {
+        title += &format!(", a caller of {} ms a page", job.caller.as_millis());
+    }
+    if job.concurrency > 1 {
+        title += &format!(", {} in flight", job.concurrency);
+    }
+    title
 }

@@ -1,6 +1,7 @@
 //! `cargo xtask bench`
 
 mod cold_build;
+mod first_builds;
 mod generator;
 mod larger_spec;
 mod machine;
@@ -41,12 +42,18 @@ enum Row {
     Orders,
     /// 10,000 products at 50 ms a request
     Latency,
+    /// 10,000 products for a caller as slow as the store
+    Overlap,
+    /// 10,000 price updates in multicalls
+    Updates,
     /// The `export` example on 100,000 products
     Export,
     /// Peak memory on the products and the orders, and on a tenth of them
     Memory,
     /// A first debug build of miva-functions against that of its dependencies
     ColdBuild,
+    /// What a fresh checkout compiles for the quick start, and for `cargo xtask codegen`
+    FirstBuilds,
     /// The size of the generated code
     Lines,
     /// The generator against rustfmt, and on ten times the spec
@@ -65,7 +72,7 @@ pub fn run(args: &Args) -> Result {
         workspace::print("A quick run. The targets are set for the full size, so its verdicts mean little.\n\n")?;
     }
     let rows = if args.only.is_empty() { Row::value_variants() } else { &args.only };
-    let is_run_time = |row: &Row| !matches!(row, Row::ColdBuild | Row::Lines | Row::Codegen);
+    let is_run_time = |row: &Row| !matches!(row, Row::ColdBuild | Row::FirstBuilds | Row::Lines | Row::Codegen);
     let run_time_rows: Vec<_> = rows.iter().copied().filter(is_run_time).collect();
     if !run_time_rows.is_empty() {
         run_time::run(args, &run_time_rows, &home)?;
@@ -73,6 +80,9 @@ pub fn run(args: &Args) -> Result {
     let mut table = Table::default();
     if rows.contains(&Row::ColdBuild) {
         cold_build::measure(args.quick, &home, &mut table)?;
+    }
+    if rows.contains(&Row::FirstBuilds) {
+        first_builds::measure(&home, &mut table)?;
     }
     if rows.contains(&Row::Lines) {
         generator::lines(&mut table)?;
@@ -92,14 +102,18 @@ pub fn run(args: &Args) -> Result {
 struct Table(String);
 
 impl Table {
-    fn row(&mut self, measure: &str, figures: &str, limit: &str, measured: &str, met: bool) {
-        let verdict = if met { "met" } else { "**missed**" };
-        self.0 += &format!("| {measure} | {figures} | at most {limit} | {measured} | {verdict} |\n");
+    fn row(&mut self, measure: &str, figures: &str, measured: f64, limit: f64, show: fn(f64) -> String) {
+        let verdict = if measured <= limit { "met" } else { "**missed**" };
+        self.0 += &format!("| {measure} | {figures} | at most {} | {} | {verdict} |\n", show(limit), show(measured));
+    }
+
+    fn count(&mut self, measure: &str, figures: &str, count: usize, limit: usize) {
+        self.row(measure, figures, count as f64, limit as f64, |count| format!("{count:.0}"));
     }
 
     fn ratio(&mut self, measure: &str, seconds: f64, baseline: f64, limit: f64) {
-        let (figures, ratio) = (format!("{seconds:.2} s to {baseline:.2} s"), seconds / baseline);
-        self.row(measure, &figures, &format!("{limit}×"), &format!("{ratio:.3}×"), ratio <= limit);
+        let figures = format!("{seconds:.2} s to {baseline:.2} s");
+        self.row(measure, &figures, seconds / baseline, limit, |ratio| format!("{ratio:.3}×"));
     }
 }
 

@@ -32,6 +32,12 @@ enum Command {
     /// Compares the spec with a store's replies, or with a saved one
     #[command(disable_help_flag = true)]
     Verify(forward::Args),
+    /// Calls any function of the spec on a store, and prints the reply
+    #[command(disable_help_flag = true)]
+    Call(forward::Args),
+    /// Proves the client behind a real nginx, over HTTP/1.1 and HTTP/2
+    #[command(disable_help_flag = true)]
+    Fronts(forward::Args),
     /// Runs the official Python SDK against the sandbox, and compares its requests with ours
     Interop(interop::Args),
     /// Measures speed, memory and build time against other clients
@@ -49,6 +55,8 @@ fn main() -> ExitCode {
         Command::Features => features::run(),
         Command::Diff(args) => diff::run(&args),
         Command::Verify(args) => forward::run("xtask-store", &["verify"], &args),
+        Command::Call(args) => forward::run("xtask-store", &["call"], &args),
+        Command::Fronts(args) => forward::run("miva-fronts", &[], &args),
         Command::Interop(args) => interop::run(&args),
         Command::Bench(args) => bench::run(&args),
         Command::Package(args) => package::run(&args),

@@ -8,25 +8,42 @@ use miva_functions::order::{OrderColumn, OrderListLoadQuery};
 use miva_functions::product::{ProductListLoadQuery, ProductRef, ProductUpdate};
 use miva_functions::{Client, Decimal};
 
+/// A slow caller waits a few times in a page, as Tokio's timer is too coarse for one wait a row.
+const WAITS_PER_PAGE: u32 = 5;
+
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
     exit(run().await)
 }
 
 async fn run() -> Result {
-    let (job, client, mut tally) = (Job::from_args()?, Client::from_env()?, Tally::default());
+    let job = Job::from_args()?;
+    let client = Client::from_env()?;
+    let mut tally = Tally::default();
     match job.work {
         Work::Calls => {
             for call in 0..job.rows {
-                let price = Decimal::new(i64::from(call) + 100, 2);
-                client.send(&ProductUpdate::new(ProductRef::code(format!("item-{call}"))).price(price)).await?;
+                client.send(&price_update(call)).await?;
+                tally.row(0);
+            }
+        }
+        Work::Updates => {
+            let mut results = client.send_each((0..job.rows).map(price_update));
+            while let Some(result) = results.next().await {
+                result?;
                 tally.row(0);
             }
         }
         Work::Products => {
             let query = ProductListLoadQuery::new().count(job.page_size);
             let mut products = client.stream(query).concurrency(job.concurrency);
+            let rows_per_wait = job.page_size.div_ceil(WAITS_PER_PAGE);
+            let mut rows_read = 0;
             while let Some(product) = products.try_next().await? {
+                rows_read += 1;
+                if !job.caller.is_zero() && rows_read % rows_per_wait == 0 {
+                    tokio::time::sleep(job.caller / WAITS_PER_PAGE).await;
+                }
                 let product = black_box(&product);
                 tally.row(product.id);
                 tally.name(&product.name);
@@ -52,4 +69,8 @@ async fn run() -> Result {
         Work::Export => return Err("the `export` example of miva-functions does this job".into()),
     }
     tally.print()
+}
+
+fn price_update(call: u32) -> ProductUpdate {
+    ProductUpdate::new(ProductRef::code(format!("item-{call}"))).price(Decimal::new(i64::from(call) + 100, 2))
 }

@@ -33,6 +33,7 @@ use request::Request;
 use table::Table;
 
 const PATH: &str = "/mm5/json.mvc";
+const SUCCESS: &str = r#"{ "success": 1 }"#;
 
 /// The line that the server prints once it listens.
 #[derive(Serialize, Deserialize)]
@@ -88,9 +89,14 @@ impl Store {
             return Err("the request is not signed with the benchmark's token and key".into());
         }
         let request: Request = serde_json::from_slice(body)?;
+        request.check_timestamp()?;
+        if self.job.work == Work::Updates {
+            let operations = request.iterations()?.into_iter().map(|count| vec![SUCCESS; count].join(", "));
+            return Ok(vec![format!("[ [ {} ] ]", Vec::from_iter(operations).join(" ], [ ")).into()]);
+        }
         let page = request.check(self.job.work)?;
         if self.job.work == Work::Calls {
-            return Ok(vec![Bytes::from_static(br#"{ "success": 1 }"#)]);
+            return Ok(vec![SUCCESS.into()]);
         }
         Ok(self.table.page(&page))
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use crate::{Result, Work};
@@ -13,7 +14,10 @@ const TIMESTAMP_WINDOW_SECONDS: u64 = 30;
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
 pub struct Request {
+    #[serde(default)]
     function: String,
+    #[serde(default)]
+    operations: Vec<Operation>,
     #[serde(rename = "Miva_Request_Timestamp")]
     timestamp: u64,
     #[serde(default)]
@@ -23,6 +27,21 @@ pub struct Request {
     sort: Option<String>,
     #[serde(default)]
     filter: Vec<Filter>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct Operation {
+    function: String,
+    iterations: Vec<Update>,
+}
+
+#[derive(Deserialize)]
+struct Update {
+    #[serde(rename = "Edit_Product")]
+    _code: IgnoredAny,
+    #[serde(rename = "Product_Price")]
+    _price: IgnoredAny,
 }
 
 #[derive(Deserialize)]
@@ -40,12 +59,25 @@ pub struct Page {
 }
 
 impl Request {
-    pub fn check(&self, work: Work) -> Result<Page> {
+    pub fn check_timestamp(&self) -> Result {
         if SystemTime::now().duration_since(UNIX_EPOCH)?.as_secs().abs_diff(self.timestamp) > TIMESTAMP_WINDOW_SECONDS {
             return Err("the timestamp is not current".into());
         }
+        Ok(())
+    }
+
+    /// How many updates each operation of a multicall holds.
+    pub fn iterations(&self) -> Result<Vec<usize>> {
+        if self.operations.is_empty() || self.operations.iter().any(|operation| operation.function != "Product_Update")
+        {
+            return Err("this run serves multicalls of Product_Update".into());
+        }
+        Ok(self.operations.iter().map(|operation| operation.iterations.len()).collect())
+    }
+
+    pub fn check(&self, work: Work) -> Result<Page> {
         let function = match work {
-            Work::Calls => "Product_Update",
+            Work::Calls | Work::Updates => "Product_Update",
             Work::Products | Work::Export => "ProductList_Load_Query",
             Work::Orders => "OrderList_Load_Query",
         };

@@ -20,14 +20,16 @@ pub struct Table {
 
 impl Table {
     pub fn render(job: &Job) -> Self {
-        let (mut text, mut starts, mut ids) = (String::new(), vec![0], Vec::new());
+        let mut text = String::new();
+        let mut starts = vec![0];
+        let mut ids = Vec::new();
         let mut totals = Totals { rows: job.rows.into(), ..Totals::default() };
         let (mut rng, mut id) = (Rng::with_seed(SEED), 1000);
         for _ in 0..job.rows {
             // A store has deleted some rows, which makes paging ahead by id harder.
             id += if rng.u8(..20) == 0 { rng.i64(2..=4) } else { 1 };
             text += &match job.work {
-                Work::Calls => break,
+                Work::Calls | Work::Updates => break,
                 Work::Products => products::render(id, false, &mut rng, &mut totals),
                 Work::Export => products::render(id, true, &mut rng, &mut totals),
                 Work::Orders => orders::render(id, &mut rng, &mut totals),

@@ -23,8 +23,19 @@ fn client(program: &str, job: &Job) -> Command {
 
 #[test]
 fn both_clients_read_what_the_server_rendered() {
-    let ahead = Job { concurrency: 4, latency: Duration::from_millis(1), ..Job::new(Work::Products, 200, 20) };
-    for job in [Job::new(Work::Calls, 5, 1), Job::new(Work::Products, 45, 20), Job::new(Work::Orders, 40, 20), ahead] {
+    let ahead = Job {
+        concurrency: 4,
+        latency: Duration::from_millis(1),
+        caller: Duration::from_millis(5),
+        ..Job::new(Work::Products, 200, 20)
+    };
+    for job in [
+        Job::new(Work::Calls, 5, 1),
+        Job::new(Work::Products, 45, 20),
+        Job::new(Work::Orders, 40, 20),
+        Job::new(Work::Updates, 130, 100),
+        ahead,
+    ] {
         let server = serve(&job);
         assert_eq!(server.ready.totals.rows, u64::from(job.rows));
         for program in [OURS, BARE] {

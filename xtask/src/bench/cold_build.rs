@@ -21,7 +21,7 @@ pub fn measure(quick: bool, home: &Path, table: &mut Table) -> Result<()> {
     workspace::run(cargo(project).args(["fetch", "--quiet"]))?;
     eprintln!("Cold build of the dependencies");
     let (dependencies, _) = build(project, "miva-core")?;
-    for (areas, label, limit) in [("all-areas", "every area", 0.5), ("product", "the `product` area", 0.1)] {
+    for (areas, label, limit) in [("all-areas", "every area", 0.25), ("product", "the `product` area", 0.1)] {
         eprintln!("Cold build with {label}");
         write_manifest(project, areas, tls)?;
         let (seconds, compiled) = build(project, "miva-functions")?;
@@ -45,11 +45,18 @@ fn write_manifest(project: &Path, areas: &str, tls: Option<&str>) -> Result<()> 
 }
 
 fn cargo(project: &Path) -> Command {
+    let mut cargo = cold_cargo(&project.join("target"));
+    // Cargo never builds a crate from a registry incrementally.
+    cargo.current_dir(project).env("CARGO_INCREMENTAL", "0");
+    cargo
+}
+
+/// Cargo with nothing but what `target` holds, and with the profiles that the manifest gives.
+pub fn cold_cargo(target: &Path) -> Command {
     let mut cargo = workspace::cargo();
-    let target = project.join("target");
-    cargo.current_dir(project).env("CARGO_TARGET_DIR", &target).env("CARGO_BUILD_BUILD_DIR", &target);
-    // Cargo never builds a crate from a registry incrementally, and a compiler cache would make the build warm.
-    cargo.env("CARGO_INCREMENTAL", "0").env("RUSTC_WRAPPER", "");
+    cargo.env("CARGO_TARGET_DIR", target).env("CARGO_BUILD_BUILD_DIR", target);
+    // A compiler cache would make the build warm.
+    cargo.env("RUSTC_WRAPPER", "");
     for (name, _) in std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"CARGO_PROFILE_")) {
         cargo.env_remove(name);
     }

@@ -17,27 +17,30 @@ const TENFOLD_LIMIT: f64 = 12.0;
 pub fn lines(table: &mut Table) -> Result<()> {
     let folder = workspace::root().join(GENERATED);
     let files = line_counts(&folder)?;
-    let (total, functions) = (sum(&files), workspace::spec(None)?.functions.len());
-    let average = total as f64 / functions as f64;
+    let total = sum(&files);
+    let functions = workspace::spec(None)?.functions.len();
     let figures = format!("{total} lines, {functions} functions");
-    table.row("Generated lines a function", &figures, "200", &format!("{average:.0}"), average <= 200.0);
+    table.count("Generated lines a function", &figures, total.div_ceil(functions.max(1)), 200);
     let (lines, largest) = files.iter().max().ok_or("nothing is generated")?;
     let name = format!("`{}`", largest.strip_prefix(&folder)?.display());
-    table.row("Lines in the largest generated file", &name, "2,000", &lines.to_string(), *lines <= 2000);
+    table.count("Lines in the largest generated file", &name, *lines, 2000);
     Ok(())
 }
 
 /// Runs this very program on copies of the checkout, each time with no output there yet.
 pub fn time(rounds: u16, home: &Path, table: &mut Table) -> Result<()> {
     let scratch = tempfile::tempdir_in(home)?;
-    let (real, tenfold) = (scratch.path().join("real"), scratch.path().join("tenfold"));
+    let real = scratch.path().join("real");
+    let tenfold = scratch.path().join("tenfold");
     for checkout in [&real, &tenfold] {
         copy_files(&workspace::root().join("spec"), &checkout.join("spec"))?;
         copy_files(&workspace::root().join("miva-functions"), &checkout.join("miva-functions"))?;
     }
     larger_spec::multiply_by_ten(&tenfold.join("spec"))?;
 
-    let (mut once, mut formatting, mut ten_times) = (Vec::new(), Vec::new(), Vec::new());
+    let mut once = Vec::new();
+    let mut formatting = Vec::new();
+    let mut ten_times = Vec::new();
     for round in 1..=rounds {
         eprintln!("Code generation, round {round}");
         once.push(codegen(&real)?);

@@ -34,11 +34,37 @@ struct Request<'a, P> {
     params: P,
 }
 
+#[derive(Serialize)]
+#[serde(rename_all = "PascalCase")]
+struct Multicall<'a, P> {
+    #[serde(rename = "Miva_Request_Timestamp")]
+    timestamp: u64,
+    operations: [Operation<'a, P>; 1],
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "PascalCase")]
+struct Operation<'a, P> {
+    function: &'a str,
+    #[serde(rename = "Store_Code")]
+    store_code: &'a str,
+    iterations: Vec<P>,
+}
+
 #[derive(Deserialize)]
 struct Reply<T> {
     success: u8,
     data: Option<T>,
     error_message: Option<String>,
+}
+
+impl<T> Reply<T> {
+    fn into_data(self, function: &str) -> Result<Option<T>> {
+        if self.success != 1 {
+            return Err(format!("{function} failed: {}", self.error_message.unwrap_or_default()).into());
+        }
+        Ok(self.data)
+    }
 }
 
 #[derive(Deserialize)]
@@ -61,18 +87,30 @@ impl Client {
     }
 
     pub async fn call<T: DeserializeOwned>(&self, function: &str, params: impl Serialize) -> Result<Option<T>> {
-        let timestamp = SystemTime::now().duration_since(UNIX_EPOCH)?.as_secs();
-        let body = serde_json::to_vec(&Request { function, store_code: &self.store_code, timestamp, params })?;
+        let request = Request { function, store_code: &self.store_code, timestamp: now()?, params };
+        self.post::<Reply<T>>(&request).await?.into_data(function)
+    }
+
+    /// One multicall, with each element of `iterations` as a call.
+    pub async fn iterate<T: DeserializeOwned, P: Serialize>(
+        &self,
+        function: &str,
+        iterations: Vec<P>,
+    ) -> Result<Vec<Option<T>>> {
+        let operation = Operation { function, store_code: &self.store_code, iterations };
+        let [replies]: [Vec<Reply<T>>; 1] =
+            self.post(&Multicall { timestamp: now()?, operations: [operation] }).await?;
+        replies.into_iter().map(|reply| reply.into_data(function)).collect()
+    }
+
+    async fn post<R: DeserializeOwned>(&self, request: &impl Serialize) -> Result<R> {
+        let body = serde_json::to_vec(request)?;
         let signature = STANDARD.encode(self.key.clone().chain_update(&body).finalize().into_bytes());
         let request = (self.http.post(self.url.clone()))
             .header(CONTENT_TYPE, "application/json")
             .header("X-Miva-API-Authorization", format!("MIVA-HMAC-SHA256 {}:{signature}", self.token))
             .body(body);
-        let reply: Reply<T> = serde_json::from_slice(&request.send().await?.error_for_status()?.bytes().await?)?;
-        if reply.success != 1 {
-            return Err(format!("{function} failed: {}", reply.error_message.unwrap_or_default()).into());
-        }
-        Ok(reply.data)
+        Ok(serde_json::from_slice(&request.send().await?.error_for_status()?.bytes().await?)?)
     }
 
     pub async fn each_row<Row: DeserializeOwned>(
@@ -93,4 +131,8 @@ impl Client {
             }
         }
     }
+}
+
+fn now() -> Result<u64> {
+    Ok(SystemTime::now().duration_since(UNIX_EPOCH)?.as_secs())
 }

@@ -26,20 +26,32 @@ struct PriceChange {
     price: Exact,
 }
 
+fn price_change(call: u32) -> PriceChange {
+    PriceChange { code: format!("item-{call}"), price: Exact(Decimal::new(i64::from(call) + 100, 2)) }
+}
+
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
     exit(run().await)
 }
 
 async fn run() -> Result {
-    let (job, client, mut tally) = (Job::from_args()?, Client::from_env()?, Tally::default());
+    let job = Job::from_args()?;
+    let client = Client::from_env()?;
+    let mut tally = Tally::default();
     match job.work {
         Work::Calls => {
             for call in 0..job.rows {
-                let price = Exact(Decimal::new(i64::from(call) + 100, 2));
-                let change = PriceChange { code: format!("item-{call}"), price };
-                client.call::<IgnoredAny>("Product_Update", change).await?;
+                client.call::<IgnoredAny>("Product_Update", price_change(call)).await?;
                 tally.row(0);
+            }
+        }
+        Work::Updates => {
+            for first in (0..job.rows).step_by(job.page_size as usize) {
+                let changes = (first..job.rows.min(first + job.page_size)).map(price_change).collect();
+                for _ in client.iterate::<IgnoredAny, _>("Product_Update", changes).await? {
+                    tally.row(0);
+                }
             }
         }
         Work::Products => {
