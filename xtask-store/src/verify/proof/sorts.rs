@@ -31,7 +31,7 @@ pub fn prove(list: &List<'_>, query: &Query, of_search: &[Verdict], store: &mut 
     // A name that the rows do not show is wrong unless something vouches for it.
     let is_unfounded = |sort: &Choice| {
         let is_searchable = query.search.iter().any(|field| field.key == sort.key) && !is_search_ignored(sort);
-        !sort.computed && !is_searchable && field_of(list, sort).is_none()
+        !is_searchable && field_of(list, sort).is_none()
     };
     if query.sort.is_empty() || list.total < 2 {
         return Ok(vec![Verdict::Unknown(Doubt::OneValue); query.sort.len()]);
@@ -51,6 +51,7 @@ pub fn prove(list: &List<'_>, query: &Query, of_search: &[Verdict], store: &mut 
         (Ok(_), Err(Doubt::NoAnswer(Unchecked::Refused(_)))) => Verdict::Proven,
         (Ok(_), Err(doubt)) => Verdict::Unknown(doubt.clone()),
         (Ok(ends), Ok(fallback)) if identities(list, &ends) != identities(list, fallback) => Verdict::Proven,
+        (Ok(_), Ok(_)) if sort.computed => Verdict::Unknown(Doubt::DefaultOrder),
         (Ok(_), Ok(_)) if is_unfounded(sort) => Verdict::Ignored,
         (Ok(ends), Ok(_)) => by_values(&ends, &sort.key),
     };
