@@ -27,8 +27,9 @@ pub use crate::client::{Client, ClientBuilder, RetryPolicy};
 pub use crate::model::function::{Function, Paged};
 pub use crate::model::raw::{RawCall, RawResponse};
 pub use crate::model::request::query::{
-    AnyOperator, Column, CustomField, Field, Filter, OnlyEq, OnlyIn, Sort, Unchecked,
+    AnyOperator, Column, CustomField, Field, Filter, OnlyContains, OnlyEq, OnlyIn, Sort, Unchecked,
 };
+pub use crate::model::request::{IdList, InvalidRequestError};
 pub use crate::model::types::{Binary, BinaryEncoding, CustomFields, CustomValue, Extra, Json, Weight};
 pub use crate::protocol::error::{
     ApiError, Denial, Error, ErrorCode, ErrorKind, FieldError, ListError, ListWarning, Outcome,
@@ -47,11 +48,22 @@ pub mod __private {
         deserialize_enum, deserialize_record, deserialize_slot, push_fields, push_fields_mut, serialize_enum,
         serialize_record,
     };
-    pub use crate::model::request::query::{Comparable, HasCustomFields, SearchesCustomFields};
-    pub use crate::model::request::{IntoValue, Param, Params, Rule, Value, Ways};
+    pub use crate::model::request::query::{
+        ChoiceNames, Choices, Comparable, CustomFieldUse, HasCustomFields, Query, QueryNames, SearchField,
+        SearchesCustomFields, middle, parse_condition,
+    };
+    pub use crate::model::request::stored::{
+        deserialize_choice, deserialize_identifier, deserialize_params, serialize_identifier, serialize_params,
+    };
+    pub use crate::model::request::{
+        FromValue, IdList, Identifier, IdentifierShape, Input, IntoValue, Param, Params, Rule, Shape, Type, Value, Ways,
+    };
     pub use crate::model::types::decimal::parse_decimal;
+    pub use crate::model::wording::Wording;
     pub use crate::{
-        __blank_default as blank_default, __query_methods as query_methods, __record as record,
-        __wire_enum as wire_enum, AnyOperator, Column, Field, Function, OnlyEq, OnlyIn, Paged, Sort,
+        __blank_default as blank_default, __choices as choices, __identifier as identifier, __input as input,
+        __query as query, __query_methods as query_methods, __record as record, __request as request,
+        __set_if_some as set_if_some, __wire_enum as wire_enum, AnyOperator, Column, Field, Function, OnlyEq, OnlyIn,
+        Paged, Sort,
     };
 }

@@ -78,6 +78,7 @@ pub(super) fn identifier(item: &Identifier) -> Source {
                 }
             }
         })
+        .group(super::shape::identifier(item))
         .append(former_type_names(&item.path, &item.meta))
 }
 

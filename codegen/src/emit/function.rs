@@ -6,26 +6,19 @@ use quote::{ToTokens, quote};
 use super::docs::{Doc, alias, code};
 use super::enums::type_alias;
 use super::record::{Member, member, record};
+use super::request::Builder;
 use super::scope::Scope;
 use super::source::{Source, ident};
-use super::{query, request};
-use crate::model::{Effect, Evidence, Function, Paging, Path, Query, Returns};
+use super::{query, shape};
+use crate::model::{Effect, Evidence, Function, Paging, Path, Query, Resume, Returns, Wording};
 
 pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Source {
-    let (path, response_name) = (&function.path, format!("{}Response", function.path.name));
-    let (name, response, info) = (ident(&path.name), ident(&response_name), info(function));
-    let short_name = path.key.rsplit_once(':').map(|(_, short)| alias(short, &path.name));
-    let (doc, alias) = (doc(function, scope).finish(&function.meta), alias(&path.key, &path.name));
-    let filters = function.query.as_ref().map(|query| &query.filters);
-    let mut source = request::builder(&path.name, quote!(#doc #alias #short_name), &function.params, filters, scope);
-    if let Some(query) = &function.query {
-        let fields = match function.own_query() {
-            Some(_) => ident(&format!("{}Field", query.path.name)).into_token_stream(),
-            None => scope.path_with_suffix(&query.path, "Field"),
-        };
-        let paged = matches!(function.returns, Returns::Page(_, Paging::Id | Paging::Offset)).then(|| quote!(, paged));
-        source = source.group(quote!(rt::query_methods!(#name, #fields #paged);));
-    }
+    let path = &function.path;
+    let name = ident(&path.name);
+    let response_name = format!("{}Response", path.name);
+    let response = ident(&response_name);
+    let info = info(function);
+    let mut source = request(function, scope);
     source = source.group(quote! {
         impl rt::Function for #name {
             type Response = #response;
@@ -53,6 +46,52 @@ pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Source {
     source.append(query::emit(query, scope))
 }
 
+/// The request struct, its setters and its tables.
+fn request(function: &Function, scope: &Scope<'_>) -> Source {
+    let path = &function.path;
+    let name = ident(&path.name);
+    let key = &path.key;
+    let doc = doc(function, scope).finish(&function.meta);
+    let short_alias = key.rsplit_once(':').map(|(_, short)| alias(short, &path.name));
+    let alias = alias(key, &path.name);
+    let builder = Builder {
+        name: &path.name,
+        attributes: quote!(#doc #alias #short_alias),
+        params: &function.params,
+        query: function.query.as_ref(),
+        from_record: &function.from_record,
+    };
+    let mut source = builder.emit(scope);
+    let mut query_in_shape = TokenStream::new();
+    let mut query_methods = TokenStream::new();
+    if let Some(query) = &function.query {
+        let fields = match function.own_query() {
+            Some(_) => ident(&format!("{}Field", query.path.name)).into_token_stream(),
+            None => scope.path_with_suffix(&query.path, "Field"),
+        };
+        let is_paged = matches!(function.returns, Returns::Page(_, Paging::Id | Paging::Offset));
+        let filters = ident(shape::FILTERS);
+        let calls = [
+            (!query.filters.list.is_empty()).then(|| quote!(.named_filters(#filters))),
+            is_paged.then(|| quote!(.paged())),
+        ];
+        let paged = is_paged.then(|| quote!(, paged));
+        source = source.group(shape::table(shape::FILTERS, &query.filters, scope));
+        query_in_shape = quote!(.query::<#fields>() #(#calls)*);
+        query_methods = quote!(rt::query_methods!(#name, #fields #paged););
+    }
+    let set_if_some = builder.set_if_some();
+    source
+        .append(shape::shape(
+            quote!(rt::Shape::function(#key)),
+            &function.meta,
+            &function.params,
+            query_in_shape,
+            scope,
+        ))
+        .group(quote!(rt::request!(#name, SHAPE); #set_if_some #query_methods))
+}
+
 fn doc(function: &Function, scope: &Scope<'_>) -> Doc {
     let mut doc = Doc::of(&function.meta);
     for keys in &function.params.one_required {
@@ -77,6 +116,7 @@ fn doc(function: &Function, scope: &Scope<'_>) -> Doc {
             "If `data` lists anything, `Client::send` fails as unfinished, and the error holds the response.",
         );
     }
+    doc = refusals(doc, function, scope);
     if let Some(query) = &function.query {
         doc = doc.paragraph(query_types(query, scope)).sentence_if(match function.returns {
             Returns::Page(_, Paging::Id) => Some("A stream pages by id, unless it is sorted otherwise."),
@@ -102,8 +142,28 @@ fn doc(function: &Function, scope: &Scope<'_>) -> Doc {
         })
 }
 
+/// What a refusal may leave behind, and which refusals an `Error` can tell apart.
+fn refusals(mut doc: Doc, function: &Function, scope: &Scope<'_>) -> Doc {
+    if let Some(leaves) = &function.refusal_leaves {
+        doc = doc.paragraph("**A refusal may have changed data.**").append(Doc::text(leaves));
+    }
+    let wordings = scope.spec.wordings(function);
+    let sentence = |method: &str, all: &[Wording], own: &[Wording]| {
+        let codes: Vec<_> = own.iter().filter_map(|wording| wording.code.as_deref()).map(code).collect();
+        let codes = if codes.is_empty() { String::new() } else { format!(" ({})", codes.join(", ")) };
+        (!all.is_empty()).then(|| format!("`Error::{method}`{codes}"))
+    };
+    let methods = [
+        sentence("is_not_found", &wordings.not_found, &function.wordings.not_found),
+        sentence("is_already_exists", &wordings.already_exists, &function.wordings.already_exists),
+    ];
+    let methods: Vec<_> = methods.into_iter().flatten().collect();
+    if methods.is_empty() { doc } else { doc.paragraph(format!("Of a refusal, ask {}.", methods.join(" or "))) }
+}
+
 fn query_types(query: &Query, scope: &Scope<'_>) -> String {
-    let (area, stem, root) = (&query.path.area, &query.path.name, scope.root_of(&query.path));
+    let Path { area, name: stem, .. } = &query.path;
+    let root = scope.root_of(&query.path);
     let link = |kind: &str| match query.inline {
         true => format!("[`{stem}{kind}`]"),
         false => format!("[`{stem}{kind}`]({root}::{area}::{stem}{kind})"),
@@ -119,21 +179,23 @@ fn query_types(query: &Query, scope: &Scope<'_>) -> String {
 }
 
 fn info(function: &Function) -> TokenStream {
-    let (effect, name) = (ident(function.effect.as_str()), &function.path.key);
-    let rules = request::rules(&function.params);
+    let effect = ident(function.effect.as_str());
+    let name = &function.path.key;
+    let wordings = shape::wordings(&function.wordings);
     let modifiers = [
         function.domain_scope.then(|| quote!(.domain_scope())),
         function.standalone.then(|| quote!(.standalone())),
         function.processed.as_ref().map(|ids| quote!(.processed(#ids))),
-        function.resume.as_ref().map(|crate::model::Resume { param, key }| quote!(.resume(#param, #key))),
+        function.resume.as_ref().map(|Resume { param, key }| quote!(.resume(#param, #key))),
         function.data_is_errors.then(|| quote!(.data_is_errors())),
-        (!rules.is_empty()).then(|| quote!(.rules(&[#(#rules),*]))),
+        function.refusal_leaves.as_ref().map(|sentence| quote!(.refusal_leaves(#sentence))),
     ];
-    quote!(rt::Info::#effect(#name) #(#modifiers)*)
+    quote!(rt::Info::#effect(#name).shape(SHAPE) #(#modifiers)* #wordings)
 }
 
 fn paged(function: &Function, row: &Path, paging: Paging, scope: &Scope<'_>) -> TokenStream {
-    let (name, row_type) = (ident(&function.path.name), scope.path(row));
+    let name = ident(&function.path.name);
+    let row_type = scope.path(row);
     let paging = match (paging, scope.spec.field(row, "id")) {
         (Paging::Id, Some(field)) => {
             let id = ident(&field.rust_name());
@@ -156,7 +218,8 @@ fn paged(function: &Function, row: &Path, paging: Paging, scope: &Scope<'_>) -> 
 fn response(function: &Function, name: &str, scope: &Scope<'_>) -> Source {
     let optional = function.data_optional;
     let own = |name: &str, doc: &str, ty: TokenStream| {
-        let (doc, presence) = (Doc::text(doc), ident(if optional { "optional" } else { "required" }));
+        let doc = Doc::text(doc);
+        let presence = ident(if optional { "optional" } else { "required" });
         Member {
             name: name.to_owned(),
             attributes: quote!(#doc),

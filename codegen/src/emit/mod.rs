@@ -8,6 +8,7 @@ mod record;
 mod request;
 mod sandbox;
 mod scope;
+mod shape;
 mod source;
 
 use std::collections::{BTreeMap, BTreeSet};

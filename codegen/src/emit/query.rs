@@ -10,101 +10,178 @@ use crate::model::{Choice, CustomFieldSupport, Operators, Query, SearchField};
 
 pub(super) fn emit(query: &Query, scope: &Scope<'_>) -> Source {
     let stem = &query.path.name;
-    let fields = ident(&format!("{stem}Field"));
-    let constants: Vec<_> = query.search.iter().map(|field| constant(field, scope)).collect();
-    let mut source = Source::default().group(quote! {
-        /// Search fields, from which a request's `filter` is made.
-        #[derive(Clone, Copy, Debug)]
-        #[non_exhaustive]
-        pub struct #fields;
-    });
-    if !constants.is_empty() {
-        source = source.group(quote!(impl #fields { #(#constants)* }));
-    }
-    source = source.group(match query.custom_fields {
-        CustomFieldSupport::None => TokenStream::new(),
-        CustomFieldSupport::Columns => quote!(impl rt::HasCustomFields for #fields {}),
-        CustomFieldSupport::SimpleSearch | CustomFieldSupport::All => {
-            quote!(impl rt::HasCustomFields for #fields {} impl rt::SearchesCustomFields for #fields {})
-        }
-    });
+    let mut source = search_fields(query, scope);
     if !query.sort.is_empty() {
-        let variants = query.sort.iter().map(|choice| variant(choice, None)).collect();
-        source = source.append(choices(stem, "Sort", "Sort fields, for a request's `sort` and `sort_desc`.", variants));
+        let variants: Vec<_> = query.sort.iter().map(|choice| variant(choice, WireName::Fixed(&choice.key))).collect();
+        source =
+            source.append(choices(stem, "Sort", "Sort fields, for a request's `sort` and `sort_desc`.", &variants));
     }
     if query.has_columns() {
-        let mut variants: Vec<_> =
-            query.columns.iter().map(|choice| variant(choice, choice.key.strip_suffix('*'))).collect();
+        let mut variants: Vec<_> = query.columns.iter().map(column).collect();
         if query.custom_fields != CustomFieldSupport::None {
-            variants.extend(custom_field_variants());
+            variants.extend(custom_field_variants(query));
         }
-        source = source.append(choices(stem, "Column", "On-demand columns, for a request's `include`.", variants));
+        source = source.append(choices(stem, "Column", "On-demand columns, for a request's `include`.", &variants));
     }
     source
 }
 
+fn search_fields(query: &Query, scope: &Scope<'_>) -> Source {
+    let fields = ident(&format!("{}Field", query.path.name));
+    let doc =
+        Doc::text("Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.")
+            .sentence_if(
+                (query.custom_fields == CustomFieldSupport::SimpleSearch).then_some(
+                    "A custom field cannot be sorted by, negated, or searched in a filter that has an `or`.",
+                ),
+            );
+    let mut source = Source::default().group(quote! {
+        #doc
+        #[derive(Clone, Copy)]
+        pub struct #fields(&'static rt::SearchField);
+    });
+    if !query.search.is_empty() {
+        let constants = query.search.iter().map(|field| constant(field, scope));
+        source = source.group(quote!(impl #fields { #(#constants)* }));
+    }
+    let constants = query.search.iter().map(|field| ident(&field.name));
+    let names = names_table(query);
+    let has_custom = query.custom_fields != CustomFieldSupport::None;
+    let markers = [
+        has_custom.then(|| quote!(impl rt::HasCustomFields for #fields {})),
+        query.custom_fields.can_search().then(|| quote!(impl rt::SearchesCustomFields for #fields {})),
+    ];
+    source.group(quote!(rt::query!(#fields, [#(#constants),*], #names);)).group(quote!(#(#markers)*))
+}
+
+fn names_table(query: &Query) -> TokenStream {
+    let sorts = ident(&format!("{}Sort", query.path.name));
+    let columns = ident(&format!("{}Column", query.path.name));
+    let custom_fields = match query.custom_fields {
+        CustomFieldSupport::None => None,
+        CustomFieldSupport::Columns => Some(quote!(Columns)),
+        CustomFieldSupport::SimpleSearch => Some(quote!(SimpleSearch)),
+        CustomFieldSupport::All => Some(quote!(All)),
+    };
+    let custom_needs = &query.custom_fields_need;
+    let calls = [
+        (!query.sort.is_empty()).then(|| quote!(.sorts::<#sorts>())),
+        query.has_columns().then(|| quote!(.columns::<#columns>())),
+        needs_table(&query.sort).map(|needs| quote!(.sort_needs(#needs))),
+        needs_table(&query.columns).map(|needs| quote!(.column_needs(#needs))),
+        custom_fields.map(|support| quote!(.custom_fields(rt::CustomFieldUse::#support))),
+        (!custom_needs.is_empty()).then(|| quote!(.custom_fields_need(&[#(#custom_needs),*]))),
+    ];
+    quote!(rt::QueryNames::NONE #(#calls)*)
+}
+
+fn needs_table(choices: &[Choice]) -> Option<TokenStream> {
+    let needy = choices.iter().filter(|choice| !choice.needs.is_empty());
+    let rows: Vec<_> = needy.map(|Choice { key, needs, .. }| quote!((#key, &[#(#needs),*]))).collect();
+    (!rows.is_empty()).then(|| quote!(&[#(#rows),*]))
+}
+
+fn also_includes(needs: &[String]) -> Option<String> {
+    let columns: Vec<_> = needs.iter().map(|column| code(column)).collect();
+    (!columns.is_empty()).then(|| format!("Using it also includes {}.", columns.join(" and ")))
+}
+
 fn constant(field: &SearchField, scope: &Scope<'_>) -> TokenStream {
-    let (name, key, ty) = (ident(&field.name), &field.key, scope.owned(&field.ty));
+    let SearchField { key, needs, .. } = field;
+    let name = ident(&field.name);
+    let ty = scope.owned(&field.ty);
     let doc = Doc::of(&field.meta)
         .sentence(format!("Searches {}.", code(key)))
         .sentence_if(field.once.then_some("A query may use it only once."))
+        .sentence_if(field.several_columns.then_some("A test passes if it does on any of its columns."))
+        .sentence_if(also_includes(needs))
         .finish(&field.meta);
     let operators = match field.operators {
         Operators::All => None,
         Operators::Eq => Some(quote!(, rt::OnlyEq)),
         Operators::In => Some(quote!(, rt::OnlyIn)),
     };
-    let modifiers = [field.once.then(|| quote!(.once())), field.rfc3339.then(|| quote!(.rfc3339()))];
-    quote!(#doc pub const #name: rt::Field<Self, #ty #operators> = rt::Field::new(#key) #(#modifiers)*;)
+    let calls = [
+        field.once.then(|| quote!(.once())),
+        field.rfc3339.then(|| quote!(.rfc3339())),
+        field.several_columns.then(|| quote!(.several_columns())),
+        field.null_as_blank.then(|| quote!(.null_as_blank())),
+        (!needs.is_empty()).then(|| quote!(.needs(&[#(#needs),*]))),
+    ];
+    quote!(#doc pub const #name: rt::Field<Self, #ty #operators> = rt::Field::new(#key) #(#calls)*;)
 }
 
-/// A variant's declaration, its pattern, and the wire name that it stands for.
-struct Variant {
-    declaration: TokenStream,
-    pattern: TokenStream,
-    wire: TokenStream,
+enum WireName<'a> {
+    Fixed(&'a str),
+    /// The variant holds what stands between the two.
+    Open {
+        start: &'a str,
+        end: &'a str,
+    },
 }
 
-/// With a `prefix`, the variant holds the rest of the name.
-fn variant(choice: &Choice, prefix: Option<&str>) -> Variant {
-    let (name, key) = (ident(&choice.name), &choice.key);
-    let doc = Doc::of(&choice.meta).sentence(format!("On the wire, {}.", code(key))).finish(&choice.meta);
-    match prefix {
-        None => Variant { declaration: quote!(#doc #name), pattern: quote!(#name), wire: quote!(#key) },
-        Some(prefix) => Variant {
-            declaration: quote!(#doc #name(String)),
-            pattern: quote!(#name(rest)),
-            wire: quote!([#prefix, &rest].concat()),
-        },
+struct Variant<'a> {
+    name: &'a str,
+    attributes: TokenStream,
+    wire: WireName<'a>,
+}
+
+fn column(choice: &Choice) -> Variant<'_> {
+    match choice.key.strip_suffix('*') {
+        Some(start) => variant(choice, WireName::Open { start, end: "" }),
+        None => variant(choice, WireName::Fixed(&choice.key)),
     }
 }
 
-fn custom_field_variants() -> [Variant; 2] {
+fn variant<'a>(choice: &'a Choice, wire: WireName<'a>) -> Variant<'a> {
+    let doc = Doc::of(&choice.meta)
+        .sentence(format!("On the wire, {}.", code(&choice.key)))
+        .sentence_if(also_includes(&choice.needs));
+    Variant { name: &choice.name, attributes: doc.finish(&choice.meta), wire }
+}
+
+fn custom_field_variants(query: &Query) -> [Variant<'static>; 2] {
+    let attributes = |text: &str| {
+        let doc = Doc::text(text).sentence_if(also_includes(&query.custom_fields_need));
+        quote!(#doc)
+    };
     [
         Variant {
-            declaration: quote!(
-                #[doc = " Every custom field. For just one, include a `&CustomField`."]
-                CustomFields
-            ),
-            pattern: quote!(CustomFields),
-            wire: quote!("CustomField_Values:*"),
+            name: "CustomFields",
+            attributes: attributes("Every custom field. For just one, include a `&CustomField`."),
+            wire: WireName::Fixed("CustomField_Values:*"),
         },
         Variant {
-            declaration: quote!(
-                #[doc = " Every custom field of the module with this code."]
-                CustomFieldsOf(String)
-            ),
-            pattern: quote!(CustomFieldsOf(module)),
-            wire: quote!(["CustomField_Values:", &module, ":*"].concat()),
+            name: "CustomFieldsOf",
+            attributes: attributes("Every custom field of the module with this code."),
+            wire: WireName::Open { start: "CustomField_Values:", end: ":*" },
         },
     ]
 }
 
-fn choices(stem: &str, kind: &str, doc: &str, variants: Vec<Variant>) -> Source {
-    let (name, fields, kind) = (ident(&format!("{stem}{kind}")), ident(&format!("{stem}Field")), ident(kind));
+/// `kind` is `Sort` or `Column`.
+fn choices(stem: &str, kind: &str, doc: &str, variants: &[Variant<'_>]) -> Source {
+    let name = ident(&format!("{stem}{kind}"));
+    let fields = ident(&format!("{stem}Field"));
+    let kind = ident(kind);
     let doc = Doc::default().paragraph(doc);
-    let declarations = variants.iter().map(|variant| &variant.declaration);
-    let arms = variants.iter().map(|Variant { pattern, wire, .. }| quote!(#name::#pattern => Self::new(#wire)));
+    let mut declarations = Vec::new();
+    let mut fixed = Vec::new();
+    let mut open = Vec::new();
+    for Variant { name, attributes, wire } in variants {
+        let name = ident(name);
+        match wire {
+            WireName::Fixed(wire) => {
+                declarations.push(quote!(#attributes #name));
+                fixed.push(quote!(#name: #wire));
+            }
+            WireName::Open { start, end } => {
+                declarations.push(quote!(#attributes #name(String)));
+                open.push(quote!((#name, #start, #end)));
+            }
+        }
+    }
+    let open = (!open.is_empty()).then(|| quote!(, open = [#(#open),*]));
     Source::default()
         .group(quote! {
             #doc
@@ -114,13 +191,5 @@ fn choices(stem: &str, kind: &str, doc: &str, variants: Vec<Variant>) -> Source 
                 #(#declarations,)*
             }
         })
-        .group(quote! {
-            impl From<#name> for rt::#kind<#fields> {
-                fn from(value: #name) -> Self {
-                    match value {
-                        #(#arms,)*
-                    }
-                }
-            }
-        })
+        .group(quote!(rt::choices!(#name { #(#fixed),* }, #kind<#fields> #open);))
 }

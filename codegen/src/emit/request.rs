@@ -1,100 +1,188 @@
-//! The builder that requests and inputs share: `new`, setters and rules.
+//! The builder that requests and inputs share: `new` and the setters.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::docs::{Doc, alias, code};
-use super::enums::{former_type_names, ways};
+use super::enums::former_type_names;
 use super::scope::Scope;
-use super::source::{Source, ident, number};
-use crate::model::{Input, Param, Params, Scalar, Type};
+use super::shape;
+use super::source::{Source, ident};
+use crate::model::{FromRecord, Input, Param, Params, Query, Scalar, Type};
 
 /// More arguments than this, and clippy objects.
 const MANY_ARGUMENTS: usize = 7;
 
+/// Added after users' specs existed, so it gives way to a setter of the same name.
+const SET_IF_SOME: &str = "set_if_some";
+
+/// Where a setter puts its value.
+struct Target {
+    method: &'static str,
+    table: &'static str,
+    /// How its docs start the sentence that gives the wire name.
+    verb: &'static str,
+}
+
+const PARAMETER: Target = Target { method: "set", table: shape::PARAMS, verb: "Sets" };
+const NAMED_FILTER: Target = Target { method: "set_filter", table: shape::FILTERS, verb: "Sets the filter" };
+
+pub(super) struct Builder<'a> {
+    pub name: &'a str,
+    pub attributes: TokenStream,
+    pub params: &'a Params,
+    pub query: Option<&'a Query>,
+    pub from_record: &'a [FromRecord],
+}
+
 pub(super) fn input(input: &Input, scope: &Scope<'_>) -> Source {
     let name = ident(&input.path.name);
-    let rules = rules(&input.params);
-    builder(&input.path.name, Doc::of(&input.meta).finish(&input.meta), &input.params, None, scope)
-        .group(quote! {
-            #[doc(hidden)]
-            impl rt::IntoValue for #name {
-                fn into_value(self) -> rt::Value {
-                    rt::Value::Object(self.0, &[#(#rules),*])
-                }
-            }
-        })
+    let key = &input.path.key;
+    let builder = Builder {
+        name: &input.path.name,
+        attributes: Doc::of(&input.meta).finish(&input.meta),
+        params: &input.params,
+        query: None,
+        from_record: &input.from_record,
+    };
+    let set_if_some = builder.set_if_some();
+    builder
+        .emit(scope)
+        .append(shape::shape(quote!(rt::Shape::input(#key)), &input.meta, &input.params, TokenStream::new(), scope))
+        .group(quote!(rt::input!(#name, SHAPE); #set_if_some))
         .append(former_type_names(&input.path, &input.meta))
 }
 
-pub(super) fn builder(
-    name: &str,
-    attributes: TokenStream,
-    params: &Params,
-    filters: Option<&Params>,
-    scope: &Scope<'_>,
-) -> Source {
-    let name = ident(name);
-    let constructor = constructor(params, scope);
-    let default = params.list.iter().all(|param| !param.required).then(|| quote!(, Default));
-    let setters = params.list.iter().filter(|param| !param.required).map(|param| setter(params, param, false, scope));
-    let filters = filters.into_iter().flat_map(|all| all.list.iter().map(|filter| setter(all, filter, true, scope)));
-    Source::default()
-        .group(quote! {
-            #attributes
-            #[derive(Clone, Debug #default)]
-            #[must_use]
-            pub struct #name(rt::Params);
-        })
-        .group(quote! {
-            impl #name {
-                #constructor
-                #(#setters)*
-                #(#filters)*
-            }
-        })
+impl Builder<'_> {
+    pub fn emit(&self, scope: &Scope<'_>) -> Source {
+        let name = ident(self.name);
+        let attributes = &self.attributes;
+        let constructor = constructor(self.params, scope);
+        let default = self.params.list.iter().all(|param| !param.required).then(|| quote!(, Default));
+        let setters = self.setters().map(|(params, param, target)| setter(params, param, target, scope));
+        Source::default()
+            .group(quote! {
+                #attributes
+                #[derive(Clone, Debug, PartialEq, Eq #default)]
+                #[must_use]
+                pub struct #name(rt::Params);
+            })
+            .group(quote! {
+                impl #name {
+                    #constructor
+                    #(#setters)*
+                }
+            })
+    }
+
+    pub fn set_if_some(&self) -> Option<TokenStream> {
+        let mut methods: Vec<_> = self.from_record.iter().map(FromRecord::rust_name).collect();
+        for (params, param, _) in self.setters() {
+            methods.push(params.rust_name(param));
+            methods.extend(params.former_names(param));
+        }
+        let is_of_use = self.query.is_some() || self.setters().next().is_some();
+        let name = ident(self.name);
+        (is_of_use && !methods.iter().any(|method| method == SET_IF_SOME)).then(|| quote!(rt::set_if_some!(#name);))
+    }
+
+    fn setters(&self) -> impl Iterator<Item = (&Params, &Param, &'static Target)> {
+        let optional = self.params.list.iter().filter(|param| !param.required);
+        let filters = self.query.iter().map(|query| &query.filters);
+        let filters = filters.flat_map(|all| all.list.iter().map(move |filter| (all, filter, &NAMED_FILTER)));
+        optional.map(|param| (self.params, param, &PARAMETER)).chain(filters)
+    }
+}
+
+/// One argument of `new` or of a setter.
+struct Argument {
+    /// A type parameter that the method must declare.
+    generic: Option<Ident>,
+    ty: TokenStream,
+    /// The call that puts it in the request.
+    call: TokenStream,
+}
+
+impl Argument {
+    /// `generic` is a free name, for if it needs a type parameter.
+    fn new(param: &Param, name: &Ident, generic: &str, target: &Target, scope: &Scope<'_>) -> Self {
+        let method = ident(target.method);
+        let table = ident(target.table);
+        let key = &param.key;
+        if is_id_list(&param.ty) {
+            let generic = ident(generic);
+            let call = quote!(.#method(#table, #key, rt::Value::ids(#name)));
+            return Self { ty: quote!(impl rt::IdList<#generic>), generic: Some(generic), call };
+        }
+        let value = conversion(&param.ty, &quote!(#name));
+        Self { generic: None, ty: argument_type(&param.ty, scope), call: quote!(.#method(#table, #key, #value)) }
+    }
+}
+
+fn is_id_list(ty: &Type) -> bool {
+    matches!(ty, Type::List(item) if item.scalar() == Some(Scalar::Int))
+}
+
+/// A type parameter's name that is not yet `taken`, and hides none of the types of `params`.
+fn free_generic(taken: &[Ident], params: &[&Param]) -> String {
+    let is_free = |name: &String| {
+        let is_type = |param: &&Param| param.ty.path().is_some_and(|path| path.name == *name);
+        !taken.iter().any(|generic| generic == name) && !params.iter().any(is_type)
+    };
+    let mut names = std::iter::once("Id".to_owned()).chain((2..).map(|number| format!("Id{number}")));
+    names.find(is_free).unwrap_or_default()
+}
+
+fn declare(generics: &[Ident]) -> Option<TokenStream> {
+    (!generics.is_empty()).then(|| quote!(<#(#generics),*>))
 }
 
 fn constructor(params: &Params, scope: &Scope<'_>) -> TokenStream {
     let required: Vec<_> = params.list.iter().filter(|param| param.required).collect();
     let mut doc =
         Doc::text(if required.is_empty() { "Starts with no parameter set." } else { "Takes the required parameters." });
-    let (mut arguments, mut calls) = (Vec::new(), Vec::new());
+    let mut generics = Vec::new();
+    let mut arguments = Vec::new();
+    let mut calls = Vec::new();
     for param in &required {
         let name = params.rust_name(param);
         doc = doc.paragraph(format!("`{}`:", name.trim_start_matches("r#")));
         doc = describe(doc.append(Doc::of(&param.meta)), param, "Sent as");
-        let (name, rule) = (ident(&name), descriptor(param));
-        let (ty, value) = (argument_type(&param.ty, scope), conversion(&param.ty, &quote!(#name)));
+        let name = ident(&name);
+        let Argument { generic, ty, call } =
+            Argument::new(param, &name, &free_generic(&generics, &required), &PARAMETER, scope);
+        generics.extend(generic);
         arguments.push(quote!(#name: #ty));
-        calls.push(quote!(.with(#rule, #value)));
+        calls.push(call);
     }
+    let generics = declare(&generics);
     let many = (required.len() > MANY_ARGUMENTS).then(|| quote!(#[allow(clippy::too_many_arguments)]));
     quote! {
         #doc
         #many
-        pub fn new(#(#arguments),*) -> Self {
+        pub fn new #generics (#(#arguments),*) -> Self {
             Self(rt::Params::new() #(#calls)*)
         }
     }
 }
 
-fn setter(params: &Params, param: &Param, is_filter: bool, scope: &Scope<'_>) -> TokenStream {
+fn setter(params: &Params, param: &Param, target: &Target, scope: &Scope<'_>) -> TokenStream {
     let rust_name = params.rust_name(param);
-    let doc =
-        describe(Doc::of(&param.meta), param, if is_filter { "Sets the filter" } else { "Sets" }).finish(&param.meta);
+    let name = ident(&rust_name);
+    let doc = describe(Doc::of(&param.meta), param, target.verb).finish(&param.meta);
     let alias = param.wire_keys().first().map(|key| alias(key, &rust_name));
-    let (name, lints, rule) = (ident(&rust_name), lints(&rust_name), descriptor(param));
-    let (ty, value) = (argument_type(&param.ty, scope), conversion(&param.ty, &quote!(value)));
-    let method = if is_filter { quote!(named_filter) } else { quote!(with) };
+    let own_lints = lints(&rust_name);
+    let Argument { generic, ty, call } = Argument::new(param, &ident("value"), "Id", target, scope);
+    let generics = declare(generic.as_slice());
     let note = format!("renamed to `{rust_name}`");
     let former = params.former_names(param).into_iter().map(|former| {
-        let (lints, former) = (self::lints(&former), ident(&former));
+        let lints = lints(&former);
+        let former = ident(&former);
         quote! {
             /// An earlier name.
             #[deprecated(note = #note)]
             #lints
-            pub fn #former(self, value: #ty) -> Self {
+            pub fn #former #generics (self, value: #ty) -> Self {
                 self.#name(value)
             }
         }
@@ -102,9 +190,9 @@ fn setter(params: &Params, param: &Param, is_filter: bool, scope: &Scope<'_>) ->
     quote! {
         #doc
         #alias
-        #lints
-        pub fn #name(self, value: #ty) -> Self {
-            Self(self.0.#method(#rule, #value))
+        #own_lints
+        pub fn #name #generics (self, value: #ty) -> Self {
+            Self(self.0 #call)
         }
         #(#former)*
     }
@@ -135,37 +223,20 @@ fn describe(doc: Doc, param: &Param, verb: &str) -> Doc {
     doc.sentence(wire)
         .sentence_if(limits.not_blank.then_some("Not blank."))
         .sentence_if(limits.max_len.map(|len| format!("At most {len} bytes.")))
+        .sentence_if(limits.stored_len.map(|len| format!("The store cuts text after {len} bytes.")))
         .sentence_if(
             limits
                 .digits
                 .map(|(all, scale)| format!("Up to {} digits before the point and {scale} after.", all - scale)),
         )
+        .sentence_if(limits.positive.then_some("More than 0."))
         .sentence_if(limits.min.map(|min| format!("At least {min}.")))
         .sentence_if(limits.max.map(|max| format!("At most {max}.")))
         .sentence_if((!needs.is_empty()).then(|| format!("Needs {}.", needs.join(" and "))))
         .sentence_if(condition)
 }
 
-fn descriptor(param: &Param) -> TokenStream {
-    let (key, limits) = (&param.key, &param.limits);
-    let modifiers = [
-        param.overrides_keys.then(|| ways(&param.ways)).map(|ways| quote!(.keys(#ways))),
-        (param.ty.element().scalar() == Some(Scalar::Code)).then(|| quote!(.code())),
-        limits.not_blank.then(|| quote!(.not_blank())),
-        limits.max_len.map(number).map(|len| quote!(.max_len(#len))),
-        limits
-            .digits
-            .map(|(all, scale)| (number(all), number(scale)))
-            .map(|(all, scale)| quote!(.digits(#all, #scale))),
-        limits.min.map(number).map(|min| quote!(.min(#min))),
-        limits.max.map(number).map(|max| quote!(.max(#max))),
-        param.secret.then(|| quote!(.secret())),
-        param.flatten.then(|| quote!(.flatten())),
-    ];
-    quote!(rt::Param::new(#key) #(#modifiers)*)
-}
-
-fn argument_type(ty: &Type, scope: &Scope<'_>) -> TokenStream {
+pub(super) fn argument_type(ty: &Type, scope: &Scope<'_>) -> TokenStream {
     let target = match ty {
         Type::List(item) => {
             let item = argument_type(item, scope);
@@ -208,17 +279,4 @@ fn converter(ty: &Type) -> TokenStream {
         _ => "of",
     });
     quote!(rt::Value::#name)
-}
-
-pub(super) fn rules(params: &Params) -> Vec<TokenStream> {
-    let mut rules: Vec<_> =
-        params.one_required.iter().map(|keys| quote!(rt::Rule::OneRequired(&[#(#keys),*]))).collect();
-    for param in &params.list {
-        let key = &param.key;
-        rules.extend(param.needs.iter().map(|needed| quote!(rt::Rule::Needs(#key, #needed))));
-        rules.extend(
-            param.required_if.iter().map(|(other, values)| quote!(rt::Rule::RequiredIf(#key, #other, &[#(#values),*]))),
-        );
-    }
-    rules
 }

@@ -6,7 +6,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::model::record::Record;
-use crate::model::request::{Params, Rule};
+use crate::model::request::{InvalidRequestError, Params, Rule, Shape, Writer, body};
+use crate::model::wording::{Wording, Wordings};
 
 /// A request to one API function.
 ///
@@ -26,10 +27,33 @@ pub trait Function: Send + Sync {
         Self::INFO.name
     }
 
+    /// The JSON body that this request sends, with `"<hidden>"` for each secret, for a log or a dry run.
+    ///
+    /// Only `Store_Code` and `Miva_Request_Timestamp` are left out, which the client adds. It fails if the request
+    /// would be refused before it is sent.
+    fn body_preview(&self) -> Result<String, InvalidRequestError> {
+        preview(self.name(), self.info(), self.params())
+    }
+
+    /// Whether a password, a card field or another secret is set. `Debug` and [`body_preview`](Self::body_preview)
+    /// hide those, but `Serialize` writes them in full.
+    fn has_secrets(&self) -> bool {
+        self.params().has_secrets()
+    }
+
     #[doc(hidden)]
     fn info(&self) -> &'static Info {
         Self::INFO
     }
+}
+
+fn preview(name: &str, info: &Info, params: &Params) -> Result<String, InvalidRequestError> {
+    let mut out = Writer::hiding_secrets();
+    out.raw("{");
+    let module_keys = body::write_function(&mut out, name).map_err(InvalidRequestError)?;
+    body::write_params(&mut out, params, info.shape, info.rules, module_keys).map_err(InvalidRequestError)?;
+    out.raw("}");
+    Ok(String::from_utf8_lossy(&out.bytes).into_owned())
 }
 
 /// A function that answers with pages of rows, which [`Client::stream`](crate::Client::stream) can walk.
@@ -78,6 +102,11 @@ pub struct Info {
     /// The parameter and the reply key that carry a session id.
     pub(crate) resume: Option<(&'static str, &'static str)>,
     pub(crate) data_is_errors: bool,
+    /// `None` for a raw call, and in bindings from before there were shapes.
+    pub(crate) shape: Option<&'static Shape>,
+    /// What may stay changed after a refusal.
+    pub(crate) refusal_leaves: Option<&'static str>,
+    wordings: Wordings,
 }
 
 #[doc(hidden)]
@@ -92,6 +121,9 @@ impl Info {
             processed: None,
             resume: None,
             data_is_errors: false,
+            shape: None,
+            refusal_leaves: None,
+            wordings: Wordings::NONE,
         }
     }
 
@@ -121,5 +153,37 @@ impl Info {
 
     pub const fn data_is_errors(self) -> Self {
         Self { data_is_errors: true, ..self }
+    }
+
+    pub const fn shape(self, shape: &'static Shape) -> Self {
+        Self { shape: Some(shape), rules: shape.rules, ..self }
+    }
+
+    pub const fn refusal_leaves(self, sentence: &'static str) -> Self {
+        Self { refusal_leaves: Some(sentence), ..self }
+    }
+
+    pub const fn not_found(mut self, wordings: &'static [Wording]) -> Self {
+        self.wordings.not_found = wordings;
+        self
+    }
+
+    pub const fn already_exists(mut self, wordings: &'static [Wording]) -> Self {
+        self.wordings.already_exists = wordings;
+        self
+    }
+
+    /// `field` is the parameter that a validation error names.
+    pub(crate) fn means_not_found(&self, code: &str, field: Option<&str>, message: &str) -> bool {
+        self.all_wordings().flat_map(|all| all.not_found).any(|wording| wording.matches(code, field, message))
+    }
+
+    pub(crate) fn means_already_exists(&self, code: &str, field: Option<&str>, message: &str) -> bool {
+        self.all_wordings().flat_map(|all| all.already_exists).any(|wording| wording.matches(code, field, message))
+    }
+
+    fn all_wordings(&self) -> impl Iterator<Item = Wordings> {
+        let of_identifiers = self.shape.map(Shape::identifier_wordings).unwrap_or_default();
+        std::iter::once(self.wordings).chain(of_identifiers)
     }
 }

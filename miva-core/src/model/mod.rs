@@ -7,3 +7,5 @@ pub(crate) mod record;
 #[doc(hidden)]
 pub(crate) mod request;
 pub(crate) mod types;
+#[doc(hidden)]
+pub(crate) mod wording;

@@ -1,8 +1,11 @@
 //! Calls to functions that no spec describes.
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 use crate::model::function::{Function, Info};
 use crate::model::record::Key;
-use crate::model::request::{Param, Params, Value};
+use crate::model::request::stored::{self, Members, Tree};
+use crate::model::request::{Invalid, Param, Params, Value};
 use crate::model::types::{Extra, Json};
 
 /// A call by name, for a function that the spec lacks. It is signed, retried and batched like any other.
@@ -11,7 +14,7 @@ use crate::model::types::{Extra, Json};
 /// # use miva_core::RawCall;
 /// let call = RawCall::write("Module:acme-loyalty:Points_Add").param("Customer_ID", 7).param("Points", 50);
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use = "a request does nothing until it is sent"]
 pub struct RawCall {
     name: String,
@@ -63,6 +66,34 @@ impl Function for RawCall {
             (true, true) => const { &Info::read("RawCall").domain_scope() },
         }
     }
+}
+
+/// Writes a versioned form that names its function. **Every parameter is written in full.**
+impl Serialize for RawCall {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let content = vec![
+            ("raw_call", Tree::text(&self.name)),
+            ("read", Tree::Bool(self.is_read)),
+            ("domain_level", Tree::Bool(self.domain_level)),
+            ("params", stored::write_raw_params(&self.params)),
+        ];
+        stored::serialize("RawCall", Ok(content), &|members| read_stored(members).map(drop), out)
+    }
+}
+
+impl<'de> Deserialize<'de> for RawCall {
+    fn deserialize<D: Deserializer<'de>>(stored: D) -> Result<Self, D::Error> {
+        stored::deserialize("RawCall", &read_stored, stored)
+    }
+}
+
+fn read_stored(members: &mut Members<'_>) -> Result<RawCall, Invalid> {
+    Ok(RawCall {
+        name: members.require("raw_call", Tree::as_text)?.to_owned(),
+        is_read: members.require("read", Tree::as_bool)?,
+        domain_level: members.require("domain_level", Tree::as_bool)?,
+        params: stored::read_raw_params(members)?,
+    })
 }
 
 /// The reply to a [`RawCall`]. `Debug` hides its values, which may be secrets.

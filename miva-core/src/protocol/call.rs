@@ -7,13 +7,12 @@ use bytes::Bytes;
 
 use crate::model::function::{Function, Info};
 use crate::model::record::Record;
-use crate::model::request::{Invalid, Params, Value, Writer, check};
+use crate::model::request::{Invalid, Params, Value, Writer, body};
 use crate::model::types::BinaryEncoding;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::{envelope, progress, reply};
 
 const STORE_CODE: &str = "MIVA_STORE_CODE (`store_code`)";
-const ENVELOPE_KEYS: &[&str] = &["Function", "Store_Code", "Miva_Request_Timestamp", "Operations", "Iterations"];
 
 /// The settings of a client that shape its calls.
 #[derive(Clone)]
@@ -182,11 +181,7 @@ fn write(out: &mut Writer, terms: &Terms, name: &str, info: &Info, params: &Para
     };
     let module_keys = envelope::address(out, name, store).map_err(not_sent)?;
     let address_len = out.bytes.len();
-    check(params, info.rules, &[ENVELOPE_KEYS, module_keys]).map_err(not_sent)?;
-    out.members(params);
-    if let Some(query) = &params.query {
-        query.write(out).map_err(not_sent)?;
-    }
+    body::write_params(out, params, info.shape, info.rules, module_keys).map_err(not_sent)?;
     let _ = terms.overlong_text;
     Ok(address_len)
 }

@@ -10,11 +10,10 @@
 
 use std::io::Write;
 
-use crate::model::request::{Invalid, Writer};
+use crate::model::request::{Invalid, Writer, body};
 
 const TIMESTAMP: &str = ",\"Miva_Request_Timestamp\":";
 const LONGEST_INTEGER: usize = "-9223372036854775808".len();
-const MODULE_KEYS: &[&str] = &["Module_Code", "Module_Function"];
 
 /// The most that [`seal`] adds.
 pub(crate) const SEAL_BYTES: usize = "{}".len() + TIMESTAMP.len() + LONGEST_INTEGER;
@@ -23,7 +22,7 @@ pub(crate) const SEAL_BYTES: usize = "{}".len() + TIMESTAMP.len() + LONGEST_INTE
 ///
 /// It gives the keys that a module's function takes up beside the usual ones, and that no parameter may have.
 pub(crate) fn address(out: &mut Writer, name: &str, store: Option<&str>) -> Result<&'static [&'static str], Invalid> {
-    let module_keys = write_function(out, name)?;
+    let module_keys = body::write_function(out, name)?;
     if let Some(code) = store {
         out.key("Store_Code");
         out.text(code);
@@ -43,24 +42,4 @@ pub(crate) fn seal(members: &[u8], timestamp: Option<i64>) -> Vec<u8> {
     }
     body.push(b'}');
     body
-}
-
-fn write_function(out: &mut Writer, name: &str) -> Result<&'static [&'static str], Invalid> {
-    let mut parts = name.split(':');
-    out.key("Function");
-    match [parts.next(), parts.next(), parts.next(), parts.next()] {
-        [Some(function), None, ..] if !function.is_empty() && function != "Module" => {
-            out.text(function);
-            Ok(&[])
-        }
-        [Some("Module"), Some(code), Some(function), None] if !code.is_empty() && !function.is_empty() => {
-            out.text("Module");
-            out.key("Module_Code");
-            out.text(code);
-            out.key("Module_Function");
-            out.text(function);
-            Ok(MODULE_KEYS)
-        }
-        _ => Err(Invalid::new("Function", "must be a function's name or `Module:CODE:FUNC`")),
-    }
 }

@@ -114,8 +114,7 @@ impl Source {
             (Some(key), Order::Offset) => self.number_of(key).unsigned_abs(),
             (Some(key), order) => {
                 let operator = if order == Order::Id { Operator::Gt } else { Operator::Lt };
-                let value = Some(Value::Int(self.number_of(key)));
-                params = params.and(Condition { field: "id".into(), operator, value, once: false }.into());
+                params = params.and(Condition::plain("id", operator, Value::Int(self.number_of(key))).into());
                 0
             }
         };

@@ -2,28 +2,10 @@
 
 use rust_decimal::Decimal;
 
-use super::{Param, Params, Rule, Value};
-
-/// The parameter at fault and what is wrong with it. It never quotes the value.
-#[derive(Clone, Debug)]
-pub(crate) struct Invalid {
-    pub field: String,
-    pub problem: String,
-}
-
-impl Invalid {
-    pub fn new(field: impl Into<String>, problem: impl Into<String>) -> Self {
-        Self { field: field.into(), problem: problem.into() }
-    }
-
-    fn within(mut self, outer: &str) -> Self {
-        self.field.insert_str(0, outer);
-        self
-    }
-}
+use super::{Invalid, Param, Params, Rule, Value};
 
 /// `reserved` are the envelope's keys, which no parameter may take over.
-pub(crate) fn check(params: &Params, rules: &[Rule], reserved: &[&[&str]]) -> Result<(), Invalid> {
+pub(super) fn check(params: &Params, rules: &[Rule], reserved: &[&[&str]]) -> Result<(), Invalid> {
     let mut keys: Vec<&str> = Vec::with_capacity(params.entries.len());
     for (param, value) in &params.entries {
         match value {
@@ -47,7 +29,8 @@ pub(crate) fn check(params: &Params, rules: &[Rule], reserved: &[&[&str]]) -> Re
 /// The first identifying key present wins, even one that was meant as a new value.
 fn check_lookup(param: &Param, value: &Value, keys: &[&str]) -> Result<(), Invalid> {
     let Value::Lookup { ways, way, .. } = value else { return Ok(()) };
-    let (ways, own) = (param.ways.unwrap_or(ways), param.wire_key(value));
+    let ways = param.ways.unwrap_or(ways);
+    let own = param.wire_key(value);
     let uses = |key: &str| keys.iter().filter(|used| used.eq_ignore_ascii_case(key)).count();
     let mut stronger = ways.iter().take(*way).copied().flatten().copied();
     match stronger.find(|key| uses(key) > 0).or((uses(own) > 1).then_some(own)) {
@@ -103,7 +86,7 @@ fn check_value(param: &Param, value: &Value) -> Result<(), Invalid> {
         Value::Object(params, rules) => return check(params, rules, &[]).map_err(|invalid| invalid.within(".")),
         Value::Lookup { value, .. } => return check_value(&Param::new("").not_blank(), value),
     };
-    problem.map_or(Ok(()), |problem| Err(Invalid::new("", problem)))
+    problem.map_or(Ok(()), |problem| Err(Invalid::here(problem)))
 }
 
 fn text_problem(param: &Param, bytes: &[u8]) -> Option<String> {
@@ -119,6 +102,9 @@ fn text_problem(param: &Param, bytes: &[u8]) -> Option<String> {
 }
 
 fn number_problem(param: &Param, number: Decimal) -> Option<String> {
+    if param.positive && number <= Decimal::ZERO {
+        return Some("must be more than 0".to_owned());
+    }
     if let Some(min) = param.min.filter(|min| number < Decimal::from(*min)) {
         return Some(format!("may not be less than {min}"));
     }

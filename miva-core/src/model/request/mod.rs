@@ -1,106 +1,41 @@
 //! The parameters of a request: a list of values, each with the limits that the spec gives it.
+//!
+//! | Step | Module |
+//! |---|---|
+//! | Generated code describes a request in a table | `param`, `shape`, `macros` |
+//! | Setters add values and a query | `value`, `ids`, `query` |
+//! | The request is checked and written as JSON | `check`, `cut_text`, `write`, `body` |
+//! | Or it is kept for later | `stored` |
 
+pub(crate) mod body;
 mod check;
+pub(crate) mod cut_text;
+mod ids;
+mod invalid;
+mod macros;
+mod param;
 pub(crate) mod query;
+mod shape;
+pub(crate) mod stored;
 mod value;
 mod write;
 
-use std::borrow::Cow;
 use std::fmt;
 
-pub(crate) use check::{Invalid, check};
-pub use value::{IntoValue, Value, Ways};
+pub use ids::IdList;
+pub(crate) use invalid::Invalid;
+pub use invalid::InvalidRequestError;
+pub use param::{Param, Rule};
+pub use shape::{Identifier, IdentifierShape, Input, Shape, Type};
+pub use value::{FromValue, IntoValue, Value, Ways};
 pub(crate) use write::Writer;
 
 use self::query::ListQuery;
 use crate::model::record::Hidden;
 
-/// One parameter's key and limits.
-#[derive(Clone, Debug)]
-pub struct Param {
-    key: Cow<'static, str>,
-    ways: Option<Ways>,
-    max_len: Option<u32>,
-    digits: Option<(u32, u32)>,
-    min: Option<i64>,
-    max: Option<i64>,
-    not_blank: bool,
-    code: bool,
-    secret: bool,
-    flatten: bool,
-}
-
-impl Param {
-    pub fn new(key: &'static str) -> Self {
-        Self::named(Cow::Borrowed(key))
-    }
-
-    pub(crate) fn named(key: Cow<'static, str>) -> Self {
-        let (max_len, digits, min, max) = (None, None, None, None);
-        Self {
-            key,
-            ways: None,
-            max_len,
-            digits,
-            min,
-            max,
-            not_blank: false,
-            code: false,
-            secret: false,
-            flatten: false,
-        }
-    }
-
-    /// Other wire keys for an identifier.
-    pub fn keys(self, ways: Ways) -> Self {
-        Self { ways: Some(ways), ..self }
-    }
-
-    pub fn max_len(self, bytes: u32) -> Self {
-        Self { max_len: Some(bytes), ..self }
-    }
-
-    pub fn digits(self, precision: u32, scale: u32) -> Self {
-        Self { digits: Some((precision, scale)), ..self }
-    }
-
-    pub fn min(self, min: i64) -> Self {
-        Self { min: Some(min), ..self }
-    }
-
-    pub fn max(self, max: i64) -> Self {
-        Self { max: Some(max), ..self }
-    }
-
-    pub fn not_blank(self) -> Self {
-        Self { not_blank: true, ..self }
-    }
-
-    pub fn code(self) -> Self {
-        Self { code: true, ..self }
-    }
-
-    pub fn secret(self) -> Self {
-        Self { secret: true, ..self }
-    }
-
-    pub fn flatten(self) -> Self {
-        Self { flatten: true, ..self }
-    }
-}
-
-/// A rule about several parameters, which it names by their keys in the spec.
-#[derive(Debug)]
-pub enum Rule {
-    OneRequired(&'static [&'static str]),
-    /// The first needs the second.
-    Needs(&'static str, &'static str),
-    /// The first is required when the second has one of the values.
-    RequiredIf(&'static str, &'static str, &'static [&'static str]),
-}
-
 #[derive(Clone, Default)]
 pub struct Params {
+    /// In the order in which they were first set, which is their order on the wire.
     entries: Vec<(Param, Value)>,
     pub(crate) query: Option<Box<ListQuery>>,
 }
@@ -113,10 +48,18 @@ impl Params {
     /// Sets a parameter. A map's entries join those already set; any other value replaces the earlier one.
     pub fn with(mut self, param: Param, value: Value) -> Self {
         match self.entries.iter_mut().find(|(known, _)| known.key == param.key) {
-            Some((_, earlier)) => earlier.update(value),
+            Some((known, earlier)) => {
+                *known = param;
+                earlier.update(value);
+            }
             None => self.entries.push((param, value)),
         }
         self
+    }
+
+    /// Sets the parameter that has this key in `table`.
+    pub fn set(self, table: &[Param], key: &'static str, value: Value) -> Self {
+        self.with(Param::find(table, key), value)
     }
 
     pub(crate) fn get(&self, key: &str) -> Option<&Value> {
@@ -126,23 +69,23 @@ impl Params {
     pub(crate) fn entries(&self) -> &[(Param, Value)] {
         &self.entries
     }
-}
 
-impl Param {
-    pub(crate) fn key(&self) -> &str {
-        &self.key
-    }
-
-    /// The key under which `value` is sent.
-    fn wire_key<'a>(&'a self, value: &Value) -> &'a str {
-        match value {
-            Value::Lookup { ways, way, .. } => {
-                self.ways.unwrap_or(ways).get(*way).and_then(|keys| keys.first()).copied().unwrap_or(&self.key)
-            }
-            _ => &self.key,
-        }
+    pub(crate) fn has_secrets(&self) -> bool {
+        self.entries.iter().any(|(param, value)| param.secret || value.has_secrets())
+            || self.query.as_ref().is_some_and(|query| query.named.has_secrets())
     }
 }
+
+/// The order in which the setters were called does not count.
+impl PartialEq for Params {
+    fn eq(&self, other: &Self) -> bool {
+        self.entries.len() == other.entries.len()
+            && self.entries.iter().all(|(param, value)| other.get(&param.key) == Some(value))
+            && self.query == other.query
+    }
+}
+
+impl Eq for Params {}
 
 impl fmt::Debug for Params {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -155,4 +98,10 @@ impl fmt::Debug for Params {
         }
         map.finish()
     }
+}
+
+fn same_in_any_order<T: PartialEq>(left: &[T], right: &[T]) -> bool {
+    left.len() == right.len()
+        && left.iter().all(|item| right.contains(item))
+        && right.iter().all(|item| left.contains(item))
 }

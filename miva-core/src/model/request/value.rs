@@ -5,7 +5,7 @@ use std::fmt;
 use jiff::Timestamp;
 use rust_decimal::Decimal;
 
-use super::{Params, Rule};
+use super::{Params, Rule, Shape, Type, same_in_any_order};
 use crate::model::types::{CustomFields, CustomValue, Json, Weight};
 
 /// An identifier's wire keys, way by way in the server's order of precedence. A way's first key is the one sent.
@@ -32,7 +32,27 @@ pub trait IntoValue {
     /// The type is an enum whose values are numbers on the wire.
     const IS_NUMBERED: bool = false;
 
+    /// What a search field of this type holds. Generated enums keep the default.
+    const SEARCH_TYPE: Type = if Self::IS_NUMBERED { Type::NumberedEnum } else { Type::TextEnum };
+
     fn into_value(self) -> Value;
+}
+
+/// A type that an identifier can hold.
+pub trait FromValue: Sized {
+    fn from_value(value: Value) -> Option<Self>;
+}
+
+impl FromValue for i64 {
+    fn from_value(value: Value) -> Option<Self> {
+        if let Value::Int(int) = value { Some(int) } else { None }
+    }
+}
+
+impl FromValue for String {
+    fn from_value(value: Value) -> Option<Self> {
+        if let Value::Text(text) = value { Some(text) } else { None }
+    }
 }
 
 impl Value {
@@ -71,6 +91,10 @@ impl Value {
         Self::Map(entries.into_iter().map(|(key, value)| (key.into(), convert(value))).collect())
     }
 
+    pub fn object(params: Params, shape: &Shape) -> Self {
+        Self::Object(params, shape.rules)
+    }
+
     pub fn lookup(ways: Ways, way: usize, value: Self) -> Self {
         Self::Lookup { ways, way, value: Box::new(value) }
     }
@@ -94,6 +118,15 @@ impl Value {
         }
     }
 
+    pub(super) fn has_secrets(&self) -> bool {
+        match self {
+            Self::List(items) => items.iter().any(Self::has_secrets),
+            Self::Map(entries) => entries.iter().any(|(_, item)| item.has_secrets()),
+            Self::Object(params, _) => params.has_secrets(),
+            _ => false,
+        }
+    }
+
     /// A plain value as the server compares it.
     pub(crate) fn wire_text(&self) -> Option<String> {
         match self {
@@ -110,6 +143,8 @@ impl Value {
 macro_rules! sent_as {
     ($($type:ty => $variant:ident),*) => {$(
         impl IntoValue for $type {
+            const SEARCH_TYPE: Type = Type::$variant;
+
             fn into_value(self) -> Value {
                 Value::$variant(self)
             }
@@ -125,11 +160,34 @@ impl IntoValue for CustomFields {
             Value::map(fields, |value| match value {
                 CustomValue::Null => Value::Json(Json::null()),
                 CustomValue::Text(text) => Value::Text(text),
-                CustomValue::Number(number) => Value::Decimal(number),
+                // Both are sent in quotes, so a stored request need not tell a number from text.
+                CustomValue::Number(number) => Value::Text(number.normalize().to_string()),
                 CustomValue::List(lines) => Value::list(lines, Value::Text),
                 CustomValue::Other(json) => Value::Json(json),
             })
         })
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Int(left), Self::Int(right)) => left == right,
+            (Self::Decimal(left), Self::Decimal(right)) => left == right,
+            (Self::Bool(left), Self::Bool(right)) => left == right,
+            (Self::Text(left), Self::Text(right)) => left == right,
+            (Self::Time(left), Self::Time(right)) => left == right,
+            (Self::Weight(left), Self::Weight(right)) => left == right,
+            (Self::Bytes(left), Self::Bytes(right)) => left == right,
+            (Self::Json(left), Self::Json(right)) => left == right,
+            (Self::List(left), Self::List(right)) => left == right,
+            (Self::Map(left), Self::Map(right)) => same_in_any_order(left, right),
+            (Self::Object(left, _), Self::Object(right, _)) => left == right,
+            (Self::Lookup { way, value, .. }, Self::Lookup { way: other_way, value: other_value, .. }) => {
+                way == other_way && value == other_value
+            }
+            _ => false,
+        }
     }
 }
 

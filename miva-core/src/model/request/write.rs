@@ -4,23 +4,28 @@ use std::io::Write;
 
 use base64::Engine;
 
-use super::{Params, Value};
-use crate::model::types::decimal::digits;
+use super::{Param, Params, Value};
 
 pub(crate) struct Writer {
     pub bytes: Vec<u8>,
     /// Some value was written as base64, so the request needs the header that says so.
     pub used_base64: bool,
+    hides_secrets: bool,
 }
 
 impl Default for Writer {
     /// Room for a typical call, which then needs one allocation.
     fn default() -> Self {
-        Self { bytes: Vec::with_capacity(128), used_base64: false }
+        Self { bytes: Vec::with_capacity(128), used_base64: false, hides_secrets: false }
     }
 }
 
 impl Writer {
+    /// A writer whose output is for people, and is never sent.
+    pub fn hiding_secrets() -> Self {
+        Self { hides_secrets: true, ..Self::default() }
+    }
+
     pub fn raw(&mut self, json: &str) {
         self.bytes.extend_from_slice(json.as_bytes());
     }
@@ -51,10 +56,22 @@ impl Writer {
     pub fn members(&mut self, params: &Params) {
         for (param, value) in &params.entries {
             match value {
-                Value::Map(entries) if param.flatten => entries.iter().for_each(|(key, value)| self.member(key, value)),
-                _ => self.member(param.wire_key(value), value),
+                Value::Map(entries) if param.flatten => {
+                    for (key, value) in entries {
+                        self.key(key);
+                        self.value_of(param, value);
+                    }
+                }
+                _ => {
+                    self.key(param.wire_key(value));
+                    self.value_of(param, value);
+                }
             }
         }
+    }
+
+    pub fn value_of(&mut self, param: &Param, value: &Value) {
+        if param.secret && self.hides_secrets { self.text("<hidden>") } else { self.value(value) }
     }
 
     pub fn value(&mut self, value: &Value) {
@@ -65,7 +82,7 @@ impl Writer {
             // In quotes, as the official SDKs send it: the server reads digits from text, with no float in between.
             Value::Decimal(number) => {
                 self.raw("\"");
-                self.bytes.extend_from_slice(digits(number.normalize(), &mut [0; 32]));
+                self.bytes.extend_from_slice(number.normalize().array_string().as_ref().as_bytes());
                 self.raw("\"");
             }
             Value::Text(text) => self.text(text),

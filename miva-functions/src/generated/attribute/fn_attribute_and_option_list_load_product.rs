@@ -10,9 +10,11 @@ use miva_core::{__private as rt, Extra};
 /// Prices come back adjusted by the product's legacy price groups, those without a discount module; other
 /// discounts are not applied. `ProductAttributeAndOptionList_Load_Query` always gives the stored prices.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `AttributeAndOptionList_Load_Product` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "AttributeAndOptionList_Load_Product")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeAndOptionListLoadProduct(rt::Params);
 
@@ -21,19 +23,28 @@ impl AttributeAndOptionListLoadProduct {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 
     /// Adjusts prices for this customer's legacy price groups. Sets `Customer_ID` or `Edit_Customer`.
     #[doc(alias = "Customer_ID")]
     pub fn customer(self, value: CustomerRef) -> Self {
-        Self(self.0.with(rt::Param::new("customer"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "customer", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeAndOptionList_Load_Product").params(PARAMS);
+
+rt::request!(AttributeAndOptionListLoadProduct, SHAPE);
+rt::set_if_some!(AttributeAndOptionListLoadProduct);
+
 impl rt::Function for AttributeAndOptionListLoadProduct {
     type Response = AttributeAndOptionListLoadProductResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AttributeAndOptionList_Load_Product");
+    const INFO: &'static rt::Info = &rt::Info::read("AttributeAndOptionList_Load_Product").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

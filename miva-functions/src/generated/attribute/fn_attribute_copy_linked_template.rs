@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The copies have new ids, and the product's variants and kit parts are not moved over to them.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-PRD-00052`).
+///
 /// Grant `Attribute_CopyLinkedTemplate` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "Attribute_CopyLinkedTemplate")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeCopyLinkedTemplate(rt::Params);
 
@@ -21,20 +23,31 @@ impl AttributeCopyLinkedTemplate {
     ///
     /// `attribute`: Sent as `Attribute_ID` or `Edit_Attribute`.
     pub fn new(attribute: AttributeRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("attribute"), rt::Value::of(attribute)))
+        Self(rt::Params::new().set(PARAMS, "attribute", rt::Value::of(attribute)))
     }
 
     /// Needed when the attribute is named by code, and ignored otherwise. Sets `Product_ID` or `Edit_Product`
     /// or `Product_SKU`.
     #[doc(alias = "Product_ID")]
     pub fn product(self, value: ProductRef) -> Self {
-        Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Attribute_CopyLinkedTemplate").params(PARAMS);
+
+rt::request!(AttributeCopyLinkedTemplate, SHAPE);
+rt::set_if_some!(AttributeCopyLinkedTemplate);
+
 impl rt::Function for AttributeCopyLinkedTemplate {
     type Response = AttributeCopyLinkedTemplateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Attribute_CopyLinkedTemplate");
+    const INFO: &'static rt::Info = &rt::Info::write("Attribute_CopyLinkedTemplate")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-JSN-PRD-00052")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

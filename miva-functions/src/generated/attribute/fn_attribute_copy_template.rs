@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 ///
 /// A code that the product has already gains a number (`size1`), so calling this twice makes two sets.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Attribute_CopyTemplate` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "Attribute_CopyTemplate")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeCopyTemplate(rt::Params);
 
@@ -23,17 +25,25 @@ impl AttributeCopyTemplate {
     ///
     /// `template`: Sent as `AttributeTemplate_ID` or `Edit_AttributeTemplate`.
     pub fn new(product: ProductRef, template: AttributeTemplateRef) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("template"), rt::Value::of(template)),
-        )
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(
+            PARAMS,
+            "template",
+            rt::Value::of(template),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Attribute_CopyTemplate").params(PARAMS);
+
+rt::request!(AttributeCopyTemplate, SHAPE);
+
 impl rt::Function for AttributeCopyTemplate {
     type Response = AttributeCopyTemplateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Attribute_CopyTemplate");
+    const INFO: &'static rt::Info = &rt::Info::write("Attribute_CopyTemplate").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

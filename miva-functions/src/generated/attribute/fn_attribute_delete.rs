@@ -7,9 +7,11 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an attribute with its options, and the variants, kit parts and wish list items that use it. For
 /// a link to a template, the template itself stays.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Attribute_Delete` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Attribute_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeDelete(rt::Params);
 
@@ -18,20 +20,29 @@ impl AttributeDelete {
     ///
     /// `attribute`: Sent as `Attribute_ID` or `Edit_Attribute`.
     pub fn new(attribute: AttributeRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("attribute"), rt::Value::of(attribute)))
+        Self(rt::Params::new().set(PARAMS, "attribute", rt::Value::of(attribute)))
     }
 
     /// Needed when the attribute is named by code, and ignored otherwise. Sets `Product_ID` or `Edit_Product`
     /// or `Product_SKU`.
     #[doc(alias = "Product_ID")]
     pub fn product(self, value: ProductRef) -> Self {
-        Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Attribute_Delete").params(PARAMS);
+
+rt::request!(AttributeDelete, SHAPE);
+rt::set_if_some!(AttributeDelete);
+
 impl rt::Function for AttributeDelete {
     type Response = AttributeDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Attribute_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("Attribute_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

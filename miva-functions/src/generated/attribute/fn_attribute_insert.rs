@@ -9,9 +9,11 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// For the type `template`, set `template`. The code and prompt then default to the template's, and the
 /// image, price, cost, weight, `required` and `inventory` are ignored.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Attribute_Insert` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Attribute_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeInsert(rt::Params);
 
@@ -22,81 +24,101 @@ impl AttributeInsert {
     ///
     /// `type`: Sent as `Type`.
     pub fn new(product: ProductRef, r#type: AttributeType) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Type"), rt::Value::of(r#type)),
-        )
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(
+            PARAMS,
+            "Type",
+            rt::Value::of(r#type),
+        ))
     }
 
     /// The template to link. Ignored for other types. Sets `AttributeTemplate_ID` or `Edit_AttributeTemplate`.
     /// Required when `Type` is `template`.
     #[doc(alias = "AttributeTemplate_ID")]
     pub fn template(self, value: AttributeTemplateRef) -> Self {
-        Self(self.0.with(rt::Param::new("template"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "template", rt::Value::of(value)))
     }
 
     /// Unique within the product. Sets `Code`. At most 50 bytes. Required when `Type` is `checkbox` or `memo`
     /// or `radio` or `select` or `swatch-select` or `text`.
     #[doc(alias = "Code")]
     pub fn code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Code").code().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
     /// The label that shoppers see. Sets `Prompt`. Required when `Type` is `checkbox` or `memo` or `radio` or
     /// `select` or `swatch-select` or `text`.
     #[doc(alias = "Prompt")]
     pub fn prompt(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Prompt"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Prompt", rt::Value::text(value)))
     }
 
     /// The path of an image to show for it. Sets `Image`. At most 254 bytes.
     #[doc(alias = "Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Image").max_len(254), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Image", rt::Value::text(value)))
     }
 
     /// Added to the product's price when it is chosen; may be negative. Sets `Price`. Up to 8 digits before
     /// the point and 8 after.
     #[doc(alias = "Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Price", rt::Value::decimal(value)))
     }
 
     /// Added to the product's cost when it is chosen. Sets `Cost`. Up to 8 digits before the point and 8
     /// after.
     #[doc(alias = "Cost")]
     pub fn cost(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Cost").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Cost", rt::Value::decimal(value)))
     }
 
     /// Added to the product's weight when it is chosen. Sets `Weight`. Up to 8 digits before the point and 8
     /// after.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "Weight", rt::Value::weight(value)))
     }
 
     /// Whether shoppers must fill it in. Sets `Required`.
     #[doc(alias = "Required")]
     pub fn required(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Required"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Required", rt::Value::of(value)))
     }
 
     /// Whether it takes part in variants and kits. Sets `Inventory`.
     #[doc(alias = "Inventory")]
     pub fn inventory(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Inventory"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Inventory", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Type", rt::Type::TextEnum).required(),
+    rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()),
+    rt::Param::of("Code", rt::Type::Text).code().max_len(50),
+    rt::Param::of("Prompt", rt::Type::Text),
+    rt::Param::of("Image", rt::Type::Text).max_len(254),
+    rt::Param::of("Price", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Cost", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Weight", rt::Type::Weight).digits(16, 8),
+    rt::Param::of("Required", rt::Type::Bool),
+    rt::Param::of("Inventory", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Attribute_Insert").params(PARAMS).rules(&[
+    rt::Rule::RequiredIf("template", "Type", &["template"]),
+    rt::Rule::RequiredIf("Code", "Type", &["checkbox", "memo", "radio", "select", "swatch-select", "text"]),
+    rt::Rule::RequiredIf("Prompt", "Type", &["checkbox", "memo", "radio", "select", "swatch-select", "text"]),
+]);
+
+rt::request!(AttributeInsert, SHAPE);
+rt::set_if_some!(AttributeInsert);
+
 impl rt::Function for AttributeInsert {
     type Response = AttributeInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Attribute_Insert").rules(&[
-        rt::Rule::RequiredIf("template", "Type", &["template"]),
-        rt::Rule::RequiredIf("Code", "Type", &["checkbox", "memo", "radio", "select", "swatch-select", "text"]),
-        rt::Rule::RequiredIf("Prompt", "Type", &["checkbox", "memo", "radio", "select", "swatch-select", "text"]),
-    ]);
+    const INFO: &'static rt::Info = &rt::Info::write("Attribute_Insert")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

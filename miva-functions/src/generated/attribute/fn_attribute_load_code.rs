@@ -11,9 +11,11 @@ use miva_core::{__private as rt, Extra};
 /// The price comes back adjusted by the product's legacy price groups, those without a discount module;
 /// other discounts are not applied.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Attribute_Load_Code` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "Attribute_Load_Code")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeLoadCode(rt::Params);
 
@@ -22,26 +24,36 @@ impl AttributeLoadCode {
     ///
     /// `attribute`: Sent as `Attribute_ID` or `Edit_Attribute`.
     pub fn new(attribute: AttributeRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("attribute"), rt::Value::of(attribute)))
+        Self(rt::Params::new().set(PARAMS, "attribute", rt::Value::of(attribute)))
     }
 
     /// Needed when the attribute is named by code, and ignored otherwise. Sets `Product_ID` or `Edit_Product`
     /// or `Product_SKU`.
     #[doc(alias = "Product_ID")]
     pub fn product(self, value: ProductRef) -> Self {
-        Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 
     /// Adjusts prices for this customer's legacy price groups. Sets `Customer_ID` or `Edit_Customer`.
     #[doc(alias = "Customer_ID")]
     pub fn customer(self, value: CustomerRef) -> Self {
-        Self(self.0.with(rt::Param::new("customer"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "customer", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Attribute_Load_Code").params(PARAMS);
+
+rt::request!(AttributeLoadCode, SHAPE);
+rt::set_if_some!(AttributeLoadCode);
+
 impl rt::Function for AttributeLoadCode {
     type Response = AttributeLoadCodeResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Attribute_Load_Code");
+    const INFO: &'static rt::Info = &rt::Info::read("Attribute_Load_Code").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

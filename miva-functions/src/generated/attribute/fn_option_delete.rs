@@ -7,9 +7,11 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an option, and the variants, kit parts and wish list items that use it. If it was the default,
 /// the attribute is left without one.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Option_Delete` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Option_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OptionDelete(rt::Params);
 
@@ -18,27 +20,37 @@ impl OptionDelete {
     ///
     /// `option`: Sent as `Option_ID` or `Option_Code`.
     pub fn new(option: OptionRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("option"), rt::Value::of(option)))
+        Self(rt::Params::new().set(PARAMS, "option", rt::Value::of(option)))
     }
 
     /// Needed when the option is named by code, and ignored otherwise. Sets `Attribute_ID` or
     /// `Edit_Attribute`.
     #[doc(alias = "Attribute_ID")]
     pub fn attribute(self, value: AttributeRef) -> Self {
-        Self(self.0.with(rt::Param::new("attribute"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "attribute", rt::Value::of(value)))
     }
 
     /// Needed when the option and its attribute are both named by code, and ignored otherwise. Sets
     /// `Product_ID` or `Edit_Product` or `Product_SKU`.
     #[doc(alias = "Product_ID")]
     pub fn product(self, value: ProductRef) -> Self {
-        Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("option", rt::Type::identifier::<OptionRef>()).required(),
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeRef>()),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Option_Delete").params(PARAMS);
+
+rt::request!(OptionDelete, SHAPE);
+rt::set_if_some!(OptionDelete);
+
 impl rt::Function for OptionDelete {
     type Response = OptionDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Option_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("Option_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 
 /// Adds an option to one of a product's attributes.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Option_Insert` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Option_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OptionInsert(rt::Params);
 
@@ -23,9 +25,9 @@ impl OptionInsert {
     pub fn new(attribute: AttributeRef, code: impl Into<String>, prompt: impl Into<String>) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("attribute"), rt::Value::of(attribute))
-                .with(rt::Param::new("Code").code().not_blank().max_len(50), rt::Value::text(code))
-                .with(rt::Param::new("Prompt").not_blank(), rt::Value::text(prompt)),
+                .set(PARAMS, "attribute", rt::Value::of(attribute))
+                .set(PARAMS, "Code", rt::Value::text(code))
+                .set(PARAMS, "Prompt", rt::Value::text(prompt)),
         )
     }
 
@@ -33,46 +35,64 @@ impl OptionInsert {
     /// or `Product_SKU`.
     #[doc(alias = "Product_ID")]
     pub fn product(self, value: ProductRef) -> Self {
-        Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 
     /// True makes it the attribute's default. Sets `Default`.
     #[doc(alias = "Default")]
     pub fn make_default(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Default"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Default", rt::Value::of(value)))
     }
 
     /// The path of an image to show for it. Sets `Image`. At most 254 bytes.
     #[doc(alias = "Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Image").max_len(254), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Image", rt::Value::text(value)))
     }
 
     /// Added to the product's price when it is chosen; may be negative. Sets `Price`. Up to 8 digits before
     /// the point and 8 after.
     #[doc(alias = "Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Price", rt::Value::decimal(value)))
     }
 
     /// Added to the product's cost when it is chosen. Sets `Cost`. Up to 8 digits before the point and 8
     /// after.
     #[doc(alias = "Cost")]
     pub fn cost(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Cost").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Cost", rt::Value::decimal(value)))
     }
 
     /// Added to the product's weight when it is chosen. Sets `Weight`. Up to 8 digits before the point and 8
     /// after.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "Weight", rt::Value::weight(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()),
+    rt::Param::of("Code", rt::Type::Text).required().code().not_blank().max_len(50),
+    rt::Param::of("Prompt", rt::Type::Text).required().not_blank(),
+    rt::Param::of("Default", rt::Type::Bool),
+    rt::Param::of("Image", rt::Type::Text).max_len(254),
+    rt::Param::of("Price", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Cost", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Weight", rt::Type::Weight).digits(16, 8),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Option_Insert").params(PARAMS);
+
+rt::request!(OptionInsert, SHAPE);
+rt::set_if_some!(OptionInsert);
+
 impl rt::Function for OptionInsert {
     type Response = OptionInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Option_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("Option_Insert")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

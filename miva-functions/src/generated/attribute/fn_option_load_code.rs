@@ -10,9 +10,11 @@ use miva_core::{__private as rt, Extra};
 /// The price comes back adjusted by the product's legacy price groups, those without a discount module;
 /// other discounts are not applied.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Option_Load_Code` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "Option_Load_Code")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OptionLoadCode(rt::Params);
 
@@ -21,33 +23,44 @@ impl OptionLoadCode {
     ///
     /// `option`: Sent as `Option_ID` or `Option_Code`.
     pub fn new(option: OptionRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("option"), rt::Value::of(option)))
+        Self(rt::Params::new().set(PARAMS, "option", rt::Value::of(option)))
     }
 
     /// Needed when the option is named by code, and ignored otherwise. Sets `Attribute_ID` or
     /// `Edit_Attribute`.
     #[doc(alias = "Attribute_ID")]
     pub fn attribute(self, value: AttributeRef) -> Self {
-        Self(self.0.with(rt::Param::new("attribute"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "attribute", rt::Value::of(value)))
     }
 
     /// Needed when the option and its attribute are both named by code, and ignored otherwise. Sets
     /// `Product_ID` or `Edit_Product` or `Product_SKU`.
     #[doc(alias = "Product_ID")]
     pub fn product(self, value: ProductRef) -> Self {
-        Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 
     /// Adjusts prices for this customer's legacy price groups. Sets `Customer_ID` or `Edit_Customer`.
     #[doc(alias = "Customer_ID")]
     pub fn customer(self, value: CustomerRef) -> Self {
-        Self(self.0.with(rt::Param::new("customer"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "customer", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("option", rt::Type::identifier::<OptionRef>()).required(),
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeRef>()),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Option_Load_Code").params(PARAMS);
+
+rt::request!(OptionLoadCode, SHAPE);
+rt::set_if_some!(OptionLoadCode);
+
 impl rt::Function for OptionLoadCode {
     type Response = OptionLoadCodeResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Option_Load_Code");
+    const INFO: &'static rt::Info = &rt::Info::read("Option_Load_Code").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

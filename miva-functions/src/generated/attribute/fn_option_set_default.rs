@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Makes an option its attribute's default, or leaves the attribute without one.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Option_Set_Default` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.01.00.
 #[doc(alias = "Option_Set_Default")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OptionSetDefault(rt::Params);
 
@@ -20,31 +22,42 @@ impl OptionSetDefault {
     ///
     /// `is_default`: False clears the attribute's default, whichever option that is. Sent as `Option_Default`.
     pub fn new(option: OptionRef, is_default: bool) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("option"), rt::Value::of(option))
-                .with(rt::Param::new("Option_Default"), rt::Value::of(is_default)),
-        )
+        Self(rt::Params::new().set(PARAMS, "option", rt::Value::of(option)).set(
+            PARAMS,
+            "Option_Default",
+            rt::Value::of(is_default),
+        ))
     }
 
     /// Needed when the option is named by code, and ignored otherwise. Sets `Attribute_ID` or
     /// `Edit_Attribute`.
     #[doc(alias = "Attribute_ID")]
     pub fn attribute(self, value: AttributeRef) -> Self {
-        Self(self.0.with(rt::Param::new("attribute"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "attribute", rt::Value::of(value)))
     }
 
     /// Needed when the option and its attribute are both named by code, and ignored otherwise. Sets
     /// `Product_ID` or `Edit_Product` or `Product_SKU`.
     #[doc(alias = "Product_ID")]
     pub fn product(self, value: ProductRef) -> Self {
-        Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("option", rt::Type::identifier::<OptionRef>()).required(),
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeRef>()),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()),
+    rt::Param::of("Option_Default", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Option_Set_Default").params(PARAMS);
+
+rt::request!(OptionSetDefault, SHAPE);
+rt::set_if_some!(OptionSetDefault);
+
 impl rt::Function for OptionSetDefault {
     type Response = OptionSetDefaultResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Option_Set_Default");
+    const INFO: &'static rt::Info = &rt::Info::write("Option_Set_Default").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

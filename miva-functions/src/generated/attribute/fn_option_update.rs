@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 
 /// Changes an option. Whatever is not set stays as it is.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Option_Update` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Option_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OptionUpdate(rt::Params);
 
@@ -17,73 +19,92 @@ impl OptionUpdate {
     ///
     /// `option`: Sent as `Option_ID` or `Option_Code`.
     pub fn new(option: OptionRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("option"), rt::Value::of(option)))
+        Self(rt::Params::new().set(PARAMS, "option", rt::Value::of(option)))
     }
 
     /// Needed when the option is named by code, and ignored otherwise. Sets `Attribute_ID` or
     /// `Edit_Attribute`.
     #[doc(alias = "Attribute_ID")]
     pub fn attribute(self, value: AttributeRef) -> Self {
-        Self(self.0.with(rt::Param::new("attribute"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "attribute", rt::Value::of(value)))
     }
 
     /// Needed when the option and its attribute are both named by code, and ignored otherwise. Sets
     /// `Product_ID` or `Edit_Product` or `Product_SKU`.
     #[doc(alias = "Product_ID")]
     pub fn product(self, value: ProductRef) -> Self {
-        Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 
     /// Sets `Code`. Not blank. At most 50 bytes.
     #[doc(alias = "Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Code").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
     /// The label that shoppers see. Sets `Prompt`. Not blank.
     #[doc(alias = "Prompt")]
     pub fn prompt(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Prompt").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Prompt", rt::Value::text(value)))
     }
 
     /// True makes it the attribute's default. False changes nothing, even if it is the default now. Sets
     /// `Default`.
     #[doc(alias = "Default")]
     pub fn make_default(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Default"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Default", rt::Value::of(value)))
     }
 
     /// The path of an image to show for it. Sets `Image`. At most 254 bytes.
     #[doc(alias = "Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Image").max_len(254), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Image", rt::Value::text(value)))
     }
 
     /// Added to the product's price when it is chosen; may be negative. Sets `Price`. Up to 8 digits before
     /// the point and 8 after.
     #[doc(alias = "Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Price", rt::Value::decimal(value)))
     }
 
     /// Added to the product's cost when it is chosen. Sets `Cost`. Up to 8 digits before the point and 8
     /// after.
     #[doc(alias = "Cost")]
     pub fn cost(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Cost").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Cost", rt::Value::decimal(value)))
     }
 
     /// Added to the product's weight when it is chosen. Sets `Weight`. Up to 8 digits before the point and 8
     /// after.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "Weight", rt::Value::weight(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("option", rt::Type::identifier::<OptionRef>()).required(),
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeRef>()),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()),
+    rt::Param::of("Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Prompt", rt::Type::Text).not_blank(),
+    rt::Param::of("Default", rt::Type::Bool),
+    rt::Param::of("Image", rt::Type::Text).max_len(254),
+    rt::Param::of("Price", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Cost", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Weight", rt::Type::Weight).digits(16, 8),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Option_Update").params(PARAMS);
+
+rt::request!(OptionUpdate, SHAPE);
+rt::set_if_some!(OptionUpdate);
+
 impl rt::Function for OptionUpdate {
     type Response = OptionUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Option_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("Option_Update")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

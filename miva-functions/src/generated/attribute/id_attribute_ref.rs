@@ -34,3 +34,13 @@ impl rt::IntoValue for AttributeRef {
         }
     }
 }
+
+rt::identifier!(
+    AttributeRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("AttributeRef").not_found(&[
+        rt::Wording::code("MER-JSN-PRD-00086"),
+        rt::Wording::code("MER-JSN-PRD-00099"),
+        rt::Wording::code("MER-JSN-PRD-00087"),
+        rt::Wording::code("MER-JSN-PRD-00088")
+    ])
+);

@@ -34,3 +34,13 @@ impl rt::IntoValue for OptionRef {
         }
     }
 }
+
+rt::identifier!(
+    OptionRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("OptionRef").not_found(&[
+        rt::Wording::code("MER-JSN-PRD-00031"),
+        rt::Wording::code("MER-JSN-PRD-00100"),
+        rt::Wording::code("MER-JSN-PRD-00101"),
+        rt::Wording::code("MER-JSN-PRD-00032")
+    ])
+);

@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an attribute of a template with its options, and in every product the variants, kit parts and
 /// wish list items that use it.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `AttributeTemplateAttribute_Delete` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateAttribute_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeTemplateAttributeDelete(rt::Params);
 
@@ -18,20 +20,29 @@ impl AttributeTemplateAttributeDelete {
     ///
     /// `attribute`: Sent as `AttributeTemplateAttribute_ID` or `Edit_AttributeTemplateAttribute`.
     pub fn new(attribute: AttributeTemplateAttributeRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("attribute"), rt::Value::of(attribute)))
+        Self(rt::Params::new().set(PARAMS, "attribute", rt::Value::of(attribute)))
     }
 
     /// Needed when the attribute is named by code, and ignored otherwise. Sets `AttributeTemplate_ID` or
     /// `Edit_AttributeTemplate`.
     #[doc(alias = "AttributeTemplate_ID")]
     pub fn template(self, value: AttributeTemplateRef) -> Self {
-        Self(self.0.with(rt::Param::new("template"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "template", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeTemplateAttributeRef>()).required(),
+    rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeTemplateAttribute_Delete").params(PARAMS);
+
+rt::request!(AttributeTemplateAttributeDelete, SHAPE);
+rt::set_if_some!(AttributeTemplateAttributeDelete);
+
 impl rt::Function for AttributeTemplateAttributeDelete {
     type Response = AttributeTemplateAttributeDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplateAttribute_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplateAttribute_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,12 +10,14 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// filter on options also drops the options that do not match from each attribute. Sorting by an option's
 /// field can list an attribute several times, each with some of its options.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`AttributeTemplateAttributeField`]. Sort by [`AttributeTemplateAttributeSort`]. The store
 /// cannot page it, so a stream asks once for everything.
 ///
 /// Grant `AttributeTemplateAttributeList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateAttributeList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeTemplateAttributeListLoadQuery(rt::Params);
 
@@ -24,15 +26,22 @@ impl AttributeTemplateAttributeListLoadQuery {
     ///
     /// `template`: Sent as `AttributeTemplate_ID` or `Edit_AttributeTemplate`.
     pub fn new(template: AttributeTemplateRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("template"), rt::Value::of(template)))
+        Self(rt::Params::new().set(PARAMS, "template", rt::Value::of(template)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeTemplateAttributeList_Load_Query")
+    .params(PARAMS)
+    .query::<AttributeTemplateAttributeField>();
+
+rt::request!(AttributeTemplateAttributeListLoadQuery, SHAPE);
+rt::set_if_some!(AttributeTemplateAttributeListLoadQuery);
 rt::query_methods!(AttributeTemplateAttributeListLoadQuery, AttributeTemplateAttributeField);
 
 impl rt::Function for AttributeTemplateAttributeListLoadQuery {
     type Response = AttributeTemplateAttributeListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AttributeTemplateAttributeList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("AttributeTemplateAttributeList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -69,65 +78,98 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct AttributeTemplateAttributeField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct AttributeTemplateAttributeField(&'static rt::SearchField);
 
 impl AttributeTemplateAttributeField {
     /// The code of the attribute or of an option. A negative test passes if either differs, so use `attr_code`
-    /// or `opt_code` for those. Searches `code`.
-    pub const CODE: rt::Field<Self, String> = rt::Field::new("code");
+    /// or `opt_code` for those. Searches `code`. A test passes if it does on any of its columns.
+    pub const CODE: rt::Field<Self, String> = rt::Field::new("code").several_columns();
     /// The prompt of the attribute or of an option. A negative test passes if either differs, so use
-    /// `attr_prompt` or `opt_prompt` for those. Searches `prompt`.
-    pub const PROMPT: rt::Field<Self, String> = rt::Field::new("prompt");
+    /// `attr_prompt` or `opt_prompt` for those. Searches `prompt`. A test passes if it does on any of its
+    /// columns.
+    pub const PROMPT: rt::Field<Self, String> = rt::Field::new("prompt").several_columns();
     /// The price of an option, or of a checkbox, text or memo attribute. Searches `price`.
     pub const PRICE: rt::Field<Self, Decimal> = rt::Field::new("price");
     /// The cost of an option, or of a checkbox, text or memo attribute. Searches `cost`.
     pub const COST: rt::Field<Self, Decimal> = rt::Field::new("cost");
     /// The weight of an option, or of a checkbox, text or memo attribute. Searches `weight`.
     pub const WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("weight");
-    /// The image of the attribute or of an option. Searches `image`.
-    pub const IMAGE: rt::Field<Self, String> = rt::Field::new("image");
+    /// The image of the attribute or of an option. Searches `image`. A test passes if it does on any of its
+    /// columns.
+    pub const IMAGE: rt::Field<Self, String> = rt::Field::new("image").several_columns();
     /// Searches `required`.
     pub const REQUIRED: rt::Field<Self, bool> = rt::Field::new("required");
     /// Whether the attribute takes part in variants and kits. Searches `inventory`.
     pub const INVENTORY: rt::Field<Self, bool> = rt::Field::new("inventory");
     /// On a link to a template, both the link's and that of the template's attribute count. Searches
-    /// `attr_code`.
-    pub const ATTR_CODE: rt::Field<Self, String> = rt::Field::new("attr_code");
+    /// `attr_code`. A test passes if it does on any of its columns.
+    pub const ATTR_CODE: rt::Field<Self, String> = rt::Field::new("attr_code").several_columns();
     /// On a link to a template, both the link's and that of the template's attribute count. Searches
-    /// `attr_prompt`.
-    pub const ATTR_PROMPT: rt::Field<Self, String> = rt::Field::new("attr_prompt");
+    /// `attr_prompt`. A test passes if it does on any of its columns.
+    pub const ATTR_PROMPT: rt::Field<Self, String> = rt::Field::new("attr_prompt").several_columns();
     /// Within a link to a template, an attribute also matches if 0 does, as the link's own figure counts too.
-    /// Searches `attr_price`.
-    pub const ATTR_PRICE: rt::Field<Self, Decimal> = rt::Field::new("attr_price");
+    /// Searches `attr_price`. A test passes if it does on any of its columns.
+    pub const ATTR_PRICE: rt::Field<Self, Decimal> = rt::Field::new("attr_price").several_columns();
     /// Within a link to a template, an attribute also matches if 0 does, as the link's own figure counts too.
-    /// Searches `attr_cost`.
-    pub const ATTR_COST: rt::Field<Self, Decimal> = rt::Field::new("attr_cost");
+    /// Searches `attr_cost`. A test passes if it does on any of its columns.
+    pub const ATTR_COST: rt::Field<Self, Decimal> = rt::Field::new("attr_cost").several_columns();
     /// Within a link to a template, an attribute also matches if 0 does, as the link's own figure counts too.
-    /// Searches `attr_weight`.
-    pub const ATTR_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("attr_weight");
+    /// Searches `attr_weight`. A test passes if it does on any of its columns.
+    pub const ATTR_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("attr_weight").several_columns();
     /// Within a link to a template, an attribute also matches if a blank does, as the link has no image.
-    /// Searches `attr_image`.
-    pub const ATTR_IMAGE: rt::Field<Self, String> = rt::Field::new("attr_image");
-    /// Searches `opt_code`.
-    pub const OPT_CODE: rt::Field<Self, String> = rt::Field::new("opt_code");
-    /// Searches `opt_prompt`.
-    pub const OPT_PROMPT: rt::Field<Self, String> = rt::Field::new("opt_prompt");
-    /// An attribute without options matches no comparison. Searches `opt_price`.
-    pub const OPT_PRICE: rt::Field<Self, Decimal> = rt::Field::new("opt_price");
-    /// An attribute without options matches no comparison. Searches `opt_cost`.
-    pub const OPT_COST: rt::Field<Self, Decimal> = rt::Field::new("opt_cost");
-    /// An attribute without options matches no comparison. Searches `opt_weight`.
-    pub const OPT_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("opt_weight");
-    /// Searches `opt_image`.
-    pub const OPT_IMAGE: rt::Field<Self, String> = rt::Field::new("opt_image");
+    /// Searches `attr_image`. A test passes if it does on any of its columns.
+    pub const ATTR_IMAGE: rt::Field<Self, String> = rt::Field::new("attr_image").several_columns();
+    /// Searches `opt_code`. A test passes if it does on any of its columns.
+    pub const OPT_CODE: rt::Field<Self, String> = rt::Field::new("opt_code").several_columns();
+    /// Searches `opt_prompt`. A test passes if it does on any of its columns.
+    pub const OPT_PROMPT: rt::Field<Self, String> = rt::Field::new("opt_prompt").several_columns();
+    /// An attribute without options matches no comparison. Searches `opt_price`. A test passes if it does on
+    /// any of its columns.
+    pub const OPT_PRICE: rt::Field<Self, Decimal> = rt::Field::new("opt_price").several_columns();
+    /// An attribute without options matches no comparison. Searches `opt_cost`. A test passes if it does on
+    /// any of its columns.
+    pub const OPT_COST: rt::Field<Self, Decimal> = rt::Field::new("opt_cost").several_columns();
+    /// An attribute without options matches no comparison. Searches `opt_weight`. A test passes if it does on
+    /// any of its columns.
+    pub const OPT_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("opt_weight").several_columns();
+    /// Searches `opt_image`. A test passes if it does on any of its columns.
+    pub const OPT_IMAGE: rt::Field<Self, String> = rt::Field::new("opt_image").several_columns();
     /// The attribute's id. Searches `id`.
     pub const ID: rt::Field<Self, i64> = rt::Field::new("id");
     /// Searches `type`.
     pub const TYPE: rt::Field<Self, AttributeType, rt::OnlyEq> = rt::Field::new("type");
 }
+
+rt::query!(
+    AttributeTemplateAttributeField,
+    [
+        CODE,
+        PROMPT,
+        PRICE,
+        COST,
+        WEIGHT,
+        IMAGE,
+        REQUIRED,
+        INVENTORY,
+        ATTR_CODE,
+        ATTR_PROMPT,
+        ATTR_PRICE,
+        ATTR_COST,
+        ATTR_WEIGHT,
+        ATTR_IMAGE,
+        OPT_CODE,
+        OPT_PROMPT,
+        OPT_PRICE,
+        OPT_COST,
+        OPT_WEIGHT,
+        OPT_IMAGE,
+        ID,
+        TYPE
+    ],
+    rt::QueryNames::NONE.sorts::<AttributeTemplateAttributeSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -179,31 +221,30 @@ pub enum AttributeTemplateAttributeSort {
     DisplayOrder,
 }
 
-impl From<AttributeTemplateAttributeSort> for rt::Sort<AttributeTemplateAttributeField> {
-    fn from(value: AttributeTemplateAttributeSort) -> Self {
-        match value {
-            AttributeTemplateAttributeSort::Code => Self::new("code"),
-            AttributeTemplateAttributeSort::Prompt => Self::new("prompt"),
-            AttributeTemplateAttributeSort::Price => Self::new("price"),
-            AttributeTemplateAttributeSort::Cost => Self::new("cost"),
-            AttributeTemplateAttributeSort::Weight => Self::new("weight"),
-            AttributeTemplateAttributeSort::Image => Self::new("image"),
-            AttributeTemplateAttributeSort::Required => Self::new("required"),
-            AttributeTemplateAttributeSort::Inventory => Self::new("inventory"),
-            AttributeTemplateAttributeSort::AttrCode => Self::new("attr_code"),
-            AttributeTemplateAttributeSort::AttrPrompt => Self::new("attr_prompt"),
-            AttributeTemplateAttributeSort::AttrPrice => Self::new("attr_price"),
-            AttributeTemplateAttributeSort::AttrCost => Self::new("attr_cost"),
-            AttributeTemplateAttributeSort::AttrWeight => Self::new("attr_weight"),
-            AttributeTemplateAttributeSort::AttrImage => Self::new("attr_image"),
-            AttributeTemplateAttributeSort::OptCode => Self::new("opt_code"),
-            AttributeTemplateAttributeSort::OptPrompt => Self::new("opt_prompt"),
-            AttributeTemplateAttributeSort::OptPrice => Self::new("opt_price"),
-            AttributeTemplateAttributeSort::OptCost => Self::new("opt_cost"),
-            AttributeTemplateAttributeSort::OptWeight => Self::new("opt_weight"),
-            AttributeTemplateAttributeSort::OptImage => Self::new("opt_image"),
-            AttributeTemplateAttributeSort::Type => Self::new("type"),
-            AttributeTemplateAttributeSort::DisplayOrder => Self::new("disp_order"),
-        }
-    }
-}
+rt::choices!(
+    AttributeTemplateAttributeSort {
+        Code: "code",
+        Prompt: "prompt",
+        Price: "price",
+        Cost: "cost",
+        Weight: "weight",
+        Image: "image",
+        Required: "required",
+        Inventory: "inventory",
+        AttrCode: "attr_code",
+        AttrPrompt: "attr_prompt",
+        AttrPrice: "attr_price",
+        AttrCost: "attr_cost",
+        AttrWeight: "attr_weight",
+        AttrImage: "attr_image",
+        OptCode: "opt_code",
+        OptPrompt: "opt_prompt",
+        OptPrice: "opt_price",
+        OptCost: "opt_cost",
+        OptWeight: "opt_weight",
+        OptImage: "opt_image",
+        Type: "type",
+        DisplayOrder: "disp_order"
+    },
+    Sort<AttributeTemplateAttributeField>
+);

@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// Changing the type to one without options deletes the attribute's options. Turning `inventory` off
 /// deletes the variants and kit parts that use the attribute, in every product.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `AttributeTemplateAttribute_Update` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateAttribute_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeTemplateAttributeUpdate(rt::Params);
 
@@ -21,77 +23,97 @@ impl AttributeTemplateAttributeUpdate {
     ///
     /// `attribute`: Sent as `AttributeTemplateAttribute_ID` or `Edit_AttributeTemplateAttribute`.
     pub fn new(attribute: AttributeTemplateAttributeRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("attribute"), rt::Value::of(attribute)))
+        Self(rt::Params::new().set(PARAMS, "attribute", rt::Value::of(attribute)))
     }
 
     /// Sets `Code`. Not blank. At most 50 bytes.
     #[doc(alias = "Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Code").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
     /// The label that shoppers see. Sets `Prompt`. Not blank.
     #[doc(alias = "Prompt")]
     pub fn prompt(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Prompt").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Prompt", rt::Value::text(value)))
     }
 
     /// Any but `template`: templates do not nest. Sets `Type`.
     #[doc(alias = "Type")]
     pub fn r#type(self, value: AttributeType) -> Self {
-        Self(self.0.with(rt::Param::new("Type"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Type", rt::Value::of(value)))
     }
 
     /// Needed when the attribute is named by code, and ignored otherwise. Sets `AttributeTemplate_ID` or
     /// `Edit_AttributeTemplate`.
     #[doc(alias = "AttributeTemplate_ID")]
     pub fn template(self, value: AttributeTemplateRef) -> Self {
-        Self(self.0.with(rt::Param::new("template"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "template", rt::Value::of(value)))
     }
 
     /// The path of an image to show for it. Sets `Image`. At most 254 bytes.
     #[doc(alias = "Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Image").max_len(254), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Image", rt::Value::text(value)))
     }
 
     /// Added to the product's price when it is chosen; may be negative. Sets `Price`. Up to 8 digits before
     /// the point and 8 after.
     #[doc(alias = "Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Price", rt::Value::decimal(value)))
     }
 
     /// Added to the product's cost when it is chosen. Sets `Cost`. Up to 8 digits before the point and 8
     /// after.
     #[doc(alias = "Cost")]
     pub fn cost(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Cost").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Cost", rt::Value::decimal(value)))
     }
 
     /// Added to the product's weight when it is chosen. Sets `Weight`. Up to 8 digits before the point and 8
     /// after.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "Weight", rt::Value::weight(value)))
     }
 
     /// Whether shoppers must fill it in. Sets `Required`.
     #[doc(alias = "Required")]
     pub fn required(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Required"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Required", rt::Value::of(value)))
     }
 
     /// Whether it takes part in variants and kits. Sets `Inventory`.
     #[doc(alias = "Inventory")]
     pub fn inventory(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Inventory"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Inventory", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Prompt", rt::Type::Text).not_blank(),
+    rt::Param::of("Type", rt::Type::TextEnum),
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeTemplateAttributeRef>()).required(),
+    rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()),
+    rt::Param::of("Image", rt::Type::Text).max_len(254),
+    rt::Param::of("Price", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Cost", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Weight", rt::Type::Weight).digits(16, 8),
+    rt::Param::of("Required", rt::Type::Bool),
+    rt::Param::of("Inventory", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeTemplateAttribute_Update").params(PARAMS);
+
+rt::request!(AttributeTemplateAttributeUpdate, SHAPE);
+rt::set_if_some!(AttributeTemplateAttributeUpdate);
+
 impl rt::Function for AttributeTemplateAttributeUpdate {
     type Response = AttributeTemplateAttributeUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplateAttribute_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplateAttribute_Update")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

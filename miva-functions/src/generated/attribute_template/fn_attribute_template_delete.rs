@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes a template. Fails while any product links it.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `AttributeTemplate_Delete` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplate_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeTemplateDelete(rt::Params);
 
@@ -17,13 +19,18 @@ impl AttributeTemplateDelete {
     ///
     /// `template`: Sent as `AttributeTemplate_ID` or `Edit_AttributeTemplate`.
     pub fn new(template: AttributeTemplateRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("template"), rt::Value::of(template)))
+        Self(rt::Params::new().set(PARAMS, "template", rt::Value::of(template)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeTemplate_Delete").params(PARAMS);
+
+rt::request!(AttributeTemplateDelete, SHAPE);
+
 impl rt::Function for AttributeTemplateDelete {
     type Response = AttributeTemplateDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplate_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplate_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

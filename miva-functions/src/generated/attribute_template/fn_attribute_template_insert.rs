@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Creates an empty attribute template.
 ///
+/// Of a refusal, ask `Error::is_already_exists`.
+///
 /// Grant `AttributeTemplate_Insert` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplate_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeTemplateInsert(rt::Params);
 
@@ -19,17 +21,27 @@ impl AttributeTemplateInsert {
     ///
     /// `prompt`: The template's label. Sent as `Prompt`. Not blank. At most 50 bytes.
     pub fn new(code: impl Into<String>, prompt: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Code").code().not_blank().max_len(50), rt::Value::text(code))
-                .with(rt::Param::new("Prompt").not_blank().max_len(50), rt::Value::text(prompt)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Code", rt::Value::text(code)).set(
+            PARAMS,
+            "Prompt",
+            rt::Value::text(prompt),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Code", rt::Type::Text).required().code().not_blank().max_len(50),
+    rt::Param::of("Prompt", rt::Type::Text).required().not_blank().max_len(50),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeTemplate_Insert").params(PARAMS);
+
+rt::request!(AttributeTemplateInsert, SHAPE);
+
 impl rt::Function for AttributeTemplateInsert {
     type Response = AttributeTemplateInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplate_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplate_Insert")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `AttributeTemplateList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct AttributeTemplateListLoadQuery(rt::Params);
 
@@ -21,11 +21,16 @@ impl AttributeTemplateListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("AttributeTemplateList_Load_Query").query::<AttributeTemplateField>().paged();
+
+rt::request!(AttributeTemplateListLoadQuery, SHAPE);
+rt::set_if_some!(AttributeTemplateListLoadQuery);
 rt::query_methods!(AttributeTemplateListLoadQuery, AttributeTemplateField, paged);
 
 impl rt::Function for AttributeTemplateListLoadQuery {
     type Response = AttributeTemplateListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AttributeTemplateList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("AttributeTemplateList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -62,10 +67,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct AttributeTemplateField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct AttributeTemplateField(&'static rt::SearchField);
 
 impl AttributeTemplateField {
     /// Searches `id`.
@@ -77,6 +81,8 @@ impl AttributeTemplateField {
     /// How many links from products it has. Searches `refcount`.
     pub const REFCOUNT: rt::Field<Self, i64> = rt::Field::new("refcount");
 }
+
+rt::query!(AttributeTemplateField, [ID, CODE, PROMPT, REFCOUNT], rt::QueryNames::NONE.sorts::<AttributeTemplateSort>());
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -92,13 +98,7 @@ pub enum AttributeTemplateSort {
     Refcount,
 }
 
-impl From<AttributeTemplateSort> for rt::Sort<AttributeTemplateField> {
-    fn from(value: AttributeTemplateSort) -> Self {
-        match value {
-            AttributeTemplateSort::Id => Self::new("id"),
-            AttributeTemplateSort::Code => Self::new("code"),
-            AttributeTemplateSort::Prompt => Self::new("prompt"),
-            AttributeTemplateSort::Refcount => Self::new("refcount"),
-        }
-    }
-}
+rt::choices!(
+    AttributeTemplateSort { Id: "id", Code: "code", Prompt: "prompt", Refcount: "refcount" },
+    Sort<AttributeTemplateField>
+);

@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an option of a template, and in every product the variants, kit parts and wish list items that
 /// use it. If it was the default, the attribute's `default_id` still holds its id.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `AttributeTemplateOption_Delete` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateOption_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeTemplateOptionDelete(rt::Params);
 
@@ -18,27 +20,37 @@ impl AttributeTemplateOptionDelete {
     ///
     /// `option`: Sent as `AttributeTemplateOption_ID` or `Edit_AttributeTemplateOption`.
     pub fn new(option: AttributeTemplateOptionRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("option"), rt::Value::of(option)))
+        Self(rt::Params::new().set(PARAMS, "option", rt::Value::of(option)))
     }
 
     /// Needed when the option is named by code, and ignored otherwise. Sets `AttributeTemplateAttribute_ID` or
     /// `Edit_AttributeTemplateAttribute`.
     #[doc(alias = "AttributeTemplateAttribute_ID")]
     pub fn attribute(self, value: AttributeTemplateAttributeRef) -> Self {
-        Self(self.0.with(rt::Param::new("attribute"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "attribute", rt::Value::of(value)))
     }
 
     /// Needed when the option and its attribute are both named by code, and ignored otherwise. Sets
     /// `AttributeTemplate_ID` or `Edit_AttributeTemplate`.
     #[doc(alias = "AttributeTemplate_ID")]
     pub fn template(self, value: AttributeTemplateRef) -> Self {
-        Self(self.0.with(rt::Param::new("template"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "template", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("option", rt::Type::identifier::<AttributeTemplateOptionRef>()).required(),
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeTemplateAttributeRef>()),
+    rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeTemplateOption_Delete").params(PARAMS);
+
+rt::request!(AttributeTemplateOptionDelete, SHAPE);
+rt::set_if_some!(AttributeTemplateOptionDelete);
+
 impl rt::Function for AttributeTemplateOptionDelete {
     type Response = AttributeTemplateOptionDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplateOption_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplateOption_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads all the options of one attribute of a template.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `AttributeTemplateOptionList_Load_Attribute` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateOptionList_Load_Attribute")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeTemplateOptionListLoadAttribute(rt::Params);
 
@@ -16,20 +18,29 @@ impl AttributeTemplateOptionListLoadAttribute {
     ///
     /// `attribute`: Sent as `AttributeTemplateAttribute_ID` or `Edit_AttributeTemplateAttribute`.
     pub fn new(attribute: AttributeTemplateAttributeRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("attribute"), rt::Value::of(attribute)))
+        Self(rt::Params::new().set(PARAMS, "attribute", rt::Value::of(attribute)))
     }
 
     /// Needed when the attribute is named by code, and ignored otherwise. Sets `AttributeTemplate_ID` or
     /// `Edit_AttributeTemplate`.
     #[doc(alias = "AttributeTemplate_ID")]
     pub fn template(self, value: AttributeTemplateRef) -> Self {
-        Self(self.0.with(rt::Param::new("template"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "template", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeTemplateAttributeRef>()).required(),
+    rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeTemplateOptionList_Load_Attribute").params(PARAMS);
+
+rt::request!(AttributeTemplateOptionListLoadAttribute, SHAPE);
+rt::set_if_some!(AttributeTemplateOptionListLoadAttribute);
+
 impl rt::Function for AttributeTemplateOptionListLoadAttribute {
     type Response = AttributeTemplateOptionListLoadAttributeResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AttributeTemplateOptionList_Load_Attribute");
+    const INFO: &'static rt::Info = &rt::Info::read("AttributeTemplateOptionList_Load_Attribute").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

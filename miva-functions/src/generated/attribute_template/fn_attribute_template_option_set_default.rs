@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Makes an option of a template its attribute's default, or leaves the attribute without one.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `AttributeTemplateOption_Set_Default` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateOption_Set_Default")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeTemplateOptionSetDefault(rt::Params);
 
@@ -20,31 +22,42 @@ impl AttributeTemplateOptionSetDefault {
     /// `is_default`: False clears the attribute's default, whichever option that is. Sent as
     /// `AttributeTemplateOption_Default`.
     pub fn new(option: AttributeTemplateOptionRef, is_default: bool) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("option"), rt::Value::of(option))
-                .with(rt::Param::new("AttributeTemplateOption_Default"), rt::Value::of(is_default)),
-        )
+        Self(rt::Params::new().set(PARAMS, "option", rt::Value::of(option)).set(
+            PARAMS,
+            "AttributeTemplateOption_Default",
+            rt::Value::of(is_default),
+        ))
     }
 
     /// Needed when the option is named by code, and ignored otherwise. Sets `AttributeTemplateAttribute_ID` or
     /// `Edit_AttributeTemplateAttribute`.
     #[doc(alias = "AttributeTemplateAttribute_ID")]
     pub fn attribute(self, value: AttributeTemplateAttributeRef) -> Self {
-        Self(self.0.with(rt::Param::new("attribute"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "attribute", rt::Value::of(value)))
     }
 
     /// Needed when the option and its attribute are both named by code, and ignored otherwise. Sets
     /// `AttributeTemplate_ID` or `Edit_AttributeTemplate`.
     #[doc(alias = "AttributeTemplate_ID")]
     pub fn template(self, value: AttributeTemplateRef) -> Self {
-        Self(self.0.with(rt::Param::new("template"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "template", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("option", rt::Type::identifier::<AttributeTemplateOptionRef>()).required(),
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeTemplateAttributeRef>()),
+    rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()),
+    rt::Param::of("AttributeTemplateOption_Default", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeTemplateOption_Set_Default").params(PARAMS);
+
+rt::request!(AttributeTemplateOptionSetDefault, SHAPE);
+rt::set_if_some!(AttributeTemplateOptionSetDefault);
+
 impl rt::Function for AttributeTemplateOptionSetDefault {
     type Response = AttributeTemplateOptionSetDefaultResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplateOption_Set_Default");
+    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplateOption_Set_Default").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

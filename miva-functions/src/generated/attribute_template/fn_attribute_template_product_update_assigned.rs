@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 /// Linking fails if the product has an attribute with the template's code, as it does once it is linked.
 /// Unlinking deletes the variants, kit parts and wish list items that use the link.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists` (`MER-ATT-JSN-00028`).
+///
 /// Grant `AttributeTemplateProduct_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateProduct_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeTemplateProductUpdateAssigned(rt::Params);
 
@@ -27,16 +29,27 @@ impl AttributeTemplateProductUpdateAssigned {
     pub fn new(template: AttributeTemplateRef, product: ProductRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("template"), rt::Value::of(template))
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "template", rt::Value::of(template))
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeTemplateProduct_Update_Assigned").params(PARAMS);
+
+rt::request!(AttributeTemplateProductUpdateAssigned, SHAPE);
+
 impl rt::Function for AttributeTemplateProductUpdateAssigned {
     type Response = AttributeTemplateProductUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplateProduct_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplateProduct_Update_Assigned")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::code("MER-ATT-JSN-00028")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

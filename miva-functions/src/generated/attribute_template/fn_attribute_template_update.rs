@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 /// Changes a template's code or prompt. A new code also becomes the attribute code of every product's link
 /// to the template.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `AttributeTemplate_Update` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplate_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AttributeTemplateUpdate(rt::Params);
 
@@ -18,25 +20,37 @@ impl AttributeTemplateUpdate {
     ///
     /// `template`: Sent as `AttributeTemplate_ID` or `Edit_AttributeTemplate`.
     pub fn new(template: AttributeTemplateRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("template"), rt::Value::of(template)))
+        Self(rt::Params::new().set(PARAMS, "template", rt::Value::of(template)))
     }
 
     /// Sets `Code`. Not blank. At most 50 bytes.
     #[doc(alias = "Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Code").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
     /// The template's label. Sets `Prompt`. Not blank. At most 50 bytes.
     #[doc(alias = "Prompt")]
     pub fn prompt(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Prompt").not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Prompt", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("template", rt::Type::identifier::<AttributeTemplateRef>()).required(),
+    rt::Param::of("Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Prompt", rt::Type::Text).not_blank().max_len(50),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AttributeTemplate_Update").params(PARAMS);
+
+rt::request!(AttributeTemplateUpdate, SHAPE);
+rt::set_if_some!(AttributeTemplateUpdate);
+
 impl rt::Function for AttributeTemplateUpdate {
     type Response = AttributeTemplateUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplate_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("AttributeTemplate_Update")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

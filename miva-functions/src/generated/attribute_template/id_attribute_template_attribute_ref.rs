@@ -37,3 +37,13 @@ impl rt::IntoValue for AttributeTemplateAttributeRef {
         }
     }
 }
+
+rt::identifier!(
+    AttributeTemplateAttributeRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("AttributeTemplateAttributeRef").not_found(&[
+        rt::Wording::code("MER-ATT-JSN-00001"),
+        rt::Wording::code("MER-ATT-JSN-00038"),
+        rt::Wording::code("MER-ATT-JSN-00043"),
+        rt::Wording::code("MER-ATT-JSN-00035")
+    ])
+);

@@ -34,3 +34,12 @@ impl rt::IntoValue for AttributeTemplateRef {
         }
     }
 }
+
+rt::identifier!(
+    AttributeTemplateRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("AttributeTemplateRef").not_found(&[
+        rt::Wording::code("MER-ATT-JSN-00032"),
+        rt::Wording::code("MER-ATT-JSN-00044"),
+        rt::Wording::code("MER-ATT-JSN-00033")
+    ])
+);

@@ -2,61 +2,92 @@
 
 use miva_core::{__private as rt, Decimal};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct AttributeAndOptionField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct AttributeAndOptionField(&'static rt::SearchField);
 
 impl AttributeAndOptionField {
     /// The code of the attribute or of an option. A negative test passes if either differs, so use `attr_code`
-    /// or `opt_code` for those. Searches `code`.
-    pub const CODE: rt::Field<Self, String> = rt::Field::new("code");
+    /// or `opt_code` for those. Searches `code`. A test passes if it does on any of its columns.
+    pub const CODE: rt::Field<Self, String> = rt::Field::new("code").several_columns();
     /// The prompt of the attribute or of an option. A negative test passes if either differs, so use
-    /// `attr_prompt` or `opt_prompt` for those. Searches `prompt`.
-    pub const PROMPT: rt::Field<Self, String> = rt::Field::new("prompt");
+    /// `attr_prompt` or `opt_prompt` for those. Searches `prompt`. A test passes if it does on any of its
+    /// columns.
+    pub const PROMPT: rt::Field<Self, String> = rt::Field::new("prompt").several_columns();
     /// The price of an option, or of a checkbox, text or memo attribute. Searches `price`.
     pub const PRICE: rt::Field<Self, Decimal> = rt::Field::new("price");
     /// The cost of an option, or of a checkbox, text or memo attribute. Searches `cost`.
     pub const COST: rt::Field<Self, Decimal> = rt::Field::new("cost");
     /// The weight of an option, or of a checkbox, text or memo attribute. Searches `weight`.
     pub const WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("weight");
-    /// The image of the attribute or of an option. Searches `image`.
-    pub const IMAGE: rt::Field<Self, String> = rt::Field::new("image");
+    /// The image of the attribute or of an option. Searches `image`. A test passes if it does on any of its
+    /// columns.
+    pub const IMAGE: rt::Field<Self, String> = rt::Field::new("image").several_columns();
     /// Searches `required`.
     pub const REQUIRED: rt::Field<Self, bool> = rt::Field::new("required");
     /// Whether the attribute takes part in variants and kits. Searches `inventory`.
     pub const INVENTORY: rt::Field<Self, bool> = rt::Field::new("inventory");
     /// On a link to a template, both the link's and that of the template's attribute count. Searches
-    /// `attr_code`.
-    pub const ATTR_CODE: rt::Field<Self, String> = rt::Field::new("attr_code");
+    /// `attr_code`. A test passes if it does on any of its columns.
+    pub const ATTR_CODE: rt::Field<Self, String> = rt::Field::new("attr_code").several_columns();
     /// On a link to a template, both the link's and that of the template's attribute count. Searches
-    /// `attr_prompt`.
-    pub const ATTR_PROMPT: rt::Field<Self, String> = rt::Field::new("attr_prompt");
+    /// `attr_prompt`. A test passes if it does on any of its columns.
+    pub const ATTR_PROMPT: rt::Field<Self, String> = rt::Field::new("attr_prompt").several_columns();
     /// Within a link to a template, an attribute also matches if 0 does, as the link's own figure counts too.
-    /// Searches `attr_price`.
-    pub const ATTR_PRICE: rt::Field<Self, Decimal> = rt::Field::new("attr_price");
+    /// Searches `attr_price`. A test passes if it does on any of its columns.
+    pub const ATTR_PRICE: rt::Field<Self, Decimal> = rt::Field::new("attr_price").several_columns();
     /// Within a link to a template, an attribute also matches if 0 does, as the link's own figure counts too.
-    /// Searches `attr_cost`.
-    pub const ATTR_COST: rt::Field<Self, Decimal> = rt::Field::new("attr_cost");
+    /// Searches `attr_cost`. A test passes if it does on any of its columns.
+    pub const ATTR_COST: rt::Field<Self, Decimal> = rt::Field::new("attr_cost").several_columns();
     /// Within a link to a template, an attribute also matches if 0 does, as the link's own figure counts too.
-    /// Searches `attr_weight`.
-    pub const ATTR_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("attr_weight");
+    /// Searches `attr_weight`. A test passes if it does on any of its columns.
+    pub const ATTR_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("attr_weight").several_columns();
     /// Within a link to a template, an attribute also matches if a blank does, as the link has no image.
-    /// Searches `attr_image`.
-    pub const ATTR_IMAGE: rt::Field<Self, String> = rt::Field::new("attr_image");
-    /// Searches `opt_code`.
-    pub const OPT_CODE: rt::Field<Self, String> = rt::Field::new("opt_code");
-    /// Searches `opt_prompt`.
-    pub const OPT_PROMPT: rt::Field<Self, String> = rt::Field::new("opt_prompt");
-    /// An attribute without options matches no comparison. Searches `opt_price`.
-    pub const OPT_PRICE: rt::Field<Self, Decimal> = rt::Field::new("opt_price");
-    /// An attribute without options matches no comparison. Searches `opt_cost`.
-    pub const OPT_COST: rt::Field<Self, Decimal> = rt::Field::new("opt_cost");
-    /// An attribute without options matches no comparison. Searches `opt_weight`.
-    pub const OPT_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("opt_weight");
-    /// Searches `opt_image`.
-    pub const OPT_IMAGE: rt::Field<Self, String> = rt::Field::new("opt_image");
+    /// Searches `attr_image`. A test passes if it does on any of its columns.
+    pub const ATTR_IMAGE: rt::Field<Self, String> = rt::Field::new("attr_image").several_columns();
+    /// Searches `opt_code`. A test passes if it does on any of its columns.
+    pub const OPT_CODE: rt::Field<Self, String> = rt::Field::new("opt_code").several_columns();
+    /// Searches `opt_prompt`. A test passes if it does on any of its columns.
+    pub const OPT_PROMPT: rt::Field<Self, String> = rt::Field::new("opt_prompt").several_columns();
+    /// An attribute without options matches no comparison. Searches `opt_price`. A test passes if it does on
+    /// any of its columns.
+    pub const OPT_PRICE: rt::Field<Self, Decimal> = rt::Field::new("opt_price").several_columns();
+    /// An attribute without options matches no comparison. Searches `opt_cost`. A test passes if it does on
+    /// any of its columns.
+    pub const OPT_COST: rt::Field<Self, Decimal> = rt::Field::new("opt_cost").several_columns();
+    /// An attribute without options matches no comparison. Searches `opt_weight`. A test passes if it does on
+    /// any of its columns.
+    pub const OPT_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("opt_weight").several_columns();
+    /// Searches `opt_image`. A test passes if it does on any of its columns.
+    pub const OPT_IMAGE: rt::Field<Self, String> = rt::Field::new("opt_image").several_columns();
 }
+
+rt::query!(
+    AttributeAndOptionField,
+    [
+        CODE,
+        PROMPT,
+        PRICE,
+        COST,
+        WEIGHT,
+        IMAGE,
+        REQUIRED,
+        INVENTORY,
+        ATTR_CODE,
+        ATTR_PROMPT,
+        ATTR_PRICE,
+        ATTR_COST,
+        ATTR_WEIGHT,
+        ATTR_IMAGE,
+        OPT_CODE,
+        OPT_PROMPT,
+        OPT_PRICE,
+        OPT_COST,
+        OPT_WEIGHT,
+        OPT_IMAGE
+    ],
+    rt::QueryNames::NONE.sorts::<AttributeAndOptionSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -108,31 +139,30 @@ pub enum AttributeAndOptionSort {
     DisplayOrder,
 }
 
-impl From<AttributeAndOptionSort> for rt::Sort<AttributeAndOptionField> {
-    fn from(value: AttributeAndOptionSort) -> Self {
-        match value {
-            AttributeAndOptionSort::Code => Self::new("code"),
-            AttributeAndOptionSort::Prompt => Self::new("prompt"),
-            AttributeAndOptionSort::Price => Self::new("price"),
-            AttributeAndOptionSort::Cost => Self::new("cost"),
-            AttributeAndOptionSort::Weight => Self::new("weight"),
-            AttributeAndOptionSort::Image => Self::new("image"),
-            AttributeAndOptionSort::Required => Self::new("required"),
-            AttributeAndOptionSort::Inventory => Self::new("inventory"),
-            AttributeAndOptionSort::AttrCode => Self::new("attr_code"),
-            AttributeAndOptionSort::AttrPrompt => Self::new("attr_prompt"),
-            AttributeAndOptionSort::AttrPrice => Self::new("attr_price"),
-            AttributeAndOptionSort::AttrCost => Self::new("attr_cost"),
-            AttributeAndOptionSort::AttrWeight => Self::new("attr_weight"),
-            AttributeAndOptionSort::AttrImage => Self::new("attr_image"),
-            AttributeAndOptionSort::OptCode => Self::new("opt_code"),
-            AttributeAndOptionSort::OptPrompt => Self::new("opt_prompt"),
-            AttributeAndOptionSort::OptPrice => Self::new("opt_price"),
-            AttributeAndOptionSort::OptCost => Self::new("opt_cost"),
-            AttributeAndOptionSort::OptWeight => Self::new("opt_weight"),
-            AttributeAndOptionSort::OptImage => Self::new("opt_image"),
-            AttributeAndOptionSort::Type => Self::new("type"),
-            AttributeAndOptionSort::DisplayOrder => Self::new("disp_order"),
-        }
-    }
-}
+rt::choices!(
+    AttributeAndOptionSort {
+        Code: "code",
+        Prompt: "prompt",
+        Price: "price",
+        Cost: "cost",
+        Weight: "weight",
+        Image: "image",
+        Required: "required",
+        Inventory: "inventory",
+        AttrCode: "attr_code",
+        AttrPrompt: "attr_prompt",
+        AttrPrice: "attr_price",
+        AttrCost: "attr_cost",
+        AttrWeight: "attr_weight",
+        AttrImage: "attr_image",
+        OptCode: "opt_code",
+        OptPrompt: "opt_prompt",
+        OptPrice: "opt_price",
+        OptCost: "opt_cost",
+        OptWeight: "opt_weight",
+        OptImage: "opt_image",
+        Type: "type",
+        DisplayOrder: "disp_order"
+    },
+    Sort<AttributeAndOptionField>
+);

@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Grant `AvailabilityGroupBusinessAccountList_Load_Query` to the token. It only reads. Its source is not
 /// published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupBusinessAccountList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupBusinessAccountListLoadQuery(rt::Params);
 
@@ -20,28 +20,40 @@ impl AvailabilityGroupBusinessAccountListLoadQuery {
     ///
     /// `group`: Sent as `AvailabilityGroup_ID` or `Edit_AvailabilityGroup`.
     pub fn new(group: AvailabilityGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("group"), rt::Value::of(group)))
+        Self(rt::Params::new().set(PARAMS, "group", rt::Value::of(group)))
     }
 
     /// Includes the rows in the group. Unless this or `unassigned` is true, the reply may have no data. Sets
     /// `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Includes the rows outside the group. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupBusinessAccountList_Load_Query")
+    .params(PARAMS)
+    .query::<AvailabilityGroupBusinessAccountField>()
+    .paged();
+
+rt::request!(AvailabilityGroupBusinessAccountListLoadQuery, SHAPE);
+rt::set_if_some!(AvailabilityGroupBusinessAccountListLoadQuery);
 rt::query_methods!(AvailabilityGroupBusinessAccountListLoadQuery, AvailabilityGroupBusinessAccountField, paged);
 
 impl rt::Function for AvailabilityGroupBusinessAccountListLoadQuery {
     type Response = AvailabilityGroupBusinessAccountListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupBusinessAccountList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupBusinessAccountList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -78,10 +90,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct AvailabilityGroupBusinessAccountField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct AvailabilityGroupBusinessAccountField(&'static rt::SearchField);
 
 impl AvailabilityGroupBusinessAccountField {
     /// Searches `title`.
@@ -97,6 +108,12 @@ impl AvailabilityGroupBusinessAccountField {
     /// The sum of those orders' totals. Searches `order_tot`.
     pub const ORDER_TOT: rt::Field<Self, Decimal> = rt::Field::new("order_tot");
 }
+
+rt::query!(
+    AvailabilityGroupBusinessAccountField,
+    [TITLE, NOTE_COUNT, TAX_EXEMPT, ORDER_CNT, ORDER_AVG, ORDER_TOT],
+    rt::QueryNames::NONE.sorts::<AvailabilityGroupBusinessAccountSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -116,15 +133,14 @@ pub enum AvailabilityGroupBusinessAccountSort {
     OrderTot,
 }
 
-impl From<AvailabilityGroupBusinessAccountSort> for rt::Sort<AvailabilityGroupBusinessAccountField> {
-    fn from(value: AvailabilityGroupBusinessAccountSort) -> Self {
-        match value {
-            AvailabilityGroupBusinessAccountSort::Title => Self::new("title"),
-            AvailabilityGroupBusinessAccountSort::NoteCount => Self::new("note_count"),
-            AvailabilityGroupBusinessAccountSort::TaxExempt => Self::new("tax_exempt"),
-            AvailabilityGroupBusinessAccountSort::OrderCnt => Self::new("order_cnt"),
-            AvailabilityGroupBusinessAccountSort::OrderAvg => Self::new("order_avg"),
-            AvailabilityGroupBusinessAccountSort::OrderTot => Self::new("order_tot"),
-        }
-    }
-}
+rt::choices!(
+    AvailabilityGroupBusinessAccountSort {
+        Title: "title",
+        NoteCount: "note_count",
+        TaxExempt: "tax_exempt",
+        OrderCnt: "order_cnt",
+        OrderAvg: "order_avg",
+        OrderTot: "order_tot"
+    },
+    Sort<AvailabilityGroupBusinessAccountField>
+);

@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a business account, and so its customers, to an availability group, or removes one.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `AvailabilityGroupBusinessAccount_Update_Assigned` to the token. It has side effects, so it is
 /// never repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupBusinessAccount_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupBusinessAccountUpdateAssigned(rt::Params);
 
@@ -24,19 +26,27 @@ impl AvailabilityGroupBusinessAccountUpdateAssigned {
     pub fn new(group: AvailabilityGroupRef, business_account: BusinessAccountRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("group"), rt::Value::of(group))
-                .with(
-                    rt::Param::new("business_account").keys(&[&["BusinessAccount_ID"], &["BusinessAccount_Title"]]),
-                    rt::Value::of(business_account),
-                )
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "group", rt::Value::of(group))
+                .set(PARAMS, "business_account", rt::Value::of(business_account))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("business_account", rt::Type::identifier::<BusinessAccountRef>())
+        .required()
+        .keys(&[&["BusinessAccount_ID"], &["BusinessAccount_Title"]]),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupBusinessAccount_Update_Assigned").params(PARAMS);
+
+rt::request!(AvailabilityGroupBusinessAccountUpdateAssigned, SHAPE);
+
 impl rt::Function for AvailabilityGroupBusinessAccountUpdateAssigned {
     type Response = AvailabilityGroupBusinessAccountUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupBusinessAccount_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupBusinessAccount_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -12,7 +12,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Grant `AvailabilityGroupCategoryList_Load_Query` to the token. It only reads. Its source is not
 /// published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupCategoryList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupCategoryListLoadQuery(rt::Params);
 
@@ -21,34 +21,49 @@ impl AvailabilityGroupCategoryListLoadQuery {
     ///
     /// `group`: Sent as `AvailabilityGroup_ID` or `Edit_AvailabilityGroup`.
     pub fn new(group: AvailabilityGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("group"), rt::Value::of(group)))
+        Self(rt::Params::new().set(PARAMS, "group", rt::Value::of(group)))
     }
 
     /// Includes the rows in the group. Unless this or `unassigned` is true, the reply may have no data. Sets
     /// `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Includes the rows outside the group. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 
     /// Narrows the list to active categories, which no search field can do. Sets the filter `Category_Show`.
     #[doc(alias = "Category_Show")]
     pub fn show(self, value: CategoryShow) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Category_Show"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Category_Show", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] = &[rt::Param::of("Category_Show", rt::Type::TextEnum)];
+
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupCategoryList_Load_Query")
+    .params(PARAMS)
+    .query::<AvailabilityGroupCategoryField>()
+    .named_filters(FILTERS)
+    .paged();
+
+rt::request!(AvailabilityGroupCategoryListLoadQuery, SHAPE);
+rt::set_if_some!(AvailabilityGroupCategoryListLoadQuery);
 rt::query_methods!(AvailabilityGroupCategoryListLoadQuery, AvailabilityGroupCategoryField, paged);
 
 impl rt::Function for AvailabilityGroupCategoryListLoadQuery {
     type Response = AvailabilityGroupCategoryListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupCategoryList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupCategoryList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -85,10 +100,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct AvailabilityGroupCategoryField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct AvailabilityGroupCategoryField(&'static rt::SearchField);
 
 impl AvailabilityGroupCategoryField {
     /// Searches `id`.
@@ -110,6 +124,12 @@ impl AvailabilityGroupCategoryField {
     /// The code of the alternate display page. Searches `page_code`.
     pub const PAGE_CODE: rt::Field<Self, String> = rt::Field::new("page_code");
 }
+
+rt::query!(
+    AvailabilityGroupCategoryField,
+    [ID, CODE, NAME, PAGE_TITLE, DT_CREATED, DT_UPDATED, DEPTH, PARENT_CATEGORY, PAGE_CODE],
+    rt::QueryNames::NONE.sorts::<AvailabilityGroupCategorySort>().columns::<AvailabilityGroupCategoryColumn>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -139,23 +159,22 @@ pub enum AvailabilityGroupCategorySort {
     DispOrder,
 }
 
-impl From<AvailabilityGroupCategorySort> for rt::Sort<AvailabilityGroupCategoryField> {
-    fn from(value: AvailabilityGroupCategorySort) -> Self {
-        match value {
-            AvailabilityGroupCategorySort::Id => Self::new("id"),
-            AvailabilityGroupCategorySort::Code => Self::new("code"),
-            AvailabilityGroupCategorySort::Name => Self::new("name"),
-            AvailabilityGroupCategorySort::PageTitle => Self::new("page_title"),
-            AvailabilityGroupCategorySort::DtCreated => Self::new("dt_created"),
-            AvailabilityGroupCategorySort::DtUpdated => Self::new("dt_updated"),
-            AvailabilityGroupCategorySort::Depth => Self::new("depth"),
-            AvailabilityGroupCategorySort::ParentCategory => Self::new("parent_category"),
-            AvailabilityGroupCategorySort::PageCode => Self::new("page_code"),
-            AvailabilityGroupCategorySort::Active => Self::new("active"),
-            AvailabilityGroupCategorySort::DispOrder => Self::new("disp_order"),
-        }
-    }
-}
+rt::choices!(
+    AvailabilityGroupCategorySort {
+        Id: "id",
+        Code: "code",
+        Name: "name",
+        PageTitle: "page_title",
+        DtCreated: "dt_created",
+        DtUpdated: "dt_updated",
+        Depth: "depth",
+        ParentCategory: "parent_category",
+        PageCode: "page_code",
+        Active: "active",
+        DispOrder: "disp_order"
+    },
+    Sort<AvailabilityGroupCategoryField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -167,11 +186,4 @@ pub enum AvailabilityGroupCategoryColumn {
     Url,
 }
 
-impl From<AvailabilityGroupCategoryColumn> for rt::Column<AvailabilityGroupCategoryField> {
-    fn from(value: AvailabilityGroupCategoryColumn) -> Self {
-        match value {
-            AvailabilityGroupCategoryColumn::Uris => Self::new("uris"),
-            AvailabilityGroupCategoryColumn::Url => Self::new("url"),
-        }
-    }
-}
+rt::choices!(AvailabilityGroupCategoryColumn { Uris: "uris", Url: "url" }, Column<AvailabilityGroupCategoryField>);

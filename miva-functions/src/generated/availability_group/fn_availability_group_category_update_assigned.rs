@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Adds a category to an availability group, or removes one. A category that is in any group is hidden
 /// from shoppers who are in none of its groups.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `AvailabilityGroupCategory_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly. Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupCategory_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupCategoryUpdateAssigned(rt::Params);
 
@@ -25,16 +27,25 @@ impl AvailabilityGroupCategoryUpdateAssigned {
     pub fn new(group: AvailabilityGroupRef, category: CategoryRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("group"), rt::Value::of(group))
-                .with(rt::Param::new("category"), rt::Value::of(category))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "group", rt::Value::of(group))
+                .set(PARAMS, "category", rt::Value::of(category))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("category", rt::Type::identifier::<CategoryRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupCategory_Update_Assigned").params(PARAMS);
+
+rt::request!(AvailabilityGroupCategoryUpdateAssigned, SHAPE);
+
 impl rt::Function for AvailabilityGroupCategoryUpdateAssigned {
     type Response = AvailabilityGroupCategoryUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupCategory_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupCategory_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

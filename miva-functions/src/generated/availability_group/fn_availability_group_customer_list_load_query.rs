@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Grant `AvailabilityGroupCustomerList_Load_Query` to the token. It only reads. Its source is not
 /// published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupCustomerList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupCustomerListLoadQuery(rt::Params);
 
@@ -20,28 +20,40 @@ impl AvailabilityGroupCustomerListLoadQuery {
     ///
     /// `group`: Sent as `AvailabilityGroup_ID` or `Edit_AvailabilityGroup`.
     pub fn new(group: AvailabilityGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("group"), rt::Value::of(group)))
+        Self(rt::Params::new().set(PARAMS, "group", rt::Value::of(group)))
     }
 
     /// Includes the rows in the group. Unless this or `unassigned` is true, the reply may have no data. Sets
     /// `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Includes the rows outside the group. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupCustomerList_Load_Query")
+    .params(PARAMS)
+    .query::<AvailabilityGroupCustomerField>()
+    .paged();
+
+rt::request!(AvailabilityGroupCustomerListLoadQuery, SHAPE);
+rt::set_if_some!(AvailabilityGroupCustomerListLoadQuery);
 rt::query_methods!(AvailabilityGroupCustomerListLoadQuery, AvailabilityGroupCustomerField, paged);
 
 impl rt::Function for AvailabilityGroupCustomerListLoadQuery {
     type Response = AvailabilityGroupCustomerListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupCustomerList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupCustomerList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -78,10 +90,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct AvailabilityGroupCustomerField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct AvailabilityGroupCustomerField(&'static rt::SearchField);
 
 impl AvailabilityGroupCustomerField {
     /// Searches `id`.
@@ -151,6 +162,46 @@ impl AvailabilityGroupCustomerField {
     /// The title of the customer's business account. Searches `business_title`.
     pub const BUSINESS_TITLE: rt::Field<Self, String> = rt::Field::new("business_title");
 }
+
+rt::query!(
+    AvailabilityGroupCustomerField,
+    [
+        ID,
+        LOGIN,
+        PW_EMAIL,
+        SHIP_RES,
+        SHIP_FNAME,
+        SHIP_LNAME,
+        SHIP_EMAIL,
+        SHIP_COMP,
+        SHIP_PHONE,
+        SHIP_FAX,
+        SHIP_ADDR1,
+        SHIP_ADDR2,
+        SHIP_CITY,
+        SHIP_STATE,
+        SHIP_ZIP,
+        SHIP_CNTRY,
+        BILL_FNAME,
+        BILL_LNAME,
+        BILL_EMAIL,
+        BILL_COMP,
+        BILL_PHONE,
+        BILL_FAX,
+        BILL_ADDR1,
+        BILL_ADDR2,
+        BILL_CITY,
+        BILL_STATE,
+        BILL_ZIP,
+        BILL_CNTRY,
+        CREDIT,
+        NOTE_COUNT,
+        DT_CREATED,
+        DT_LOGIN,
+        BUSINESS_TITLE
+    ],
+    rt::QueryNames::NONE.sorts::<AvailabilityGroupCustomerSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -224,42 +275,41 @@ pub enum AvailabilityGroupCustomerSort {
     BusinessTitle,
 }
 
-impl From<AvailabilityGroupCustomerSort> for rt::Sort<AvailabilityGroupCustomerField> {
-    fn from(value: AvailabilityGroupCustomerSort) -> Self {
-        match value {
-            AvailabilityGroupCustomerSort::Id => Self::new("id"),
-            AvailabilityGroupCustomerSort::Login => Self::new("login"),
-            AvailabilityGroupCustomerSort::PwEmail => Self::new("pw_email"),
-            AvailabilityGroupCustomerSort::ShipRes => Self::new("ship_res"),
-            AvailabilityGroupCustomerSort::ShipFname => Self::new("ship_fname"),
-            AvailabilityGroupCustomerSort::ShipLname => Self::new("ship_lname"),
-            AvailabilityGroupCustomerSort::ShipEmail => Self::new("ship_email"),
-            AvailabilityGroupCustomerSort::ShipComp => Self::new("ship_comp"),
-            AvailabilityGroupCustomerSort::ShipPhone => Self::new("ship_phone"),
-            AvailabilityGroupCustomerSort::ShipFax => Self::new("ship_fax"),
-            AvailabilityGroupCustomerSort::ShipAddr1 => Self::new("ship_addr1"),
-            AvailabilityGroupCustomerSort::ShipAddr2 => Self::new("ship_addr2"),
-            AvailabilityGroupCustomerSort::ShipCity => Self::new("ship_city"),
-            AvailabilityGroupCustomerSort::ShipState => Self::new("ship_state"),
-            AvailabilityGroupCustomerSort::ShipZip => Self::new("ship_zip"),
-            AvailabilityGroupCustomerSort::ShipCntry => Self::new("ship_cntry"),
-            AvailabilityGroupCustomerSort::BillFname => Self::new("bill_fname"),
-            AvailabilityGroupCustomerSort::BillLname => Self::new("bill_lname"),
-            AvailabilityGroupCustomerSort::BillEmail => Self::new("bill_email"),
-            AvailabilityGroupCustomerSort::BillComp => Self::new("bill_comp"),
-            AvailabilityGroupCustomerSort::BillPhone => Self::new("bill_phone"),
-            AvailabilityGroupCustomerSort::BillFax => Self::new("bill_fax"),
-            AvailabilityGroupCustomerSort::BillAddr1 => Self::new("bill_addr1"),
-            AvailabilityGroupCustomerSort::BillAddr2 => Self::new("bill_addr2"),
-            AvailabilityGroupCustomerSort::BillCity => Self::new("bill_city"),
-            AvailabilityGroupCustomerSort::BillState => Self::new("bill_state"),
-            AvailabilityGroupCustomerSort::BillZip => Self::new("bill_zip"),
-            AvailabilityGroupCustomerSort::BillCntry => Self::new("bill_cntry"),
-            AvailabilityGroupCustomerSort::Credit => Self::new("credit"),
-            AvailabilityGroupCustomerSort::NoteCount => Self::new("note_count"),
-            AvailabilityGroupCustomerSort::DtCreated => Self::new("dt_created"),
-            AvailabilityGroupCustomerSort::DtLogin => Self::new("dt_login"),
-            AvailabilityGroupCustomerSort::BusinessTitle => Self::new("business_title"),
-        }
-    }
-}
+rt::choices!(
+    AvailabilityGroupCustomerSort {
+        Id: "id",
+        Login: "login",
+        PwEmail: "pw_email",
+        ShipRes: "ship_res",
+        ShipFname: "ship_fname",
+        ShipLname: "ship_lname",
+        ShipEmail: "ship_email",
+        ShipComp: "ship_comp",
+        ShipPhone: "ship_phone",
+        ShipFax: "ship_fax",
+        ShipAddr1: "ship_addr1",
+        ShipAddr2: "ship_addr2",
+        ShipCity: "ship_city",
+        ShipState: "ship_state",
+        ShipZip: "ship_zip",
+        ShipCntry: "ship_cntry",
+        BillFname: "bill_fname",
+        BillLname: "bill_lname",
+        BillEmail: "bill_email",
+        BillComp: "bill_comp",
+        BillPhone: "bill_phone",
+        BillFax: "bill_fax",
+        BillAddr1: "bill_addr1",
+        BillAddr2: "bill_addr2",
+        BillCity: "bill_city",
+        BillState: "bill_state",
+        BillZip: "bill_zip",
+        BillCntry: "bill_cntry",
+        Credit: "credit",
+        NoteCount: "note_count",
+        DtCreated: "dt_created",
+        DtLogin: "dt_login",
+        BusinessTitle: "business_title"
+    },
+    Sort<AvailabilityGroupCustomerField>
+);

@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a customer to an availability group, or removes one.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `AvailabilityGroupCustomer_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupCustomer_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupCustomerUpdateAssigned(rt::Params);
 
@@ -24,16 +26,25 @@ impl AvailabilityGroupCustomerUpdateAssigned {
     pub fn new(group: AvailabilityGroupRef, customer: CustomerRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("group"), rt::Value::of(group))
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "group", rt::Value::of(group))
+                .set(PARAMS, "customer", rt::Value::of(customer))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupCustomer_Update_Assigned").params(PARAMS);
+
+rt::request!(AvailabilityGroupCustomerUpdateAssigned, SHAPE);
+
 impl rt::Function for AvailabilityGroupCustomerUpdateAssigned {
     type Response = AvailabilityGroupCustomerUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupCustomer_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupCustomer_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -8,7 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `AvailabilityGroup_Delete` to the token. It has side effects, so it is never repeated blindly.
 /// Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroup_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupDelete(rt::Params);
 
@@ -17,13 +17,18 @@ impl AvailabilityGroupDelete {
     ///
     /// `group`: Sent as `AvailabilityGroup_ID` or `Edit_AvailabilityGroup`.
     pub fn new(group: AvailabilityGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("group"), rt::Value::of(group)))
+        Self(rt::Params::new().set(PARAMS, "group", rt::Value::of(group)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroup_Delete").params(PARAMS);
+
+rt::request!(AvailabilityGroupDelete, SHAPE);
+
 impl rt::Function for AvailabilityGroupDelete {
     type Response = AvailabilityGroupDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroup_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroup_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

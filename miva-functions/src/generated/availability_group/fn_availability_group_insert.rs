@@ -8,28 +8,37 @@ use miva_core::{__private as rt, Extra};
 /// Grant `AvailabilityGroup_Insert` to the token. It has side effects, so it is never repeated blindly.
 /// Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroup_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupInsert(rt::Params);
 
 impl AvailabilityGroupInsert {
     /// Takes the required parameters.
     ///
-    /// `name`: Sent as `AvailabilityGroup_Name`.
+    /// `name`: Sent as `AvailabilityGroup_Name`. The store cuts text after 40 bytes.
     pub fn new(name: impl Into<String>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("AvailabilityGroup_Name"), rt::Value::text(name)))
+        Self(rt::Params::new().set(PARAMS, "AvailabilityGroup_Name", rt::Value::text(name)))
     }
 
     /// Whether the group's customers pay no sales tax. Sets `AvailabilityGroup_Tax_Exempt`.
     #[doc(alias = "AvailabilityGroup_Tax_Exempt")]
     pub fn tax_exempt(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("AvailabilityGroup_Tax_Exempt"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "AvailabilityGroup_Tax_Exempt", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("AvailabilityGroup_Name", rt::Type::Text).required().stored_len(40),
+    rt::Param::of("AvailabilityGroup_Tax_Exempt", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroup_Insert").params(PARAMS);
+
+rt::request!(AvailabilityGroupInsert, SHAPE);
+rt::set_if_some!(AvailabilityGroupInsert);
+
 impl rt::Function for AvailabilityGroupInsert {
     type Response = AvailabilityGroupInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroup_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroup_Insert").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

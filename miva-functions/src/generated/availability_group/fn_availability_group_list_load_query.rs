@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `AvailabilityGroupList_Load_Query` to the token. It only reads. Its source is not published, so
 /// this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct AvailabilityGroupListLoadQuery(rt::Params);
 
@@ -22,11 +22,16 @@ impl AvailabilityGroupListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("AvailabilityGroupList_Load_Query").query::<AvailabilityGroupField>().paged();
+
+rt::request!(AvailabilityGroupListLoadQuery, SHAPE);
+rt::set_if_some!(AvailabilityGroupListLoadQuery);
 rt::query_methods!(AvailabilityGroupListLoadQuery, AvailabilityGroupField, paged);
 
 impl rt::Function for AvailabilityGroupListLoadQuery {
     type Response = AvailabilityGroupListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -63,10 +68,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct AvailabilityGroupField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct AvailabilityGroupField(&'static rt::SearchField);
 
 impl AvailabilityGroupField {
     /// Searches `id`.
@@ -74,6 +78,8 @@ impl AvailabilityGroupField {
     /// Searches `name`.
     pub const NAME: rt::Field<Self, String> = rt::Field::new("name");
 }
+
+rt::query!(AvailabilityGroupField, [ID, NAME], rt::QueryNames::NONE.sorts::<AvailabilityGroupSort>());
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -85,11 +91,4 @@ pub enum AvailabilityGroupSort {
     Name,
 }
 
-impl From<AvailabilityGroupSort> for rt::Sort<AvailabilityGroupField> {
-    fn from(value: AvailabilityGroupSort) -> Self {
-        match value {
-            AvailabilityGroupSort::Id => Self::new("id"),
-            AvailabilityGroupSort::Name => Self::new("name"),
-        }
-    }
-}
+rt::choices!(AvailabilityGroupSort { Id: "id", Name: "name" }, Sort<AvailabilityGroupField>);

@@ -8,7 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `AvailabilityGroupPaymentMethod_Update_Assigned` to the token. It has side effects, so it is
 /// never repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupPaymentMethod_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupPaymentMethodUpdateAssigned(rt::Params);
 
@@ -30,23 +30,35 @@ impl AvailabilityGroupPaymentMethodUpdateAssigned {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("group"), rt::Value::of(group))
-                .with(rt::Param::new("Module_Code"), rt::Value::text(module_code))
-                .with(rt::Param::new("Method_Code"), rt::Value::text(method_code))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "group", rt::Value::of(group))
+                .set(PARAMS, "Module_Code", rt::Value::text(module_code))
+                .set(PARAMS, "Method_Code", rt::Value::text(method_code))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 
     /// The type of payment card, for a method that stands for one. Sets `PaymentCardType_ID`.
     #[doc(alias = "PaymentCardType_ID")]
     pub fn payment_card_type_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("PaymentCardType_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "PaymentCardType_ID", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("Module_Code", rt::Type::Text).required(),
+    rt::Param::of("Method_Code", rt::Type::Text).required(),
+    rt::Param::of("PaymentCardType_ID", rt::Type::Int),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupPaymentMethod_Update_Assigned").params(PARAMS);
+
+rt::request!(AvailabilityGroupPaymentMethodUpdateAssigned, SHAPE);
+rt::set_if_some!(AvailabilityGroupPaymentMethodUpdateAssigned);
+
 impl rt::Function for AvailabilityGroupPaymentMethodUpdateAssigned {
     type Response = AvailabilityGroupPaymentMethodUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupPaymentMethod_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupPaymentMethod_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

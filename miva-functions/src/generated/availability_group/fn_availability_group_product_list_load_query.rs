@@ -12,7 +12,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Grant `AvailabilityGroupProductList_Load_Query` to the token. It only reads. Its source is not
 /// published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupProductList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupProductListLoadQuery(rt::Params);
 
@@ -21,34 +21,49 @@ impl AvailabilityGroupProductListLoadQuery {
     ///
     /// `group`: Sent as `AvailabilityGroup_ID` or `Edit_AvailabilityGroup`.
     pub fn new(group: AvailabilityGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("group"), rt::Value::of(group)))
+        Self(rt::Params::new().set(PARAMS, "group", rt::Value::of(group)))
     }
 
     /// Includes the rows in the group. Unless this or `unassigned` is true, the reply may have no data. Sets
     /// `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Includes the rows outside the group. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 
     /// Narrows the list to active or to uncategorized products. Sets the filter `Product_Show`.
     #[doc(alias = "Product_Show")]
     pub fn show(self, value: ProductShow) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Product_Show"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Product_Show", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] = &[rt::Param::of("Product_Show", rt::Type::TextEnum)];
+
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupProductList_Load_Query")
+    .params(PARAMS)
+    .query::<AvailabilityGroupProductField>()
+    .named_filters(FILTERS)
+    .paged();
+
+rt::request!(AvailabilityGroupProductListLoadQuery, SHAPE);
+rt::set_if_some!(AvailabilityGroupProductListLoadQuery);
 rt::query_methods!(AvailabilityGroupProductListLoadQuery, AvailabilityGroupProductField, paged);
 
 impl rt::Function for AvailabilityGroupProductListLoadQuery {
     type Response = AvailabilityGroupProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupProductList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupProductList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -85,10 +100,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct AvailabilityGroupProductField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct AvailabilityGroupProductField(&'static rt::SearchField);
 
 impl AvailabilityGroupProductField {
     /// Searches `id`.
@@ -133,6 +147,32 @@ impl AvailabilityGroupProductField {
     pub const INVENTORY: rt::Field<Self, i64> = rt::Field::new("product_inventory");
 }
 
+rt::query!(
+    AvailabilityGroupProductField,
+    [
+        ID,
+        CODE,
+        SKU,
+        NAME,
+        THUMBNAIL,
+        IMAGE,
+        PRICE,
+        COST,
+        DESCRIP,
+        WEIGHT,
+        TAXABLE,
+        ACTIVE,
+        PAGE_TITLE,
+        DT_CREATED,
+        DT_UPDATED,
+        CANCAT_CODE,
+        PAGE_CODE,
+        CATEGORY,
+        INVENTORY
+    ],
+    rt::QueryNames::NONE.sorts::<AvailabilityGroupProductSort>().columns::<AvailabilityGroupProductColumn>()
+);
+
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -176,30 +216,29 @@ pub enum AvailabilityGroupProductSort {
     DisplayOrder,
 }
 
-impl From<AvailabilityGroupProductSort> for rt::Sort<AvailabilityGroupProductField> {
-    fn from(value: AvailabilityGroupProductSort) -> Self {
-        match value {
-            AvailabilityGroupProductSort::Id => Self::new("id"),
-            AvailabilityGroupProductSort::Code => Self::new("code"),
-            AvailabilityGroupProductSort::Sku => Self::new("sku"),
-            AvailabilityGroupProductSort::Name => Self::new("name"),
-            AvailabilityGroupProductSort::Thumbnail => Self::new("thumbnail"),
-            AvailabilityGroupProductSort::Image => Self::new("image"),
-            AvailabilityGroupProductSort::Price => Self::new("price"),
-            AvailabilityGroupProductSort::Cost => Self::new("cost"),
-            AvailabilityGroupProductSort::Descrip => Self::new("descrip"),
-            AvailabilityGroupProductSort::Weight => Self::new("weight"),
-            AvailabilityGroupProductSort::Taxable => Self::new("taxable"),
-            AvailabilityGroupProductSort::Active => Self::new("active"),
-            AvailabilityGroupProductSort::PageTitle => Self::new("page_title"),
-            AvailabilityGroupProductSort::DtCreated => Self::new("dt_created"),
-            AvailabilityGroupProductSort::DtUpdated => Self::new("dt_updated"),
-            AvailabilityGroupProductSort::CancatCode => Self::new("cancat_code"),
-            AvailabilityGroupProductSort::PageCode => Self::new("page_code"),
-            AvailabilityGroupProductSort::DisplayOrder => Self::new("disp_order"),
-        }
-    }
-}
+rt::choices!(
+    AvailabilityGroupProductSort {
+        Id: "id",
+        Code: "code",
+        Sku: "sku",
+        Name: "name",
+        Thumbnail: "thumbnail",
+        Image: "image",
+        Price: "price",
+        Cost: "cost",
+        Descrip: "descrip",
+        Weight: "weight",
+        Taxable: "taxable",
+        Active: "active",
+        PageTitle: "page_title",
+        DtCreated: "dt_created",
+        DtUpdated: "dt_updated",
+        CancatCode: "cancat_code",
+        PageCode: "page_code",
+        DisplayOrder: "disp_order"
+    },
+    Sort<AvailabilityGroupProductField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -235,23 +274,22 @@ pub enum AvailabilityGroupProductColumn {
     SubscriptionTerms,
 }
 
-impl From<AvailabilityGroupProductColumn> for rt::Column<AvailabilityGroupProductField> {
-    fn from(value: AvailabilityGroupProductColumn) -> Self {
-        match value {
-            AvailabilityGroupProductColumn::Descrip => Self::new("descrip"),
-            AvailabilityGroupProductColumn::Catcount => Self::new("catcount"),
-            AvailabilityGroupProductColumn::CancatCode => Self::new("cancat_code"),
-            AvailabilityGroupProductColumn::Inventory => Self::new("product_inventory"),
-            AvailabilityGroupProductColumn::InventorySettings => Self::new("productinventorysettings"),
-            AvailabilityGroupProductColumn::Attributes => Self::new("attributes"),
-            AvailabilityGroupProductColumn::Images => Self::new("productimagedata"),
-            AvailabilityGroupProductColumn::Categories => Self::new("categories"),
-            AvailabilityGroupProductColumn::ShippingRules => Self::new("productshippingrules"),
-            AvailabilityGroupProductColumn::RelatedProducts => Self::new("relatedproducts"),
-            AvailabilityGroupProductColumn::Uris => Self::new("uris"),
-            AvailabilityGroupProductColumn::Url => Self::new("url"),
-            AvailabilityGroupProductColumn::SubscriptionSettings => Self::new("subscriptionsettings"),
-            AvailabilityGroupProductColumn::SubscriptionTerms => Self::new("subscriptionterms"),
-        }
-    }
-}
+rt::choices!(
+    AvailabilityGroupProductColumn {
+        Descrip: "descrip",
+        Catcount: "catcount",
+        CancatCode: "cancat_code",
+        Inventory: "product_inventory",
+        InventorySettings: "productinventorysettings",
+        Attributes: "attributes",
+        Images: "productimagedata",
+        Categories: "categories",
+        ShippingRules: "productshippingrules",
+        RelatedProducts: "relatedproducts",
+        Uris: "uris",
+        Url: "url",
+        SubscriptionSettings: "subscriptionsettings",
+        SubscriptionTerms: "subscriptionterms"
+    },
+    Column<AvailabilityGroupProductField>
+);

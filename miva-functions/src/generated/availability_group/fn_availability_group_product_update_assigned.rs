@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Adds a product to an availability group, or removes one. A product that is in any group is hidden from
 /// shoppers who are in none of its groups.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `AvailabilityGroupProduct_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupProduct_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupProductUpdateAssigned(rt::Params);
 
@@ -25,16 +27,25 @@ impl AvailabilityGroupProductUpdateAssigned {
     pub fn new(group: AvailabilityGroupRef, product: ProductRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("group"), rt::Value::of(group))
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "group", rt::Value::of(group))
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupProduct_Update_Assigned").params(PARAMS);
+
+rt::request!(AvailabilityGroupProductUpdateAssigned, SHAPE);
+
 impl rt::Function for AvailabilityGroupProductUpdateAssigned {
     type Response = AvailabilityGroupProductUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupProduct_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupProduct_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `AvailabilityGroupShippingMethodList_Load_Query` to the token. It only reads. Its source is not
 /// published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupShippingMethodList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupShippingMethodListLoadQuery(rt::Params);
 
@@ -20,28 +20,39 @@ impl AvailabilityGroupShippingMethodListLoadQuery {
     ///
     /// `group`: Sent as `AvailabilityGroup_ID` or `Edit_AvailabilityGroup`.
     pub fn new(group: AvailabilityGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("group"), rt::Value::of(group)))
+        Self(rt::Params::new().set(PARAMS, "group", rt::Value::of(group)))
     }
 
     /// Includes the rows in the group. Unless this or `unassigned` is true, the reply may have no data. Sets
     /// `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Includes the rows outside the group. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupShippingMethodList_Load_Query")
+    .params(PARAMS)
+    .query::<AvailabilityGroupShippingMethodField>();
+
+rt::request!(AvailabilityGroupShippingMethodListLoadQuery, SHAPE);
+rt::set_if_some!(AvailabilityGroupShippingMethodListLoadQuery);
 rt::query_methods!(AvailabilityGroupShippingMethodListLoadQuery, AvailabilityGroupShippingMethodField);
 
 impl rt::Function for AvailabilityGroupShippingMethodListLoadQuery {
     type Response = AvailabilityGroupShippingMethodListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupShippingMethodList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupShippingMethodList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -78,12 +89,13 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct AvailabilityGroupShippingMethodField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct AvailabilityGroupShippingMethodField(&'static rt::SearchField);
 
 impl AvailabilityGroupShippingMethodField {
     /// Searches `method_name`.
     pub const METHOD_NAME: rt::Field<Self, String> = rt::Field::new("method_name");
 }
+
+rt::query!(AvailabilityGroupShippingMethodField, [METHOD_NAME], rt::QueryNames::NONE);

@@ -8,7 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `AvailabilityGroupShippingMethod_Update_Assigned` to the token. It has side effects, so it is
 /// never repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupShippingMethod_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupShippingMethodUpdateAssigned(rt::Params);
 
@@ -30,17 +30,27 @@ impl AvailabilityGroupShippingMethodUpdateAssigned {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("group"), rt::Value::of(group))
-                .with(rt::Param::new("Module_Code"), rt::Value::text(module_code))
-                .with(rt::Param::new("Method_Code"), rt::Value::text(method_code))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "group", rt::Value::of(group))
+                .set(PARAMS, "Module_Code", rt::Value::text(module_code))
+                .set(PARAMS, "Method_Code", rt::Value::text(method_code))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("Module_Code", rt::Type::Text).required(),
+    rt::Param::of("Method_Code", rt::Type::Text).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroupShippingMethod_Update_Assigned").params(PARAMS);
+
+rt::request!(AvailabilityGroupShippingMethodUpdateAssigned, SHAPE);
+
 impl rt::Function for AvailabilityGroupShippingMethodUpdateAssigned {
     type Response = AvailabilityGroupShippingMethodUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupShippingMethod_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroupShippingMethod_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -8,7 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `AvailabilityGroup_Update` to the token. It has side effects, so it is never repeated blindly.
 /// Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroup_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AvailabilityGroupUpdate(rt::Params);
 
@@ -17,25 +17,35 @@ impl AvailabilityGroupUpdate {
     ///
     /// `group`: Sent as `AvailabilityGroup_ID` or `Edit_AvailabilityGroup`.
     pub fn new(group: AvailabilityGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("group"), rt::Value::of(group)))
+        Self(rt::Params::new().set(PARAMS, "group", rt::Value::of(group)))
     }
 
-    /// Sets `AvailabilityGroup_Name`.
+    /// Sets `AvailabilityGroup_Name`. The store cuts text after 40 bytes.
     #[doc(alias = "AvailabilityGroup_Name")]
     pub fn new_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("AvailabilityGroup_Name"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "AvailabilityGroup_Name", rt::Value::text(value)))
     }
 
     /// Whether the group's customers pay no sales tax. Sets `AvailabilityGroup_Tax_Exempt`.
     #[doc(alias = "AvailabilityGroup_Tax_Exempt")]
     pub fn tax_exempt(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("AvailabilityGroup_Tax_Exempt"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "AvailabilityGroup_Tax_Exempt", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<AvailabilityGroupRef>()).required(),
+    rt::Param::of("AvailabilityGroup_Name", rt::Type::Text).stored_len(40),
+    rt::Param::of("AvailabilityGroup_Tax_Exempt", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("AvailabilityGroup_Update").params(PARAMS);
+
+rt::request!(AvailabilityGroupUpdate, SHAPE);
+rt::set_if_some!(AvailabilityGroupUpdate);
+
 impl rt::Function for AvailabilityGroupUpdate {
     type Response = AvailabilityGroupUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroup_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroup_Update").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -34,3 +34,5 @@ impl rt::IntoValue for AvailabilityGroupRef {
         }
     }
 }
+
+rt::identifier!(AvailabilityGroupRef { Id: "id", Name: "name" }, rt::IdentifierShape::new("AvailabilityGroupRef"));

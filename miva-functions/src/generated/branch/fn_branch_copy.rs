@@ -9,10 +9,15 @@ use miva_core::{__private as rt, Extra};
 /// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
 /// until it is done.
 ///
+/// **A refusal may have changed data.** The destination may be partly overwritten, with no changeset to
+/// record it.
+///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Branch_Copy` to the token. It has side effects, so it is never repeated blindly. In a batch it
 /// travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "Branch_Copy")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchCopy(rt::Params);
 
@@ -23,44 +28,61 @@ impl BranchCopy {
     ///
     /// `destination_branch_id`: Sent as `Destination_Branch_ID`.
     pub fn new(source_branch_id: i64, destination_branch_id: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Source_Branch_ID"), rt::Value::of(source_branch_id))
-                .with(rt::Param::new("Destination_Branch_ID"), rt::Value::of(destination_branch_id)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Source_Branch_ID", rt::Value::of(source_branch_id)).set(
+            PARAMS,
+            "Destination_Branch_ID",
+            rt::Value::of(destination_branch_id),
+        ))
     }
 
     /// Copies the source as it stood at this changeset of its own, instead of as it is now. Sets
     /// `Source_Changeset_ID`.
     #[doc(alias = "Source_Changeset_ID")]
     pub fn source_changeset_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Source_Changeset_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Source_Changeset_ID", rt::Value::of(value)))
     }
 
     /// Describes the new changeset. By default it names the source. Sets `Notes`.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Notes"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))
     }
 
     /// Tags for the new changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Tags"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Tags", rt::Value::text(value)))
     }
 
     /// Continues an unfinished call. The other parameters are then ignored. Sets `Branch_Copy_Session_ID`. Not
     /// blank.
     #[doc(alias = "Branch_Copy_Session_ID")]
     pub fn session_id(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Branch_Copy_Session_ID").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Branch_Copy_Session_ID", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Source_Branch_ID", rt::Type::Int).required(),
+    rt::Param::of("Destination_Branch_ID", rt::Type::Int).required(),
+    rt::Param::of("Source_Changeset_ID", rt::Type::Int),
+    rt::Param::of("Notes", rt::Type::Text),
+    rt::Param::of("Tags", rt::Type::Text),
+    rt::Param::of("Branch_Copy_Session_ID", rt::Type::Text).not_blank(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Branch_Copy").params(PARAMS);
+
+rt::request!(BranchCopy, SHAPE);
+rt::set_if_some!(BranchCopy);
+
 impl rt::Function for BranchCopy {
     type Response = BranchCopyResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Branch_Copy").standalone().resume("Branch_Copy_Session_ID", "branch_copy_session_id");
+    const INFO: &'static rt::Info = &rt::Info::write("Branch_Copy")
+        .shape(SHAPE)
+        .standalone()
+        .resume("Branch_Copy_Session_ID", "branch_copy_session_id")
+        .refusal_leaves("The destination may be partly overwritten, with no changeset to record it.")
+        .not_found(&[rt::Wording::message("not found"), rt::Wording::message("Changeset does not exist")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 /// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
 /// until it is done.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Branch_Create` to the token. It has side effects, so it is never repeated blindly. In a batch it
 /// travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "Branch_Create")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchCreate(rt::Params);
 
@@ -23,44 +25,61 @@ impl BranchCreate {
     ///
     /// `name`: No other branch may have it. Sent as `Name`. Not blank. At most 100 bytes.
     pub fn new(parent_branch_id: i64, name: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Parent_Branch_ID"), rt::Value::of(parent_branch_id))
-                .with(rt::Param::new("Name").not_blank().max_len(100), rt::Value::text(name)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Parent_Branch_ID", rt::Value::of(parent_branch_id)).set(
+            PARAMS,
+            "Name",
+            rt::Value::text(name),
+        ))
     }
 
     /// The branch's color in the admin, as `#rrggbb`. Sets `Color`. Not blank. At most 7 bytes.
     #[doc(alias = "Color")]
     pub fn color(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Color").not_blank().max_len(7), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Color", rt::Value::text(value)))
     }
 
     /// Copies the parent as it stood at this changeset of its own, instead of as it is now. Sets
     /// `Changeset_ID`.
     #[doc(alias = "Changeset_ID")]
     pub fn changeset_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Changeset_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Changeset_ID", rt::Value::of(value)))
     }
 
     /// Tags for the first changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Tags"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Tags", rt::Value::text(value)))
     }
 
     /// Continues an unfinished call. The other parameters are then ignored. Sets `Branch_Create_Session_ID`.
     /// Not blank.
     #[doc(alias = "Branch_Create_Session_ID")]
     pub fn session_id(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Branch_Create_Session_ID").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Branch_Create_Session_ID", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Parent_Branch_ID", rt::Type::Int).required(),
+    rt::Param::of("Name", rt::Type::Text).required().not_blank().max_len(100),
+    rt::Param::of("Color", rt::Type::Text).not_blank().max_len(7),
+    rt::Param::of("Changeset_ID", rt::Type::Int),
+    rt::Param::of("Tags", rt::Type::Text),
+    rt::Param::of("Branch_Create_Session_ID", rt::Type::Text).not_blank(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Branch_Create").params(PARAMS);
+
+rt::request!(BranchCreate, SHAPE);
+rt::set_if_some!(BranchCreate);
+
 impl rt::Function for BranchCreate {
     type Response = BranchCreateResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Branch_Create").standalone().resume("Branch_Create_Session_ID", "branch_create_session_id");
+    const INFO: &'static rt::Info = &rt::Info::write("Branch_Create")
+        .shape(SHAPE)
+        .standalone()
+        .resume("Branch_Create_Session_ID", "branch_create_session_id")
+        .not_found(&[rt::Wording::message("not found"), rt::Wording::message("Changeset does not exist")])
+        .already_exists(&[rt::Wording::message("already exists").with_field("Name")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,13 +6,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists every CSS resource of a branch, each in its current version.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00218`, `MER-TUI-JSN-00219`).
+///
 /// Filter by [`ResourceVersionField`](crate::resource::ResourceVersionField). Sort by [`ResourceVersionSort`](crate::resource::ResourceVersionSort).
 /// Include [`ResourceVersionColumn`](crate::resource::ResourceVersionColumn). A stream pages by id, unless
 /// it is sorted otherwise.
 ///
 /// Grant `BranchCSSResourceVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "BranchCSSResourceVersionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchCssResourceVersionListLoadQuery(rt::Params);
 
@@ -21,22 +23,35 @@ impl BranchCssResourceVersionListLoadQuery {
     ///
     /// `branch`: Sent as `Branch_ID` or `Edit_Branch`.
     pub fn new(branch: BranchRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("branch"), rt::Value::of(branch)))
+        Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 
     /// Shows the branch as it stood at this changeset of its own, instead of as it is now. Sets
     /// `Changeset_ID`.
     #[doc(alias = "Changeset_ID")]
     pub fn changeset_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Changeset_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Changeset_ID", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()).required(),
+    rt::Param::of("Changeset_ID", rt::Type::Int),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("BranchCSSResourceVersionList_Load_Query")
+    .params(PARAMS)
+    .query::<ResourceVersionField>()
+    .paged();
+
+rt::request!(BranchCssResourceVersionListLoadQuery, SHAPE);
+rt::set_if_some!(BranchCssResourceVersionListLoadQuery);
 rt::query_methods!(BranchCssResourceVersionListLoadQuery, ResourceVersionField, paged);
 
 impl rt::Function for BranchCssResourceVersionListLoadQuery {
     type Response = BranchCssResourceVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchCSSResourceVersionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("BranchCSSResourceVersionList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-TUI-JSN-00218"), rt::Wording::code("MER-TUI-JSN-00219")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

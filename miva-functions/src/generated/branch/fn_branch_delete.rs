@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a branch with its compiled templates and resource files. The primary branch and immutable ones
 /// are refused.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Branch_Delete` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
 #[doc(alias = "Branch_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchDelete(rt::Params);
 
@@ -17,13 +19,18 @@ impl BranchDelete {
     ///
     /// `branch`: Sent as `Branch_ID` or `Edit_Branch`.
     pub fn new(branch: BranchRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("branch"), rt::Value::of(branch)))
+        Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("branch", rt::Type::identifier::<BranchRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Branch_Delete").params(PARAMS);
+
+rt::request!(BranchDelete, SHAPE);
+
 impl rt::Function for BranchDelete {
     type Response = BranchDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Branch_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("Branch_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

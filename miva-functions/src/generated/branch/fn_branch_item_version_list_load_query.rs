@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists every template item of a branch, each in its current version.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00309`, `MER-TUI-JSN-00310`).
+///
 /// Filter by [`TemplateItemVersionField`](crate::branch::TemplateItemVersionField). Sort by [`TemplateItemVersionSort`](crate::branch::TemplateItemVersionSort).
 /// A stream pages by id, unless it is sorted otherwise.
 ///
 /// Grant `BranchItemVersionList_Load_Query` to the token. It only reads.
 #[doc(alias = "BranchItemVersionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchItemVersionListLoadQuery(rt::Params);
 
@@ -19,22 +21,33 @@ impl BranchItemVersionListLoadQuery {
     ///
     /// `branch`: Sent as `Branch_ID` or `Edit_Branch`.
     pub fn new(branch: BranchRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("branch"), rt::Value::of(branch)))
+        Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 
     /// Shows the branch as it stood at this changeset of its own, instead of as it is now. Sets
     /// `Changeset_ID`.
     #[doc(alias = "Changeset_ID")]
     pub fn changeset_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Changeset_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Changeset_ID", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()).required(),
+    rt::Param::of("Changeset_ID", rt::Type::Int),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("BranchItemVersionList_Load_Query").params(PARAMS).query::<TemplateItemVersionField>().paged();
+
+rt::request!(BranchItemVersionListLoadQuery, SHAPE);
+rt::set_if_some!(BranchItemVersionListLoadQuery);
 rt::query_methods!(BranchItemVersionListLoadQuery, TemplateItemVersionField, paged);
 
 impl rt::Function for BranchItemVersionListLoadQuery {
     type Response = BranchItemVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchItemVersionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("BranchItemVersionList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-TUI-JSN-00309"), rt::Wording::code("MER-TUI-JSN-00310")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

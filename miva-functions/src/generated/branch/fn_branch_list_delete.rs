@@ -8,9 +8,11 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// The store may stop before the end of `Branch_IDs`. `Client::send` then fails with the ids that are
 /// left, and `Client::finish` goes on until all are handled.
 ///
+/// **A refusal may have changed data.** The branches that the error does not name may be deleted.
+///
 /// Grant `BranchList_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "BranchList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchListDelete(rt::Params);
 
@@ -18,14 +20,22 @@ impl BranchListDelete {
     /// Takes the required parameters.
     ///
     /// `branch_ids`: Sent as `Branch_IDs`.
-    pub fn new(branch_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Branch_IDs"), rt::Value::list(branch_ids, rt::Value::of)))
+    pub fn new<Id>(branch_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "Branch_IDs", rt::Value::ids(branch_ids)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Branch_IDs", rt::Type::List(&rt::Type::Int)).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("BranchList_Delete").params(PARAMS);
+
+rt::request!(BranchListDelete, SHAPE);
+
 impl rt::Function for BranchListDelete {
     type Response = BranchListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("BranchList_Delete").processed("Branch_IDs");
+    const INFO: &'static rt::Info = &rt::Info::write("BranchList_Delete")
+        .shape(SHAPE)
+        .processed("Branch_IDs")
+        .refusal_leaves("The branches that the error does not name may be deleted.");
     fn params(&self) -> &rt::Params {
         &self.0
     }

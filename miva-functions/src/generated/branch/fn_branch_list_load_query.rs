@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `BranchList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "BranchList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct BranchListLoadQuery(rt::Params);
 
@@ -22,11 +22,15 @@ impl BranchListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("BranchList_Load_Query").query::<BranchField>().paged();
+
+rt::request!(BranchListLoadQuery, SHAPE);
+rt::set_if_some!(BranchListLoadQuery);
 rt::query_methods!(BranchListLoadQuery, BranchField, paged);
 
 impl rt::Function for BranchListLoadQuery {
     type Response = BranchListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("BranchList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,13 +6,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists every page of a branch, each in its current version.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00306`, `MER-TUI-JSN-00307`).
+///
 /// Filter by [`PageVersionField`](crate::page::PageVersionField). Sort by [`PageVersionSort`](crate::page::PageVersionSort).
 /// Include [`PageVersionColumn`](crate::page::PageVersionColumn). A stream pages by id, unless it is
 /// sorted otherwise.
 ///
 /// Grant `BranchPageVersionList_Load_Query` to the token. It only reads.
 #[doc(alias = "BranchPageVersionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchPageVersionListLoadQuery(rt::Params);
 
@@ -21,22 +23,33 @@ impl BranchPageVersionListLoadQuery {
     ///
     /// `branch`: Sent as `Branch_ID` or `Edit_Branch`.
     pub fn new(branch: BranchRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("branch"), rt::Value::of(branch)))
+        Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 
     /// Shows the branch as it stood at this changeset of its own, instead of as it is now. Sets
     /// `Changeset_ID`.
     #[doc(alias = "Changeset_ID")]
     pub fn changeset_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Changeset_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Changeset_ID", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()).required(),
+    rt::Param::of("Changeset_ID", rt::Type::Int),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("BranchPageVersionList_Load_Query").params(PARAMS).query::<PageVersionField>().paged();
+
+rt::request!(BranchPageVersionListLoadQuery, SHAPE);
+rt::set_if_some!(BranchPageVersionListLoadQuery);
 rt::query_methods!(BranchPageVersionListLoadQuery, PageVersionField, paged);
 
 impl rt::Function for BranchPageVersionListLoadQuery {
     type Response = BranchPageVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchPageVersionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("BranchPageVersionList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-TUI-JSN-00306"), rt::Wording::code("MER-TUI-JSN-00307")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

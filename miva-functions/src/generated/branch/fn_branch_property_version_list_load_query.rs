@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists every managed property of a branch, each in its current version.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00241`, `MER-TUI-JSN-00242`).
+///
 /// Filter by [`BranchPropertyVersionField`]. Sort by [`BranchPropertyVersionSort`]. Include [`BranchPropertyVersionColumn`].
 /// A stream pages by offset, so a change meanwhile can skip or repeat a row.
 ///
 /// Grant `BranchPropertyVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "BranchPropertyVersionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchPropertyVersionListLoadQuery(rt::Params);
 
@@ -19,22 +21,35 @@ impl BranchPropertyVersionListLoadQuery {
     ///
     /// `branch`: Sent as `Branch_ID` or `Edit_Branch`.
     pub fn new(branch: BranchRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("branch"), rt::Value::of(branch)))
+        Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 
     /// Shows the branch as it stood at this changeset of its own, instead of as it is now. Sets
     /// `Changeset_ID`.
     #[doc(alias = "Changeset_ID")]
     pub fn changeset_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Changeset_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Changeset_ID", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()).required(),
+    rt::Param::of("Changeset_ID", rt::Type::Int),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("BranchPropertyVersionList_Load_Query")
+    .params(PARAMS)
+    .query::<BranchPropertyVersionField>()
+    .paged();
+
+rt::request!(BranchPropertyVersionListLoadQuery, SHAPE);
+rt::set_if_some!(BranchPropertyVersionListLoadQuery);
 rt::query_methods!(BranchPropertyVersionListLoadQuery, BranchPropertyVersionField, paged);
 
 impl rt::Function for BranchPropertyVersionListLoadQuery {
     type Response = BranchPropertyVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchPropertyVersionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("BranchPropertyVersionList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-TUI-JSN-00241"), rt::Wording::code("MER-TUI-JSN-00242")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -71,10 +86,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct BranchPropertyVersionField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct BranchPropertyVersionField(&'static rt::SearchField);
 
 impl BranchPropertyVersionField {
     /// The property's id. Searches `prop_id`.
@@ -99,9 +113,45 @@ impl BranchPropertyVersionField {
     pub const VERSION_USER_NAME: rt::Field<Self, String> = rt::Field::new("version_user_name");
     /// Who saved the template. Cannot be tested for null; compare with 0. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the template. Searches `source_user_name`.
-    pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name");
+    /// Who saved the template. Searches `source_user_name`. Using it also includes `source`.
+    pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name").needs(&["source"]);
 }
+
+rt::query!(
+    BranchPropertyVersionField,
+    [
+        PROP_ID,
+        TYPE,
+        CODE,
+        PRODUCT_ID,
+        CAT_ID,
+        SYNC,
+        TEMPL_ID,
+        VERSION_ID,
+        VERSION_USER_ID,
+        VERSION_USER_NAME,
+        SOURCE_USER_ID,
+        SOURCE_USER_NAME
+    ],
+    rt::QueryNames::NONE
+        .sorts::<BranchPropertyVersionSort>()
+        .columns::<BranchPropertyVersionColumn>()
+        .sort_needs(&[("source_user_name", &["source"])])
+        .column_needs(&[
+            ("descrip", &["product"]),
+            ("catcount", &["product"]),
+            ("productinventorysettings", &["product"]),
+            ("attributes", &["product"]),
+            ("productimagedata", &["product"]),
+            ("categories", &["product"]),
+            ("productshippingrules", &["product"]),
+            ("relatedproducts", &["product"]),
+            ("subscriptionsettings", &["product"]),
+            ("subscriptionterms", &["product"]),
+            ("uris", &["product", "category"]),
+            ("url", &["product", "category"])
+        ])
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -129,28 +179,27 @@ pub enum BranchPropertyVersionSort {
     VersionUserName,
     /// On the wire, `source_user_id`.
     SourceUserId,
-    /// On the wire, `source_user_name`.
+    /// On the wire, `source_user_name`. Using it also includes `source`.
     SourceUserName,
 }
 
-impl From<BranchPropertyVersionSort> for rt::Sort<BranchPropertyVersionField> {
-    fn from(value: BranchPropertyVersionSort) -> Self {
-        match value {
-            BranchPropertyVersionSort::PropId => Self::new("prop_id"),
-            BranchPropertyVersionSort::Type => Self::new("type"),
-            BranchPropertyVersionSort::Code => Self::new("code"),
-            BranchPropertyVersionSort::ProductId => Self::new("product_id"),
-            BranchPropertyVersionSort::CatId => Self::new("cat_id"),
-            BranchPropertyVersionSort::Sync => Self::new("sync"),
-            BranchPropertyVersionSort::TemplId => Self::new("templ_id"),
-            BranchPropertyVersionSort::VersionId => Self::new("version_id"),
-            BranchPropertyVersionSort::VersionUserId => Self::new("version_user_id"),
-            BranchPropertyVersionSort::VersionUserName => Self::new("version_user_name"),
-            BranchPropertyVersionSort::SourceUserId => Self::new("source_user_id"),
-            BranchPropertyVersionSort::SourceUserName => Self::new("source_user_name"),
-        }
-    }
-}
+rt::choices!(
+    BranchPropertyVersionSort {
+        PropId: "prop_id",
+        Type: "type",
+        Code: "code",
+        ProductId: "product_id",
+        CatId: "cat_id",
+        Sync: "sync",
+        TemplId: "templ_id",
+        VersionId: "version_id",
+        VersionUserId: "version_user_id",
+        VersionUserName: "version_user_name",
+        SourceUserId: "source_user_id",
+        SourceUserName: "source_user_name"
+    },
+    Sort<BranchPropertyVersionField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -168,56 +217,60 @@ pub enum BranchPropertyVersionColumn {
     Product,
     /// The category that the property belongs to. On the wire, `category`.
     Category,
-    /// The product's description. On the wire, `descrip`.
+    /// The product's description. On the wire, `descrip`. Using it also includes `product`.
     Descrip,
-    /// How many categories the product is in. On the wire, `catcount`.
+    /// How many categories the product is in. On the wire, `catcount`. Using it also includes `product`.
     Catcount,
-    /// The product's inventory settings. On the wire, `productinventorysettings`.
+    /// The product's inventory settings. On the wire, `productinventorysettings`. Using it also includes
+    /// `product`.
     InventorySettings,
-    /// The product's attributes. On the wire, `attributes`.
+    /// The product's attributes. On the wire, `attributes`. Using it also includes `product`.
     Attributes,
-    /// The product's images. On the wire, `productimagedata`.
+    /// The product's images. On the wire, `productimagedata`. Using it also includes `product`.
     Images,
-    /// The product's categories. On the wire, `categories`.
+    /// The product's categories. On the wire, `categories`. Using it also includes `product`.
     Categories,
-    /// The product's shipping rules. On the wire, `productshippingrules`.
+    /// The product's shipping rules. On the wire, `productshippingrules`. Using it also includes `product`.
     ShippingRules,
-    /// The product's related products. On the wire, `relatedproducts`.
+    /// The product's related products. On the wire, `relatedproducts`. Using it also includes `product`.
     RelatedProducts,
-    /// The product's subscription settings. On the wire, `subscriptionsettings`. Since Miva 10.06.00.
+    /// The product's subscription settings. On the wire, `subscriptionsettings`. Using it also includes
+    /// `product`. Since Miva 10.06.00.
     SubscriptionSettings,
-    /// The product's subscription terms. On the wire, `subscriptionterms`. Since Miva 10.06.00.
+    /// The product's subscription terms. On the wire, `subscriptionterms`. Using it also includes `product`.
+    /// Since Miva 10.06.00.
     SubscriptionTerms,
-    /// The URIs of the product or category. On the wire, `uris`.
+    /// The URIs of the product or category. On the wire, `uris`. Using it also includes `product` and
+    /// `category`.
     Uris,
-    /// The address of the product or category in the storefront. On the wire, `url`.
+    /// The address of the product or category in the storefront. On the wire, `url`. Using it also includes
+    /// `product` and `category`.
     Url,
     /// The content stored with the property. On the wire, `content`. Since Miva 10.12.00.
     Content,
 }
 
-impl From<BranchPropertyVersionColumn> for rt::Column<BranchPropertyVersionField> {
-    fn from(value: BranchPropertyVersionColumn) -> Self {
-        match value {
-            BranchPropertyVersionColumn::Settings => Self::new("settings"),
-            BranchPropertyVersionColumn::Source => Self::new("source"),
-            BranchPropertyVersionColumn::SourceNotes => Self::new("source_notes"),
-            BranchPropertyVersionColumn::Image => Self::new("image"),
-            BranchPropertyVersionColumn::Product => Self::new("product"),
-            BranchPropertyVersionColumn::Category => Self::new("category"),
-            BranchPropertyVersionColumn::Descrip => Self::new("descrip"),
-            BranchPropertyVersionColumn::Catcount => Self::new("catcount"),
-            BranchPropertyVersionColumn::InventorySettings => Self::new("productinventorysettings"),
-            BranchPropertyVersionColumn::Attributes => Self::new("attributes"),
-            BranchPropertyVersionColumn::Images => Self::new("productimagedata"),
-            BranchPropertyVersionColumn::Categories => Self::new("categories"),
-            BranchPropertyVersionColumn::ShippingRules => Self::new("productshippingrules"),
-            BranchPropertyVersionColumn::RelatedProducts => Self::new("relatedproducts"),
-            BranchPropertyVersionColumn::SubscriptionSettings => Self::new("subscriptionsettings"),
-            BranchPropertyVersionColumn::SubscriptionTerms => Self::new("subscriptionterms"),
-            BranchPropertyVersionColumn::Uris => Self::new("uris"),
-            BranchPropertyVersionColumn::Url => Self::new("url"),
-            BranchPropertyVersionColumn::Content => Self::new("content"),
-        }
-    }
-}
+rt::choices!(
+    BranchPropertyVersionColumn {
+        Settings: "settings",
+        Source: "source",
+        SourceNotes: "source_notes",
+        Image: "image",
+        Product: "product",
+        Category: "category",
+        Descrip: "descrip",
+        Catcount: "catcount",
+        InventorySettings: "productinventorysettings",
+        Attributes: "attributes",
+        Images: "productimagedata",
+        Categories: "categories",
+        ShippingRules: "productshippingrules",
+        RelatedProducts: "relatedproducts",
+        SubscriptionSettings: "subscriptionsettings",
+        SubscriptionTerms: "subscriptionterms",
+        Uris: "uris",
+        Url: "url",
+        Content: "content"
+    },
+    Column<BranchPropertyVersionField>
+);

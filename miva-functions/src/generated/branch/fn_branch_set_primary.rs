@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 /// Makes a branch the one that shoppers see, at once. Pages that the old primary branch lacked may be
 /// given URIs.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Branch_SetPrimary` to the token. It has side effects, so it is never repeated blindly. In a
 /// batch it travels as a request of its own. Since Miva 10.01.00.
 #[doc(alias = "Branch_SetPrimary")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchSetPrimary(rt::Params);
 
@@ -18,13 +20,18 @@ impl BranchSetPrimary {
     ///
     /// `branch`: Sent as `Branch_ID` or `Edit_Branch`.
     pub fn new(branch: BranchRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("branch"), rt::Value::of(branch)))
+        Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("branch", rt::Type::identifier::<BranchRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Branch_SetPrimary").params(PARAMS);
+
+rt::request!(BranchSetPrimary, SHAPE);
+
 impl rt::Function for BranchSetPrimary {
     type Response = BranchSetPrimaryResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Branch_SetPrimary").standalone();
+    const INFO: &'static rt::Info = &rt::Info::write("Branch_SetPrimary").shape(SHAPE).standalone();
     fn params(&self) -> &rt::Params {
         &self.0
     }

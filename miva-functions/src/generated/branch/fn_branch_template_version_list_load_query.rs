@@ -5,13 +5,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists every template of a branch, each in its current version.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00192`, `MER-TUI-JSN-00193`).
+///
 /// Filter by [`TemplateVersionField`](crate::branch::TemplateVersionField). Sort by [`TemplateVersionSort`](crate::branch::TemplateVersionSort).
 /// Include [`TemplateVersionColumn`](crate::branch::TemplateVersionColumn). A stream pages by id, unless
 /// it is sorted otherwise.
 ///
 /// Grant `BranchTemplateVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "BranchTemplateVersionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchTemplateVersionListLoadQuery(rt::Params);
 
@@ -20,22 +22,33 @@ impl BranchTemplateVersionListLoadQuery {
     ///
     /// `branch`: Sent as `Branch_ID` or `Edit_Branch`.
     pub fn new(branch: BranchRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("branch"), rt::Value::of(branch)))
+        Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 
     /// Shows the branch as it stood at this changeset of its own, instead of as it is now. Sets
     /// `Changeset_ID`.
     #[doc(alias = "Changeset_ID")]
     pub fn changeset_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Changeset_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Changeset_ID", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()).required(),
+    rt::Param::of("Changeset_ID", rt::Type::Int),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("BranchTemplateVersionList_Load_Query").params(PARAMS).query::<TemplateVersionField>().paged();
+
+rt::request!(BranchTemplateVersionListLoadQuery, SHAPE);
+rt::set_if_some!(BranchTemplateVersionListLoadQuery);
 rt::query_methods!(BranchTemplateVersionListLoadQuery, TemplateVersionField, paged);
 
 impl rt::Function for BranchTemplateVersionListLoadQuery {
     type Response = BranchTemplateVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchTemplateVersionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("BranchTemplateVersionList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-TUI-JSN-00192"), rt::Wording::code("MER-TUI-JSN-00193")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Renames a branch or changes its color.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Branch_Update` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Branch_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BranchUpdate(rt::Params);
 
@@ -16,25 +18,37 @@ impl BranchUpdate {
     ///
     /// `branch`: Sent as `Branch_ID` or `Edit_Branch`.
     pub fn new(branch: BranchRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("branch"), rt::Value::of(branch)))
+        Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 
     /// Sets `Branch_Name`. Not blank. At most 100 bytes.
     #[doc(alias = "Branch_Name")]
     pub fn new_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Branch_Name").not_blank().max_len(100), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Branch_Name", rt::Value::text(value)))
     }
 
     /// The branch's color in the admin, as `#rrggbb`. Sets `Branch_Color`. Not blank. At most 7 bytes.
     #[doc(alias = "Branch_Color")]
     pub fn color(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Branch_Color").not_blank().max_len(7), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Branch_Color", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()).required(),
+    rt::Param::of("Branch_Name", rt::Type::Text).not_blank().max_len(100),
+    rt::Param::of("Branch_Color", rt::Type::Text).not_blank().max_len(7),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Branch_Update").params(PARAMS);
+
+rt::request!(BranchUpdate, SHAPE);
+rt::set_if_some!(BranchUpdate);
+
 impl rt::Function for BranchUpdate {
     type Response = BranchUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Branch_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("Branch_Update")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("Branch_Name")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -2,10 +2,9 @@
 
 use miva_core::{__private as rt, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct BranchField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct BranchField(&'static rt::SearchField);
 
 impl BranchField {
     /// Searches `id`.
@@ -25,6 +24,12 @@ impl BranchField {
     /// The name of the user who made the latest changeset. Searches `last_user`.
     pub const LAST_USER: rt::Field<Self, String> = rt::Field::new("last_user");
 }
+
+rt::query!(
+    BranchField,
+    [ID, IMMUTABLE, BRANCHKEY, NAME, FRAMEWORK, LAST_DTSTAMP, LAST_NOTES, LAST_USER],
+    rt::QueryNames::NONE.sorts::<BranchSort>().columns::<BranchColumn>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -48,20 +53,19 @@ pub enum BranchSort {
     LastUser,
 }
 
-impl From<BranchSort> for rt::Sort<BranchField> {
-    fn from(value: BranchSort) -> Self {
-        match value {
-            BranchSort::Id => Self::new("id"),
-            BranchSort::Immutable => Self::new("immutable"),
-            BranchSort::Branchkey => Self::new("branchkey"),
-            BranchSort::Name => Self::new("name"),
-            BranchSort::Framework => Self::new("framework"),
-            BranchSort::LastDtstamp => Self::new("last_dtstamp"),
-            BranchSort::LastNotes => Self::new("last_notes"),
-            BranchSort::LastUser => Self::new("last_user"),
-        }
-    }
-}
+rt::choices!(
+    BranchSort {
+        Id: "id",
+        Immutable: "immutable",
+        Branchkey: "branchkey",
+        Name: "name",
+        Framework: "framework",
+        LastDtstamp: "last_dtstamp",
+        LastNotes: "last_notes",
+        LastUser: "last_user"
+    },
+    Sort<BranchField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -75,12 +79,7 @@ pub enum BranchColumn {
     LastNotes,
 }
 
-impl From<BranchColumn> for rt::Column<BranchField> {
-    fn from(value: BranchColumn) -> Self {
-        match value {
-            BranchColumn::LastUser => Self::new("last_user"),
-            BranchColumn::LastDtstamp => Self::new("last_dtstamp"),
-            BranchColumn::LastNotes => Self::new("last_notes"),
-        }
-    }
-}
+rt::choices!(
+    BranchColumn { LastUser: "last_user", LastDtstamp: "last_dtstamp", LastNotes: "last_notes" },
+    Column<BranchField>
+);

@@ -2,10 +2,9 @@
 
 use miva_core::__private as rt;
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct PropertyVersionField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct PropertyVersionField(&'static rt::SearchField);
 
 impl PropertyVersionField {
     /// The property's id. Searches `prop_id`.
@@ -30,9 +29,45 @@ impl PropertyVersionField {
     pub const VERSION_USER_NAME: rt::Field<Self, String> = rt::Field::new("version_user_name");
     /// Who saved the template. Cannot be tested for null; compare with 0. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the template. Searches `source_user_name`.
-    pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name");
+    /// Who saved the template. Searches `source_user_name`. Using it also includes `source`.
+    pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name").needs(&["source"]);
 }
+
+rt::query!(
+    PropertyVersionField,
+    [
+        PROP_ID,
+        TYPE,
+        CODE,
+        PRODUCT_ID,
+        CAT_ID,
+        SYNC,
+        TEMPL_ID,
+        VERSION_ID,
+        VERSION_USER_ID,
+        VERSION_USER_NAME,
+        SOURCE_USER_ID,
+        SOURCE_USER_NAME
+    ],
+    rt::QueryNames::NONE
+        .sorts::<PropertyVersionSort>()
+        .columns::<PropertyVersionColumn>()
+        .sort_needs(&[("source_user_name", &["source"])])
+        .column_needs(&[
+            ("descrip", &["product"]),
+            ("catcount", &["product"]),
+            ("productinventorysettings", &["product"]),
+            ("attributes", &["product"]),
+            ("productimagedata", &["product"]),
+            ("categories", &["product"]),
+            ("productshippingrules", &["product"]),
+            ("relatedproducts", &["product"]),
+            ("subscriptionsettings", &["product"]),
+            ("subscriptionterms", &["product"]),
+            ("uris", &["product", "category"]),
+            ("url", &["product", "category"])
+        ])
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -60,28 +95,27 @@ pub enum PropertyVersionSort {
     VersionUserName,
     /// On the wire, `source_user_id`.
     SourceUserId,
-    /// On the wire, `source_user_name`.
+    /// On the wire, `source_user_name`. Using it also includes `source`.
     SourceUserName,
 }
 
-impl From<PropertyVersionSort> for rt::Sort<PropertyVersionField> {
-    fn from(value: PropertyVersionSort) -> Self {
-        match value {
-            PropertyVersionSort::PropId => Self::new("prop_id"),
-            PropertyVersionSort::Type => Self::new("type"),
-            PropertyVersionSort::Code => Self::new("code"),
-            PropertyVersionSort::ProductId => Self::new("product_id"),
-            PropertyVersionSort::CatId => Self::new("cat_id"),
-            PropertyVersionSort::Sync => Self::new("sync"),
-            PropertyVersionSort::TemplId => Self::new("templ_id"),
-            PropertyVersionSort::VersionId => Self::new("version_id"),
-            PropertyVersionSort::VersionUserId => Self::new("version_user_id"),
-            PropertyVersionSort::VersionUserName => Self::new("version_user_name"),
-            PropertyVersionSort::SourceUserId => Self::new("source_user_id"),
-            PropertyVersionSort::SourceUserName => Self::new("source_user_name"),
-        }
-    }
-}
+rt::choices!(
+    PropertyVersionSort {
+        PropId: "prop_id",
+        Type: "type",
+        Code: "code",
+        ProductId: "product_id",
+        CatId: "cat_id",
+        Sync: "sync",
+        TemplId: "templ_id",
+        VersionId: "version_id",
+        VersionUserId: "version_user_id",
+        VersionUserName: "version_user_name",
+        SourceUserId: "source_user_id",
+        SourceUserName: "source_user_name"
+    },
+    Sort<PropertyVersionField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -99,53 +133,57 @@ pub enum PropertyVersionColumn {
     Product,
     /// The category that the property belongs to. On the wire, `category`.
     Category,
-    /// The product's description. On the wire, `descrip`.
+    /// The product's description. On the wire, `descrip`. Using it also includes `product`.
     Descrip,
-    /// How many categories the product is in. On the wire, `catcount`.
+    /// How many categories the product is in. On the wire, `catcount`. Using it also includes `product`.
     Catcount,
-    /// The product's inventory settings. On the wire, `productinventorysettings`.
+    /// The product's inventory settings. On the wire, `productinventorysettings`. Using it also includes
+    /// `product`.
     InventorySettings,
-    /// The product's attributes. On the wire, `attributes`.
+    /// The product's attributes. On the wire, `attributes`. Using it also includes `product`.
     Attributes,
-    /// The product's images. On the wire, `productimagedata`.
+    /// The product's images. On the wire, `productimagedata`. Using it also includes `product`.
     Images,
-    /// The product's categories. On the wire, `categories`.
+    /// The product's categories. On the wire, `categories`. Using it also includes `product`.
     Categories,
-    /// The product's shipping rules. On the wire, `productshippingrules`.
+    /// The product's shipping rules. On the wire, `productshippingrules`. Using it also includes `product`.
     ShippingRules,
-    /// The product's related products. On the wire, `relatedproducts`.
+    /// The product's related products. On the wire, `relatedproducts`. Using it also includes `product`.
     RelatedProducts,
-    /// The product's subscription settings. On the wire, `subscriptionsettings`. Since Miva 10.06.00.
+    /// The product's subscription settings. On the wire, `subscriptionsettings`. Using it also includes
+    /// `product`. Since Miva 10.06.00.
     SubscriptionSettings,
-    /// The product's subscription terms. On the wire, `subscriptionterms`. Since Miva 10.06.00.
+    /// The product's subscription terms. On the wire, `subscriptionterms`. Using it also includes `product`.
+    /// Since Miva 10.06.00.
     SubscriptionTerms,
-    /// The URIs of the product or category. On the wire, `uris`.
+    /// The URIs of the product or category. On the wire, `uris`. Using it also includes `product` and
+    /// `category`.
     Uris,
-    /// The address of the product or category in the storefront. On the wire, `url`.
+    /// The address of the product or category in the storefront. On the wire, `url`. Using it also includes
+    /// `product` and `category`.
     Url,
 }
 
-impl From<PropertyVersionColumn> for rt::Column<PropertyVersionField> {
-    fn from(value: PropertyVersionColumn) -> Self {
-        match value {
-            PropertyVersionColumn::Settings => Self::new("settings"),
-            PropertyVersionColumn::Source => Self::new("source"),
-            PropertyVersionColumn::SourceNotes => Self::new("source_notes"),
-            PropertyVersionColumn::Image => Self::new("image"),
-            PropertyVersionColumn::Product => Self::new("product"),
-            PropertyVersionColumn::Category => Self::new("category"),
-            PropertyVersionColumn::Descrip => Self::new("descrip"),
-            PropertyVersionColumn::Catcount => Self::new("catcount"),
-            PropertyVersionColumn::InventorySettings => Self::new("productinventorysettings"),
-            PropertyVersionColumn::Attributes => Self::new("attributes"),
-            PropertyVersionColumn::Images => Self::new("productimagedata"),
-            PropertyVersionColumn::Categories => Self::new("categories"),
-            PropertyVersionColumn::ShippingRules => Self::new("productshippingrules"),
-            PropertyVersionColumn::RelatedProducts => Self::new("relatedproducts"),
-            PropertyVersionColumn::SubscriptionSettings => Self::new("subscriptionsettings"),
-            PropertyVersionColumn::SubscriptionTerms => Self::new("subscriptionterms"),
-            PropertyVersionColumn::Uris => Self::new("uris"),
-            PropertyVersionColumn::Url => Self::new("url"),
-        }
-    }
-}
+rt::choices!(
+    PropertyVersionColumn {
+        Settings: "settings",
+        Source: "source",
+        SourceNotes: "source_notes",
+        Image: "image",
+        Product: "product",
+        Category: "category",
+        Descrip: "descrip",
+        Catcount: "catcount",
+        InventorySettings: "productinventorysettings",
+        Attributes: "attributes",
+        Images: "productimagedata",
+        Categories: "categories",
+        ShippingRules: "productshippingrules",
+        RelatedProducts: "relatedproducts",
+        SubscriptionSettings: "subscriptionsettings",
+        SubscriptionTerms: "subscriptionterms",
+        Uris: "uris",
+        Url: "url"
+    },
+    Column<PropertyVersionField>
+);

@@ -2,10 +2,9 @@
 
 use miva_core::__private as rt;
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct TemplateItemVersionField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct TemplateItemVersionField(&'static rt::SearchField);
 
 impl TemplateItemVersionField {
     /// The version's id. Searches `id`.
@@ -15,14 +14,20 @@ impl TemplateItemVersionField {
     /// Searches `user_id`.
     pub const USER_ID: rt::Field<Self, i64> = rt::Field::new("user_id");
     /// Searches `user_name`.
-    pub const USER_NAME: rt::Field<Self, String> = rt::Field::new("user_name");
+    pub const USER_NAME: rt::Field<Self, String> = rt::Field::new("user_name").null_as_blank();
     /// Searches `code`.
     pub const CODE: rt::Field<Self, String> = rt::Field::new("code");
     /// Searches `module_code`.
     pub const MODULE_CODE: rt::Field<Self, String> = rt::Field::new("module_code");
     /// Searches `module_name`.
-    pub const MODULE_NAME: rt::Field<Self, String> = rt::Field::new("module_name");
+    pub const MODULE_NAME: rt::Field<Self, String> = rt::Field::new("module_name").null_as_blank();
 }
+
+rt::query!(
+    TemplateItemVersionField,
+    [ID, ITEM_ID, USER_ID, USER_NAME, CODE, MODULE_CODE, MODULE_NAME],
+    rt::QueryNames::NONE.sorts::<TemplateItemVersionSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -46,17 +51,16 @@ pub enum TemplateItemVersionSort {
     ModuleId,
 }
 
-impl From<TemplateItemVersionSort> for rt::Sort<TemplateItemVersionField> {
-    fn from(value: TemplateItemVersionSort) -> Self {
-        match value {
-            TemplateItemVersionSort::Id => Self::new("id"),
-            TemplateItemVersionSort::ItemId => Self::new("item_id"),
-            TemplateItemVersionSort::UserId => Self::new("user_id"),
-            TemplateItemVersionSort::UserName => Self::new("user_name"),
-            TemplateItemVersionSort::Code => Self::new("code"),
-            TemplateItemVersionSort::ModuleCode => Self::new("module_code"),
-            TemplateItemVersionSort::ModuleName => Self::new("module_name"),
-            TemplateItemVersionSort::ModuleId => Self::new("module_id"),
-        }
-    }
-}
+rt::choices!(
+    TemplateItemVersionSort {
+        Id: "id",
+        ItemId: "item_id",
+        UserId: "user_id",
+        UserName: "user_name",
+        Code: "code",
+        ModuleCode: "module_code",
+        ModuleName: "module_name",
+        ModuleId: "module_id"
+    },
+    Sort<TemplateItemVersionField>
+);

@@ -2,10 +2,9 @@
 
 use miva_core::{__private as rt, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct TemplateVersionField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct TemplateVersionField(&'static rt::SearchField);
 
 impl TemplateVersionField {
     /// The version's id. Searches `id`.
@@ -15,7 +14,7 @@ impl TemplateVersionField {
     /// Searches `user_id`.
     pub const USER_ID: rt::Field<Self, i64> = rt::Field::new("user_id");
     /// Searches `user_name`.
-    pub const USER_NAME: rt::Field<Self, String> = rt::Field::new("user_name");
+    pub const USER_NAME: rt::Field<Self, String> = rt::Field::new("user_name").null_as_blank();
     /// The template that this one is a part of, or 0. Searches `parent_id`.
     pub const PARENT_ID: rt::Field<Self, i64> = rt::Field::new("parent_id");
     /// The template item that owns it, or 0. Searches `item_id`.
@@ -29,6 +28,12 @@ impl TemplateVersionField {
     /// When the version was saved. Searches `dtstamp`.
     pub const DTSTAMP: rt::Field<Self, Timestamp> = rt::Field::new("dtstamp");
 }
+
+rt::query!(
+    TemplateVersionField,
+    [ID, TEMPL_ID, USER_ID, USER_NAME, PARENT_ID, ITEM_ID, PROP_ID, SYNC, FILENAME, DTSTAMP],
+    rt::QueryNames::NONE.sorts::<TemplateVersionSort>().columns::<TemplateVersionColumn>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -56,22 +61,21 @@ pub enum TemplateVersionSort {
     Dtstamp,
 }
 
-impl From<TemplateVersionSort> for rt::Sort<TemplateVersionField> {
-    fn from(value: TemplateVersionSort) -> Self {
-        match value {
-            TemplateVersionSort::Id => Self::new("id"),
-            TemplateVersionSort::TemplId => Self::new("templ_id"),
-            TemplateVersionSort::UserId => Self::new("user_id"),
-            TemplateVersionSort::UserName => Self::new("user_name"),
-            TemplateVersionSort::ParentId => Self::new("parent_id"),
-            TemplateVersionSort::ItemId => Self::new("item_id"),
-            TemplateVersionSort::PropId => Self::new("prop_id"),
-            TemplateVersionSort::Sync => Self::new("sync"),
-            TemplateVersionSort::Filename => Self::new("filename"),
-            TemplateVersionSort::Dtstamp => Self::new("dtstamp"),
-        }
-    }
-}
+rt::choices!(
+    TemplateVersionSort {
+        Id: "id",
+        TemplId: "templ_id",
+        UserId: "user_id",
+        UserName: "user_name",
+        ParentId: "parent_id",
+        ItemId: "item_id",
+        PropId: "prop_id",
+        Sync: "sync",
+        Filename: "filename",
+        Dtstamp: "dtstamp"
+    },
+    Sort<TemplateVersionField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -85,12 +89,7 @@ pub enum TemplateVersionColumn {
     Settings,
 }
 
-impl From<TemplateVersionColumn> for rt::Column<TemplateVersionField> {
-    fn from(value: TemplateVersionColumn) -> Self {
-        match value {
-            TemplateVersionColumn::Notes => Self::new("notes"),
-            TemplateVersionColumn::Source => Self::new("source"),
-            TemplateVersionColumn::Settings => Self::new("settings"),
-        }
-    }
-}
+rt::choices!(
+    TemplateVersionColumn { Notes: "notes", Source: "source", Settings: "settings" },
+    Column<TemplateVersionField>
+);

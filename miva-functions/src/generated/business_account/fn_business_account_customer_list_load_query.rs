@@ -9,13 +9,15 @@ use miva_core::{__private as rt, Extra};
 /// Here `business_title` is empty for a customer of another account, in searches too; `account_id` is
 /// right.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CustomerField`](crate::customer::CustomerField). Sort by [`CustomerSort`](crate::customer::CustomerSort).
 /// Include [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
 /// Grant `BusinessAccountCustomerList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "BusinessAccountCustomerList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BusinessAccountCustomerListLoadQuery(rt::Params);
 
@@ -24,27 +26,37 @@ impl BusinessAccountCustomerListLoadQuery {
     ///
     /// `business_account`: Sent as `BusinessAccount_ID` or `Edit_BusinessAccount`.
     pub fn new(business_account: BusinessAccountRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("business_account"), rt::Value::of(business_account)))
+        Self(rt::Params::new().set(PARAMS, "business_account", rt::Value::of(business_account)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("business_account", rt::Type::identifier::<BusinessAccountRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("BusinessAccountCustomerList_Load_Query").params(PARAMS).query::<CustomerField>().paged();
+
+rt::request!(BusinessAccountCustomerListLoadQuery, SHAPE);
+rt::set_if_some!(BusinessAccountCustomerListLoadQuery);
 rt::query_methods!(BusinessAccountCustomerListLoadQuery, CustomerField, paged);
 
 impl rt::Function for BusinessAccountCustomerListLoadQuery {
     type Response = BusinessAccountCustomerListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BusinessAccountCustomerList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("BusinessAccountCustomerList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 /// A customer has at most one account. Assigning moves them from any other, and unassigning takes them out
 /// of whichever account they are in, even if it is not the one named.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `BusinessAccountCustomer_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "BusinessAccountCustomer_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BusinessAccountCustomerUpdateAssigned(rt::Params);
 
@@ -27,16 +29,25 @@ impl BusinessAccountCustomerUpdateAssigned {
     pub fn new(business_account: BusinessAccountRef, customer: CustomerRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("business_account"), rt::Value::of(business_account))
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "business_account", rt::Value::of(business_account))
+                .set(PARAMS, "customer", rt::Value::of(customer))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("business_account", rt::Type::identifier::<BusinessAccountRef>()).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("BusinessAccountCustomer_Update_Assigned").params(PARAMS);
+
+rt::request!(BusinessAccountCustomerUpdateAssigned, SHAPE);
+
 impl rt::Function for BusinessAccountCustomerUpdateAssigned {
     type Response = BusinessAccountCustomerUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("BusinessAccountCustomer_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("BusinessAccountCustomer_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

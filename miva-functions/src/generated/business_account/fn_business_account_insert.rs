@@ -5,31 +5,45 @@ use miva_core::{__private as rt, Extra};
 
 /// Creates a business account.
 ///
+/// Of a refusal, ask `Error::is_already_exists`.
+///
 /// Grant `BusinessAccount_Insert` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "BusinessAccount_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BusinessAccountInsert(rt::Params);
 
 impl BusinessAccountInsert {
     /// Takes the required parameters.
     ///
-    /// `title`: Must be unused. Sent as `BusinessAccount_Title`. Not blank.
+    /// `title`: Must be unused. Sent as `BusinessAccount_Title`. Not blank. The store cuts text after 254
+    /// bytes.
     pub fn new(title: impl Into<String>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("BusinessAccount_Title").not_blank(), rt::Value::text(title)))
+        Self(rt::Params::new().set(PARAMS, "BusinessAccount_Title", rt::Value::text(title)))
     }
 
     /// Sets `BusinessAccount_Tax_Exempt`.
     #[doc(alias = "BusinessAccount_Tax_Exempt")]
     pub fn tax_exempt(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("BusinessAccount_Tax_Exempt"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "BusinessAccount_Tax_Exempt", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("BusinessAccount_Title", rt::Type::Text).required().not_blank().stored_len(254),
+    rt::Param::of("BusinessAccount_Tax_Exempt", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("BusinessAccount_Insert").params(PARAMS);
+
+rt::request!(BusinessAccountInsert, SHAPE);
+rt::set_if_some!(BusinessAccountInsert);
+
 impl rt::Function for BusinessAccountInsert {
     type Response = BusinessAccountInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("BusinessAccount_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("BusinessAccount_Insert")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("BusinessAccount_Title")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -13,7 +13,7 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Grant `BusinessAccountList_Delete` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "BusinessAccountList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BusinessAccountListDelete(rt::Params);
 
@@ -21,14 +21,20 @@ impl BusinessAccountListDelete {
     /// Takes the required parameters.
     ///
     /// `ids`: Sent as `BusinessAccount_IDs`.
-    pub fn new(ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("BusinessAccount_IDs"), rt::Value::list(ids, rt::Value::of)))
+    pub fn new<Id>(ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "BusinessAccount_IDs", rt::Value::ids(ids)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("BusinessAccount_IDs", rt::Type::List(&rt::Type::Int)).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("BusinessAccountList_Delete").params(PARAMS);
+
+rt::request!(BusinessAccountListDelete, SHAPE);
+
 impl rt::Function for BusinessAccountListDelete {
     type Response = BusinessAccountListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("BusinessAccountList_Delete").processed("BusinessAccount_IDs");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("BusinessAccountList_Delete").shape(SHAPE).processed("BusinessAccount_IDs");
     fn params(&self) -> &rt::Params {
         &self.0
     }

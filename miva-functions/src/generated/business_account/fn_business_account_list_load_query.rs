@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `BusinessAccountList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "BusinessAccountList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct BusinessAccountListLoadQuery(rt::Params);
 
@@ -21,11 +21,16 @@ impl BusinessAccountListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("BusinessAccountList_Load_Query").query::<BusinessAccountField>().paged();
+
+rt::request!(BusinessAccountListLoadQuery, SHAPE);
+rt::set_if_some!(BusinessAccountListLoadQuery);
 rt::query_methods!(BusinessAccountListLoadQuery, BusinessAccountField, paged);
 
 impl rt::Function for BusinessAccountListLoadQuery {
     type Response = BusinessAccountListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BusinessAccountList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("BusinessAccountList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

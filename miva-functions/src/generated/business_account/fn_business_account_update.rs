@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes a business account. Whatever is not set keeps its value.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `BusinessAccount_Update` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "BusinessAccount_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct BusinessAccountUpdate(rt::Params);
 
@@ -17,25 +19,38 @@ impl BusinessAccountUpdate {
     ///
     /// `business_account`: Sent as `BusinessAccount_ID` or `Edit_BusinessAccount`.
     pub fn new(business_account: BusinessAccountRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("business_account"), rt::Value::of(business_account)))
+        Self(rt::Params::new().set(PARAMS, "business_account", rt::Value::of(business_account)))
     }
 
-    /// Renames the account. Must be unused. Sets `BusinessAccount_Title`. Not blank.
+    /// Renames the account. Must be unused. Sets `BusinessAccount_Title`. Not blank. The store cuts text after 254
+    /// bytes.
     #[doc(alias = "BusinessAccount_Title")]
     pub fn new_title(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BusinessAccount_Title").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BusinessAccount_Title", rt::Value::text(value)))
     }
 
     /// Sets `BusinessAccount_Tax_Exempt`.
     #[doc(alias = "BusinessAccount_Tax_Exempt")]
     pub fn tax_exempt(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("BusinessAccount_Tax_Exempt"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "BusinessAccount_Tax_Exempt", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("business_account", rt::Type::identifier::<BusinessAccountRef>()).required(),
+    rt::Param::of("BusinessAccount_Title", rt::Type::Text).not_blank().stored_len(254),
+    rt::Param::of("BusinessAccount_Tax_Exempt", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("BusinessAccount_Update").params(PARAMS);
+
+rt::request!(BusinessAccountUpdate, SHAPE);
+rt::set_if_some!(BusinessAccountUpdate);
+
 impl rt::Function for BusinessAccountUpdate {
     type Response = BusinessAccountUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("BusinessAccount_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("BusinessAccount_Update")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("BusinessAccount_Title")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

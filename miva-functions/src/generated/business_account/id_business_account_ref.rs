@@ -34,3 +34,12 @@ impl rt::IntoValue for BusinessAccountRef {
         }
     }
 }
+
+rt::identifier!(
+    BusinessAccountRef { Id: "id", Title: "title" },
+    rt::IdentifierShape::new("BusinessAccountRef").not_found(&[
+        rt::Wording::code("MER-CUS-JSN-00019"),
+        rt::Wording::code("MER-CUS-JSN-00030"),
+        rt::Wording::code("MER-CUS-JSN-00066")
+    ])
+);

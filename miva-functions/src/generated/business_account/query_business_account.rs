@@ -2,10 +2,9 @@
 
 use miva_core::{__private as rt, Decimal};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct BusinessAccountField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct BusinessAccountField(&'static rt::SearchField);
 
 impl BusinessAccountField {
     /// Searches `title`.
@@ -21,6 +20,12 @@ impl BusinessAccountField {
     /// The sum of those orders' totals. Searches `order_tot`.
     pub const ORDER_TOT: rt::Field<Self, Decimal> = rt::Field::new("order_tot");
 }
+
+rt::query!(
+    BusinessAccountField,
+    [TITLE, NOTE_COUNT, TAX_EXEMPT, ORDER_CNT, ORDER_AVG, ORDER_TOT],
+    rt::QueryNames::NONE.sorts::<BusinessAccountSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -42,16 +47,15 @@ pub enum BusinessAccountSort {
     OrderTot,
 }
 
-impl From<BusinessAccountSort> for rt::Sort<BusinessAccountField> {
-    fn from(value: BusinessAccountSort) -> Self {
-        match value {
-            BusinessAccountSort::Id => Self::new("id"),
-            BusinessAccountSort::Title => Self::new("title"),
-            BusinessAccountSort::NoteCount => Self::new("note_count"),
-            BusinessAccountSort::TaxExempt => Self::new("tax_exempt"),
-            BusinessAccountSort::OrderCnt => Self::new("order_cnt"),
-            BusinessAccountSort::OrderAvg => Self::new("order_avg"),
-            BusinessAccountSort::OrderTot => Self::new("order_tot"),
-        }
-    }
-}
+rt::choices!(
+    BusinessAccountSort {
+        Id: "id",
+        Title: "title",
+        NoteCount: "note_count",
+        TaxExempt: "tax_exempt",
+        OrderCnt: "order_cnt",
+        OrderAvg: "order_avg",
+        OrderTot: "order_tot"
+    },
+    Sort<BusinessAccountField>
+);

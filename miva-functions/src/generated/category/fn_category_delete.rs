@@ -8,9 +8,11 @@ use miva_core::{__private as rt, Extra};
 /// Products that had it as their canonical category are left without one, and it leaves its price and
 /// availability groups. The store's URI settings say what becomes of its URIs.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Category_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Category_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryDelete(rt::Params);
 
@@ -19,13 +21,18 @@ impl CategoryDelete {
     ///
     /// `category`: Sent as `Category_ID` or `Edit_Category`.
     pub fn new(category: CategoryRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("category"), rt::Value::of(category)))
+        Self(rt::Params::new().set(PARAMS, "category", rt::Value::of(category)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("category", rt::Type::identifier::<CategoryRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Category_Delete").params(PARAMS);
+
+rt::request!(CategoryDelete, SHAPE);
+
 impl rt::Function for CategoryDelete {
     type Response = CategoryDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Category_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("Category_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

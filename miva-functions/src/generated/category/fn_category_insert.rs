@@ -5,9 +5,14 @@ use miva_core::{__private as rt, CustomFields, Extra};
 
 /// Creates a category and its URI. Unless set otherwise it is active and stands at the top level.
 ///
+/// **A refusal may have changed data.** If a module refused a custom field's value, the category exists,
+/// with the custom fields stored before that one.
+///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Category_Insert` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Category_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryInsert(rt::Params);
 
@@ -17,50 +22,75 @@ impl CategoryInsert {
     /// `code`: Must be unique in the store, whatever its case. Sent as `Category_Code`. Not blank. At most 50
     /// bytes.
     ///
-    /// `name`: Sent as `Category_Name`. Not blank.
+    /// `name`: Sent as `Category_Name`. Not blank. The store cuts text after 100 bytes.
     pub fn new(code: impl Into<String>, name: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Category_Code").code().not_blank().max_len(50), rt::Value::text(code))
-                .with(rt::Param::new("Category_Name").not_blank(), rt::Value::text(name)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Category_Code", rt::Value::text(code)).set(
+            PARAMS,
+            "Category_Name",
+            rt::Value::text(name),
+        ))
     }
 
     /// Whether shoppers can see the category. Sets `Category_Active`.
     #[doc(alias = "Category_Active")]
     pub fn active(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Category_Active"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Category_Active", rt::Value::of(value)))
     }
 
-    /// The title of the category's page in the browser. Sets `Category_Page_Title`.
+    /// The title of the category's page in the browser. Sets `Category_Page_Title`. The store cuts text after 254
+    /// bytes.
     #[doc(alias = "Category_Page_Title")]
     pub fn page_title(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Category_Page_Title"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Category_Page_Title", rt::Value::text(value)))
     }
 
     /// The code of the parent, or empty for the top level. Sets `Category_Parent_Category`.
     #[doc(alias = "Category_Parent_Category")]
     pub fn parent_category(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Category_Parent_Category"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Category_Parent_Category", rt::Value::text(value)))
     }
 
     /// The code of a page that shows the category in place of the usual one. Sets
     /// `Category_Alternate_Display_Page`. At most 50 bytes.
     #[doc(alias = "Category_Alternate_Display_Page")]
     pub fn alternate_display_page(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Category_Alternate_Display_Page").code().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Category_Alternate_Display_Page", rt::Value::text(value)))
     }
 
     /// Sets `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
-        Self(self.0.with(rt::Param::new("CustomField_Values"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Category_Code", rt::Type::Text).required().code().not_blank().max_len(50),
+    rt::Param::of("Category_Name", rt::Type::Text).required().not_blank().stored_len(100),
+    rt::Param::of("Category_Active", rt::Type::Bool),
+    rt::Param::of("Category_Page_Title", rt::Type::Text).stored_len(254),
+    rt::Param::of("Category_Parent_Category", rt::Type::Text),
+    rt::Param::of("Category_Alternate_Display_Page", rt::Type::Text).code().max_len(50),
+    rt::Param::of("CustomField_Values", rt::Type::CustomFields),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Category_Insert").params(PARAMS);
+
+rt::request!(CategoryInsert, SHAPE);
+rt::set_if_some!(CategoryInsert);
+
 impl rt::Function for CategoryInsert {
     type Response = CategoryInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Category_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("Category_Insert")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "If a module refused a custom field's value, the category exists, with the custom fields stored before that one.",
+        )
+        .not_found(
+            &[rt::Wording::message("not found").with_field("Category_Parent_Category")],
+        )
+        .already_exists(
+            &[rt::Wording::message("already exists").with_field("Category_Code")],
+        );
     fn params(&self) -> &rt::Params {
         &self.0
     }

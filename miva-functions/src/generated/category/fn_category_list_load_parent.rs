@@ -7,7 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `CategoryList_Load_Parent` to the token. It only reads.
 #[doc(alias = "CategoryList_Load_Parent")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryListLoadParent(rt::Params);
 
@@ -16,13 +16,18 @@ impl CategoryListLoadParent {
     ///
     /// `parent_id`: 0 lists the top-level categories. Sent as `Parent_ID`.
     pub fn new(parent_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Parent_ID"), rt::Value::of(parent_id)))
+        Self(rt::Params::new().set(PARAMS, "Parent_ID", rt::Value::of(parent_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Parent_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("CategoryList_Load_Parent").params(PARAMS);
+
+rt::request!(CategoryListLoadParent, SHAPE);
+
 impl rt::Function for CategoryListLoadParent {
     type Response = CategoryListLoadParentResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CategoryList_Load_Parent");
+    const INFO: &'static rt::Info = &rt::Info::read("CategoryList_Load_Parent").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

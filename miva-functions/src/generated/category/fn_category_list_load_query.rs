@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `CategoryList_Load_Query` to the token. It only reads.
 #[doc(alias = "CategoryList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct CategoryListLoadQuery(rt::Params);
 
@@ -24,15 +24,22 @@ impl CategoryListLoadQuery {
     /// Narrows the list to active categories, which no search field can do. Sets the filter `Category_Show`.
     #[doc(alias = "Category_Show")]
     pub fn show(self, value: CategoryShow) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Category_Show"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Category_Show", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] = &[rt::Param::of("Category_Show", rt::Type::TextEnum)];
+
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("CategoryList_Load_Query").query::<CategoryField>().named_filters(FILTERS).paged();
+
+rt::request!(CategoryListLoadQuery, SHAPE);
+rt::set_if_some!(CategoryListLoadQuery);
 rt::query_methods!(CategoryListLoadQuery, CategoryField, paged);
 
 impl rt::Function for CategoryListLoadQuery {
     type Response = CategoryListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CategoryList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CategoryList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

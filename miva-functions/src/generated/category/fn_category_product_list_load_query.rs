@@ -11,13 +11,15 @@ use miva_core::{__private as rt, Extra};
 /// sort it by `DisplayOrder` to keep that order. With `Assigned` and `Unassigned` both false, the reply
 /// has no data.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`ProductField`](crate::product::ProductField). Sort by [`ProductSort`](crate::product::ProductSort).
 /// Include [`ProductColumn`](crate::product::ProductColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
 /// Grant `CategoryProductList_Load_Query` to the token. It only reads.
 #[doc(alias = "CategoryProductList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryProductListLoadQuery(rt::Params);
 
@@ -26,33 +28,48 @@ impl CategoryProductListLoadQuery {
     ///
     /// `category`: Sent as `Category_ID` or `Edit_Category`.
     pub fn new(category: CategoryRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("category"), rt::Value::of(category)))
+        Self(rt::Params::new().set(PARAMS, "category", rt::Value::of(category)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 
     /// Narrows the list to active or to uncategorized products. Sets the filter `Product_Show`.
     #[doc(alias = "Product_Show")]
     pub fn show(self, value: ProductShow) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Product_Show"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Product_Show", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] = &[rt::Param::of("Product_Show", rt::Type::TextEnum)];
+
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("category", rt::Type::identifier::<CategoryRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CategoryProductList_Load_Query")
+    .params(PARAMS)
+    .query::<ProductField>()
+    .named_filters(FILTERS)
+    .paged();
+
+rt::request!(CategoryProductListLoadQuery, SHAPE);
+rt::set_if_some!(CategoryProductListLoadQuery);
 rt::query_methods!(CategoryProductListLoadQuery, ProductField, paged);
 
 impl rt::Function for CategoryProductListLoadQuery {
     type Response = CategoryProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CategoryProductList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CategoryProductList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

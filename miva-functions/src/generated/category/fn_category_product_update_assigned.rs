@@ -10,10 +10,12 @@ use miva_core::{__private as rt, Extra};
 /// A product that one of the category's collections brought in is excluded from it once taken out. The
 /// product's canonical category stays as it is.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `CategoryProduct_Update_Assigned` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "CategoryProduct_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryProductUpdateAssigned(rt::Params);
 
@@ -28,16 +30,25 @@ impl CategoryProductUpdateAssigned {
     pub fn new(category: CategoryRef, product: ProductRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("category"), rt::Value::of(category))
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "category", rt::Value::of(category))
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("category", rt::Type::identifier::<CategoryRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CategoryProduct_Update_Assigned").params(PARAMS);
+
+rt::request!(CategoryProductUpdateAssigned, SHAPE);
+
 impl rt::Function for CategoryProductUpdateAssigned {
     type Response = CategoryProductUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CategoryProduct_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("CategoryProduct_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

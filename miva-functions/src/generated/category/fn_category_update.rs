@@ -7,9 +7,14 @@ use miva_core::{__private as rt, CustomFields, Extra};
 ///
 /// A category cannot move below itself. It may get a new URI, as the store's URI settings say.
 ///
+/// **A refusal may have changed data.** If a module refused a custom field's value, all other changes are
+/// saved, except the custom fields after that one.
+///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Category_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Category_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryUpdate(rt::Params);
 
@@ -18,56 +23,82 @@ impl CategoryUpdate {
     ///
     /// `category`: Sent as `Category_ID` or `Edit_Category`.
     pub fn new(category: CategoryRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("category"), rt::Value::of(category)))
+        Self(rt::Params::new().set(PARAMS, "category", rt::Value::of(category)))
     }
 
     /// Renames the category. Sets `Category_Code`. Not blank. At most 50 bytes.
     #[doc(alias = "Category_Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Category_Code").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Category_Code", rt::Value::text(value)))
     }
 
-    /// Sets `Category_Name`. Not blank.
+    /// Sets `Category_Name`. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Category_Name")]
     pub fn name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Category_Name").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Category_Name", rt::Value::text(value)))
     }
 
     /// Whether shoppers can see the category. Sets `Category_Active`.
     #[doc(alias = "Category_Active")]
     pub fn active(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Category_Active"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Category_Active", rt::Value::of(value)))
     }
 
-    /// The title of the category's page in the browser. Sets `Category_Page_Title`.
+    /// The title of the category's page in the browser. Sets `Category_Page_Title`. The store cuts text after 254
+    /// bytes.
     #[doc(alias = "Category_Page_Title")]
     pub fn page_title(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Category_Page_Title"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Category_Page_Title", rt::Value::text(value)))
     }
 
     /// The code of the parent, or empty for the top level. Sets `Category_Parent_Category`.
     #[doc(alias = "Category_Parent_Category")]
     pub fn parent_category(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Category_Parent_Category"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Category_Parent_Category", rt::Value::text(value)))
     }
 
     /// The code of a page that shows the category in place of the usual one. Sets
     /// `Category_Alternate_Display_Page`. At most 50 bytes.
     #[doc(alias = "Category_Alternate_Display_Page")]
     pub fn alternate_display_page(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Category_Alternate_Display_Page").code().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Category_Alternate_Display_Page", rt::Value::text(value)))
     }
 
     /// Sets `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
-        Self(self.0.with(rt::Param::new("CustomField_Values"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("category", rt::Type::identifier::<CategoryRef>()).required(),
+    rt::Param::of("Category_Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Category_Name", rt::Type::Text).not_blank().stored_len(100),
+    rt::Param::of("Category_Active", rt::Type::Bool),
+    rt::Param::of("Category_Page_Title", rt::Type::Text).stored_len(254),
+    rt::Param::of("Category_Parent_Category", rt::Type::Text),
+    rt::Param::of("Category_Alternate_Display_Page", rt::Type::Text).code().max_len(50),
+    rt::Param::of("CustomField_Values", rt::Type::CustomFields),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Category_Update").params(PARAMS);
+
+rt::request!(CategoryUpdate, SHAPE);
+rt::set_if_some!(CategoryUpdate);
+
 impl rt::Function for CategoryUpdate {
     type Response = CategoryUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Category_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("Category_Update")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "If a module refused a custom field's value, all other changes are saved, except the custom fields after that one.",
+        )
+        .not_found(
+            &[rt::Wording::message("not found").with_field("Category_Parent_Category")],
+        )
+        .already_exists(
+            &[rt::Wording::message("already exists").with_field("Category_Code")],
+        );
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -8,13 +8,16 @@ use miva_core::{__private as rt, Extra};
 ///
 /// With `Assigned` and `Unassigned` both false, the reply has no data.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-CAT-00038`, `MER-JSN-CAT-00039`,
+/// `MER-JSN-CAT-00040`).
+///
 /// Filter by [`CategoryField`](crate::category::CategoryField). Sort by [`CategorySort`](crate::category::CategorySort).
 /// Include [`CategoryColumn`](crate::category::CategoryColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
 /// Grant `ChildCategoryList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "ChildCategoryList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ChildCategoryListLoadQuery(rt::Params);
 
@@ -23,36 +26,54 @@ impl ChildCategoryListLoadQuery {
     ///
     /// `parent`: Sent as `ParentCategory_ID` or `Edit_ParentCategory`.
     pub fn new(parent: CategoryRef) -> Self {
-        Self(rt::Params::new().with(
-            rt::Param::new("parent").keys(&[&["ParentCategory_ID"], &["Edit_ParentCategory"]]),
-            rt::Value::of(parent),
-        ))
+        Self(rt::Params::new().set(PARAMS, "parent", rt::Value::of(parent)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 
     /// Narrows the list to active categories, which no search field can do. Sets the filter `Category_Show`.
     #[doc(alias = "Category_Show")]
     pub fn show(self, value: CategoryShow) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Category_Show"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Category_Show", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] = &[rt::Param::of("Category_Show", rt::Type::TextEnum)];
+
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("parent", rt::Type::identifier::<CategoryRef>())
+        .required()
+        .keys(&[&["ParentCategory_ID"], &["Edit_ParentCategory"]]),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ChildCategoryList_Load_Query")
+    .params(PARAMS)
+    .query::<CategoryField>()
+    .named_filters(FILTERS)
+    .paged();
+
+rt::request!(ChildCategoryListLoadQuery, SHAPE);
+rt::set_if_some!(ChildCategoryListLoadQuery);
 rt::query_methods!(ChildCategoryListLoadQuery, CategoryField, paged);
 
 impl rt::Function for ChildCategoryListLoadQuery {
     type Response = ChildCategoryListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ChildCategoryList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ChildCategoryList_Load_Query").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-JSN-CAT-00038"),
+        rt::Wording::code("MER-JSN-CAT-00039"),
+        rt::Wording::code("MER-JSN-CAT-00040"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -34,3 +34,12 @@ impl rt::IntoValue for CategoryRef {
         }
     }
 }
+
+rt::identifier!(
+    CategoryRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("CategoryRef").not_found(&[
+        rt::Wording::code("MER-JSN-CAT-00030"),
+        rt::Wording::code("MER-JSN-CAT-00031"),
+        rt::Wording::code("MER-JSN-CAT-00032")
+    ])
+);

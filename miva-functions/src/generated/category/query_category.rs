@@ -2,10 +2,9 @@
 
 use miva_core::{__private as rt, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CategoryField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CategoryField(&'static rt::SearchField);
 
 impl CategoryField {
     /// Searches `id`.
@@ -27,6 +26,12 @@ impl CategoryField {
     /// The code of the alternate display page. Searches `page_code`.
     pub const PAGE_CODE: rt::Field<Self, String> = rt::Field::new("page_code");
 }
+
+rt::query!(
+    CategoryField,
+    [ID, CODE, NAME, PAGE_TITLE, DT_CREATED, DT_UPDATED, DEPTH, PARENT_CATEGORY, PAGE_CODE],
+    rt::QueryNames::NONE.sorts::<CategorySort>().columns::<CategoryColumn>().custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for CategoryField {}
 impl rt::SearchesCustomFields for CategoryField {}
@@ -59,23 +64,22 @@ pub enum CategorySort {
     DispOrder,
 }
 
-impl From<CategorySort> for rt::Sort<CategoryField> {
-    fn from(value: CategorySort) -> Self {
-        match value {
-            CategorySort::Id => Self::new("id"),
-            CategorySort::Code => Self::new("code"),
-            CategorySort::Name => Self::new("name"),
-            CategorySort::PageTitle => Self::new("page_title"),
-            CategorySort::DtCreated => Self::new("dt_created"),
-            CategorySort::DtUpdated => Self::new("dt_updated"),
-            CategorySort::Depth => Self::new("depth"),
-            CategorySort::ParentCategory => Self::new("parent_category"),
-            CategorySort::PageCode => Self::new("page_code"),
-            CategorySort::Active => Self::new("active"),
-            CategorySort::DispOrder => Self::new("disp_order"),
-        }
-    }
-}
+rt::choices!(
+    CategorySort {
+        Id: "id",
+        Code: "code",
+        Name: "name",
+        PageTitle: "page_title",
+        DtCreated: "dt_created",
+        DtUpdated: "dt_updated",
+        Depth: "depth",
+        ParentCategory: "parent_category",
+        PageCode: "page_code",
+        Active: "active",
+        DispOrder: "disp_order"
+    },
+    Sort<CategoryField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -91,13 +95,8 @@ pub enum CategoryColumn {
     CustomFieldsOf(String),
 }
 
-impl From<CategoryColumn> for rt::Column<CategoryField> {
-    fn from(value: CategoryColumn) -> Self {
-        match value {
-            CategoryColumn::Uris => Self::new("uris"),
-            CategoryColumn::Url => Self::new("url"),
-            CategoryColumn::CustomFields => Self::new("CustomField_Values:*"),
-            CategoryColumn::CustomFieldsOf(module) => Self::new(["CustomField_Values:", &module, ":*"].concat()),
-        }
-    }
-}
+rt::choices!(
+    CategoryColumn { Uris: "uris", Url: "url", CustomFields: "CustomField_Values:*" },
+    Column<CategoryField>,
+    open = [(CustomFieldsOf, "CustomField_Values:", ":*")]
+);

@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 /// Lists everything that a changeset created, modified or deleted. Rows can be sorted by `item_type`, but
 /// not searched by it.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`ChangesetChangeField`](crate::changeset::ChangesetChangeField). Sort by [`ChangesetChangeSort`](crate::changeset::ChangesetChangeSort).
 /// A stream pages by offset, so a change meanwhile can skip or repeat a row.
 ///
 /// Grant `ChangesetChangeList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "ChangesetChangeList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ChangesetChangeListLoadQuery(rt::Params);
 
@@ -20,15 +22,23 @@ impl ChangesetChangeListLoadQuery {
     ///
     /// `changeset_id`: Sent as `Changeset_ID`.
     pub fn new(changeset_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Changeset_ID"), rt::Value::of(changeset_id)))
+        Self(rt::Params::new().set(PARAMS, "Changeset_ID", rt::Value::of(changeset_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Changeset_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("ChangesetChangeList_Load_Query").params(PARAMS).query::<ChangesetChangeField>().paged();
+
+rt::request!(ChangesetChangeListLoadQuery, SHAPE);
+rt::set_if_some!(ChangesetChangeListLoadQuery);
 rt::query_methods!(ChangesetChangeListLoadQuery, ChangesetChangeField, paged);
 
 impl rt::Function for ChangesetChangeListLoadQuery {
     type Response = ChangesetChangeListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ChangesetChangeList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ChangesetChangeList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

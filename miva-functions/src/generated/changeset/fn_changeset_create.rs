@@ -17,10 +17,15 @@ use miva_core::{__private as rt, Extra};
 /// Needs `Template_Changes` or `Property_Changes` or `CSSResource_Changes` or `JavaScriptResource_Changes`
 /// or `ResourceGroup_Changes` or `Module_Changes`.
 ///
+/// **A refusal may have changed data.** If a file could not be written or a module refused its change, the
+/// changes before that one are applied.
+///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Changeset_Create` to the token. It has side effects, so it is never repeated blindly. In a batch
 /// it travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "Changeset_Create")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ChangesetCreate(rt::Params);
 
@@ -29,70 +34,91 @@ impl ChangesetCreate {
     ///
     /// `branch`: Sent as `Branch_ID` or `Edit_Branch`.
     pub fn new(branch: BranchRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("branch"), rt::Value::of(branch)))
+        Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 
     /// Describes the changeset. Sets `Notes`.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Notes"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))
     }
 
     /// Separated by spaces. The store drops `#` and keeps them in lower case. Each is cut to 100 characters.
     /// Sets `Tags`.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Tags"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Tags", rt::Value::text(value)))
     }
 
     /// Sets `Template_Changes`.
     #[doc(alias = "Template_Changes")]
     pub fn template_changes(self, value: impl IntoIterator<Item = TemplateChange>) -> Self {
-        Self(self.0.with(rt::Param::new("Template_Changes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Template_Changes", rt::Value::list(value, rt::Value::of)))
     }
 
     /// Sets `Property_Changes`.
     #[doc(alias = "Property_Changes")]
     pub fn property_changes(self, value: impl IntoIterator<Item = PropertyChange>) -> Self {
-        Self(self.0.with(rt::Param::new("Property_Changes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Property_Changes", rt::Value::list(value, rt::Value::of)))
     }
 
     /// Sets `CSSResource_Changes`.
     #[doc(alias = "CSSResource_Changes")]
     pub fn css_resource_changes(self, value: impl IntoIterator<Item = CssResourceChange>) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Changes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "CSSResource_Changes", rt::Value::list(value, rt::Value::of)))
     }
 
     /// Sets `JavaScriptResource_Changes`.
     #[doc(alias = "JavaScriptResource_Changes")]
     pub fn javascript_resource_changes(self, value: impl IntoIterator<Item = JavaScriptResourceChange>) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_Changes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_Changes", rt::Value::list(value, rt::Value::of)))
     }
 
     /// Sets `ResourceGroup_Changes`.
     #[doc(alias = "ResourceGroup_Changes")]
     pub fn resource_group_changes(self, value: impl IntoIterator<Item = ResourceGroupChange>) -> Self {
-        Self(self.0.with(rt::Param::new("ResourceGroup_Changes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "ResourceGroup_Changes", rt::Value::list(value, rt::Value::of)))
     }
 
     /// Sets `Module_Changes`.
     #[doc(alias = "Module_Changes")]
     pub fn module_changes(self, value: impl IntoIterator<Item = ModuleChange>) -> Self {
-        Self(self.0.with(rt::Param::new("Module_Changes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Module_Changes", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()).required(),
+    rt::Param::of("Notes", rt::Type::Text),
+    rt::Param::of("Tags", rt::Type::Text),
+    rt::Param::of("Template_Changes", rt::Type::List(&rt::Type::input::<TemplateChange>())),
+    rt::Param::of("Property_Changes", rt::Type::List(&rt::Type::input::<PropertyChange>())),
+    rt::Param::of("CSSResource_Changes", rt::Type::List(&rt::Type::input::<CssResourceChange>())),
+    rt::Param::of("JavaScriptResource_Changes", rt::Type::List(&rt::Type::input::<JavaScriptResourceChange>())),
+    rt::Param::of("ResourceGroup_Changes", rt::Type::List(&rt::Type::input::<ResourceGroupChange>())),
+    rt::Param::of("Module_Changes", rt::Type::List(&rt::Type::input::<ModuleChange>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Changeset_Create").params(PARAMS).rules(&[rt::Rule::OneRequired(&[
+    "Template_Changes",
+    "Property_Changes",
+    "CSSResource_Changes",
+    "JavaScriptResource_Changes",
+    "ResourceGroup_Changes",
+    "Module_Changes",
+])]);
+
+rt::request!(ChangesetCreate, SHAPE);
+rt::set_if_some!(ChangesetCreate);
+
 impl rt::Function for ChangesetCreate {
     type Response = ChangesetCreateResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Changeset_Create").standalone().rules(&[rt::Rule::OneRequired(&[
-            "Template_Changes",
-            "Property_Changes",
-            "CSSResource_Changes",
-            "JavaScriptResource_Changes",
-            "ResourceGroup_Changes",
-            "Module_Changes",
-        ])]);
+    const INFO: &'static rt::Info = &rt::Info::write("Changeset_Create")
+        .shape(SHAPE)
+        .standalone()
+        .refusal_leaves(
+            "If a file could not be written or a module refused its change, the changes before that one are applied.",
+        )
+        .not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

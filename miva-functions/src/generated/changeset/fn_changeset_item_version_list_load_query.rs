@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the template item versions that a changeset saved. Deletions are not listed.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`TemplateItemVersionField`](crate::branch::TemplateItemVersionField). Sort by [`TemplateItemVersionSort`](crate::branch::TemplateItemVersionSort).
 /// A stream pages by id, unless it is sorted otherwise.
 ///
 /// Grant `ChangesetItemVersionList_Load_Query` to the token. It only reads.
 #[doc(alias = "ChangesetItemVersionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ChangesetItemVersionListLoadQuery(rt::Params);
 
@@ -19,15 +21,25 @@ impl ChangesetItemVersionListLoadQuery {
     ///
     /// `changeset_id`: Sent as `Changeset_ID`.
     pub fn new(changeset_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Changeset_ID"), rt::Value::of(changeset_id)))
+        Self(rt::Params::new().set(PARAMS, "Changeset_ID", rt::Value::of(changeset_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Changeset_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("ChangesetItemVersionList_Load_Query")
+    .params(PARAMS)
+    .query::<TemplateItemVersionField>()
+    .paged();
+
+rt::request!(ChangesetItemVersionListLoadQuery, SHAPE);
+rt::set_if_some!(ChangesetItemVersionListLoadQuery);
 rt::query_methods!(ChangesetItemVersionListLoadQuery, TemplateItemVersionField, paged);
 
 impl rt::Function for ChangesetItemVersionListLoadQuery {
     type Response = ChangesetItemVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ChangesetItemVersionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ChangesetItemVersionList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

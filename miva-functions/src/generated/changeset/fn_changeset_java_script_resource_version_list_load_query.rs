@@ -6,13 +6,15 @@ use miva_core::{__private as rt, Extra};
 /// Lists the JavaScript resource versions that a changeset saved. Deletions, and edits of an inline
 /// resource's source alone, are not listed.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`ResourceVersionField`](crate::resource::ResourceVersionField). Sort by [`ResourceVersionSort`](crate::resource::ResourceVersionSort).
 /// Include [`ResourceVersionColumn`](crate::resource::ResourceVersionColumn). A stream pages by id, unless
 /// it is sorted otherwise.
 ///
 /// Grant `ChangesetJavaScriptResourceVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "ChangesetJavaScriptResourceVersionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ChangesetJavaScriptResourceVersionListLoadQuery(rt::Params);
 
@@ -21,15 +23,25 @@ impl ChangesetJavaScriptResourceVersionListLoadQuery {
     ///
     /// `changeset_id`: Sent as `Changeset_ID`.
     pub fn new(changeset_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Changeset_ID"), rt::Value::of(changeset_id)))
+        Self(rt::Params::new().set(PARAMS, "Changeset_ID", rt::Value::of(changeset_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Changeset_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("ChangesetJavaScriptResourceVersionList_Load_Query")
+    .params(PARAMS)
+    .query::<ResourceVersionField>()
+    .paged();
+
+rt::request!(ChangesetJavaScriptResourceVersionListLoadQuery, SHAPE);
+rt::set_if_some!(ChangesetJavaScriptResourceVersionListLoadQuery);
 rt::query_methods!(ChangesetJavaScriptResourceVersionListLoadQuery, ResourceVersionField, paged);
 
 impl rt::Function for ChangesetJavaScriptResourceVersionListLoadQuery {
     type Response = ChangesetJavaScriptResourceVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ChangesetJavaScriptResourceVersionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ChangesetJavaScriptResourceVersionList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the changesets of a branch.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`ChangesetField`](crate::changeset::ChangesetField). Sort by [`ChangesetSort`](crate::changeset::ChangesetSort).
 /// A stream pages by id, unless it is sorted otherwise.
 ///
 /// Grant `ChangesetList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "ChangesetList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ChangesetListLoadQuery(rt::Params);
 
@@ -20,15 +22,21 @@ impl ChangesetListLoadQuery {
     ///
     /// `branch`: Sent as `Branch_ID` or `Edit_Branch`.
     pub fn new(branch: BranchRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("branch"), rt::Value::of(branch)))
+        Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("branch", rt::Type::identifier::<BranchRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("ChangesetList_Load_Query").params(PARAMS).query::<ChangesetField>().paged();
+
+rt::request!(ChangesetListLoadQuery, SHAPE);
+rt::set_if_some!(ChangesetListLoadQuery);
 rt::query_methods!(ChangesetListLoadQuery, ChangesetField, paged);
 
 impl rt::Function for ChangesetListLoadQuery {
     type Response = ChangesetListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ChangesetList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ChangesetList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

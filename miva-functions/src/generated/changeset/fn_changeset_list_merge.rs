@@ -9,10 +9,15 @@ use miva_core::{__private as rt, Extra};
 /// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
 /// until it is done.
 ///
+/// **A refusal may have changed data.** Some of the changes may be applied to the destination, with no
+/// changeset to record them.
+///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ChangesetList_Merge` to the token. It has side effects, so it is never repeated blindly. In a
 /// batch it travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "ChangesetList_Merge")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ChangesetListMerge(rt::Params);
 
@@ -22,42 +27,54 @@ impl ChangesetListMerge {
     /// `source_changeset_ids`: Sent as `Source_Changeset_IDs`. Not blank.
     ///
     /// `destination_branch_id`: Sent as `Destination_Branch_ID`.
-    pub fn new(source_changeset_ids: impl IntoIterator<Item = i64>, destination_branch_id: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(
-                    rt::Param::new("Source_Changeset_IDs").not_blank(),
-                    rt::Value::list(source_changeset_ids, rt::Value::of),
-                )
-                .with(rt::Param::new("Destination_Branch_ID"), rt::Value::of(destination_branch_id)),
-        )
+    pub fn new<Id>(source_changeset_ids: impl rt::IdList<Id>, destination_branch_id: i64) -> Self {
+        Self(rt::Params::new().set(PARAMS, "Source_Changeset_IDs", rt::Value::ids(source_changeset_ids)).set(
+            PARAMS,
+            "Destination_Branch_ID",
+            rt::Value::of(destination_branch_id),
+        ))
     }
 
     /// Describes the new changeset. Sets `Notes`.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Notes"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))
     }
 
     /// Tags for the new changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Tags"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Tags", rt::Value::text(value)))
     }
 
     /// Continues an unfinished call. The other parameters are then ignored. Sets
     /// `ChangesetList_Merge_Session_ID`. Not blank.
     #[doc(alias = "ChangesetList_Merge_Session_ID")]
     pub fn session_id(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ChangesetList_Merge_Session_ID").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ChangesetList_Merge_Session_ID", rt::Value::text(value)))
     }
 }
+
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Source_Changeset_IDs", rt::Type::List(&rt::Type::Int)).required().not_blank(),
+    rt::Param::of("Destination_Branch_ID", rt::Type::Int).required(),
+    rt::Param::of("Notes", rt::Type::Text),
+    rt::Param::of("Tags", rt::Type::Text),
+    rt::Param::of("ChangesetList_Merge_Session_ID", rt::Type::Text).not_blank(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ChangesetList_Merge").params(PARAMS);
+
+rt::request!(ChangesetListMerge, SHAPE);
+rt::set_if_some!(ChangesetListMerge);
 
 impl rt::Function for ChangesetListMerge {
     type Response = ChangesetListMergeResponse;
     const INFO: &'static rt::Info = &rt::Info::write("ChangesetList_Merge")
+        .shape(SHAPE)
         .standalone()
-        .resume("ChangesetList_Merge_Session_ID", "changesetlist_merge_session_id");
+        .resume("ChangesetList_Merge_Session_ID", "changesetlist_merge_session_id")
+        .refusal_leaves("Some of the changes may be applied to the destination, with no changeset to record them.")
+        .not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,13 +6,15 @@ use miva_core::{__private as rt, Extra};
 /// Lists the property versions that a changeset saved. Deletions, and edits of a property's template
 /// alone, are not listed.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`PropertyVersionField`](crate::branch::PropertyVersionField). Sort by [`PropertyVersionSort`](crate::branch::PropertyVersionSort).
 /// Include [`PropertyVersionColumn`](crate::branch::PropertyVersionColumn). A stream pages by offset, so a
 /// change meanwhile can skip or repeat a row.
 ///
 /// Grant `ChangesetPropertyVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "ChangesetPropertyVersionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ChangesetPropertyVersionListLoadQuery(rt::Params);
 
@@ -21,15 +23,25 @@ impl ChangesetPropertyVersionListLoadQuery {
     ///
     /// `changeset_id`: Sent as `Changeset_ID`.
     pub fn new(changeset_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Changeset_ID"), rt::Value::of(changeset_id)))
+        Self(rt::Params::new().set(PARAMS, "Changeset_ID", rt::Value::of(changeset_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Changeset_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("ChangesetPropertyVersionList_Load_Query")
+    .params(PARAMS)
+    .query::<PropertyVersionField>()
+    .paged();
+
+rt::request!(ChangesetPropertyVersionListLoadQuery, SHAPE);
+rt::set_if_some!(ChangesetPropertyVersionListLoadQuery);
 rt::query_methods!(ChangesetPropertyVersionListLoadQuery, PropertyVersionField, paged);
 
 impl rt::Function for ChangesetPropertyVersionListLoadQuery {
     type Response = ChangesetPropertyVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ChangesetPropertyVersionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ChangesetPropertyVersionList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

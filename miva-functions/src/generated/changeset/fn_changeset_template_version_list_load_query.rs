@@ -5,13 +5,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the template versions that a changeset saved. Deletions are not listed.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`TemplateVersionField`](crate::branch::TemplateVersionField). Sort by [`TemplateVersionSort`](crate::branch::TemplateVersionSort).
 /// Include [`TemplateVersionColumn`](crate::branch::TemplateVersionColumn). A stream pages by id, unless
 /// it is sorted otherwise.
 ///
 /// Grant `ChangesetTemplateVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "ChangesetTemplateVersionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ChangesetTemplateVersionListLoadQuery(rt::Params);
 
@@ -20,15 +22,25 @@ impl ChangesetTemplateVersionListLoadQuery {
     ///
     /// `changeset_id`: Sent as `Changeset_ID`.
     pub fn new(changeset_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Changeset_ID"), rt::Value::of(changeset_id)))
+        Self(rt::Params::new().set(PARAMS, "Changeset_ID", rt::Value::of(changeset_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Changeset_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("ChangesetTemplateVersionList_Load_Query")
+    .params(PARAMS)
+    .query::<TemplateVersionField>()
+    .paged();
+
+rt::request!(ChangesetTemplateVersionListLoadQuery, SHAPE);
+rt::set_if_some!(ChangesetTemplateVersionListLoadQuery);
 rt::query_methods!(ChangesetTemplateVersionListLoadQuery, TemplateVersionField, paged);
 
 impl rt::Function for ChangesetTemplateVersionListLoadQuery {
     type Response = ChangesetTemplateVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ChangesetTemplateVersionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ChangesetTemplateVersionList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -74,3 +74,15 @@ impl rt::IntoValue for PropertyRef {
         }
     }
 }
+
+rt::identifier!(
+    PropertyRef {
+        Id: "id",
+        Code: "code",
+        ProductId: "product_id",
+        ProductCode: "product_code",
+        CategoryId: "category_id",
+        CategoryCode: "category_code"
+    },
+    rt::IdentifierShape::new("PropertyRef")
+);

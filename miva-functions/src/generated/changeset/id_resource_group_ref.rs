@@ -34,3 +34,5 @@ impl rt::IntoValue for ResourceGroupRef {
         }
     }
 }
+
+rt::identifier!(ResourceGroupRef { Id: "id", Code: "code" }, rt::IdentifierShape::new("ResourceGroupRef"));

@@ -34,3 +34,5 @@ impl rt::IntoValue for TemplateRef {
         }
     }
 }
+
+rt::identifier!(TemplateRef { Id: "id", Filename: "filename" }, rt::IdentifierShape::new("TemplateRef"));

@@ -4,7 +4,7 @@ use crate::resource::{JavaScriptResourceRef, ResourceAttributeInput};
 use miva_core::__private as rt;
 
 /// An edit of a JavaScript resource. Its type cannot be changed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct JavaScriptResourceChange(rt::Params);
 
@@ -13,89 +13,101 @@ impl JavaScriptResourceChange {
     ///
     /// `resource`: Sent as `JavaScriptResource_ID` or `JavaScriptResource_Code`.
     pub fn new(resource: JavaScriptResourceRef) -> Self {
-        Self(rt::Params::new().with(
-            rt::Param::new("resource").keys(&[&["JavaScriptResource_ID"], &["JavaScriptResource_Code"]]),
-            rt::Value::of(resource),
-        ))
+        Self(rt::Params::new().set(PARAMS, "resource", rt::Value::of(resource)))
     }
 
     /// The whole new contents. Only for inline and local resources. Sets `Source`.
     #[doc(alias = "Source")]
     pub fn source(self, value: impl Into<Vec<u8>>) -> Self {
-        Self(self.0.with(rt::Param::new("Source"), rt::Value::bytes(value)))
+        Self(self.0.set(PARAMS, "Source", rt::Value::bytes(value)))
     }
 
-    /// A new path or address. A local file is copied there, and the old one stays. Sets `File_Path`.
+    /// A new path or address. A local file is copied there, and the old one stays. Sets `File_Path`. The store
+    /// cuts text after 254 bytes.
     #[doc(alias = "File_Path")]
     pub fn file_path(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("File_Path"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "File_Path", rt::Value::text(value)))
     }
 
     /// A new path, to which the store adds the branch's folder. Refused together with `File_Path`. Sets
-    /// `Branchless_File_Path`. Not blank.
+    /// `Branchless_File_Path`. Not blank. The store cuts text after 254 bytes.
     #[doc(alias = "Branchless_File_Path")]
     pub fn branchless_file_path(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Branchless_File_Path").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Branchless_File_Path", rt::Value::text(value)))
     }
 
     /// Loads the resource on every page. Sets `Global`.
     #[doc(alias = "Global")]
     pub fn global(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Global"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Global", rt::Value::of(value)))
     }
 
     /// Sets `Active`.
     #[doc(alias = "Active")]
     pub fn active(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Active"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Active", rt::Value::of(value)))
     }
 
     /// The module that supplies it. Ignored unless it is a module's resource. Sets `Module_Code`. Not blank.
     /// Needs `Module_Data`.
     #[doc(alias = "Module_Code")]
     pub fn module_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Module_Code").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Module_Code", rt::Value::text(value)))
     }
 
     /// Tells that module which resource is meant. Sets `Module_Data`. Not blank. At most 100 bytes. Needs
     /// `Module_Code`.
     #[doc(alias = "Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Module_Data").not_blank().max_len(100), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Module_Data", rt::Value::text(value)))
     }
 
     /// Replaces all attributes of the resource's HTML tag. Sets `Attributes`.
     #[doc(alias = "Attributes")]
     pub fn attributes(self, value: impl IntoIterator<Item = ResourceAttributeInput>) -> Self {
-        Self(self.0.with(rt::Param::new("Attributes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Attributes", rt::Value::list(value, rt::Value::of)))
     }
 
     /// The codes of all pages that load it. Pages left out are unlinked. Sets `LinkedPages`.
     #[doc(alias = "LinkedPages")]
     pub fn linked_pages(self, value: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self(self.0.with(rt::Param::new("LinkedPages"), rt::Value::list(value, rt::Value::text)))
+        Self(self.0.set(PARAMS, "LinkedPages", rt::Value::list(value, rt::Value::text)))
     }
 
     /// For a combined resource, the codes of all its parts, in order. Each must be a local or module resource.
     /// Sets `LinkedResources`.
     #[doc(alias = "LinkedResources")]
     pub fn linked_resources(self, value: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self(self.0.with(rt::Param::new("LinkedResources"), rt::Value::list(value, rt::Value::text)))
+        Self(self.0.set(PARAMS, "LinkedResources", rt::Value::list(value, rt::Value::text)))
     }
 
-    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank.
+    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank. The
+    /// store cuts text after 100 bytes.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Notes").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for JavaScriptResourceChange {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(
-            self.0,
-            &[rt::Rule::Needs("Module_Code", "Module_Data"), rt::Rule::Needs("Module_Data", "Module_Code")],
-        )
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("resource", rt::Type::identifier::<JavaScriptResourceRef>())
+        .required()
+        .keys(&[&["JavaScriptResource_ID"], &["JavaScriptResource_Code"]]),
+    rt::Param::of("Source", rt::Type::Bytes),
+    rt::Param::of("File_Path", rt::Type::Text).stored_len(254),
+    rt::Param::of("Branchless_File_Path", rt::Type::Text).not_blank().stored_len(254),
+    rt::Param::of("Global", rt::Type::Bool),
+    rt::Param::of("Active", rt::Type::Bool),
+    rt::Param::of("Module_Code", rt::Type::Text).not_blank(),
+    rt::Param::of("Module_Data", rt::Type::Text).not_blank().max_len(100),
+    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<ResourceAttributeInput>())),
+    rt::Param::of("LinkedPages", rt::Type::List(&rt::Type::Text)),
+    rt::Param::of("LinkedResources", rt::Type::List(&rt::Type::Text)),
+    rt::Param::of("Notes", rt::Type::Text).not_blank().stored_len(100),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("JavaScriptResourceChange")
+    .params(PARAMS)
+    .rules(&[rt::Rule::Needs("Module_Code", "Module_Data"), rt::Rule::Needs("Module_Data", "Module_Code")]);
+
+rt::input!(JavaScriptResourceChange, SHAPE);
+rt::set_if_some!(JavaScriptResourceChange);

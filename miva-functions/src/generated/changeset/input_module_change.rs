@@ -7,7 +7,7 @@ use miva_core::{__private as rt, Json};
 /// The store passes the data on as it is. The Flex module reads the templates and the script and style
 /// sources in it as binary: they must be base64 if the request carries `X-Miva-API-Binary-Encoding:
 /// base64`, and plain text otherwise.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ModuleChange(rt::Params);
 
@@ -28,16 +28,18 @@ impl ModuleChange {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("Module_Code").not_blank(), rt::Value::text(code))
-                .with(rt::Param::new("Module_Operation").not_blank(), rt::Value::text(operation))
-                .with(rt::Param::new("Module_Data"), rt::Value::map(data, rt::Value::json)),
+                .set(PARAMS, "Module_Code", rt::Value::text(code))
+                .set(PARAMS, "Module_Operation", rt::Value::text(operation))
+                .set(PARAMS, "Module_Data", rt::Value::map(data, rt::Value::json)),
         )
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for ModuleChange {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Module_Code", rt::Type::Text).required().not_blank(),
+    rt::Param::of("Module_Operation", rt::Type::Text).required().not_blank(),
+    rt::Param::of("Module_Data", rt::Type::Map(&rt::Type::Json)).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("ModuleChange").params(PARAMS);
+
+rt::input!(ModuleChange, SHAPE);

@@ -5,7 +5,7 @@ use miva_core::{__private as rt, Json};
 
 /// A new version of a managed property. Whichever of source, settings and image is left out stays as it
 /// is.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PropertyChange(rt::Params);
 
@@ -15,49 +15,59 @@ impl PropertyChange {
     /// `property`: Sent as `Property_ID` or `Property_Code` or `Product_ID` or `Product_Code` or `Category_ID`
     /// or `Category_Code`.
     pub fn new(property: PropertyRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("property"), rt::Value::of(property)))
+        Self(rt::Params::new().set(PARAMS, "property", rt::Value::of(property)))
     }
 
     /// Required unless the property is named by its id. Sets `Property_Type`. Not blank.
     #[doc(alias = "Property_Type")]
     pub fn property_type(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Property_Type").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Property_Type", rt::Value::text(value)))
     }
 
     /// The whole new code of the property's template. Refused if it has none. Sets `Source`.
     #[doc(alias = "Source")]
     pub fn source(self, value: impl Into<Vec<u8>>) -> Self {
-        Self(self.0.with(rt::Param::new("Source"), rt::Value::bytes(value)))
+        Self(self.0.set(PARAMS, "Source", rt::Value::bytes(value)))
     }
 
     /// Replaces all of the property's settings. Sets `Settings`.
     #[doc(alias = "Settings")]
     pub fn settings(self, value: impl Into<Json>) -> Self {
-        Self(self.0.with(rt::Param::new("Settings"), rt::Value::json(value)))
+        Self(self.0.set(PARAMS, "Settings", rt::Value::json(value)))
     }
 
     /// An image that the store already has, or 0 for none. Wins over `Image`. Sets `Image_ID`.
     #[doc(alias = "Image_ID")]
     pub fn image_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Image_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Image_ID", rt::Value::of(value)))
     }
 
     /// The path of an image that the store already has, or empty for none. Sets `Image`.
     #[doc(alias = "Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Image"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Image", rt::Value::text(value)))
     }
 
-    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank.
+    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank. The
+    /// store cuts text after 100 bytes.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Notes").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for PropertyChange {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[rt::Rule::OneRequired(&["Source", "Settings", "Image_ID", "Image"])])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("property", rt::Type::identifier::<PropertyRef>()).required(),
+    rt::Param::of("Property_Type", rt::Type::Text).not_blank(),
+    rt::Param::of("Source", rt::Type::Bytes),
+    rt::Param::of("Settings", rt::Type::Json),
+    rt::Param::of("Image_ID", rt::Type::Int),
+    rt::Param::of("Image", rt::Type::Text),
+    rt::Param::of("Notes", rt::Type::Text).not_blank().stored_len(100),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("PropertyChange")
+    .params(PARAMS)
+    .rules(&[rt::Rule::OneRequired(&["Source", "Settings", "Image_ID", "Image"])]);
+
+rt::input!(PropertyChange, SHAPE);
+rt::set_if_some!(PropertyChange);

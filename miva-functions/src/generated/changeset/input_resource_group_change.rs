@@ -5,7 +5,7 @@ use miva_core::__private as rt;
 
 /// New members for a resource group. A list that is set replaces the old one; a list left out stays as it
 /// is.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ResourceGroupChange(rt::Params);
 
@@ -14,25 +14,28 @@ impl ResourceGroupChange {
     ///
     /// `group`: Sent as `ResourceGroup_ID` or `ResourceGroup_Code`.
     pub fn new(group: ResourceGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("group"), rt::Value::of(group)))
+        Self(rt::Params::new().set(PARAMS, "group", rt::Value::of(group)))
     }
 
     /// The codes of all its CSS resources, in order. Sets `LinkedCSSResources`.
     #[doc(alias = "LinkedCSSResources")]
     pub fn linked_css_resources(self, value: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self(self.0.with(rt::Param::new("LinkedCSSResources"), rt::Value::list(value, rt::Value::text)))
+        Self(self.0.set(PARAMS, "LinkedCSSResources", rt::Value::list(value, rt::Value::text)))
     }
 
     /// The codes of all its JavaScript resources, in order. Sets `LinkedJavaScriptResources`.
     #[doc(alias = "LinkedJavaScriptResources")]
     pub fn linked_javascript_resources(self, value: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self(self.0.with(rt::Param::new("LinkedJavaScriptResources"), rt::Value::list(value, rt::Value::text)))
+        Self(self.0.set(PARAMS, "LinkedJavaScriptResources", rt::Value::list(value, rt::Value::text)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for ResourceGroupChange {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("group", rt::Type::identifier::<ResourceGroupRef>()).required(),
+    rt::Param::of("LinkedCSSResources", rt::Type::List(&rt::Type::Text)),
+    rt::Param::of("LinkedJavaScriptResources", rt::Type::List(&rt::Type::Text)),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("ResourceGroupChange").params(PARAMS);
+
+rt::input!(ResourceGroupChange, SHAPE);
+rt::set_if_some!(ResourceGroupChange);

@@ -4,7 +4,7 @@ use crate::changeset::TemplateRef;
 use miva_core::{__private as rt, Json};
 
 /// A new version of a template. Whichever of source and settings is left out stays as it is.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct TemplateChange(rt::Params);
 
@@ -13,31 +13,37 @@ impl TemplateChange {
     ///
     /// `template`: Sent as `Template_ID` or `Template_Filename`.
     pub fn new(template: TemplateRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("template"), rt::Value::of(template)))
+        Self(rt::Params::new().set(PARAMS, "template", rt::Value::of(template)))
     }
 
     /// The template's whole new code. Sets `Source`.
     #[doc(alias = "Source")]
     pub fn source(self, value: impl Into<Vec<u8>>) -> Self {
-        Self(self.0.with(rt::Param::new("Source"), rt::Value::bytes(value)))
+        Self(self.0.set(PARAMS, "Source", rt::Value::bytes(value)))
     }
 
     /// Replaces all of the template's settings. Sets `Settings`.
     #[doc(alias = "Settings")]
     pub fn settings(self, value: impl Into<Json>) -> Self {
-        Self(self.0.with(rt::Param::new("Settings"), rt::Value::json(value)))
+        Self(self.0.set(PARAMS, "Settings", rt::Value::json(value)))
     }
 
-    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank.
+    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank. The
+    /// store cuts text after 100 bytes.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Notes").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for TemplateChange {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[rt::Rule::OneRequired(&["Source", "Settings"])])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("template", rt::Type::identifier::<TemplateRef>()).required(),
+    rt::Param::of("Source", rt::Type::Bytes),
+    rt::Param::of("Settings", rt::Type::Json),
+    rt::Param::of("Notes", rt::Type::Text).not_blank().stored_len(100),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::input("TemplateChange").params(PARAMS).rules(&[rt::Rule::OneRequired(&["Source", "Settings"])]);
+
+rt::input!(TemplateChange, SHAPE);
+rt::set_if_some!(TemplateChange);

@@ -2,10 +2,9 @@
 
 use miva_core::{__private as rt, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ChangesetField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ChangesetField(&'static rt::SearchField);
 
 impl ChangesetField {
     /// Searches `id`.
@@ -25,6 +24,12 @@ impl ChangesetField {
     pub const TAG: rt::Field<Self, String> = rt::Field::new("formatted_tags").once();
 }
 
+rt::query!(
+    ChangesetField,
+    [ID, BRANCH_ID, USER_ID, DTSTAMP, NOTES, USER_NAME, TAG],
+    rt::QueryNames::NONE.sorts::<ChangesetSort>()
+);
+
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -43,15 +48,14 @@ pub enum ChangesetSort {
     UserName,
 }
 
-impl From<ChangesetSort> for rt::Sort<ChangesetField> {
-    fn from(value: ChangesetSort) -> Self {
-        match value {
-            ChangesetSort::Id => Self::new("id"),
-            ChangesetSort::BranchId => Self::new("branch_id"),
-            ChangesetSort::UserId => Self::new("user_id"),
-            ChangesetSort::Dtstamp => Self::new("dtstamp"),
-            ChangesetSort::Notes => Self::new("notes"),
-            ChangesetSort::UserName => Self::new("user_name"),
-        }
-    }
-}
+rt::choices!(
+    ChangesetSort {
+        Id: "id",
+        BranchId: "branch_id",
+        UserId: "user_id",
+        Dtstamp: "dtstamp",
+        Notes: "notes",
+        UserName: "user_name"
+    },
+    Sort<ChangesetField>
+);

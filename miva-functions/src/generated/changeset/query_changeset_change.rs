@@ -3,10 +3,9 @@
 use crate::changeset::ChangeType;
 use miva_core::__private as rt;
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ChangesetChangeField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ChangesetChangeField(&'static rt::SearchField);
 
 impl ChangesetChangeField {
     /// Searches `item_id`.
@@ -23,6 +22,12 @@ impl ChangesetChangeField {
     /// Searches `item_change_type`.
     pub const ITEM_CHANGE_TYPE: rt::Field<Self, ChangeType, rt::OnlyEq> = rt::Field::new("item_change_type");
 }
+
+rt::query!(
+    ChangesetChangeField,
+    [ITEM_ID, ITEM_USER_ID, ITEM_USER_NAME, ITEM_VERSION_ID, ITEM_IDENTIFIER, ITEM_CHANGE_TYPE],
+    rt::QueryNames::NONE.sorts::<ChangesetChangeSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -44,16 +49,15 @@ pub enum ChangesetChangeSort {
     ItemType,
 }
 
-impl From<ChangesetChangeSort> for rt::Sort<ChangesetChangeField> {
-    fn from(value: ChangesetChangeSort) -> Self {
-        match value {
-            ChangesetChangeSort::ItemId => Self::new("item_id"),
-            ChangesetChangeSort::ItemUserId => Self::new("item_user_id"),
-            ChangesetChangeSort::ItemUserName => Self::new("item_user_name"),
-            ChangesetChangeSort::ItemVersionId => Self::new("item_version_id"),
-            ChangesetChangeSort::ItemIdentifier => Self::new("item_identifier"),
-            ChangesetChangeSort::ItemChangeType => Self::new("item_change_type"),
-            ChangesetChangeSort::ItemType => Self::new("item_type"),
-        }
-    }
-}
+rt::choices!(
+    ChangesetChangeSort {
+        ItemId: "item_id",
+        ItemUserId: "item_user_id",
+        ItemUserName: "item_user_name",
+        ItemVersionId: "item_version_id",
+        ItemIdentifier: "item_identifier",
+        ItemChangeType: "item_change_type",
+        ItemType: "item_type"
+    },
+    Sort<ChangesetChangeField>
+);

@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the business accounts assigned to a coupon, those that are not, or both.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`BusinessAccountField`](crate::business_account::BusinessAccountField). Sort by [`BusinessAccountSort`](crate::business_account::BusinessAccountSort).
 /// A stream pages by offset, so a change meanwhile can skip or repeat a row.
 ///
 /// Grant `CouponBusinessAccountList_Load_Query` to the token. It only reads.
 #[doc(alias = "CouponBusinessAccountList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CouponBusinessAccountListLoadQuery(rt::Params);
 
@@ -20,27 +22,37 @@ impl CouponBusinessAccountListLoadQuery {
     ///
     /// `coupon`: Sent as `Coupon_ID` or `Edit_Coupon`.
     pub fn new(coupon: CouponRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("coupon"), rt::Value::of(coupon)))
+        Self(rt::Params::new().set(PARAMS, "coupon", rt::Value::of(coupon)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("coupon", rt::Type::identifier::<CouponRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("CouponBusinessAccountList_Load_Query").params(PARAMS).query::<BusinessAccountField>().paged();
+
+rt::request!(CouponBusinessAccountListLoadQuery, SHAPE);
+rt::set_if_some!(CouponBusinessAccountListLoadQuery);
 rt::query_methods!(CouponBusinessAccountListLoadQuery, BusinessAccountField, paged);
 
 impl rt::Function for CouponBusinessAccountListLoadQuery {
     type Response = CouponBusinessAccountListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CouponBusinessAccountList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CouponBusinessAccountList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Lets a business account's customers redeem a coupon, or withdraws that. It matters only while the
 /// coupon's scope is specific customers.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `CouponBusinessAccount_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly.
 #[doc(alias = "CouponBusinessAccount_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CouponBusinessAccountUpdateAssigned(rt::Params);
 
@@ -25,16 +27,25 @@ impl CouponBusinessAccountUpdateAssigned {
     pub fn new(coupon: CouponRef, business_account: BusinessAccountRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("coupon"), rt::Value::of(coupon))
-                .with(rt::Param::new("business_account"), rt::Value::of(business_account))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "coupon", rt::Value::of(coupon))
+                .set(PARAMS, "business_account", rt::Value::of(business_account))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("coupon", rt::Type::identifier::<CouponRef>()).required(),
+    rt::Param::of("business_account", rt::Type::identifier::<BusinessAccountRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CouponBusinessAccount_Update_Assigned").params(PARAMS);
+
+rt::request!(CouponBusinessAccountUpdateAssigned, SHAPE);
+
 impl rt::Function for CouponBusinessAccountUpdateAssigned {
     type Response = CouponBusinessAccountUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CouponBusinessAccount_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("CouponBusinessAccount_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

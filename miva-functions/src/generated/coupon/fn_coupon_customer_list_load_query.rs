@@ -7,13 +7,15 @@ use miva_core::{__private as rt, Extra};
 /// Lists the customers assigned to a coupon, those who are not, or both. Assignment through a business
 /// account does not count here.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CustomerField`](crate::customer::CustomerField). Sort by [`CustomerSort`](crate::customer::CustomerSort).
 /// Include [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
 /// Grant `CouponCustomerList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "CouponCustomerList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CouponCustomerListLoadQuery(rt::Params);
 
@@ -22,27 +24,37 @@ impl CouponCustomerListLoadQuery {
     ///
     /// `coupon`: Sent as `Coupon_ID` or `Edit_Coupon`.
     pub fn new(coupon: CouponRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("coupon"), rt::Value::of(coupon)))
+        Self(rt::Params::new().set(PARAMS, "coupon", rt::Value::of(coupon)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("coupon", rt::Type::identifier::<CouponRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("CouponCustomerList_Load_Query").params(PARAMS).query::<CustomerField>().paged();
+
+rt::request!(CouponCustomerListLoadQuery, SHAPE);
+rt::set_if_some!(CouponCustomerListLoadQuery);
 rt::query_methods!(CouponCustomerListLoadQuery, CustomerField, paged);
 
 impl rt::Function for CouponCustomerListLoadQuery {
     type Response = CouponCustomerListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CouponCustomerList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CouponCustomerList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

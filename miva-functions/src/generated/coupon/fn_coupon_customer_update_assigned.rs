@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Lets a customer redeem a coupon, or withdraws that. It matters only while the coupon's scope is
 /// specific customers.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `CouponCustomer_Update_Assigned` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "CouponCustomer_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CouponCustomerUpdateAssigned(rt::Params);
 
@@ -25,16 +27,25 @@ impl CouponCustomerUpdateAssigned {
     pub fn new(coupon: CouponRef, customer: CustomerRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("coupon"), rt::Value::of(coupon))
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "coupon", rt::Value::of(coupon))
+                .set(PARAMS, "customer", rt::Value::of(customer))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("coupon", rt::Type::identifier::<CouponRef>()).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CouponCustomer_Update_Assigned").params(PARAMS);
+
+rt::request!(CouponCustomerUpdateAssigned, SHAPE);
+
 impl rt::Function for CouponCustomerUpdateAssigned {
     type Response = CouponCustomerUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CouponCustomer_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("CouponCustomer_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,9 +7,11 @@ use miva_core::{__private as rt, Extra, Timestamp};
 ///
 /// A coupon has no discount of its own: it gives those of the price groups assigned to it.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-PGR-JSN-00019`) or `Error::is_already_exists`.
+///
 /// Grant `Coupon_Insert` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Coupon_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CouponInsert(rt::Params);
 
@@ -18,61 +20,80 @@ impl CouponInsert {
     ///
     /// `code`: What the shopper types. Must be unused. Sent as `Code`. Not blank. At most 50 bytes.
     pub fn new(code: impl Into<String>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Code").code().not_blank().max_len(50), rt::Value::text(code)))
+        Self(rt::Params::new().set(PARAMS, "Code", rt::Value::text(code)))
     }
 
     /// A price group to assign at once. Sets `PriceGroup_ID`.
     #[doc(alias = "PriceGroup_ID")]
     pub fn price_group_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("PriceGroup_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "PriceGroup_ID", rt::Value::of(value)))
     }
 
-    /// Sets `Description`.
+    /// Sets `Description`. The store cuts text after 254 bytes.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Description"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))
     }
 
     /// Who may redeem the coupon. Sets `CustomerScope`.
     #[doc(alias = "CustomerScope")]
     pub fn customer_scope(self, value: CouponCustomerScope) -> Self {
-        Self(self.0.with(rt::Param::new("CustomerScope"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomerScope", rt::Value::of(value)))
     }
 
     /// When the coupon becomes valid; not after its end. The Unix epoch means no limit. Sets `DateTime_Start`.
     #[doc(alias = "DateTime_Start")]
     pub fn start(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("DateTime_Start"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "DateTime_Start", rt::Value::of(value)))
     }
 
     /// When the coupon expires. The Unix epoch means never. Sets `DateTime_End`.
     #[doc(alias = "DateTime_End")]
     pub fn end(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("DateTime_End"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "DateTime_End", rt::Value::of(value)))
     }
 
     /// How often it may be redeemed in all, or 0 for no limit. Sets `Max_Use`. At least 0.
     #[doc(alias = "Max_Use")]
     pub fn max_uses(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Max_Use").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Max_Use", rt::Value::of(value)))
     }
 
     /// How often one shopper may redeem it, or 0 for no limit. Sets `Max_Per`. At least 0.
     #[doc(alias = "Max_Per")]
     pub fn max_uses_per_shopper(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Max_Per").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Max_Per", rt::Value::of(value)))
     }
 
     /// Sets `Active`.
     #[doc(alias = "Active")]
     pub fn active(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Active"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Active", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Code", rt::Type::Text).required().code().not_blank().max_len(50),
+    rt::Param::of("PriceGroup_ID", rt::Type::Int),
+    rt::Param::of("Description", rt::Type::Text).stored_len(254),
+    rt::Param::of("CustomerScope", rt::Type::TextEnum),
+    rt::Param::of("DateTime_Start", rt::Type::Time),
+    rt::Param::of("DateTime_End", rt::Type::Time),
+    rt::Param::of("Max_Use", rt::Type::Int).min(0),
+    rt::Param::of("Max_Per", rt::Type::Int).min(0),
+    rt::Param::of("Active", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Coupon_Insert").params(PARAMS);
+
+rt::request!(CouponInsert, SHAPE);
+rt::set_if_some!(CouponInsert);
+
 impl rt::Function for CouponInsert {
     type Response = CouponInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Coupon_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("Coupon_Insert")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-PGR-JSN-00019")])
+        .already_exists(&[rt::Wording::message("already exists").with_field("Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

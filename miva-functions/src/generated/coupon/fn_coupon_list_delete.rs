@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra, ListWarning};
 ///
 /// Grant `CouponList_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "CouponList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CouponListDelete(rt::Params);
 
@@ -18,14 +18,19 @@ impl CouponListDelete {
     /// Takes the required parameters.
     ///
     /// `ids`: Sent as `Coupon_IDs`.
-    pub fn new(ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Coupon_IDs"), rt::Value::list(ids, rt::Value::of)))
+    pub fn new<Id>(ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "Coupon_IDs", rt::Value::ids(ids)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Coupon_IDs", rt::Type::List(&rt::Type::Int)).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("CouponList_Delete").params(PARAMS);
+
+rt::request!(CouponListDelete, SHAPE);
+
 impl rt::Function for CouponListDelete {
     type Response = CouponListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CouponList_Delete").processed("Coupon_IDs");
+    const INFO: &'static rt::Info = &rt::Info::write("CouponList_Delete").shape(SHAPE).processed("Coupon_IDs");
     fn params(&self) -> &rt::Params {
         &self.0
     }

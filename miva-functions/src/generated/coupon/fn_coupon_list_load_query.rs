@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `CouponList_Load_Query` to the token. It only reads.
 #[doc(alias = "CouponList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct CouponListLoadQuery(rt::Params);
 
@@ -21,11 +21,15 @@ impl CouponListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("CouponList_Load_Query").query::<CouponField>().paged();
+
+rt::request!(CouponListLoadQuery, SHAPE);
+rt::set_if_some!(CouponListLoadQuery);
 rt::query_methods!(CouponListLoadQuery, CouponField, paged);
 
 impl rt::Function for CouponListLoadQuery {
     type Response = CouponListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CouponList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CouponList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

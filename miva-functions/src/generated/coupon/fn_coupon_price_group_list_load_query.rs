@@ -7,12 +7,14 @@ use miva_core::{__private as rt, Extra};
 /// Lists the price groups that a coupon gives, those it does not, or both. Legacy groups, which have no
 /// module, never appear.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`PriceGroupField`](crate::price_group::PriceGroupField). Sort by [`PriceGroupSort`](crate::price_group::PriceGroupSort).
 /// A stream pages by id, unless it is sorted otherwise.
 ///
 /// Grant `CouponPriceGroupList_Load_Query` to the token. It only reads.
 #[doc(alias = "CouponPriceGroupList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CouponPriceGroupListLoadQuery(rt::Params);
 
@@ -21,27 +23,37 @@ impl CouponPriceGroupListLoadQuery {
     ///
     /// `coupon`: Sent as `Coupon_ID` or `Edit_Coupon`.
     pub fn new(coupon: CouponRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("coupon"), rt::Value::of(coupon)))
+        Self(rt::Params::new().set(PARAMS, "coupon", rt::Value::of(coupon)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("coupon", rt::Type::identifier::<CouponRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("CouponPriceGroupList_Load_Query").params(PARAMS).query::<PriceGroupField>().paged();
+
+rt::request!(CouponPriceGroupListLoadQuery, SHAPE);
+rt::set_if_some!(CouponPriceGroupListLoadQuery);
 rt::query_methods!(CouponPriceGroupListLoadQuery, PriceGroupField, paged);
 
 impl rt::Function for CouponPriceGroupListLoadQuery {
     type Response = CouponPriceGroupListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CouponPriceGroupList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CouponPriceGroupList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

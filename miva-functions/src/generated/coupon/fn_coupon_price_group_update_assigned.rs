@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Makes a coupon give a price group's discount, or stop giving it.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `CouponPriceGroup_Update_Assigned` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "CouponPriceGroup_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CouponPriceGroupUpdateAssigned(rt::Params);
 
@@ -24,16 +26,25 @@ impl CouponPriceGroupUpdateAssigned {
     pub fn new(coupon: CouponRef, price_group: PriceGroupRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("coupon"), rt::Value::of(coupon))
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "coupon", rt::Value::of(coupon))
+                .set(PARAMS, "price_group", rt::Value::of(price_group))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("coupon", rt::Type::identifier::<CouponRef>()).required(),
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CouponPriceGroup_Update_Assigned").params(PARAMS);
+
+rt::request!(CouponPriceGroupUpdateAssigned, SHAPE);
+
 impl rt::Function for CouponPriceGroupUpdateAssigned {
     type Response = CouponPriceGroupUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CouponPriceGroup_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("CouponPriceGroup_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Changes a coupon. Whatever is not set keeps its value.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Coupon_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Coupon_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CouponUpdate(rt::Params);
 
@@ -16,61 +18,79 @@ impl CouponUpdate {
     ///
     /// `coupon`: Sent as `Coupon_ID` or `Edit_Coupon`.
     pub fn new(coupon: CouponRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("coupon"), rt::Value::of(coupon)))
+        Self(rt::Params::new().set(PARAMS, "coupon", rt::Value::of(coupon)))
     }
 
     /// Renames the coupon. Must be unused. Sets `Code`. Not blank. At most 50 bytes.
     #[doc(alias = "Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Code").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
-    /// Sets `Description`.
+    /// Sets `Description`. The store cuts text after 254 bytes.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Description"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))
     }
 
     /// Who may redeem the coupon. Sets `CustomerScope`.
     #[doc(alias = "CustomerScope")]
     pub fn customer_scope(self, value: CouponCustomerScope) -> Self {
-        Self(self.0.with(rt::Param::new("CustomerScope"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomerScope", rt::Value::of(value)))
     }
 
     /// When the coupon becomes valid; not after its end. The Unix epoch means no limit. Sets `DateTime_Start`.
     #[doc(alias = "DateTime_Start")]
     pub fn start(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("DateTime_Start"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "DateTime_Start", rt::Value::of(value)))
     }
 
     /// When the coupon expires. The Unix epoch means never. Sets `DateTime_End`.
     #[doc(alias = "DateTime_End")]
     pub fn end(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("DateTime_End"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "DateTime_End", rt::Value::of(value)))
     }
 
     /// How often it may be redeemed in all, or 0 for no limit. Sets `Max_Use`. At least 0.
     #[doc(alias = "Max_Use")]
     pub fn max_uses(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Max_Use").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Max_Use", rt::Value::of(value)))
     }
 
     /// How often one shopper may redeem it, or 0 for no limit. Sets `Max_Per`. At least 0.
     #[doc(alias = "Max_Per")]
     pub fn max_uses_per_shopper(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Max_Per").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Max_Per", rt::Value::of(value)))
     }
 
     /// Sets `Active`.
     #[doc(alias = "Active")]
     pub fn active(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Active"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Active", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("coupon", rt::Type::identifier::<CouponRef>()).required(),
+    rt::Param::of("Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Description", rt::Type::Text).stored_len(254),
+    rt::Param::of("CustomerScope", rt::Type::TextEnum),
+    rt::Param::of("DateTime_Start", rt::Type::Time),
+    rt::Param::of("DateTime_End", rt::Type::Time),
+    rt::Param::of("Max_Use", rt::Type::Int).min(0),
+    rt::Param::of("Max_Per", rt::Type::Int).min(0),
+    rt::Param::of("Active", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Coupon_Update").params(PARAMS);
+
+rt::request!(CouponUpdate, SHAPE);
+rt::set_if_some!(CouponUpdate);
+
 impl rt::Function for CouponUpdate {
     type Response = CouponUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Coupon_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("Coupon_Update")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -14,10 +14,15 @@ use miva_core::{__private as rt, Extra};
 /// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
 /// line.
 ///
+/// **A refusal may have changed data.** The coupon may have been applied or removed all the same: removal
+/// ends in an error if the order's customer or billing email has changed since.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `OrderCoupon_Update_Assigned` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.00.00.
 #[doc(alias = "OrderCoupon_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderCouponUpdateAssigned(rt::Params);
 
@@ -32,16 +37,30 @@ impl OrderCouponUpdateAssigned {
     pub fn new(order_id: i64, coupon: CouponRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("coupon"), rt::Value::of(coupon))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "Order_ID", rt::Value::of(order_id))
+                .set(PARAMS, "coupon", rt::Value::of(coupon))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("coupon", rt::Type::identifier::<CouponRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderCoupon_Update_Assigned").params(PARAMS);
+
+rt::request!(OrderCouponUpdateAssigned, SHAPE);
+
 impl rt::Function for OrderCouponUpdateAssigned {
     type Response = OrderCouponUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderCoupon_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderCoupon_Update_Assigned")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "The coupon may have been applied or removed all the same: removal ends in an error if the order's customer or billing email has changed since.",
+        )
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

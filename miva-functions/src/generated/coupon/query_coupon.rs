@@ -3,10 +3,9 @@
 use crate::coupon::CouponCustomerScope;
 use miva_core::{__private as rt, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CouponField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CouponField(&'static rt::SearchField);
 
 impl CouponField {
     /// Searches `id`.
@@ -30,6 +29,12 @@ impl CouponField {
     /// How often it has been redeemed. Searches `use_count`.
     pub const USE_COUNT: rt::Field<Self, i64> = rt::Field::new("use_count");
 }
+
+rt::query!(
+    CouponField,
+    [ID, CODE, DESCRIP, CUSTSCOPE, DT_START, DT_END, MAX_USE, MAX_PER, ACTIVE, USE_COUNT],
+    rt::QueryNames::NONE.sorts::<CouponSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -57,19 +62,18 @@ pub enum CouponSort {
     UseCount,
 }
 
-impl From<CouponSort> for rt::Sort<CouponField> {
-    fn from(value: CouponSort) -> Self {
-        match value {
-            CouponSort::Id => Self::new("id"),
-            CouponSort::Code => Self::new("code"),
-            CouponSort::Descrip => Self::new("descrip"),
-            CouponSort::Custscope => Self::new("custscope"),
-            CouponSort::DtStart => Self::new("dt_start"),
-            CouponSort::DtEnd => Self::new("dt_end"),
-            CouponSort::MaxUse => Self::new("max_use"),
-            CouponSort::MaxPer => Self::new("max_per"),
-            CouponSort::Active => Self::new("active"),
-            CouponSort::UseCount => Self::new("use_count"),
-        }
-    }
-}
+rt::choices!(
+    CouponSort {
+        Id: "id",
+        Code: "code",
+        Descrip: "descrip",
+        Custscope: "custscope",
+        DtStart: "dt_start",
+        DtEnd: "dt_end",
+        MaxUse: "max_use",
+        MaxPer: "max_per",
+        Active: "active",
+        UseCount: "use_count"
+    },
+    Sort<CouponField>
+);

@@ -8,10 +8,12 @@ use miva_core::{__private as rt, Extra};
 /// Deleting the default shipping or billing address blanks those fields of the customer. An address that
 /// an active subscription uses is refused; other subscriptions lose their address.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00042`).
+///
 /// Grant `CustomerAddress_Delete` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "CustomerAddress_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerAddressDelete(rt::Params);
 
@@ -22,17 +24,26 @@ impl CustomerAddressDelete {
     ///
     /// `address_id`: Sent as `Address_ID`.
     pub fn new(customer: CustomerRef, address_id: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("Address_ID"), rt::Value::of(address_id)),
-        )
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)).set(
+            PARAMS,
+            "Address_ID",
+            rt::Value::of(address_id),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Address_ID", rt::Type::Int).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CustomerAddress_Delete").params(PARAMS);
+
+rt::request!(CustomerAddressDelete, SHAPE);
+
 impl rt::Function for CustomerAddressDelete {
     type Response = CustomerAddressDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CustomerAddress_Delete");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("CustomerAddress_Delete").shape(SHAPE).not_found(&[rt::Wording::code("MER-CUS-JSN-00042")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -12,10 +12,14 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// The store may stop before the end of `CustomerAddress_IDs`. `Client::send` then fails with the ids that
 /// are left, and `Client::finish` goes on until all are handled.
 ///
+/// **A refusal may have changed data.** The addresses that the error does not name have been deleted.
+///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `CustomerAddressList_Delete` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "CustomerAddressList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerAddressListDelete(rt::Params);
 
@@ -25,18 +29,29 @@ impl CustomerAddressListDelete {
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     ///
     /// `address_ids`: Sent as `CustomerAddress_IDs`.
-    pub fn new(customer: CustomerRef, address_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("CustomerAddress_IDs"), rt::Value::list(address_ids, rt::Value::of)),
-        )
+    pub fn new<Id>(customer: CustomerRef, address_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)).set(
+            PARAMS,
+            "CustomerAddress_IDs",
+            rt::Value::ids(address_ids),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("CustomerAddress_IDs", rt::Type::List(&rt::Type::Int)).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CustomerAddressList_Delete").params(PARAMS);
+
+rt::request!(CustomerAddressListDelete, SHAPE);
+
 impl rt::Function for CustomerAddressListDelete {
     type Response = CustomerAddressListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CustomerAddressList_Delete").processed("CustomerAddress_IDs");
+    const INFO: &'static rt::Info = &rt::Info::write("CustomerAddressList_Delete")
+        .shape(SHAPE)
+        .processed("CustomerAddress_IDs")
+        .refusal_leaves("The addresses that the error does not name have been deleted.");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists one customer's address book.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CustomerAddressField`]. Sort by [`CustomerAddressSort`]. A stream pages by id, unless it is
 /// sorted otherwise.
 ///
 /// Grant `CustomerAddressList_Load_Query` to the token. It only reads.
 #[doc(alias = "CustomerAddressList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerAddressListLoadQuery(rt::Params);
 
@@ -19,15 +21,21 @@ impl CustomerAddressListLoadQuery {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     pub fn new(customer: CustomerRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("customer"), rt::Value::of(customer)))
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("CustomerAddressList_Load_Query").params(PARAMS).query::<CustomerAddressField>().paged();
+
+rt::request!(CustomerAddressListLoadQuery, SHAPE);
+rt::set_if_some!(CustomerAddressListLoadQuery);
 rt::query_methods!(CustomerAddressListLoadQuery, CustomerAddressField, paged);
 
 impl rt::Function for CustomerAddressListLoadQuery {
     type Response = CustomerAddressListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CustomerAddressList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CustomerAddressList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -64,10 +72,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CustomerAddressField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CustomerAddressField(&'static rt::SearchField);
 
 impl CustomerAddressField {
     /// Searches `id`.
@@ -103,6 +110,12 @@ impl CustomerAddressField {
     /// Whether the address is a home. Searches `resdntl`.
     pub const RESDNTL: rt::Field<Self, bool> = rt::Field::new("resdntl");
 }
+
+rt::query!(
+    CustomerAddressField,
+    [ID, CUST_ID, DESCRIP, FNAME, LNAME, EMAIL, COMP, PHONE, FAX, ADDR1, ADDR2, CITY, STATE, ZIP, CNTRY, RESDNTL],
+    rt::QueryNames::NONE.sorts::<CustomerAddressSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -142,25 +155,24 @@ pub enum CustomerAddressSort {
     Resdntl,
 }
 
-impl From<CustomerAddressSort> for rt::Sort<CustomerAddressField> {
-    fn from(value: CustomerAddressSort) -> Self {
-        match value {
-            CustomerAddressSort::Id => Self::new("id"),
-            CustomerAddressSort::CustId => Self::new("cust_id"),
-            CustomerAddressSort::Descrip => Self::new("descrip"),
-            CustomerAddressSort::Fname => Self::new("fname"),
-            CustomerAddressSort::Lname => Self::new("lname"),
-            CustomerAddressSort::Email => Self::new("email"),
-            CustomerAddressSort::Comp => Self::new("comp"),
-            CustomerAddressSort::Phone => Self::new("phone"),
-            CustomerAddressSort::Fax => Self::new("fax"),
-            CustomerAddressSort::Addr1 => Self::new("addr1"),
-            CustomerAddressSort::Addr2 => Self::new("addr2"),
-            CustomerAddressSort::City => Self::new("city"),
-            CustomerAddressSort::State => Self::new("state"),
-            CustomerAddressSort::Zip => Self::new("zip"),
-            CustomerAddressSort::Cntry => Self::new("cntry"),
-            CustomerAddressSort::Resdntl => Self::new("resdntl"),
-        }
-    }
-}
+rt::choices!(
+    CustomerAddressSort {
+        Id: "id",
+        CustId: "cust_id",
+        Descrip: "descrip",
+        Fname: "fname",
+        Lname: "lname",
+        Email: "email",
+        Comp: "comp",
+        Phone: "phone",
+        Fax: "fax",
+        Addr1: "addr1",
+        Addr2: "addr2",
+        City: "city",
+        State: "state",
+        Zip: "zip",
+        Cntry: "cntry",
+        Resdntl: "resdntl"
+    },
+    Sort<CustomerAddressField>
+);

@@ -9,10 +9,13 @@ use miva_core::{__private as rt, Extra};
 /// addresses. If this is the default shipping or billing address, the customer's own fields change with
 /// it.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00070`, `MER-CUS-JSN-00038`) or
+/// `Error::is_already_exists` (`MER-CUS-JSN-00040`).
+///
 /// Grant `CustomerAddress_Update` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "CustomerAddress_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerAddressUpdate(rt::Params);
 
@@ -23,101 +26,128 @@ impl CustomerAddressUpdate {
     ///
     /// `address_id`: Sent as `Address_ID`.
     pub fn new(customer: CustomerRef, address_id: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("Address_ID"), rt::Value::of(address_id)),
-        )
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)).set(
+            PARAMS,
+            "Address_ID",
+            rt::Value::of(address_id),
+        ))
     }
 
-    /// A label for the address. Empty text resets it to the first line. Sets `Description`.
+    /// A label for the address. Empty text resets it to the first line. Sets `Description`. The store cuts
+    /// text after 254 bytes.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Description"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))
     }
 
     /// Whether the address is a home. Sets `Residential`.
     #[doc(alias = "Residential")]
     pub fn residential(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Residential"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Residential", rt::Value::of(value)))
     }
 
-    /// Sets `FirstName`.
+    /// Sets `FirstName`. The store cuts text after 50 bytes.
     #[doc(alias = "FirstName")]
     pub fn first_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("FirstName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "FirstName", rt::Value::text(value)))
     }
 
-    /// Sets `LastName`.
+    /// Sets `LastName`. The store cuts text after 50 bytes.
     #[doc(alias = "LastName")]
     pub fn last_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("LastName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "LastName", rt::Value::text(value)))
     }
 
-    /// Sets `Email`.
+    /// Sets `Email`. The store cuts text after 254 bytes.
     #[doc(alias = "Email")]
     pub fn email(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Email"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Email", rt::Value::text(value)))
     }
 
-    /// Sets `Company`.
+    /// Sets `Company`. The store cuts text after 50 bytes.
     #[doc(alias = "Company")]
     pub fn company(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Company"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Company", rt::Value::text(value)))
     }
 
-    /// Sets `Phone`.
+    /// Sets `Phone`. The store cuts text after 50 bytes.
     #[doc(alias = "Phone")]
     pub fn phone(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Phone"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Phone", rt::Value::text(value)))
     }
 
-    /// Sets `Fax`.
+    /// Sets `Fax`. The store cuts text after 50 bytes.
     #[doc(alias = "Fax")]
     pub fn fax(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Fax"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Fax", rt::Value::text(value)))
     }
 
-    /// Sets `Address1`.
+    /// Sets `Address1`. The store cuts text after 100 bytes.
     #[doc(alias = "Address1")]
     pub fn address1(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Address1"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Address1", rt::Value::text(value)))
     }
 
-    /// Sets `Address2`.
+    /// Sets `Address2`. The store cuts text after 100 bytes.
     #[doc(alias = "Address2")]
     pub fn address2(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Address2"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Address2", rt::Value::text(value)))
     }
 
-    /// Sets `City`.
+    /// Sets `City`. The store cuts text after 50 bytes.
     #[doc(alias = "City")]
     pub fn city(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("City"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "City", rt::Value::text(value)))
     }
 
-    /// Sets `State`.
+    /// Sets `State`. The store cuts text after 50 bytes.
     #[doc(alias = "State")]
     pub fn state(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("State"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "State", rt::Value::text(value)))
     }
 
-    /// Sets `Zip`.
+    /// Sets `Zip`. The store cuts text after 50 bytes.
     #[doc(alias = "Zip")]
     pub fn zip(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Zip"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Zip", rt::Value::text(value)))
     }
 
-    /// A country code, such as `US`. Sets `Country`.
+    /// A country code, such as `US`. Sets `Country`. The store cuts text after 50 bytes.
     #[doc(alias = "Country")]
     pub fn country(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Country"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Country", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Address_ID", rt::Type::Int).required(),
+    rt::Param::of("Description", rt::Type::Text).stored_len(254),
+    rt::Param::of("Residential", rt::Type::Bool),
+    rt::Param::of("FirstName", rt::Type::Text).stored_len(50),
+    rt::Param::of("LastName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Email", rt::Type::Text).stored_len(254),
+    rt::Param::of("Company", rt::Type::Text).stored_len(50),
+    rt::Param::of("Phone", rt::Type::Text).stored_len(50),
+    rt::Param::of("Fax", rt::Type::Text).stored_len(50),
+    rt::Param::of("Address1", rt::Type::Text).stored_len(100),
+    rt::Param::of("Address2", rt::Type::Text).stored_len(100),
+    rt::Param::of("City", rt::Type::Text).stored_len(50),
+    rt::Param::of("State", rt::Type::Text).stored_len(50),
+    rt::Param::of("Zip", rt::Type::Text).stored_len(50),
+    rt::Param::of("Country", rt::Type::Text).stored_len(50),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CustomerAddress_Update").params(PARAMS);
+
+rt::request!(CustomerAddressUpdate, SHAPE);
+rt::set_if_some!(CustomerAddressUpdate);
+
 impl rt::Function for CustomerAddressUpdate {
     type Response = CustomerAddressUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CustomerAddress_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("CustomerAddress_Update")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-CUS-JSN-00070"), rt::Wording::code("MER-CUS-JSN-00038")])
+        .already_exists(&[rt::Wording::code("MER-CUS-JSN-00040")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

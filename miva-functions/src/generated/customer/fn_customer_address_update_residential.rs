@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// The customer's `ship_res` does not follow, even for the default shipping address.
 /// `CustomerAddress_Update` changes both.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00070`).
+///
 /// Grant `CustomerAddress_Update_Residential` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "CustomerAddress_Update_Residential")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerAddressUpdateResidential(rt::Params);
 
@@ -21,17 +23,25 @@ impl CustomerAddressUpdateResidential {
     ///
     /// `residential`: True for a home. Sent as `Residential`.
     pub fn new(address_id: i64, residential: bool) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Address_ID"), rt::Value::of(address_id))
-                .with(rt::Param::new("Residential"), rt::Value::of(residential)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Address_ID", rt::Value::of(address_id)).set(
+            PARAMS,
+            "Residential",
+            rt::Value::of(residential),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("Address_ID", rt::Type::Int).required(), rt::Param::of("Residential", rt::Type::Bool).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("CustomerAddress_Update_Residential").params(PARAMS);
+
+rt::request!(CustomerAddressUpdateResidential, SHAPE);
+
 impl rt::Function for CustomerAddressUpdateResidential {
     type Response = CustomerAddressUpdateResidentialResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CustomerAddress_Update_Residential");
+    const INFO: &'static rt::Info = &rt::Info::write("CustomerAddress_Update_Residential")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-CUS-JSN-00070")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,7 +9,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `CustomerCreditHistory_Delete` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.00.00.
 #[doc(alias = "CustomerCreditHistory_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerCreditHistoryDelete(rt::Params);
 
@@ -18,13 +18,18 @@ impl CustomerCreditHistoryDelete {
     ///
     /// `id`: Sent as `CustomerCreditHistory_ID`.
     pub fn new(id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("CustomerCreditHistory_ID"), rt::Value::of(id)))
+        Self(rt::Params::new().set(PARAMS, "CustomerCreditHistory_ID", rt::Value::of(id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("CustomerCreditHistory_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("CustomerCreditHistory_Delete").params(PARAMS);
+
+rt::request!(CustomerCreditHistoryDelete, SHAPE);
+
 impl rt::Function for CustomerCreditHistoryDelete {
     type Response = CustomerCreditHistoryDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CustomerCreditHistory_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("CustomerCreditHistory_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

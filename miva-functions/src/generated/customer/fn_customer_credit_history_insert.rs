@@ -8,10 +8,12 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Sent twice, it moves the balance twice, even with the same transaction reference. The balance may fall
 /// below zero.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `CustomerCreditHistory_Insert` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.00.00.
 #[doc(alias = "CustomerCreditHistory_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerCreditHistoryInsert(rt::Params);
 
@@ -23,26 +25,38 @@ impl CustomerCreditHistoryInsert {
     /// `amount`: Negative to take credit away. Zero is refused. Sent as `Amount`. Up to 8 digits before the
     /// point and 2 after.
     ///
-    /// `description`: Sent as `Description`. Not blank.
+    /// `description`: Sent as `Description`. Not blank. The store cuts text after 254 bytes.
     pub fn new(customer: CustomerRef, amount: impl Into<Decimal>, description: impl Into<String>) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("Amount").digits(10, 2), rt::Value::decimal(amount))
-                .with(rt::Param::new("Description").not_blank(), rt::Value::text(description)),
+                .set(PARAMS, "customer", rt::Value::of(customer))
+                .set(PARAMS, "Amount", rt::Value::decimal(amount))
+                .set(PARAMS, "Description", rt::Value::text(description)),
         )
     }
 
-    /// A reference of your own, which can be searched as `txref`. Sets `TransactionReference`.
+    /// A reference of your own, which can be searched as `txref`. Sets `TransactionReference`. The store cuts
+    /// text after 100 bytes.
     #[doc(alias = "TransactionReference")]
     pub fn transaction_reference(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("TransactionReference"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "TransactionReference", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Amount", rt::Type::Decimal).required().digits(10, 2),
+    rt::Param::of("Description", rt::Type::Text).required().not_blank().stored_len(254),
+    rt::Param::of("TransactionReference", rt::Type::Text).stored_len(100),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CustomerCreditHistory_Insert").params(PARAMS);
+
+rt::request!(CustomerCreditHistoryInsert, SHAPE);
+rt::set_if_some!(CustomerCreditHistoryInsert);
+
 impl rt::Function for CustomerCreditHistoryInsert {
     type Response = CustomerCreditHistoryInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CustomerCreditHistory_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("CustomerCreditHistory_Insert").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

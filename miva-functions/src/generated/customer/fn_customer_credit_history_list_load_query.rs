@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 
 /// Lists the movements of one customer's store credit, by default oldest first.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CustomerCreditHistoryField`]. Sort by [`CustomerCreditHistorySort`]. A stream pages by id,
 /// unless it is sorted otherwise.
 ///
 /// Grant `CustomerCreditHistoryList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "CustomerCreditHistoryList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerCreditHistoryListLoadQuery(rt::Params);
 
@@ -19,15 +21,23 @@ impl CustomerCreditHistoryListLoadQuery {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     pub fn new(customer: CustomerRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("customer"), rt::Value::of(customer)))
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("CustomerCreditHistoryList_Load_Query")
+    .params(PARAMS)
+    .query::<CustomerCreditHistoryField>()
+    .paged();
+
+rt::request!(CustomerCreditHistoryListLoadQuery, SHAPE);
+rt::set_if_some!(CustomerCreditHistoryListLoadQuery);
 rt::query_methods!(CustomerCreditHistoryListLoadQuery, CustomerCreditHistoryField, paged);
 
 impl rt::Function for CustomerCreditHistoryListLoadQuery {
     type Response = CustomerCreditHistoryListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CustomerCreditHistoryList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CustomerCreditHistoryList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -64,16 +74,15 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CustomerCreditHistoryField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CustomerCreditHistoryField(&'static rt::SearchField);
 
 impl CustomerCreditHistoryField {
     /// Searches `id`.
     pub const ID: rt::Field<Self, i64> = rt::Field::new("id");
     /// The administrator who made the entry. Searches `user_name`.
-    pub const USER_NAME: rt::Field<Self, String> = rt::Field::new("user_name");
+    pub const USER_NAME: rt::Field<Self, String> = rt::Field::new("user_name").null_as_blank();
     /// Searches `order_id`.
     pub const ORDER_ID: rt::Field<Self, i64> = rt::Field::new("order_id");
     /// The transaction reference. Searches `txref`.
@@ -85,6 +94,12 @@ impl CustomerCreditHistoryField {
     /// When the entry was made. Searches `dtstamp`.
     pub const DTSTAMP: rt::Field<Self, Timestamp> = rt::Field::new("dtstamp");
 }
+
+rt::query!(
+    CustomerCreditHistoryField,
+    [ID, USER_NAME, ORDER_ID, TXREF, DESCRIP, AMOUNT, DTSTAMP],
+    rt::QueryNames::NONE.sorts::<CustomerCreditHistorySort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -106,16 +121,15 @@ pub enum CustomerCreditHistorySort {
     Dtstamp,
 }
 
-impl From<CustomerCreditHistorySort> for rt::Sort<CustomerCreditHistoryField> {
-    fn from(value: CustomerCreditHistorySort) -> Self {
-        match value {
-            CustomerCreditHistorySort::Id => Self::new("id"),
-            CustomerCreditHistorySort::UserName => Self::new("user_name"),
-            CustomerCreditHistorySort::OrderId => Self::new("order_id"),
-            CustomerCreditHistorySort::Txref => Self::new("txref"),
-            CustomerCreditHistorySort::Descrip => Self::new("descrip"),
-            CustomerCreditHistorySort::Amount => Self::new("amount"),
-            CustomerCreditHistorySort::Dtstamp => Self::new("dtstamp"),
-        }
-    }
-}
+rt::choices!(
+    CustomerCreditHistorySort {
+        Id: "id",
+        UserName: "user_name",
+        OrderId: "order_id",
+        Txref: "txref",
+        Descrip: "descrip",
+        Amount: "amount",
+        Dtstamp: "dtstamp"
+    },
+    Sort<CustomerCreditHistoryField>
+);

@@ -7,9 +7,11 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Their orders remain, and then belong to no customer.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Customer_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Customer_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerDelete(rt::Params);
 
@@ -18,13 +20,18 @@ impl CustomerDelete {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     pub fn new(customer: CustomerRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("customer"), rt::Value::of(customer)))
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Customer_Delete").params(PARAMS);
+
+rt::request!(CustomerDelete, SHAPE);
+
 impl rt::Function for CustomerDelete {
     type Response = CustomerDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Customer_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("Customer_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `CustomerList_Load_Query` to the token. It only reads.
 #[doc(alias = "CustomerList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct CustomerListLoadQuery(rt::Params);
 
@@ -22,11 +22,15 @@ impl CustomerListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("CustomerList_Load_Query").query::<CustomerField>().paged();
+
+rt::request!(CustomerListLoadQuery, SHAPE);
+rt::set_if_some!(CustomerListLoadQuery);
 rt::query_methods!(CustomerListLoadQuery, CustomerField, paged);
 
 impl rt::Function for CustomerListLoadQuery {
     type Response = CustomerListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CustomerList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CustomerList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,9 +9,14 @@ use miva_core::{__private as rt, CustomFields, Extra};
 /// e-mail addresses, phone numbers and postal codes that it already holds, so an old invalid one can block
 /// any change.
 ///
+/// **A refusal may have changed data.** If a module refuses a custom field's value, the other changes
+/// stand.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00062`) or `Error::is_already_exists`.
+///
 /// Grant `Customer_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Customer_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerUpdate(rt::Params);
 
@@ -20,201 +25,248 @@ impl CustomerUpdate {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     pub fn new(customer: CustomerRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("customer"), rt::Value::of(customer)))
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)))
     }
 
     /// Renames the customer. Must be unused. Sets `Customer_Login`. Not blank. At most 50 bytes.
     #[doc(alias = "Customer_Login")]
     pub fn new_login(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_Login").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_Login", rt::Value::text(value)))
     }
 
     /// The account's own e-mail address, to which password resets go. Sets `Customer_PasswordEmail`. Not
-    /// blank.
+    /// blank. The store cuts text after 254 bytes.
     #[doc(alias = "Customer_PasswordEmail")]
     pub fn password_email(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_PasswordEmail").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_PasswordEmail", rt::Value::text(value)))
     }
 
     /// Must meet the store's password rules. Sets `Customer_Password`. Not blank.
     #[doc(alias = "Customer_Password")]
     pub fn password(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_Password").not_blank().secret(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_Password", rt::Value::text(value)))
     }
 
     /// Whether the shipping address is a home. Sets `Customer_ShipResidential`.
     #[doc(alias = "Customer_ShipResidential")]
     pub fn ship_residential(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipResidential"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipResidential", rt::Value::of(value)))
     }
 
     /// Sets `Customer_Tax_Exempt`.
     #[doc(alias = "Customer_Tax_Exempt")]
     pub fn tax_exempt(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_Tax_Exempt"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Customer_Tax_Exempt", rt::Value::of(value)))
     }
 
     /// The title of the business account to move to. Empty text takes the customer out of their account. Sets
     /// `Customer_BusinessAccount`.
     #[doc(alias = "Customer_BusinessAccount")]
     pub fn business_account(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BusinessAccount"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BusinessAccount", rt::Value::text(value)))
     }
 
     /// Sets `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
-        Self(self.0.with(rt::Param::new("CustomField_Values"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
     }
 
-    /// Sets `Customer_ShipFirstName`.
+    /// Sets `Customer_ShipFirstName`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipFirstName")]
     pub fn ship_first_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipFirstName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipFirstName", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipLastName`.
+    /// Sets `Customer_ShipLastName`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipLastName")]
     pub fn ship_last_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipLastName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipLastName", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipEmail`.
+    /// Sets `Customer_ShipEmail`. The store cuts text after 254 bytes.
     #[doc(alias = "Customer_ShipEmail")]
     pub fn ship_email(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipEmail"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipEmail", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipCompany`.
+    /// Sets `Customer_ShipCompany`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipCompany")]
     pub fn ship_company(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipCompany"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipCompany", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipPhone`.
+    /// Sets `Customer_ShipPhone`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipPhone")]
     pub fn ship_phone(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipPhone"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipPhone", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipFax`.
+    /// Sets `Customer_ShipFax`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipFax")]
     pub fn ship_fax(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipFax"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipFax", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipAddress1`.
+    /// Sets `Customer_ShipAddress1`. The store cuts text after 100 bytes.
     #[doc(alias = "Customer_ShipAddress1")]
     pub fn ship_address1(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipAddress1"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipAddress1", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipAddress2`.
+    /// Sets `Customer_ShipAddress2`. The store cuts text after 100 bytes.
     #[doc(alias = "Customer_ShipAddress2")]
     pub fn ship_address2(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipAddress2"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipAddress2", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipCity`.
+    /// Sets `Customer_ShipCity`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipCity")]
     pub fn ship_city(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipCity"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipCity", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipState`.
+    /// Sets `Customer_ShipState`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipState")]
     pub fn ship_state(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipState"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipState", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipZip`.
+    /// Sets `Customer_ShipZip`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipZip")]
     pub fn ship_zip(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipZip"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipZip", rt::Value::text(value)))
     }
 
-    /// A country code, such as `US`. Sets `Customer_ShipCountry`.
+    /// A country code, such as `US`. Sets `Customer_ShipCountry`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipCountry")]
     pub fn ship_country(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ShipCountry"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_ShipCountry", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillFirstName`.
+    /// Sets `Customer_BillFirstName`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillFirstName")]
     pub fn bill_first_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillFirstName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillFirstName", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillLastName`.
+    /// Sets `Customer_BillLastName`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillLastName")]
     pub fn bill_last_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillLastName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillLastName", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillEmail`.
+    /// Sets `Customer_BillEmail`. The store cuts text after 254 bytes.
     #[doc(alias = "Customer_BillEmail")]
     pub fn bill_email(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillEmail"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillEmail", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillCompany`.
+    /// Sets `Customer_BillCompany`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillCompany")]
     pub fn bill_company(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillCompany"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillCompany", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillPhone`.
+    /// Sets `Customer_BillPhone`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillPhone")]
     pub fn bill_phone(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillPhone"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillPhone", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillFax`.
+    /// Sets `Customer_BillFax`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillFax")]
     pub fn bill_fax(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillFax"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillFax", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillAddress1`.
+    /// Sets `Customer_BillAddress1`. The store cuts text after 100 bytes.
     #[doc(alias = "Customer_BillAddress1")]
     pub fn bill_address1(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillAddress1"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillAddress1", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillAddress2`.
+    /// Sets `Customer_BillAddress2`. The store cuts text after 100 bytes.
     #[doc(alias = "Customer_BillAddress2")]
     pub fn bill_address2(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillAddress2"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillAddress2", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillCity`.
+    /// Sets `Customer_BillCity`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillCity")]
     pub fn bill_city(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillCity"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillCity", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillState`.
+    /// Sets `Customer_BillState`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillState")]
     pub fn bill_state(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillState"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillState", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillZip`.
+    /// Sets `Customer_BillZip`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillZip")]
     pub fn bill_zip(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillZip"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillZip", rt::Value::text(value)))
     }
 
-    /// A country code, such as `US`. Sets `Customer_BillCountry`.
+    /// A country code, such as `US`. Sets `Customer_BillCountry`. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillCountry")]
     pub fn bill_country(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_BillCountry"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Customer_BillCountry", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Customer_Login", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Customer_PasswordEmail", rt::Type::Text).not_blank().stored_len(254),
+    rt::Param::of("Customer_Password", rt::Type::Text).not_blank().secret(),
+    rt::Param::of("Customer_ShipResidential", rt::Type::Bool),
+    rt::Param::of("Customer_Tax_Exempt", rt::Type::Bool),
+    rt::Param::of("Customer_BusinessAccount", rt::Type::Text),
+    rt::Param::of("CustomField_Values", rt::Type::CustomFields),
+    rt::Param::of("Customer_ShipFirstName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_ShipLastName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_ShipEmail", rt::Type::Text).stored_len(254),
+    rt::Param::of("Customer_ShipCompany", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_ShipPhone", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_ShipFax", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_ShipAddress1", rt::Type::Text).stored_len(100),
+    rt::Param::of("Customer_ShipAddress2", rt::Type::Text).stored_len(100),
+    rt::Param::of("Customer_ShipCity", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_ShipState", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_ShipZip", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_ShipCountry", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_BillFirstName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_BillLastName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_BillEmail", rt::Type::Text).stored_len(254),
+    rt::Param::of("Customer_BillCompany", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_BillPhone", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_BillFax", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_BillAddress1", rt::Type::Text).stored_len(100),
+    rt::Param::of("Customer_BillAddress2", rt::Type::Text).stored_len(100),
+    rt::Param::of("Customer_BillCity", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_BillState", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_BillZip", rt::Type::Text).stored_len(50),
+    rt::Param::of("Customer_BillCountry", rt::Type::Text).stored_len(50),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Customer_Update").params(PARAMS);
+
+rt::request!(CustomerUpdate, SHAPE);
+rt::set_if_some!(CustomerUpdate);
+
 impl rt::Function for CustomerUpdate {
     type Response = CustomerUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Customer_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("Customer_Update")
+        .shape(SHAPE)
+        .refusal_leaves("If a module refuses a custom field's value, the other changes stand.")
+        .not_found(&[
+            rt::Wording::code("MER-CUS-JSN-00062"),
+            rt::Wording::message("not found").with_field("Customer_BusinessAccount"),
+            rt::Wording::message("Failed to load custom field"),
+        ])
+        .already_exists(&[rt::Wording::message("already exists").with_field("Customer_Login")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -34,3 +34,12 @@ impl rt::IntoValue for CustomerRef {
         }
     }
 }
+
+rt::identifier!(
+    CustomerRef { Id: "id", Login: "login" },
+    rt::IdentifierShape::new("CustomerRef").not_found(&[
+        rt::Wording::code("MER-CUS-JSN-00001"),
+        rt::Wording::code("MER-CUS-JSN-00002"),
+        rt::Wording::code("MER-CUS-JSN-00056")
+    ])
+);

@@ -2,10 +2,9 @@
 
 use miva_core::{__private as rt, Decimal, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CustomerField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CustomerField(&'static rt::SearchField);
 
 impl CustomerField {
     /// Searches `id`.
@@ -88,6 +87,52 @@ impl CustomerField {
     /// The title of the customer's business account. Searches `business_title`.
     pub const BUSINESS_TITLE: rt::Field<Self, String> = rt::Field::new("business_title");
 }
+
+rt::query!(
+    CustomerField,
+    [
+        ID,
+        LOGIN,
+        PW_EMAIL,
+        SHIP_RES,
+        SHIP_FNAME,
+        SHIP_LNAME,
+        SHIP_EMAIL,
+        SHIP_COMP,
+        SHIP_PHONE,
+        SHIP_FAX,
+        SHIP_ADDR1,
+        SHIP_ADDR2,
+        SHIP_CITY,
+        SHIP_STATE,
+        SHIP_ZIP,
+        SHIP_CNTRY,
+        BILL_FNAME,
+        BILL_LNAME,
+        BILL_EMAIL,
+        BILL_COMP,
+        BILL_PHONE,
+        BILL_FAX,
+        BILL_ADDR1,
+        BILL_ADDR2,
+        BILL_CITY,
+        BILL_STATE,
+        BILL_ZIP,
+        BILL_CNTRY,
+        CREDIT,
+        NOTE_COUNT,
+        DT_CREATED,
+        DT_UPDATED,
+        DT_LOGIN,
+        DT_PWCHG,
+        TAX_EXEMPT,
+        ORDER_CNT,
+        ORDER_AVG,
+        ORDER_TOT,
+        BUSINESS_TITLE
+    ],
+    rt::QueryNames::NONE.sorts::<CustomerSort>().columns::<CustomerColumn>().custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for CustomerField {}
 impl rt::SearchesCustomFields for CustomerField {}
@@ -180,53 +225,52 @@ pub enum CustomerSort {
     BillName,
 }
 
-impl From<CustomerSort> for rt::Sort<CustomerField> {
-    fn from(value: CustomerSort) -> Self {
-        match value {
-            CustomerSort::Id => Self::new("id"),
-            CustomerSort::Login => Self::new("login"),
-            CustomerSort::PwEmail => Self::new("pw_email"),
-            CustomerSort::ShipRes => Self::new("ship_res"),
-            CustomerSort::ShipFname => Self::new("ship_fname"),
-            CustomerSort::ShipLname => Self::new("ship_lname"),
-            CustomerSort::ShipEmail => Self::new("ship_email"),
-            CustomerSort::ShipComp => Self::new("ship_comp"),
-            CustomerSort::ShipPhone => Self::new("ship_phone"),
-            CustomerSort::ShipFax => Self::new("ship_fax"),
-            CustomerSort::ShipAddr1 => Self::new("ship_addr1"),
-            CustomerSort::ShipAddr2 => Self::new("ship_addr2"),
-            CustomerSort::ShipCity => Self::new("ship_city"),
-            CustomerSort::ShipState => Self::new("ship_state"),
-            CustomerSort::ShipZip => Self::new("ship_zip"),
-            CustomerSort::ShipCntry => Self::new("ship_cntry"),
-            CustomerSort::BillFname => Self::new("bill_fname"),
-            CustomerSort::BillLname => Self::new("bill_lname"),
-            CustomerSort::BillEmail => Self::new("bill_email"),
-            CustomerSort::BillComp => Self::new("bill_comp"),
-            CustomerSort::BillPhone => Self::new("bill_phone"),
-            CustomerSort::BillFax => Self::new("bill_fax"),
-            CustomerSort::BillAddr1 => Self::new("bill_addr1"),
-            CustomerSort::BillAddr2 => Self::new("bill_addr2"),
-            CustomerSort::BillCity => Self::new("bill_city"),
-            CustomerSort::BillState => Self::new("bill_state"),
-            CustomerSort::BillZip => Self::new("bill_zip"),
-            CustomerSort::BillCntry => Self::new("bill_cntry"),
-            CustomerSort::Credit => Self::new("credit"),
-            CustomerSort::NoteCount => Self::new("note_count"),
-            CustomerSort::DtCreated => Self::new("dt_created"),
-            CustomerSort::DtUpdated => Self::new("dt_updated"),
-            CustomerSort::DtLogin => Self::new("dt_login"),
-            CustomerSort::DtPwchg => Self::new("dt_pwchg"),
-            CustomerSort::TaxExempt => Self::new("tax_exempt"),
-            CustomerSort::OrderCnt => Self::new("order_cnt"),
-            CustomerSort::OrderAvg => Self::new("order_avg"),
-            CustomerSort::OrderTot => Self::new("order_tot"),
-            CustomerSort::BusinessTitle => Self::new("business_title"),
-            CustomerSort::ShipName => Self::new("ship_name"),
-            CustomerSort::BillName => Self::new("bill_name"),
-        }
-    }
-}
+rt::choices!(
+    CustomerSort {
+        Id: "id",
+        Login: "login",
+        PwEmail: "pw_email",
+        ShipRes: "ship_res",
+        ShipFname: "ship_fname",
+        ShipLname: "ship_lname",
+        ShipEmail: "ship_email",
+        ShipComp: "ship_comp",
+        ShipPhone: "ship_phone",
+        ShipFax: "ship_fax",
+        ShipAddr1: "ship_addr1",
+        ShipAddr2: "ship_addr2",
+        ShipCity: "ship_city",
+        ShipState: "ship_state",
+        ShipZip: "ship_zip",
+        ShipCntry: "ship_cntry",
+        BillFname: "bill_fname",
+        BillLname: "bill_lname",
+        BillEmail: "bill_email",
+        BillComp: "bill_comp",
+        BillPhone: "bill_phone",
+        BillFax: "bill_fax",
+        BillAddr1: "bill_addr1",
+        BillAddr2: "bill_addr2",
+        BillCity: "bill_city",
+        BillState: "bill_state",
+        BillZip: "bill_zip",
+        BillCntry: "bill_cntry",
+        Credit: "credit",
+        NoteCount: "note_count",
+        DtCreated: "dt_created",
+        DtUpdated: "dt_updated",
+        DtLogin: "dt_login",
+        DtPwchg: "dt_pwchg",
+        TaxExempt: "tax_exempt",
+        OrderCnt: "order_cnt",
+        OrderAvg: "order_avg",
+        OrderTot: "order_tot",
+        BusinessTitle: "business_title",
+        ShipName: "ship_name",
+        BillName: "bill_name"
+    },
+    Sort<CustomerField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -238,11 +282,8 @@ pub enum CustomerColumn {
     CustomFieldsOf(String),
 }
 
-impl From<CustomerColumn> for rt::Column<CustomerField> {
-    fn from(value: CustomerColumn) -> Self {
-        match value {
-            CustomerColumn::CustomFields => Self::new("CustomField_Values:*"),
-            CustomerColumn::CustomFieldsOf(module) => Self::new(["CustomField_Values:", &module, ":*"].concat()),
-        }
-    }
-}
+rt::choices!(
+    CustomerColumn { CustomFields: "CustomField_Values:*" },
+    Column<CustomerField>,
+    open = [(CustomFieldsOf, "CustomField_Values:", ":*")]
+);

@@ -15,10 +15,12 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Needs `customer` or `product`.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:discount_customerspecific:ClearPricing` to the token. It has side effects, so it is never
 /// repeated blindly.
 #[doc(alias = "Module:discount_customerspecific:ClearPricing")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ClearPricing(rt::Params);
 
@@ -27,26 +29,37 @@ impl ClearPricing {
     ///
     /// `price_group`: Sent as `PriceGroup_ID` or `Edit_PriceGroup`.
     pub fn new(price_group: PriceGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("price_group"), rt::Value::of(price_group)))
+        Self(rt::Params::new().set(PARAMS, "price_group", rt::Value::of(price_group)))
     }
 
     /// Sets `Customer_ID` or `Edit_Customer`.
     #[doc(alias = "Customer_ID")]
     pub fn customer(self, value: CustomerRef) -> Self {
-        Self(self.0.with(rt::Param::new("customer"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "customer", rt::Value::of(value)))
     }
 
     /// Sets `Product_ID` or `Edit_Product` or `Product_SKU`.
     #[doc(alias = "Product_ID")]
     pub fn product(self, value: ProductRef) -> Self {
-        Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:discount_customerspecific:ClearPricing")
+    .params(PARAMS)
+    .rules(&[rt::Rule::OneRequired(&["customer", "product"])]);
+
+rt::request!(ClearPricing, SHAPE);
+rt::set_if_some!(ClearPricing);
+
 impl rt::Function for ClearPricing {
     type Response = ClearPricingResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:discount_customerspecific:ClearPricing")
-        .rules(&[rt::Rule::OneRequired(&["customer", "product"])]);
+    const INFO: &'static rt::Info = &rt::Info::write("Module:discount_customerspecific:ClearPricing").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

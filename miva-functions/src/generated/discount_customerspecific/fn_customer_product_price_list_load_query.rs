@@ -11,6 +11,8 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 ///
 /// Needs `Discounted` or `Undiscounted`.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CustomerProductPriceField`]. Sort by [`CustomerProductPriceSort`]. Include [`CustomerProductPriceColumn`].
 /// A stream pages by id, unless it is sorted otherwise.
 ///
@@ -18,7 +20,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// reads.
 #[doc(alias = "Module:discount_customerspecific:Customer_ProductPriceList_Load_Query")]
 #[doc(alias = "Customer_ProductPriceList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerProductPriceListLoadQuery(rt::Params);
 
@@ -29,39 +31,55 @@ impl CustomerProductPriceListLoadQuery {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     pub fn new(price_group: PriceGroupRef, customer: CustomerRef) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("customer"), rt::Value::of(customer)),
-        )
+        Self(rt::Params::new().set(PARAMS, "price_group", rt::Value::of(price_group)).set(
+            PARAMS,
+            "customer",
+            rt::Value::of(customer),
+        ))
     }
 
     /// Includes the rows that have a customer's own price. Sets `Discounted`.
     #[doc(alias = "Discounted")]
     pub fn discounted(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Discounted"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Discounted", rt::Value::of(value)))
     }
 
     /// Includes the rows that have none. Sets `Undiscounted`.
     #[doc(alias = "Undiscounted")]
     pub fn undiscounted(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Undiscounted"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Undiscounted", rt::Value::of(value)))
     }
 
     /// Narrows the list to active or to uncategorized products. Sets the filter `Product_Show`.
     #[doc(alias = "Product_Show")]
     pub fn show(self, value: ProductShow) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Product_Show"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Product_Show", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] = &[rt::Param::of("Product_Show", rt::Type::TextEnum)];
+
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Discounted", rt::Type::Bool),
+    rt::Param::of("Undiscounted", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:discount_customerspecific:Customer_ProductPriceList_Load_Query")
+    .params(PARAMS)
+    .rules(&[rt::Rule::OneRequired(&["Discounted", "Undiscounted"])])
+    .query::<CustomerProductPriceField>()
+    .named_filters(FILTERS)
+    .paged();
+
+rt::request!(CustomerProductPriceListLoadQuery, SHAPE);
+rt::set_if_some!(CustomerProductPriceListLoadQuery);
 rt::query_methods!(CustomerProductPriceListLoadQuery, CustomerProductPriceField, paged);
 
 impl rt::Function for CustomerProductPriceListLoadQuery {
     type Response = CustomerProductPriceListLoadQueryResponse;
     const INFO: &'static rt::Info =
-        &rt::Info::read("Module:discount_customerspecific:Customer_ProductPriceList_Load_Query")
-            .rules(&[rt::Rule::OneRequired(&["Discounted", "Undiscounted"])]);
+        &rt::Info::read("Module:discount_customerspecific:Customer_ProductPriceList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -98,10 +116,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CustomerProductPriceField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CustomerProductPriceField(&'static rt::SearchField);
 
 impl CustomerProductPriceField {
     /// Searches `id`.
@@ -153,6 +170,39 @@ impl CustomerProductPriceField {
     /// The customer's own price. Having none compares as 0. Searches `discounted_price`.
     pub const DISCOUNTED_PRICE: rt::Field<Self, Decimal> = rt::Field::new("discounted_price");
 }
+
+rt::query!(
+    CustomerProductPriceField,
+    [
+        ID,
+        CODE,
+        SKU,
+        NAME,
+        THUMBNAIL,
+        IMAGE,
+        PRICE,
+        COST,
+        PROFIT,
+        MARGIN,
+        DESCRIP,
+        WEIGHT,
+        TAXABLE,
+        ACTIVE,
+        EXSEARCH,
+        PAGE_TITLE,
+        DT_CREATED,
+        DT_UPDATED,
+        CANCAT_CODE,
+        PAGE_CODE,
+        CATEGORY,
+        INVENTORY,
+        DISCOUNTED_PRICE
+    ],
+    rt::QueryNames::NONE
+        .sorts::<CustomerProductPriceSort>()
+        .columns::<CustomerProductPriceColumn>()
+        .custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for CustomerProductPriceField {}
 impl rt::SearchesCustomFields for CustomerProductPriceField {}
@@ -210,35 +260,34 @@ pub enum CustomerProductPriceSort {
     DiscountedPrice,
 }
 
-impl From<CustomerProductPriceSort> for rt::Sort<CustomerProductPriceField> {
-    fn from(value: CustomerProductPriceSort) -> Self {
-        match value {
-            CustomerProductPriceSort::Id => Self::new("id"),
-            CustomerProductPriceSort::Code => Self::new("code"),
-            CustomerProductPriceSort::Sku => Self::new("sku"),
-            CustomerProductPriceSort::Name => Self::new("name"),
-            CustomerProductPriceSort::Thumbnail => Self::new("thumbnail"),
-            CustomerProductPriceSort::Image => Self::new("image"),
-            CustomerProductPriceSort::Price => Self::new("price"),
-            CustomerProductPriceSort::Cost => Self::new("cost"),
-            CustomerProductPriceSort::Profit => Self::new("profit"),
-            CustomerProductPriceSort::Margin => Self::new("margin"),
-            CustomerProductPriceSort::Descrip => Self::new("descrip"),
-            CustomerProductPriceSort::Weight => Self::new("weight"),
-            CustomerProductPriceSort::Taxable => Self::new("taxable"),
-            CustomerProductPriceSort::Active => Self::new("active"),
-            CustomerProductPriceSort::Exsearch => Self::new("exsearch"),
-            CustomerProductPriceSort::PageTitle => Self::new("page_title"),
-            CustomerProductPriceSort::DtCreated => Self::new("dt_created"),
-            CustomerProductPriceSort::DtUpdated => Self::new("dt_updated"),
-            CustomerProductPriceSort::CancatCode => Self::new("cancat_code"),
-            CustomerProductPriceSort::PageCode => Self::new("page_code"),
-            CustomerProductPriceSort::Inventory => Self::new("product_inventory"),
-            CustomerProductPriceSort::DisplayOrder => Self::new("disp_order"),
-            CustomerProductPriceSort::DiscountedPrice => Self::new("discounted_price"),
-        }
-    }
-}
+rt::choices!(
+    CustomerProductPriceSort {
+        Id: "id",
+        Code: "code",
+        Sku: "sku",
+        Name: "name",
+        Thumbnail: "thumbnail",
+        Image: "image",
+        Price: "price",
+        Cost: "cost",
+        Profit: "profit",
+        Margin: "margin",
+        Descrip: "descrip",
+        Weight: "weight",
+        Taxable: "taxable",
+        Active: "active",
+        Exsearch: "exsearch",
+        PageTitle: "page_title",
+        DtCreated: "dt_created",
+        DtUpdated: "dt_updated",
+        CancatCode: "cancat_code",
+        PageCode: "page_code",
+        Inventory: "product_inventory",
+        DisplayOrder: "disp_order",
+        DiscountedPrice: "discounted_price"
+    },
+    Sort<CustomerProductPriceField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -281,28 +330,24 @@ pub enum CustomerProductPriceColumn {
     CustomFieldsOf(String),
 }
 
-impl From<CustomerProductPriceColumn> for rt::Column<CustomerProductPriceField> {
-    fn from(value: CustomerProductPriceColumn) -> Self {
-        match value {
-            CustomerProductPriceColumn::Descrip => Self::new("descrip"),
-            CustomerProductPriceColumn::Catcount => Self::new("catcount"),
-            CustomerProductPriceColumn::CancatCode => Self::new("cancat_code"),
-            CustomerProductPriceColumn::Inventory => Self::new("product_inventory"),
-            CustomerProductPriceColumn::InventorySettings => Self::new("productinventorysettings"),
-            CustomerProductPriceColumn::Attributes => Self::new("attributes"),
-            CustomerProductPriceColumn::ImageType(rest) => Self::new(["imagetype:", &rest].concat()),
-            CustomerProductPriceColumn::Images => Self::new("productimagedata"),
-            CustomerProductPriceColumn::Categories => Self::new("categories"),
-            CustomerProductPriceColumn::ShippingRules => Self::new("productshippingrules"),
-            CustomerProductPriceColumn::RelatedProducts => Self::new("relatedproducts"),
-            CustomerProductPriceColumn::Uris => Self::new("uris"),
-            CustomerProductPriceColumn::Url => Self::new("url"),
-            CustomerProductPriceColumn::SubscriptionSettings => Self::new("subscriptionsettings"),
-            CustomerProductPriceColumn::SubscriptionTerms => Self::new("subscriptionterms"),
-            CustomerProductPriceColumn::CustomFields => Self::new("CustomField_Values:*"),
-            CustomerProductPriceColumn::CustomFieldsOf(module) => {
-                Self::new(["CustomField_Values:", &module, ":*"].concat())
-            }
-        }
-    }
-}
+rt::choices!(
+    CustomerProductPriceColumn {
+        Descrip: "descrip",
+        Catcount: "catcount",
+        CancatCode: "cancat_code",
+        Inventory: "product_inventory",
+        InventorySettings: "productinventorysettings",
+        Attributes: "attributes",
+        Images: "productimagedata",
+        Categories: "categories",
+        ShippingRules: "productshippingrules",
+        RelatedProducts: "relatedproducts",
+        Uris: "uris",
+        Url: "url",
+        SubscriptionSettings: "subscriptionsettings",
+        SubscriptionTerms: "subscriptionterms",
+        CustomFields: "CustomField_Values:*"
+    },
+    Column<CustomerProductPriceField>,
+    open = [(ImageType, "imagetype:", ""), (CustomFieldsOf, "CustomField_Values:", ":*")]
+);

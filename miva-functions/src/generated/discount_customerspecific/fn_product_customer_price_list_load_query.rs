@@ -10,6 +10,8 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 ///
 /// Needs `Discounted` or `Undiscounted`.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`ProductCustomerPriceField`]. Sort by [`ProductCustomerPriceSort`]. Include [`ProductCustomerPriceColumn`].
 /// A stream pages by id, unless it is sorted otherwise.
 ///
@@ -17,7 +19,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// reads.
 #[doc(alias = "Module:discount_customerspecific:Product_CustomerPriceList_Load_Query")]
 #[doc(alias = "Product_CustomerPriceList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductCustomerPriceListLoadQuery(rt::Params);
 
@@ -28,33 +30,46 @@ impl ProductCustomerPriceListLoadQuery {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(price_group: PriceGroupRef, product: ProductRef) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("product"), rt::Value::of(product)),
-        )
+        Self(rt::Params::new().set(PARAMS, "price_group", rt::Value::of(price_group)).set(
+            PARAMS,
+            "product",
+            rt::Value::of(product),
+        ))
     }
 
     /// Includes the rows that have a customer's own price. Sets `Discounted`.
     #[doc(alias = "Discounted")]
     pub fn discounted(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Discounted"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Discounted", rt::Value::of(value)))
     }
 
     /// Includes the rows that have none. Sets `Undiscounted`.
     #[doc(alias = "Undiscounted")]
     pub fn undiscounted(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Undiscounted"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Undiscounted", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Discounted", rt::Type::Bool),
+    rt::Param::of("Undiscounted", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:discount_customerspecific:Product_CustomerPriceList_Load_Query")
+    .params(PARAMS)
+    .rules(&[rt::Rule::OneRequired(&["Discounted", "Undiscounted"])])
+    .query::<ProductCustomerPriceField>()
+    .paged();
+
+rt::request!(ProductCustomerPriceListLoadQuery, SHAPE);
+rt::set_if_some!(ProductCustomerPriceListLoadQuery);
 rt::query_methods!(ProductCustomerPriceListLoadQuery, ProductCustomerPriceField, paged);
 
 impl rt::Function for ProductCustomerPriceListLoadQuery {
     type Response = ProductCustomerPriceListLoadQueryResponse;
     const INFO: &'static rt::Info =
-        &rt::Info::read("Module:discount_customerspecific:Product_CustomerPriceList_Load_Query")
-            .rules(&[rt::Rule::OneRequired(&["Discounted", "Undiscounted"])]);
+        &rt::Info::read("Module:discount_customerspecific:Product_CustomerPriceList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -91,10 +106,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ProductCustomerPriceField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ProductCustomerPriceField(&'static rt::SearchField);
 
 impl ProductCustomerPriceField {
     /// Searches `id`.
@@ -179,6 +193,56 @@ impl ProductCustomerPriceField {
     /// The customer's own price. Having none compares as 0. Searches `discounted_price`.
     pub const DISCOUNTED_PRICE: rt::Field<Self, Decimal> = rt::Field::new("discounted_price");
 }
+
+rt::query!(
+    ProductCustomerPriceField,
+    [
+        ID,
+        LOGIN,
+        PW_EMAIL,
+        SHIP_RES,
+        SHIP_FNAME,
+        SHIP_LNAME,
+        SHIP_EMAIL,
+        SHIP_COMP,
+        SHIP_PHONE,
+        SHIP_FAX,
+        SHIP_ADDR1,
+        SHIP_ADDR2,
+        SHIP_CITY,
+        SHIP_STATE,
+        SHIP_ZIP,
+        SHIP_CNTRY,
+        BILL_FNAME,
+        BILL_LNAME,
+        BILL_EMAIL,
+        BILL_COMP,
+        BILL_PHONE,
+        BILL_FAX,
+        BILL_ADDR1,
+        BILL_ADDR2,
+        BILL_CITY,
+        BILL_STATE,
+        BILL_ZIP,
+        BILL_CNTRY,
+        CREDIT,
+        NOTE_COUNT,
+        DT_CREATED,
+        DT_UPDATED,
+        DT_LOGIN,
+        DT_PWCHG,
+        TAX_EXEMPT,
+        ORDER_CNT,
+        ORDER_AVG,
+        ORDER_TOT,
+        BUSINESS_TITLE,
+        DISCOUNTED_PRICE
+    ],
+    rt::QueryNames::NONE
+        .sorts::<ProductCustomerPriceSort>()
+        .columns::<ProductCustomerPriceColumn>()
+        .custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for ProductCustomerPriceField {}
 impl rt::SearchesCustomFields for ProductCustomerPriceField {}
@@ -273,54 +337,53 @@ pub enum ProductCustomerPriceSort {
     DiscountedPrice,
 }
 
-impl From<ProductCustomerPriceSort> for rt::Sort<ProductCustomerPriceField> {
-    fn from(value: ProductCustomerPriceSort) -> Self {
-        match value {
-            ProductCustomerPriceSort::Id => Self::new("id"),
-            ProductCustomerPriceSort::Login => Self::new("login"),
-            ProductCustomerPriceSort::PwEmail => Self::new("pw_email"),
-            ProductCustomerPriceSort::ShipRes => Self::new("ship_res"),
-            ProductCustomerPriceSort::ShipFname => Self::new("ship_fname"),
-            ProductCustomerPriceSort::ShipLname => Self::new("ship_lname"),
-            ProductCustomerPriceSort::ShipEmail => Self::new("ship_email"),
-            ProductCustomerPriceSort::ShipComp => Self::new("ship_comp"),
-            ProductCustomerPriceSort::ShipPhone => Self::new("ship_phone"),
-            ProductCustomerPriceSort::ShipFax => Self::new("ship_fax"),
-            ProductCustomerPriceSort::ShipAddr1 => Self::new("ship_addr1"),
-            ProductCustomerPriceSort::ShipAddr2 => Self::new("ship_addr2"),
-            ProductCustomerPriceSort::ShipCity => Self::new("ship_city"),
-            ProductCustomerPriceSort::ShipState => Self::new("ship_state"),
-            ProductCustomerPriceSort::ShipZip => Self::new("ship_zip"),
-            ProductCustomerPriceSort::ShipCntry => Self::new("ship_cntry"),
-            ProductCustomerPriceSort::BillFname => Self::new("bill_fname"),
-            ProductCustomerPriceSort::BillLname => Self::new("bill_lname"),
-            ProductCustomerPriceSort::BillEmail => Self::new("bill_email"),
-            ProductCustomerPriceSort::BillComp => Self::new("bill_comp"),
-            ProductCustomerPriceSort::BillPhone => Self::new("bill_phone"),
-            ProductCustomerPriceSort::BillFax => Self::new("bill_fax"),
-            ProductCustomerPriceSort::BillAddr1 => Self::new("bill_addr1"),
-            ProductCustomerPriceSort::BillAddr2 => Self::new("bill_addr2"),
-            ProductCustomerPriceSort::BillCity => Self::new("bill_city"),
-            ProductCustomerPriceSort::BillState => Self::new("bill_state"),
-            ProductCustomerPriceSort::BillZip => Self::new("bill_zip"),
-            ProductCustomerPriceSort::BillCntry => Self::new("bill_cntry"),
-            ProductCustomerPriceSort::Credit => Self::new("credit"),
-            ProductCustomerPriceSort::NoteCount => Self::new("note_count"),
-            ProductCustomerPriceSort::DtCreated => Self::new("dt_created"),
-            ProductCustomerPriceSort::DtUpdated => Self::new("dt_updated"),
-            ProductCustomerPriceSort::DtLogin => Self::new("dt_login"),
-            ProductCustomerPriceSort::DtPwchg => Self::new("dt_pwchg"),
-            ProductCustomerPriceSort::TaxExempt => Self::new("tax_exempt"),
-            ProductCustomerPriceSort::OrderCnt => Self::new("order_cnt"),
-            ProductCustomerPriceSort::OrderAvg => Self::new("order_avg"),
-            ProductCustomerPriceSort::OrderTot => Self::new("order_tot"),
-            ProductCustomerPriceSort::BusinessTitle => Self::new("business_title"),
-            ProductCustomerPriceSort::ShipName => Self::new("ship_name"),
-            ProductCustomerPriceSort::BillName => Self::new("bill_name"),
-            ProductCustomerPriceSort::DiscountedPrice => Self::new("discounted_price"),
-        }
-    }
-}
+rt::choices!(
+    ProductCustomerPriceSort {
+        Id: "id",
+        Login: "login",
+        PwEmail: "pw_email",
+        ShipRes: "ship_res",
+        ShipFname: "ship_fname",
+        ShipLname: "ship_lname",
+        ShipEmail: "ship_email",
+        ShipComp: "ship_comp",
+        ShipPhone: "ship_phone",
+        ShipFax: "ship_fax",
+        ShipAddr1: "ship_addr1",
+        ShipAddr2: "ship_addr2",
+        ShipCity: "ship_city",
+        ShipState: "ship_state",
+        ShipZip: "ship_zip",
+        ShipCntry: "ship_cntry",
+        BillFname: "bill_fname",
+        BillLname: "bill_lname",
+        BillEmail: "bill_email",
+        BillComp: "bill_comp",
+        BillPhone: "bill_phone",
+        BillFax: "bill_fax",
+        BillAddr1: "bill_addr1",
+        BillAddr2: "bill_addr2",
+        BillCity: "bill_city",
+        BillState: "bill_state",
+        BillZip: "bill_zip",
+        BillCntry: "bill_cntry",
+        Credit: "credit",
+        NoteCount: "note_count",
+        DtCreated: "dt_created",
+        DtUpdated: "dt_updated",
+        DtLogin: "dt_login",
+        DtPwchg: "dt_pwchg",
+        TaxExempt: "tax_exempt",
+        OrderCnt: "order_cnt",
+        OrderAvg: "order_avg",
+        OrderTot: "order_tot",
+        BusinessTitle: "business_title",
+        ShipName: "ship_name",
+        BillName: "bill_name",
+        DiscountedPrice: "discounted_price"
+    },
+    Sort<ProductCustomerPriceField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -332,13 +395,8 @@ pub enum ProductCustomerPriceColumn {
     CustomFieldsOf(String),
 }
 
-impl From<ProductCustomerPriceColumn> for rt::Column<ProductCustomerPriceField> {
-    fn from(value: ProductCustomerPriceColumn) -> Self {
-        match value {
-            ProductCustomerPriceColumn::CustomFields => Self::new("CustomField_Values:*"),
-            ProductCustomerPriceColumn::CustomFieldsOf(module) => {
-                Self::new(["CustomField_Values:", &module, ":*"].concat())
-            }
-        }
-    }
-}
+rt::choices!(
+    ProductCustomerPriceColumn { CustomFields: "CustomField_Values:*" },
+    Column<ProductCustomerPriceField>,
+    open = [(CustomFieldsOf, "CustomField_Values:", ":*")]
+);

@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Decimal, Extra};
 
 /// Sets a customer's price for a product within a price group, replacing any earlier one.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:discount_customerspecific:SetPricing` to the token. It has side effects, so it is never
 /// repeated blindly.
 #[doc(alias = "Module:discount_customerspecific:SetPricing")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct SetPricing(rt::Params);
 
@@ -33,17 +35,27 @@ impl SetPricing {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Price").digits(16, 8).min(0), rt::Value::decimal(price)),
+                .set(PARAMS, "price_group", rt::Value::of(price_group))
+                .set(PARAMS, "customer", rt::Value::of(customer))
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Price", rt::Value::decimal(price)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Price", rt::Type::Decimal).required().digits(16, 8).min(0),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:discount_customerspecific:SetPricing").params(PARAMS);
+
+rt::request!(SetPricing, SHAPE);
+
 impl rt::Function for SetPricing {
     type Response = SetPricingResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:discount_customerspecific:SetPricing");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:discount_customerspecific:SetPricing").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,11 +9,13 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Every call adds a payment record. A refund that is recorded twice, or also issued through the store, is
 /// counted twice, which can take the order's `net_capt` below zero.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `Module:externalrefund:ExternalRefund_Insert` to the token. It has side effects, so it is never
 /// repeated blindly. This rests on the vendor's pages alone. Since Miva 10.05.00.
 #[doc(alias = "Module:externalrefund:ExternalRefund_Insert")]
 #[doc(alias = "ExternalRefund_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ExternalRefundInsert(rt::Params);
 
@@ -24,17 +26,27 @@ impl ExternalRefundInsert {
     ///
     /// `amount`: What was paid back. Sent as `Amount`. At least 0.
     pub fn new(order_id: i64, amount: impl Into<Decimal>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Amount").min(0), rt::Value::decimal(amount)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
+            PARAMS,
+            "Amount",
+            rt::Value::decimal(amount),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Amount", rt::Type::Decimal).required().min(0),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:externalrefund:ExternalRefund_Insert").params(PARAMS);
+
+rt::request!(ExternalRefundInsert, SHAPE);
+
 impl rt::Function for ExternalRefundInsert {
     type Response = ExternalRefundInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:externalrefund:ExternalRefund_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:externalrefund:ExternalRefund_Insert")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `Image_Add` to the token. It has side effects, so it is never repeated blindly. This rests on the
 /// vendor's pages alone.
 #[doc(alias = "Image_Add")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ImageAdd(rt::Params);
 
@@ -19,21 +19,30 @@ impl ImageAdd {
     /// Takes the required parameters.
     ///
     /// `filepath`: A path from the store's Miva folder (usually `mm5`), with an image's extension, such as
-    /// `graphics/00000001/tee.png`. Sent as `Filepath`. Not blank.
+    /// `graphics/00000001/tee.png`. Sent as `Filepath`. Not blank. The store cuts text after 254 bytes.
     pub fn new(filepath: impl Into<String>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Filepath").not_blank(), rt::Value::text(filepath)))
+        Self(rt::Params::new().set(PARAMS, "Filepath", rt::Value::text(filepath)))
     }
 
     /// The content of a file to create at `Filepath`. Sets `Image_Data`.
     #[doc(alias = "Image_Data")]
     pub fn image_data(self, value: impl Into<Vec<u8>>) -> Self {
-        Self(self.0.with(rt::Param::new("Image_Data"), rt::Value::bytes(value)))
+        Self(self.0.set(PARAMS, "Image_Data", rt::Value::bytes(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Filepath", rt::Type::Text).required().not_blank().stored_len(254),
+    rt::Param::of("Image_Data", rt::Type::Bytes),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Image_Add").params(PARAMS);
+
+rt::request!(ImageAdd, SHAPE);
+rt::set_if_some!(ImageAdd);
+
 impl rt::Function for ImageAdd {
     type Response = ImageAddResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Image_Add");
+    const INFO: &'static rt::Info = &rt::Info::write("Image_Add").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `ImageTypeList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "ImageTypeList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct ImageTypeListLoadQuery(rt::Params);
 
@@ -21,11 +21,15 @@ impl ImageTypeListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("ImageTypeList_Load_Query").query::<ImageTypeField>().paged();
+
+rt::request!(ImageTypeListLoadQuery, SHAPE);
+rt::set_if_some!(ImageTypeListLoadQuery);
 rt::query_methods!(ImageTypeListLoadQuery, ImageTypeField, paged);
 
 impl rt::Function for ImageTypeListLoadQuery {
     type Response = ImageTypeListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ImageTypeList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ImageTypeList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -62,10 +66,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ImageTypeField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ImageTypeField(&'static rt::SearchField);
 
 impl ImageTypeField {
     /// Searches `code`.
@@ -73,6 +76,8 @@ impl ImageTypeField {
     /// The description. Searches `descrip`.
     pub const DESCRIP: rt::Field<Self, String> = rt::Field::new("descrip");
 }
+
+rt::query!(ImageTypeField, [CODE, DESCRIP], rt::QueryNames::NONE.sorts::<ImageTypeSort>());
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -84,11 +89,4 @@ pub enum ImageTypeSort {
     Descrip,
 }
 
-impl From<ImageTypeSort> for rt::Sort<ImageTypeField> {
-    fn from(value: ImageTypeSort) -> Self {
-        match value {
-            ImageTypeSort::Code => Self::new("code"),
-            ImageTypeSort::Descrip => Self::new("descrip"),
-        }
-    }
-}
+rt::choices!(ImageTypeSort { Code: "code", Descrip: "descrip" }, Sort<ImageTypeField>);

@@ -9,9 +9,11 @@ use miva_core::{__private as rt, Extra};
 /// Adding the same file twice shows it twice. Any other image of the product that had this type loses it.
 /// A product's images are read through its `productimagedata` column.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists` (`MER-DBE-IMG-00012`).
+///
 /// Grant `ProductImage_Add` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "ProductImage_Add")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductImageAdd(rt::Params);
 
@@ -20,16 +22,17 @@ impl ProductImageAdd {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
-    /// `filepath`: A relative path, such as `graphics/00000001/tee.png`. Sent as `Filepath`. Not blank.
+    /// `filepath`: A relative path, such as `graphics/00000001/tee.png`. Sent as `Filepath`. Not blank. The
+    /// store cuts text after 254 bytes.
     ///
     /// `image_type_id`: The `id` of an `ImageType`, or 0 for none. The store does not check that it exists.
     /// Sent as `ImageType_ID`. At least 0.
     pub fn new(product: ProductRef, filepath: impl Into<String>, image_type_id: i64) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Filepath").not_blank(), rt::Value::text(filepath))
-                .with(rt::Param::new("ImageType_ID").min(0), rt::Value::of(image_type_id)),
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Filepath", rt::Value::text(filepath))
+                .set(PARAMS, "ImageType_ID", rt::Value::of(image_type_id)),
         )
     }
 
@@ -37,13 +40,25 @@ impl ProductImageAdd {
     /// versions ignore it and use the file that they find. Sets `Image_Data`. Since Miva 26.01.01.
     #[doc(alias = "Image_Data")]
     pub fn image_data(self, value: impl Into<Vec<u8>>) -> Self {
-        Self(self.0.with(rt::Param::new("Image_Data"), rt::Value::bytes(value)))
+        Self(self.0.set(PARAMS, "Image_Data", rt::Value::bytes(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Filepath", rt::Type::Text).required().not_blank().stored_len(254),
+    rt::Param::of("ImageType_ID", rt::Type::Int).required().min(0),
+    rt::Param::of("Image_Data", rt::Type::Bytes),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductImage_Add").params(PARAMS);
+
+rt::request!(ProductImageAdd, SHAPE);
+rt::set_if_some!(ProductImageAdd);
+
 impl rt::Function for ProductImageAdd {
     type Response = ProductImageAddResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductImage_Add");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("ProductImage_Add").shape(SHAPE).already_exists(&[rt::Wording::code("MER-DBE-IMG-00012")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,7 +6,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `ProductImage_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "ProductImage_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductImageDelete(rt::Params);
 
@@ -15,13 +15,18 @@ impl ProductImageDelete {
     ///
     /// `product_image_id`: The `id` of the product's image, not its `image_id`. Sent as `ProductImage_ID`.
     pub fn new(product_image_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("ProductImage_ID"), rt::Value::of(product_image_id)))
+        Self(rt::Params::new().set(PARAMS, "ProductImage_ID", rt::Value::of(product_image_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("ProductImage_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductImage_Delete").params(PARAMS);
+
+rt::request!(ProductImageDelete, SHAPE);
+
 impl rt::Function for ProductImageDelete {
     type Response = ProductImageDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductImage_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductImage_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

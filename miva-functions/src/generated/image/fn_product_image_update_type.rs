@@ -4,10 +4,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes the type of a product's image. Any other image of that product that had the type loses it.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-PIMG-00024`, `MER-JSN-PIMG-00025`).
+///
 /// Grant `ProductImage_Update_Type` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "ProductImage_Update_Type")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductImageUpdateType(rt::Params);
 
@@ -19,17 +21,27 @@ impl ProductImageUpdateType {
     /// `image_type_id`: The new type, or 0 for none. Required here because the store clears the type when it
     /// is left out. Sent as `ImageType_ID`.
     pub fn new(product_image_id: i64, image_type_id: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("ProductImage_ID"), rt::Value::of(product_image_id))
-                .with(rt::Param::new("ImageType_ID"), rt::Value::of(image_type_id)),
-        )
+        Self(rt::Params::new().set(PARAMS, "ProductImage_ID", rt::Value::of(product_image_id)).set(
+            PARAMS,
+            "ImageType_ID",
+            rt::Value::of(image_type_id),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("ProductImage_ID", rt::Type::Int).required(),
+    rt::Param::of("ImageType_ID", rt::Type::Int).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductImage_Update_Type").params(PARAMS);
+
+rt::request!(ProductImageUpdateType, SHAPE);
+
 impl rt::Function for ProductImageUpdateType {
     type Response = ProductImageUpdateTypeResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductImage_Update_Type");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductImage_Update_Type")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-JSN-PIMG-00024"), rt::Wording::code("MER-JSN-PIMG-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

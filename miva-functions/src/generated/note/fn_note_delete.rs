@@ -7,7 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `Note_Delete` to the token. It has side effects, so it is never repeated blindly. Its source is
 /// not published, so this rests on the official SDK.
 #[doc(alias = "Note_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct NoteDelete(rt::Params);
 
@@ -16,13 +16,18 @@ impl NoteDelete {
     ///
     /// `note_id`: Sent as `Note_ID`.
     pub fn new(note_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Note_ID"), rt::Value::of(note_id)))
+        Self(rt::Params::new().set(PARAMS, "Note_ID", rt::Value::of(note_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Note_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Note_Delete").params(PARAMS);
+
+rt::request!(NoteDelete, SHAPE);
+
 impl rt::Function for NoteDelete {
     type Response = NoteDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Note_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("Note_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

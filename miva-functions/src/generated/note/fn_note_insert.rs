@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `Note_Insert` to the token. It has side effects, so it is never repeated blindly. Its source is
 /// not published, so this rests on the official SDK.
 #[doc(alias = "Note_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct NoteInsert(rt::Params);
 
@@ -19,32 +19,46 @@ impl NoteInsert {
     ///
     /// `text`: Sent as `NoteText`.
     pub fn new(text: impl Into<String>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("NoteText"), rt::Value::text(text)))
+        Self(rt::Params::new().set(PARAMS, "NoteText", rt::Value::text(text)))
     }
 
     /// Sets `Customer_ID`.
     #[doc(alias = "Customer_ID")]
     pub fn customer_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Customer_ID", rt::Value::of(value)))
     }
 
     /// Sets `Account_ID`.
     #[doc(alias = "Account_ID")]
     pub fn business_account_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Account_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Account_ID", rt::Value::of(value)))
     }
 
     /// Sets `Order_ID`.
     #[doc(alias = "Order_ID")]
     pub fn order_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Order_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Order_ID", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("NoteText", rt::Type::Text).required(),
+    rt::Param::of("Customer_ID", rt::Type::Int),
+    rt::Param::of("Account_ID", rt::Type::Int),
+    rt::Param::of("Order_ID", rt::Type::Int),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Note_Insert").params(PARAMS).rules(&[rt::Rule::OneRequired(&[
+    "Customer_ID",
+    "Account_ID",
+    "Order_ID",
+])]);
+
+rt::request!(NoteInsert, SHAPE);
+rt::set_if_some!(NoteInsert);
+
 impl rt::Function for NoteInsert {
     type Response = NoteInsertResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Note_Insert").rules(&[rt::Rule::OneRequired(&["Customer_ID", "Account_ID", "Order_ID"])]);
+    const INFO: &'static rt::Info = &rt::Info::write("Note_Insert").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

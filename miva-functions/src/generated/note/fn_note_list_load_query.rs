@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Grant `NoteList_Load_Query` to the token. It only reads. Its source is not published, so this rests on
 /// the official SDK.
 #[doc(alias = "NoteList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct NoteListLoadQuery(rt::Params);
 
@@ -21,11 +21,15 @@ impl NoteListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("NoteList_Load_Query").query::<NoteField>().paged();
+
+rt::request!(NoteListLoadQuery, SHAPE);
+rt::set_if_some!(NoteListLoadQuery);
 rt::query_methods!(NoteListLoadQuery, NoteField, paged);
 
 impl rt::Function for NoteListLoadQuery {
     type Response = NoteListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("NoteList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("NoteList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -62,10 +66,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct NoteField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct NoteField(&'static rt::SearchField);
 
 impl NoteField {
     /// Searches `id`.
@@ -81,12 +84,18 @@ impl NoteField {
     /// Searches `order_id`.
     pub const ORDER_ID: rt::Field<Self, i64> = rt::Field::new("order_id");
     /// The name of the administrator who wrote it. Searches `admin_user`.
-    pub const ADMIN_USER: rt::Field<Self, String> = rt::Field::new("admin_user");
+    pub const ADMIN_USER: rt::Field<Self, String> = rt::Field::new("admin_user").null_as_blank();
     /// Searches `cust_login`.
-    pub const CUST_LOGIN: rt::Field<Self, String> = rt::Field::new("cust_login");
+    pub const CUST_LOGIN: rt::Field<Self, String> = rt::Field::new("cust_login").null_as_blank();
     /// The business account's name. Searches `business_title`.
-    pub const BUSINESS_TITLE: rt::Field<Self, String> = rt::Field::new("business_title");
+    pub const BUSINESS_TITLE: rt::Field<Self, String> = rt::Field::new("business_title").null_as_blank();
 }
+
+rt::query!(
+    NoteField,
+    [ID, NOTETEXT, DTSTAMP, CUST_ID, ACCOUNT_ID, ORDER_ID, ADMIN_USER, CUST_LOGIN, BUSINESS_TITLE],
+    rt::QueryNames::NONE.sorts::<NoteSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -112,18 +121,17 @@ pub enum NoteSort {
     BusinessTitle,
 }
 
-impl From<NoteSort> for rt::Sort<NoteField> {
-    fn from(value: NoteSort) -> Self {
-        match value {
-            NoteSort::Id => Self::new("id"),
-            NoteSort::Notetext => Self::new("notetext"),
-            NoteSort::Dtstamp => Self::new("dtstamp"),
-            NoteSort::CustId => Self::new("cust_id"),
-            NoteSort::AccountId => Self::new("account_id"),
-            NoteSort::OrderId => Self::new("order_id"),
-            NoteSort::AdminUser => Self::new("admin_user"),
-            NoteSort::CustLogin => Self::new("cust_login"),
-            NoteSort::BusinessTitle => Self::new("business_title"),
-        }
-    }
-}
+rt::choices!(
+    NoteSort {
+        Id: "id",
+        Notetext: "notetext",
+        Dtstamp: "dtstamp",
+        CustId: "cust_id",
+        AccountId: "account_id",
+        OrderId: "order_id",
+        AdminUser: "admin_user",
+        CustLogin: "cust_login",
+        BusinessTitle: "business_title"
+    },
+    Sort<NoteField>
+);

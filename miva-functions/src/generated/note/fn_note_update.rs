@@ -7,7 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `Note_Update` to the token. It has side effects, so it is never repeated blindly. Its source is
 /// not published, so this rests on the official SDK.
 #[doc(alias = "Note_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct NoteUpdate(rt::Params);
 
@@ -18,17 +18,23 @@ impl NoteUpdate {
     ///
     /// `text`: Sent as `NoteText`.
     pub fn new(note_id: i64, text: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Note_ID"), rt::Value::of(note_id))
-                .with(rt::Param::new("NoteText"), rt::Value::text(text)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Note_ID", rt::Value::of(note_id)).set(
+            PARAMS,
+            "NoteText",
+            rt::Value::text(text),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("Note_ID", rt::Type::Int).required(), rt::Param::of("NoteText", rt::Type::Text).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Note_Update").params(PARAMS);
+
+rt::request!(NoteUpdate, SHAPE);
+
 impl rt::Function for NoteUpdate {
     type Response = NoteUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Note_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("Note_Update").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

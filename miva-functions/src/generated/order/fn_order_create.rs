@@ -17,9 +17,15 @@ use miva_core::{__private as rt, CustomFields, Extra, Timestamp};
 /// The store checks lines, charges and custom fields only as it writes them. At a fault it deletes the
 /// order again, and returns every pending line to stock, including those of `items`, which took none.
 ///
+/// **A refusal may have changed data.** The order is removed again, but stock may have risen by the lines
+/// in `items`, the order numbering has moved on, and workflows may have run.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00060`, `MER-JSN-ORD-00061`, `MER-JSN-ORD-00065`,
+/// `MER-JSN-ORD-00074`) or `Error::is_already_exists` (`MER-JSN-ORD-00063`).
+///
 /// Grant `Order_Create` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Order_Create")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct OrderCreate(rt::Params);
 
@@ -32,234 +38,289 @@ impl OrderCreate {
     /// Leave out for a guest order. Sets `Customer_ID` or `Customer_Login`.
     #[doc(alias = "Customer_ID")]
     pub fn customer(self, value: CustomerRef) -> Self {
-        Self(
-            self.0
-                .with(rt::Param::new("customer").keys(&[&["Customer_ID"], &["Customer_Login"]]), rt::Value::of(value)),
-        )
+        Self(self.0.set(PARAMS, "customer", rt::Value::of(value)))
     }
 
     /// A number that no order has yet. The store's own numbering moves past it. Sets `Order_ID`. At least 0.
     #[doc(alias = "Order_ID")]
     pub fn order_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Order_ID").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Order_ID", rt::Value::of(value)))
     }
 
     /// Now, if left out. Sets `OrderDate`.
     #[doc(alias = "OrderDate")]
     pub fn order_date(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("OrderDate"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "OrderDate", rt::Value::of(value)))
     }
 
     /// Lines described in full. They leave stock unchanged, yet cancelling or deleting them, or their order,
     /// adds to it. Sets `Items`.
     #[doc(alias = "Items")]
     pub fn items(self, value: impl IntoIterator<Item = NewOrderItem>) -> Self {
-        Self(self.0.with(rt::Param::new("Items"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Items", rt::Value::list(value, rt::Value::of)))
     }
 
     /// Lines priced from the catalog. They reduce stock. Sets `Products`.
     #[doc(alias = "Products")]
     pub fn products(self, value: impl IntoIterator<Item = NewOrderProduct>) -> Self {
-        Self(self.0.with(rt::Param::new("Products"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Products", rt::Value::list(value, rt::Value::of)))
     }
 
     /// Sets `Charges`.
     #[doc(alias = "Charges")]
     pub fn charges(self, value: impl IntoIterator<Item = NewOrderCharge>) -> Self {
-        Self(self.0.with(rt::Param::new("Charges"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Charges", rt::Value::list(value, rt::Value::of)))
     }
 
     /// Has the store work out tax, and shipping too if a method is named. Its figures replace any such
     /// `charges`. Sets `CalculateCharges`.
     #[doc(alias = "CalculateCharges")]
     pub fn calculate_charges(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("CalculateCharges"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CalculateCharges", rt::Value::of(value)))
     }
 
     /// Ignored unless `calculate_charges` is true. Sets `Shipping_Module_Code`. Not blank. Needs
     /// `Shipping_Module_Data`.
     #[doc(alias = "Shipping_Module_Code")]
     pub fn shipping_module_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Shipping_Module_Code").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Shipping_Module_Code", rt::Value::text(value)))
     }
 
     /// The code of one of that module's methods. Ignored unless `calculate_charges` is true. Sets
-    /// `Shipping_Module_Data`. Not blank. Needs `Shipping_Module_Code`.
+    /// `Shipping_Module_Data`. Not blank. The store cuts text after 100 bytes. Needs `Shipping_Module_Code`.
     #[doc(alias = "Shipping_Module_Data")]
     pub fn shipping_module_data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Shipping_Module_Data").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Shipping_Module_Data", rt::Value::text(value)))
     }
 
     /// Runs the fulfillment modules, such as order emails, as a checkout would. If one fails the order is
     /// deleted, and later calls of the same batch may fail too. Sets `TriggerFulfillmentModules`.
     #[doc(alias = "TriggerFulfillmentModules")]
     pub fn trigger_fulfillment_modules(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("TriggerFulfillmentModules"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "TriggerFulfillmentModules", rt::Value::of(value)))
     }
 
     /// Sets `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
-        Self(self.0.with(rt::Param::new("CustomField_Values"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
     }
 
     /// Sets `ShipResidential`.
     #[doc(alias = "ShipResidential")]
     pub fn ship_residential(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("ShipResidential"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "ShipResidential", rt::Value::of(value)))
     }
 
-    /// Sets `ShipFirstName`.
+    /// Sets `ShipFirstName`. The store cuts text after 50 bytes.
     #[doc(alias = "ShipFirstName")]
     pub fn ship_first_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipFirstName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipFirstName", rt::Value::text(value)))
     }
 
-    /// Sets `ShipLastName`.
+    /// Sets `ShipLastName`. The store cuts text after 50 bytes.
     #[doc(alias = "ShipLastName")]
     pub fn ship_last_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipLastName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipLastName", rt::Value::text(value)))
     }
 
-    /// Sets `ShipEmail`.
+    /// Sets `ShipEmail`. The store cuts text after 254 bytes.
     #[doc(alias = "ShipEmail")]
     pub fn ship_email(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipEmail"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipEmail", rt::Value::text(value)))
     }
 
-    /// Sets `ShipPhone`.
+    /// Sets `ShipPhone`. The store cuts text after 50 bytes.
     #[doc(alias = "ShipPhone")]
     pub fn ship_phone(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipPhone"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipPhone", rt::Value::text(value)))
     }
 
-    /// Sets `ShipFax`.
+    /// Sets `ShipFax`. The store cuts text after 50 bytes.
     #[doc(alias = "ShipFax")]
     pub fn ship_fax(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipFax"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipFax", rt::Value::text(value)))
     }
 
-    /// Sets `ShipCompany`.
+    /// Sets `ShipCompany`. The store cuts text after 50 bytes.
     #[doc(alias = "ShipCompany")]
     pub fn ship_company(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipCompany"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipCompany", rt::Value::text(value)))
     }
 
-    /// Sets `ShipAddress1`.
+    /// Sets `ShipAddress1`. The store cuts text after 100 bytes.
     #[doc(alias = "ShipAddress1")]
     pub fn ship_address1(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipAddress1"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipAddress1", rt::Value::text(value)))
     }
 
-    /// Sets `ShipAddress2`.
+    /// Sets `ShipAddress2`. The store cuts text after 100 bytes.
     #[doc(alias = "ShipAddress2")]
     pub fn ship_address2(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipAddress2"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipAddress2", rt::Value::text(value)))
     }
 
-    /// Sets `ShipCity`.
+    /// Sets `ShipCity`. The store cuts text after 50 bytes.
     #[doc(alias = "ShipCity")]
     pub fn ship_city(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipCity"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipCity", rt::Value::text(value)))
     }
 
-    /// Sets `ShipState`.
+    /// Sets `ShipState`. The store cuts text after 50 bytes.
     #[doc(alias = "ShipState")]
     pub fn ship_state(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipState"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipState", rt::Value::text(value)))
     }
 
-    /// Sets `ShipZip`.
+    /// Sets `ShipZip`. The store cuts text after 50 bytes.
     #[doc(alias = "ShipZip")]
     pub fn ship_zip(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipZip"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipZip", rt::Value::text(value)))
     }
 
-    /// Sets `ShipCountry`.
+    /// Sets `ShipCountry`. The store cuts text after 50 bytes.
     #[doc(alias = "ShipCountry")]
     pub fn ship_country(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("ShipCountry"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "ShipCountry", rt::Value::text(value)))
     }
 
-    /// Sets `BillFirstName`.
+    /// Sets `BillFirstName`. The store cuts text after 50 bytes.
     #[doc(alias = "BillFirstName")]
     pub fn bill_first_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillFirstName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillFirstName", rt::Value::text(value)))
     }
 
-    /// Sets `BillLastName`.
+    /// Sets `BillLastName`. The store cuts text after 50 bytes.
     #[doc(alias = "BillLastName")]
     pub fn bill_last_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillLastName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillLastName", rt::Value::text(value)))
     }
 
-    /// Sets `BillEmail`.
+    /// Sets `BillEmail`. The store cuts text after 254 bytes.
     #[doc(alias = "BillEmail")]
     pub fn bill_email(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillEmail"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillEmail", rt::Value::text(value)))
     }
 
-    /// Sets `BillPhone`.
+    /// Sets `BillPhone`. The store cuts text after 50 bytes.
     #[doc(alias = "BillPhone")]
     pub fn bill_phone(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillPhone"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillPhone", rt::Value::text(value)))
     }
 
-    /// Sets `BillFax`.
+    /// Sets `BillFax`. The store cuts text after 50 bytes.
     #[doc(alias = "BillFax")]
     pub fn bill_fax(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillFax"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillFax", rt::Value::text(value)))
     }
 
-    /// Sets `BillCompany`.
+    /// Sets `BillCompany`. The store cuts text after 50 bytes.
     #[doc(alias = "BillCompany")]
     pub fn bill_company(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillCompany"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillCompany", rt::Value::text(value)))
     }
 
-    /// Sets `BillAddress1`.
+    /// Sets `BillAddress1`. The store cuts text after 100 bytes.
     #[doc(alias = "BillAddress1")]
     pub fn bill_address1(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillAddress1"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillAddress1", rt::Value::text(value)))
     }
 
-    /// Sets `BillAddress2`.
+    /// Sets `BillAddress2`. The store cuts text after 100 bytes.
     #[doc(alias = "BillAddress2")]
     pub fn bill_address2(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillAddress2"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillAddress2", rt::Value::text(value)))
     }
 
-    /// Sets `BillCity`.
+    /// Sets `BillCity`. The store cuts text after 50 bytes.
     #[doc(alias = "BillCity")]
     pub fn bill_city(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillCity"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillCity", rt::Value::text(value)))
     }
 
-    /// Sets `BillState`.
+    /// Sets `BillState`. The store cuts text after 50 bytes.
     #[doc(alias = "BillState")]
     pub fn bill_state(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillState"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillState", rt::Value::text(value)))
     }
 
-    /// Sets `BillZip`.
+    /// Sets `BillZip`. The store cuts text after 50 bytes.
     #[doc(alias = "BillZip")]
     pub fn bill_zip(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillZip"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillZip", rt::Value::text(value)))
     }
 
-    /// Sets `BillCountry`.
+    /// Sets `BillCountry`. The store cuts text after 50 bytes.
     #[doc(alias = "BillCountry")]
     pub fn bill_country(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("BillCountry"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "BillCountry", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).keys(&[&["Customer_ID"], &["Customer_Login"]]),
+    rt::Param::of("Order_ID", rt::Type::Int).min(0),
+    rt::Param::of("OrderDate", rt::Type::Time),
+    rt::Param::of("Items", rt::Type::List(&rt::Type::input::<NewOrderItem>())),
+    rt::Param::of("Products", rt::Type::List(&rt::Type::input::<NewOrderProduct>())),
+    rt::Param::of("Charges", rt::Type::List(&rt::Type::input::<NewOrderCharge>())),
+    rt::Param::of("CalculateCharges", rt::Type::Bool),
+    rt::Param::of("Shipping_Module_Code", rt::Type::Text).not_blank(),
+    rt::Param::of("Shipping_Module_Data", rt::Type::Text).not_blank().stored_len(100),
+    rt::Param::of("TriggerFulfillmentModules", rt::Type::Bool),
+    rt::Param::of("CustomField_Values", rt::Type::CustomFields),
+    rt::Param::of("ShipResidential", rt::Type::Bool),
+    rt::Param::of("ShipFirstName", rt::Type::Text).stored_len(50),
+    rt::Param::of("ShipLastName", rt::Type::Text).stored_len(50),
+    rt::Param::of("ShipEmail", rt::Type::Text).stored_len(254),
+    rt::Param::of("ShipPhone", rt::Type::Text).stored_len(50),
+    rt::Param::of("ShipFax", rt::Type::Text).stored_len(50),
+    rt::Param::of("ShipCompany", rt::Type::Text).stored_len(50),
+    rt::Param::of("ShipAddress1", rt::Type::Text).stored_len(100),
+    rt::Param::of("ShipAddress2", rt::Type::Text).stored_len(100),
+    rt::Param::of("ShipCity", rt::Type::Text).stored_len(50),
+    rt::Param::of("ShipState", rt::Type::Text).stored_len(50),
+    rt::Param::of("ShipZip", rt::Type::Text).stored_len(50),
+    rt::Param::of("ShipCountry", rt::Type::Text).stored_len(50),
+    rt::Param::of("BillFirstName", rt::Type::Text).stored_len(50),
+    rt::Param::of("BillLastName", rt::Type::Text).stored_len(50),
+    rt::Param::of("BillEmail", rt::Type::Text).stored_len(254),
+    rt::Param::of("BillPhone", rt::Type::Text).stored_len(50),
+    rt::Param::of("BillFax", rt::Type::Text).stored_len(50),
+    rt::Param::of("BillCompany", rt::Type::Text).stored_len(50),
+    rt::Param::of("BillAddress1", rt::Type::Text).stored_len(100),
+    rt::Param::of("BillAddress2", rt::Type::Text).stored_len(100),
+    rt::Param::of("BillCity", rt::Type::Text).stored_len(50),
+    rt::Param::of("BillState", rt::Type::Text).stored_len(50),
+    rt::Param::of("BillZip", rt::Type::Text).stored_len(50),
+    rt::Param::of("BillCountry", rt::Type::Text).stored_len(50),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Order_Create").params(PARAMS).rules(&[
+    rt::Rule::Needs("Shipping_Module_Code", "Shipping_Module_Data"),
+    rt::Rule::Needs("Shipping_Module_Data", "Shipping_Module_Code"),
+]);
+
+rt::request!(OrderCreate, SHAPE);
+rt::set_if_some!(OrderCreate);
+
 impl rt::Function for OrderCreate {
     type Response = OrderCreateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Order_Create").rules(&[
-        rt::Rule::Needs("Shipping_Module_Code", "Shipping_Module_Data"),
-        rt::Rule::Needs("Shipping_Module_Data", "Shipping_Module_Code"),
-    ]);
+    const INFO: &'static rt::Info = &rt::Info::write("Order_Create")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "The order is removed again, but stock may have risen by the lines in `items`, the order numbering has moved on, and workflows may have run.",
+        )
+        .not_found(
+            &[
+                rt::Wording::code("MER-JSN-ORD-00060"),
+                rt::Wording::code("MER-JSN-ORD-00061"),
+                rt::Wording::code("MER-JSN-ORD-00065"),
+                rt::Wording::code("MER-JSN-ORD-00074"),
+                rt::Wording::message("not found"),
+                rt::Wording::message("Failed to load custom field"),
+            ],
+        )
+        .already_exists(&[rt::Wording::code("MER-JSN-ORD-00063")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

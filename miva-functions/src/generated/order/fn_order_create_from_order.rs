@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 /// Starts an empty order with another order's customer, addresses and stored cards. Lines and charges are
 /// not copied.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `Order_Create_FromOrder` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 9.13.00.
 #[doc(alias = "Order_Create_FromOrder")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderCreateFromOrder(rt::Params);
 
@@ -18,13 +20,19 @@ impl OrderCreateFromOrder {
     ///
     /// `order_id`: The order to copy from. Sent as `Order_ID`.
     pub fn new(order_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Order_ID"), rt::Value::of(order_id)))
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Order_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Order_Create_FromOrder").params(PARAMS);
+
+rt::request!(OrderCreateFromOrder, SHAPE);
+
 impl rt::Function for OrderCreateFromOrder {
     type Response = OrderCreateFromOrderResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Order_Create_FromOrder");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Order_Create_FromOrder").shape(SHAPE).not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

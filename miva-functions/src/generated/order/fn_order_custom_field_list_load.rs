@@ -7,7 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `OrderCustomFieldList_Load` to the token. It only reads.
 #[doc(alias = "OrderCustomFieldList_Load")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct OrderCustomFieldListLoad(rt::Params);
 
@@ -18,9 +18,13 @@ impl OrderCustomFieldListLoad {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderCustomFieldList_Load");
+
+rt::request!(OrderCustomFieldListLoad, SHAPE);
+
 impl rt::Function for OrderCustomFieldListLoad {
     type Response = OrderCustomFieldListLoadResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("OrderCustomFieldList_Load");
+    const INFO: &'static rt::Info = &rt::Info::read("OrderCustomFieldList_Load").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,9 +7,14 @@ use miva_core::{__private as rt, CustomFields, Extra};
 /// Each order queue is a checkbox of the module `orderworkflow`, so this can also put an order into a
 /// queue or take it out.
 ///
+/// **A refusal may have changed data.** Fields written before the faulty one keep their new values, and
+/// `dt_updated` does not show it.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`, `MER-JSN-ORD-00074`).
+///
 /// Grant `OrderCustomFields_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderCustomFields_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderCustomFieldsUpdate(rt::Params);
 
@@ -18,19 +23,35 @@ impl OrderCustomFieldsUpdate {
     ///
     /// `order_id`: Sent as `Order_ID`.
     pub fn new(order_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Order_ID"), rt::Value::of(order_id)))
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)))
     }
 
     /// Sets `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
-        Self(self.0.with(rt::Param::new("CustomField_Values"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("Order_ID", rt::Type::Int).required(), rt::Param::of("CustomField_Values", rt::Type::CustomFields)];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderCustomFields_Update").params(PARAMS);
+
+rt::request!(OrderCustomFieldsUpdate, SHAPE);
+rt::set_if_some!(OrderCustomFieldsUpdate);
+
 impl rt::Function for OrderCustomFieldsUpdate {
     type Response = OrderCustomFieldsUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderCustomFields_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderCustomFields_Update")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "Fields written before the faulty one keep their new values, and `dt_updated` does not show it.",
+        )
+        .not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00025"),
+            rt::Wording::code("MER-JSN-ORD-00074"),
+            rt::Wording::message("Failed to load custom field"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

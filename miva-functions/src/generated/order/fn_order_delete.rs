@@ -8,9 +8,11 @@ use miva_core::{__private as rt, Extra};
 /// Lines that are pending, being picked or on back order go back into stock. That includes lines made from
 /// the `items` of `Order_Create`, which never took any, so the count ends too high.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `Order_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Order_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderDelete(rt::Params);
 
@@ -19,13 +21,19 @@ impl OrderDelete {
     ///
     /// `order_id`: Sent as `Order_ID`.
     pub fn new(order_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Order_ID"), rt::Value::of(order_id)))
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Order_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Order_Delete").params(PARAMS);
+
+rt::request!(OrderDelete, SHAPE);
+
 impl rt::Function for OrderDelete {
     type Response = OrderDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Order_Delete");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Order_Delete").shape(SHAPE).not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -11,9 +11,11 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// The store may stop before the end of `Order_IDs`. `Client::send` then fails with the ids that are left,
 /// and `Client::finish` goes on until all are handled.
 ///
+/// **A refusal may have changed data.** The orders that the error does not name have been archived.
+///
 /// Grant `OrderList_Archive` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderList_Archive")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderListArchive(rt::Params);
 
@@ -26,23 +28,31 @@ impl OrderListArchive {
     /// `Delete_Payment_Data`.
     ///
     /// `delete_shipping_labels`: Sent as `Delete_Shipping_Labels`.
-    pub fn new(
-        order_ids: impl IntoIterator<Item = i64>,
-        delete_payment_data: bool,
-        delete_shipping_labels: bool,
-    ) -> Self {
+    pub fn new<Id>(order_ids: impl rt::IdList<Id>, delete_payment_data: bool, delete_shipping_labels: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("Order_IDs"), rt::Value::list(order_ids, rt::Value::of))
-                .with(rt::Param::new("Delete_Payment_Data"), rt::Value::of(delete_payment_data))
-                .with(rt::Param::new("Delete_Shipping_Labels"), rt::Value::of(delete_shipping_labels)),
+                .set(PARAMS, "Order_IDs", rt::Value::ids(order_ids))
+                .set(PARAMS, "Delete_Payment_Data", rt::Value::of(delete_payment_data))
+                .set(PARAMS, "Delete_Shipping_Labels", rt::Value::of(delete_shipping_labels)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_IDs", rt::Type::List(&rt::Type::Int)).required(),
+    rt::Param::of("Delete_Payment_Data", rt::Type::Bool).required(),
+    rt::Param::of("Delete_Shipping_Labels", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderList_Archive").params(PARAMS);
+
+rt::request!(OrderListArchive, SHAPE);
+
 impl rt::Function for OrderListArchive {
     type Response = OrderListArchiveResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderList_Archive").processed("Order_IDs");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderList_Archive")
+        .shape(SHAPE)
+        .processed("Order_IDs")
+        .refusal_leaves("The orders that the error does not name have been archived.");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -19,7 +19,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `OrderList_Load_Query` to the token. It only reads.
 #[doc(alias = "OrderList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct OrderListLoadQuery(rt::Params);
 
@@ -32,27 +32,36 @@ impl OrderListLoadQuery {
     /// Unlocks encrypted payment details, when their column is asked for. Sets `Passphrase`.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Passphrase").secret(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))
     }
 
     /// Only this customer's orders. Sets the filter `Customer_ID`.
     #[doc(alias = "Customer_ID")]
     pub fn customer_id(self, value: i64) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Customer_ID"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Customer_ID", rt::Value::of(value)))
     }
 
     /// Only the orders of this business account's customers. Sets the filter `BusinessAccount_ID`.
     #[doc(alias = "BusinessAccount_ID")]
     pub fn business_account_id(self, value: i64) -> Self {
-        Self(self.0.named_filter(rt::Param::new("BusinessAccount_ID"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "BusinessAccount_ID", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] =
+    &[rt::Param::of("Customer_ID", rt::Type::Int), rt::Param::of("BusinessAccount_ID", rt::Type::Int)];
+
+const PARAMS: &[rt::Param] = &[rt::Param::of("Passphrase", rt::Type::Text).secret()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("OrderList_Load_Query").params(PARAMS).query::<OrderField>().named_filters(FILTERS).paged();
+
+rt::request!(OrderListLoadQuery, SHAPE);
+rt::set_if_some!(OrderListLoadQuery);
 rt::query_methods!(OrderListLoadQuery, OrderField, paged);
 
 impl rt::Function for OrderListLoadQuery {
     type Response = OrderListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("OrderList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("OrderList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -4,10 +4,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes an order's addresses or its customer. Tax and shipping are not recalculated.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `Order_Update_Customer_Information` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "Order_Update_Customer_Information")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderUpdateCustomerInformation(rt::Params);
 
@@ -16,169 +18,206 @@ impl OrderUpdateCustomerInformation {
     ///
     /// `order_id`: Sent as `Order_ID`.
     pub fn new(order_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Order_ID"), rt::Value::of(order_id)))
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)))
     }
 
     /// The order's new customer, or 0 to make it a guest order. Sets `Customer_ID`.
     #[doc(alias = "Customer_ID")]
     pub fn customer_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Customer_ID", rt::Value::of(value)))
     }
 
     /// Sets `Ship_Residential`.
     #[doc(alias = "Ship_Residential")]
     pub fn ship_residential(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Residential"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Ship_Residential", rt::Value::of(value)))
     }
 
-    /// Sets `Ship_FirstName`.
+    /// Sets `Ship_FirstName`. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_FirstName")]
     pub fn ship_first_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_FirstName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_FirstName", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_LastName`.
+    /// Sets `Ship_LastName`. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_LastName")]
     pub fn ship_last_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_LastName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_LastName", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Email`.
+    /// Sets `Ship_Email`. The store cuts text after 254 bytes.
     #[doc(alias = "Ship_Email")]
     pub fn ship_email(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Email"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Email", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Phone`.
+    /// Sets `Ship_Phone`. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_Phone")]
     pub fn ship_phone(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Phone"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Phone", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Fax`.
+    /// Sets `Ship_Fax`. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_Fax")]
     pub fn ship_fax(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Fax"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Fax", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Company`.
+    /// Sets `Ship_Company`. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_Company")]
     pub fn ship_company(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Company"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Company", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Address1`.
+    /// Sets `Ship_Address1`. The store cuts text after 100 bytes.
     #[doc(alias = "Ship_Address1")]
     pub fn ship_address1(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Address1"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Address1", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Address2`.
+    /// Sets `Ship_Address2`. The store cuts text after 100 bytes.
     #[doc(alias = "Ship_Address2")]
     pub fn ship_address2(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Address2"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Address2", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_City`.
+    /// Sets `Ship_City`. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_City")]
     pub fn ship_city(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_City"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_City", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_State`.
+    /// Sets `Ship_State`. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_State")]
     pub fn ship_state(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_State"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_State", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Zip`.
+    /// Sets `Ship_Zip`. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_Zip")]
     pub fn ship_zip(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Zip"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Zip", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Country`.
+    /// Sets `Ship_Country`. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_Country")]
     pub fn ship_country(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Country"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Country", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_FirstName`.
+    /// Sets `Bill_FirstName`. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_FirstName")]
     pub fn bill_first_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_FirstName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_FirstName", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_LastName`.
+    /// Sets `Bill_LastName`. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_LastName")]
     pub fn bill_last_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_LastName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_LastName", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Email`.
+    /// Sets `Bill_Email`. The store cuts text after 254 bytes.
     #[doc(alias = "Bill_Email")]
     pub fn bill_email(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_Email"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_Email", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Phone`.
+    /// Sets `Bill_Phone`. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_Phone")]
     pub fn bill_phone(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_Phone"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_Phone", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Fax`.
+    /// Sets `Bill_Fax`. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_Fax")]
     pub fn bill_fax(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_Fax"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_Fax", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Company`.
+    /// Sets `Bill_Company`. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_Company")]
     pub fn bill_company(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_Company"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_Company", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Address1`.
+    /// Sets `Bill_Address1`. The store cuts text after 100 bytes.
     #[doc(alias = "Bill_Address1")]
     pub fn bill_address1(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_Address1"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_Address1", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Address2`.
+    /// Sets `Bill_Address2`. The store cuts text after 100 bytes.
     #[doc(alias = "Bill_Address2")]
     pub fn bill_address2(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_Address2"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_Address2", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_City`.
+    /// Sets `Bill_City`. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_City")]
     pub fn bill_city(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_City"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_City", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_State`.
+    /// Sets `Bill_State`. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_State")]
     pub fn bill_state(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_State"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_State", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Zip`.
+    /// Sets `Bill_Zip`. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_Zip")]
     pub fn bill_zip(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_Zip"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_Zip", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Country`.
+    /// Sets `Bill_Country`. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_Country")]
     pub fn bill_country(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Bill_Country"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Bill_Country", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Customer_ID", rt::Type::Int),
+    rt::Param::of("Ship_Residential", rt::Type::Bool),
+    rt::Param::of("Ship_FirstName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Ship_LastName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Ship_Email", rt::Type::Text).stored_len(254),
+    rt::Param::of("Ship_Phone", rt::Type::Text).stored_len(50),
+    rt::Param::of("Ship_Fax", rt::Type::Text).stored_len(50),
+    rt::Param::of("Ship_Company", rt::Type::Text).stored_len(50),
+    rt::Param::of("Ship_Address1", rt::Type::Text).stored_len(100),
+    rt::Param::of("Ship_Address2", rt::Type::Text).stored_len(100),
+    rt::Param::of("Ship_City", rt::Type::Text).stored_len(50),
+    rt::Param::of("Ship_State", rt::Type::Text).stored_len(50),
+    rt::Param::of("Ship_Zip", rt::Type::Text).stored_len(50),
+    rt::Param::of("Ship_Country", rt::Type::Text).stored_len(50),
+    rt::Param::of("Bill_FirstName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Bill_LastName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Bill_Email", rt::Type::Text).stored_len(254),
+    rt::Param::of("Bill_Phone", rt::Type::Text).stored_len(50),
+    rt::Param::of("Bill_Fax", rt::Type::Text).stored_len(50),
+    rt::Param::of("Bill_Company", rt::Type::Text).stored_len(50),
+    rt::Param::of("Bill_Address1", rt::Type::Text).stored_len(100),
+    rt::Param::of("Bill_Address2", rt::Type::Text).stored_len(100),
+    rt::Param::of("Bill_City", rt::Type::Text).stored_len(50),
+    rt::Param::of("Bill_State", rt::Type::Text).stored_len(50),
+    rt::Param::of("Bill_Zip", rt::Type::Text).stored_len(50),
+    rt::Param::of("Bill_Country", rt::Type::Text).stored_len(50),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Order_Update_Customer_Information").params(PARAMS);
+
+rt::request!(OrderUpdateCustomerInformation, SHAPE);
+rt::set_if_some!(OrderUpdateCustomerInformation);
+
 impl rt::Function for OrderUpdateCustomerInformation {
     type Response = OrderUpdateCustomerInformationResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Order_Update_Customer_Information");
+    const INFO: &'static rt::Info = &rt::Info::write("Order_Update_Customer_Information").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-JSN-ORD-00025"),
+        rt::Wording::message("not found").with_field("Customer_ID"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

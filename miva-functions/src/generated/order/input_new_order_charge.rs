@@ -4,7 +4,7 @@ use crate::order::OrderChargeType;
 use miva_core::{__private as rt, Decimal};
 
 /// Shipping, tax or another amount to add to a new order.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct NewOrderCharge(rt::Params);
 
@@ -13,46 +13,53 @@ impl NewOrderCharge {
     ///
     /// `charge_type`: The store keeps 50 characters of a type of your own. Sent as `type`.
     ///
-    /// `description`: Sent as `descrip`. Not blank.
+    /// `description`: Sent as `descrip`. Not blank. The store cuts text after 100 bytes.
     pub fn new(charge_type: OrderChargeType, description: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("type"), rt::Value::of(charge_type))
-                .with(rt::Param::new("descrip").not_blank(), rt::Value::text(description)),
-        )
+        Self(rt::Params::new().set(PARAMS, "type", rt::Value::of(charge_type)).set(
+            PARAMS,
+            "descrip",
+            rt::Value::text(description),
+        ))
     }
 
     /// Negative for a discount or credit. Sets `amount`. Up to 8 digits before the point and 2 after.
     pub fn amount(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("amount").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "amount", rt::Value::decimal(value)))
     }
 
     /// What the shopper is shown, if it differs from `amount`. Sets `display_amount`. Up to 8 digits before
     /// the point and 2 after.
     pub fn display_amount(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("display_amount").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "display_amount", rt::Value::decimal(value)))
     }
 
     /// Sets `tax_exempt`.
     pub fn tax_exempt(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("tax_exempt"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "tax_exempt", rt::Value::of(value)))
     }
 
     /// The tax on this charge. Ignored if the charge is itself tax. Sets `tax`. Up to 8 digits before the
     /// point and 2 after.
     pub fn tax(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("tax").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "tax", rt::Value::decimal(value)))
     }
 
     /// The installed module that the charge belongs to. Sets `module_code`. Not blank.
     pub fn module_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("module_code").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "module_code", rt::Value::text(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for NewOrderCharge {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("type", rt::Type::TextEnum).required(),
+    rt::Param::of("descrip", rt::Type::Text).required().not_blank().stored_len(100),
+    rt::Param::of("amount", rt::Type::Decimal).digits(10, 2),
+    rt::Param::of("display_amount", rt::Type::Decimal).digits(10, 2),
+    rt::Param::of("tax_exempt", rt::Type::Bool),
+    rt::Param::of("tax", rt::Type::Decimal).digits(10, 2),
+    rt::Param::of("module_code", rt::Type::Text).not_blank(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("NewOrderCharge").params(PARAMS);
+
+rt::input!(NewOrderCharge, SHAPE);
+rt::set_if_some!(NewOrderCharge);

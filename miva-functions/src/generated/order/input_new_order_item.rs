@@ -5,91 +5,105 @@ use miva_core::{__private as rt, Decimal, Weight};
 
 /// A line of a new order, taken as given. It is linked to a product if its code, or else its SKU, matches
 /// one.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct NewOrderItem(rt::Params);
 
 impl NewOrderItem {
     /// Takes the required parameters.
     ///
-    /// `code`: Sent as `code`. Not blank.
+    /// `code`: Sent as `code`. Not blank. The store cuts text after 50 bytes.
     ///
     /// `quantity`: Sent as `quantity`. At least 1.
     pub fn new(code: impl Into<String>, quantity: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("code").not_blank(), rt::Value::text(code))
-                .with(rt::Param::new("quantity").min(1), rt::Value::of(quantity)),
-        )
+        Self(rt::Params::new().set(PARAMS, "code", rt::Value::text(code)).set(
+            PARAMS,
+            "quantity",
+            rt::Value::of(quantity),
+        ))
     }
 
-    /// Sets `name`.
+    /// Sets `name`. The store cuts text after 100 bytes.
     pub fn name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("name"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "name", rt::Value::text(value)))
     }
 
-    /// Sets `sku`.
+    /// Sets `sku`. The store cuts text after 50 bytes.
     pub fn sku(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("sku"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "sku", rt::Value::text(value)))
     }
 
     /// `product` by default for a line linked to one. Sets `type`. At most 20 bytes. Since Miva 10.11.00.
     #[doc(alias = "type")]
     pub fn item_type(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("type").max_len(20), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "type", rt::Value::text(value)))
     }
 
     /// For one unit; negative for a credit. 0 if left out, even for a catalog product. Sets `price`. Up to 8
     /// digits before the point and 8 after.
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "price", rt::Value::decimal(value)))
     }
 
     /// Of one unit. Sets `weight`. Up to 8 digits before the point and 8 after. At least 0.
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("weight").digits(16, 8).min(0), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "weight", rt::Value::weight(value)))
     }
 
     /// True if left out. Sets `taxable`.
     pub fn taxable(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("taxable"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "taxable", rt::Value::of(value)))
     }
 
     /// The line's share of the order's tax. Only a tax charge adds to the total. Sets `tax`. Up to 8 digits
     /// before the point and 2 after.
     pub fn tax(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("tax").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "tax", rt::Value::decimal(value)))
     }
 
     /// Sold through an upsell offer. Sets `upsold`.
     pub fn upsold(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("upsold"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "upsold", rt::Value::of(value)))
     }
 
     /// Partly shipped, gift certificate, download and adjustment statuses are refused. Sets `status`.
     pub fn status(self, value: OrderItemStatus) -> Self {
-        Self(self.0.with(rt::Param::new("status"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "status", rt::Value::of(value)))
     }
 
     /// Sets `options`.
     pub fn options(self, value: impl IntoIterator<Item = NewOrderItemOption>) -> Self {
-        Self(self.0.with(rt::Param::new("options"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "options", rt::Value::list(value, rt::Value::of)))
     }
 
     /// Shown to modules but not saved. Tracking belongs to a shipment. Sets `tracknum`.
     pub fn tracknum(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("tracknum"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "tracknum", rt::Value::text(value)))
     }
 
     /// Shown to modules but not saved. Sets `tracktype`.
     pub fn tracktype(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("tracktype"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "tracktype", rt::Value::text(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for NewOrderItem {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("code", rt::Type::Text).required().not_blank().stored_len(50),
+    rt::Param::of("quantity", rt::Type::Int).required().min(1),
+    rt::Param::of("name", rt::Type::Text).stored_len(100),
+    rt::Param::of("sku", rt::Type::Text).stored_len(50),
+    rt::Param::of("type", rt::Type::Text).max_len(20),
+    rt::Param::of("price", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("weight", rt::Type::Weight).digits(16, 8).min(0),
+    rt::Param::of("taxable", rt::Type::Bool),
+    rt::Param::of("tax", rt::Type::Decimal).digits(10, 2),
+    rt::Param::of("upsold", rt::Type::Bool),
+    rt::Param::of("status", rt::Type::NumberedEnum),
+    rt::Param::of("options", rt::Type::List(&rt::Type::input::<NewOrderItemOption>())),
+    rt::Param::of("tracknum", rt::Type::Text),
+    rt::Param::of("tracktype", rt::Type::Text),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("NewOrderItem").params(PARAMS);
+
+rt::input!(NewOrderItem, SHAPE);
+rt::set_if_some!(NewOrderItem);

@@ -3,7 +3,7 @@
 use miva_core::{__private as rt, Decimal, Weight};
 
 /// An attribute of a line of a new order.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct NewOrderItemOption(rt::Params);
 
@@ -13,41 +13,47 @@ impl NewOrderItemOption {
         Self(rt::Params::new())
     }
 
-    /// Sets `attr_code`.
+    /// Sets `attr_code`. The store cuts text after 50 bytes.
     pub fn attr_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("attr_code"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "attr_code", rt::Value::text(value)))
     }
 
     /// An option's code if the attribute has that option, else free text. Outranks `opt_code` and `data`. Sets
     /// `opt_code_or_data`.
     pub fn opt_code_or_data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("opt_code_or_data"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "opt_code_or_data", rt::Value::text(value)))
     }
 
-    /// The chosen option's code. Sets `opt_code`.
+    /// The chosen option's code. Sets `opt_code`. The store cuts text after 50 bytes.
     pub fn opt_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("opt_code"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "opt_code", rt::Value::text(value)))
     }
 
     /// What the shopper typed. Sets `data`.
     pub fn data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("data"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "data", rt::Value::text(value)))
     }
 
     /// Added to the price of each unit. Sets `price`. Up to 8 digits before the point and 8 after.
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "price", rt::Value::decimal(value)))
     }
 
     /// Added to the weight of each unit. Sets `weight`. Up to 8 digits before the point and 8 after.
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "weight", rt::Value::weight(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for NewOrderItemOption {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("attr_code", rt::Type::Text).stored_len(50),
+    rt::Param::of("opt_code_or_data", rt::Type::Text),
+    rt::Param::of("opt_code", rt::Type::Text).stored_len(50),
+    rt::Param::of("data", rt::Type::Text),
+    rt::Param::of("price", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("weight", rt::Type::Weight).digits(16, 8),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("NewOrderItemOption").params(PARAMS);
+
+rt::input!(NewOrderItemOption, SHAPE);
+rt::set_if_some!(NewOrderItemOption);

@@ -4,7 +4,7 @@ use crate::order::{OrderAttributeChoice, OrderItemStatus};
 use miva_core::{__private as rt, Decimal};
 
 /// A line of a new order that takes its name, price and weight from the catalog.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct NewOrderProduct(rt::Params);
 
@@ -13,44 +13,53 @@ impl NewOrderProduct {
     ///
     /// `quantity`: Sent as `quantity`. At least 1.
     pub fn new(quantity: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quantity").min(1), rt::Value::of(quantity)))
+        Self(rt::Params::new().set(PARAMS, "quantity", rt::Value::of(quantity)))
     }
 
     /// Sets `code`.
     pub fn code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("code"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "code", rt::Value::text(value)))
     }
 
-    /// Must match exactly one product. Beside `code`, it only sets the line's SKU. Sets `sku`.
+    /// Must match exactly one product. Beside `code`, it only sets the line's SKU. Sets `sku`. The store cuts
+    /// text after 50 bytes.
     pub fn sku(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("sku"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "sku", rt::Value::text(value)))
     }
 
     /// Must cover the product's required attributes. Sets `attributes`.
     pub fn attributes(self, value: impl IntoIterator<Item = OrderAttributeChoice>) -> Self {
-        Self(self.0.with(rt::Param::new("attributes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "attributes", rt::Value::list(value, rt::Value::of)))
     }
 
     /// The line's share of the order's tax. Only a tax charge adds to the total. Sets `tax`. Up to 8 digits
     /// before the point and 2 after.
     pub fn tax(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("tax").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "tax", rt::Value::decimal(value)))
     }
 
     /// Partly shipped, gift certificate, download and adjustment statuses are refused. Sets `status`.
     pub fn status(self, value: OrderItemStatus) -> Self {
-        Self(self.0.with(rt::Param::new("status"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "status", rt::Value::of(value)))
     }
 
     /// Shown to modules but not saved. Tracking belongs to a shipment. Sets `tracknum`.
     pub fn tracknum(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("tracknum"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "tracknum", rt::Value::text(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for NewOrderProduct {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[rt::Rule::OneRequired(&["code", "sku"])])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("quantity", rt::Type::Int).required().min(1),
+    rt::Param::of("code", rt::Type::Text),
+    rt::Param::of("sku", rt::Type::Text).stored_len(50),
+    rt::Param::of("attributes", rt::Type::List(&rt::Type::input::<OrderAttributeChoice>())),
+    rt::Param::of("tax", rt::Type::Decimal).digits(10, 2),
+    rt::Param::of("status", rt::Type::NumberedEnum),
+    rt::Param::of("tracknum", rt::Type::Text),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::input("NewOrderProduct").params(PARAMS).rules(&[rt::Rule::OneRequired(&["code", "sku"])]);
+
+rt::input!(NewOrderProduct, SHAPE);
+rt::set_if_some!(NewOrderProduct);

@@ -3,7 +3,7 @@
 use miva_core::__private as rt;
 
 /// A value for one of a product's attributes, as a shopper would choose it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct OrderAttributeChoice(rt::Params);
 
@@ -13,25 +13,29 @@ impl OrderAttributeChoice {
         Self(rt::Params::new())
     }
 
-    /// The code of the product's attribute. Sets `code`.
+    /// The code of the product's attribute. Sets `code`. The store cuts text after 50 bytes.
     pub fn code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("code"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "code", rt::Value::text(value)))
     }
 
-    /// If that attribute is a template, the code of the attribute within it. Sets `template_code`.
+    /// If that attribute is a template, the code of the attribute within it. Sets `template_code`. The store
+    /// cuts text after 50 bytes.
     pub fn template_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("template_code"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "template_code", rt::Value::text(value)))
     }
 
     /// An option's code, or the text for a text attribute. Sets `value`.
     pub fn value(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("value"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "value", rt::Value::text(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for OrderAttributeChoice {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("code", rt::Type::Text).stored_len(50),
+    rt::Param::of("template_code", rt::Type::Text).stored_len(50),
+    rt::Param::of("value", rt::Type::Text),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("OrderAttributeChoice").params(PARAMS);
+
+rt::input!(OrderAttributeChoice, SHAPE);
+rt::set_if_some!(OrderAttributeChoice);

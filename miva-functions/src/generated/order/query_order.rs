@@ -3,10 +3,9 @@
 use crate::order::{OrderPaymentCondition, OrderPaymentStatus, OrderStatus};
 use miva_core::{__private as rt, Decimal, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct OrderField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct OrderField(&'static rt::SearchField);
 
 impl OrderField {
     /// Searches `id`.
@@ -115,6 +114,69 @@ impl OrderField {
     /// The payment module's id. Searches `pay_id`.
     pub const PAY_ID: rt::Field<Self, i64, rt::OnlyEq> = rt::Field::new("pay_id");
 }
+
+rt::query!(
+    OrderField,
+    [
+        ID,
+        BATCH_ID,
+        STATUS,
+        PAY_STATUS,
+        ORDERDATE,
+        DT_INSTOCK,
+        DT_UPDATED,
+        SHIP_RES,
+        SHIP_FNAME,
+        SHIP_LNAME,
+        SHIP_EMAIL,
+        SHIP_COMP,
+        SHIP_PHONE,
+        SHIP_FAX,
+        SHIP_ADDR1,
+        SHIP_ADDR2,
+        SHIP_CITY,
+        SHIP_STATE,
+        SHIP_ZIP,
+        SHIP_CNTRY,
+        BILL_FNAME,
+        BILL_LNAME,
+        BILL_EMAIL,
+        BILL_COMP,
+        BILL_PHONE,
+        BILL_FAX,
+        BILL_ADDR1,
+        BILL_ADDR2,
+        BILL_CITY,
+        BILL_STATE,
+        BILL_ZIP,
+        BILL_CNTRY,
+        SHIP_ID,
+        SHIP_DATA,
+        SOURCE,
+        SOURCE_ID,
+        TOTAL,
+        TOTAL_SHIP,
+        TOTAL_TAX,
+        TOTAL_AUTH,
+        TOTAL_CAPT,
+        TOTAL_RFND,
+        NET_CAPT,
+        PEND_COUNT,
+        BORD_COUNT,
+        NOTE_COUNT,
+        CUST_LOGIN,
+        CUST_PW_EMAIL,
+        BUSINESS_TITLE,
+        PRODUCT_CODE,
+        PAYMENT,
+        PAY_ID
+    ],
+    rt::QueryNames::NONE
+        .sorts::<OrderSort>()
+        .columns::<OrderColumn>()
+        .column_needs(&[("parts", &["items"]), ("payment_data", &["payments"])])
+        .custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for OrderField {}
 impl rt::SearchesCustomFields for OrderField {}
@@ -227,63 +289,62 @@ pub enum OrderSort {
     PaymentModule,
 }
 
-impl From<OrderSort> for rt::Sort<OrderField> {
-    fn from(value: OrderSort) -> Self {
-        match value {
-            OrderSort::Id => Self::new("id"),
-            OrderSort::BatchId => Self::new("batch_id"),
-            OrderSort::Status => Self::new("status"),
-            OrderSort::PayStatus => Self::new("pay_status"),
-            OrderSort::Orderdate => Self::new("orderdate"),
-            OrderSort::DtInstock => Self::new("dt_instock"),
-            OrderSort::DtUpdated => Self::new("dt_updated"),
-            OrderSort::ShipRes => Self::new("ship_res"),
-            OrderSort::ShipFname => Self::new("ship_fname"),
-            OrderSort::ShipLname => Self::new("ship_lname"),
-            OrderSort::ShipEmail => Self::new("ship_email"),
-            OrderSort::ShipComp => Self::new("ship_comp"),
-            OrderSort::ShipPhone => Self::new("ship_phone"),
-            OrderSort::ShipFax => Self::new("ship_fax"),
-            OrderSort::ShipAddr1 => Self::new("ship_addr1"),
-            OrderSort::ShipAddr2 => Self::new("ship_addr2"),
-            OrderSort::ShipCity => Self::new("ship_city"),
-            OrderSort::ShipState => Self::new("ship_state"),
-            OrderSort::ShipZip => Self::new("ship_zip"),
-            OrderSort::ShipCntry => Self::new("ship_cntry"),
-            OrderSort::BillFname => Self::new("bill_fname"),
-            OrderSort::BillLname => Self::new("bill_lname"),
-            OrderSort::BillEmail => Self::new("bill_email"),
-            OrderSort::BillComp => Self::new("bill_comp"),
-            OrderSort::BillPhone => Self::new("bill_phone"),
-            OrderSort::BillFax => Self::new("bill_fax"),
-            OrderSort::BillAddr1 => Self::new("bill_addr1"),
-            OrderSort::BillAddr2 => Self::new("bill_addr2"),
-            OrderSort::BillCity => Self::new("bill_city"),
-            OrderSort::BillState => Self::new("bill_state"),
-            OrderSort::BillZip => Self::new("bill_zip"),
-            OrderSort::BillCntry => Self::new("bill_cntry"),
-            OrderSort::ShipData => Self::new("ship_data"),
-            OrderSort::Source => Self::new("source"),
-            OrderSort::SourceId => Self::new("source_id"),
-            OrderSort::Total => Self::new("total"),
-            OrderSort::TotalShip => Self::new("total_ship"),
-            OrderSort::TotalTax => Self::new("total_tax"),
-            OrderSort::TotalAuth => Self::new("total_auth"),
-            OrderSort::TotalCapt => Self::new("total_capt"),
-            OrderSort::TotalRfnd => Self::new("total_rfnd"),
-            OrderSort::NetCapt => Self::new("net_capt"),
-            OrderSort::PendCount => Self::new("pend_count"),
-            OrderSort::BordCount => Self::new("bord_count"),
-            OrderSort::NoteCount => Self::new("note_count"),
-            OrderSort::CustLogin => Self::new("cust_login"),
-            OrderSort::CustPwEmail => Self::new("cust_pw_email"),
-            OrderSort::BusinessTitle => Self::new("business_title"),
-            OrderSort::ShipName => Self::new("ship_name"),
-            OrderSort::BillName => Self::new("bill_name"),
-            OrderSort::PaymentModule => Self::new("payment_module"),
-        }
-    }
-}
+rt::choices!(
+    OrderSort {
+        Id: "id",
+        BatchId: "batch_id",
+        Status: "status",
+        PayStatus: "pay_status",
+        Orderdate: "orderdate",
+        DtInstock: "dt_instock",
+        DtUpdated: "dt_updated",
+        ShipRes: "ship_res",
+        ShipFname: "ship_fname",
+        ShipLname: "ship_lname",
+        ShipEmail: "ship_email",
+        ShipComp: "ship_comp",
+        ShipPhone: "ship_phone",
+        ShipFax: "ship_fax",
+        ShipAddr1: "ship_addr1",
+        ShipAddr2: "ship_addr2",
+        ShipCity: "ship_city",
+        ShipState: "ship_state",
+        ShipZip: "ship_zip",
+        ShipCntry: "ship_cntry",
+        BillFname: "bill_fname",
+        BillLname: "bill_lname",
+        BillEmail: "bill_email",
+        BillComp: "bill_comp",
+        BillPhone: "bill_phone",
+        BillFax: "bill_fax",
+        BillAddr1: "bill_addr1",
+        BillAddr2: "bill_addr2",
+        BillCity: "bill_city",
+        BillState: "bill_state",
+        BillZip: "bill_zip",
+        BillCntry: "bill_cntry",
+        ShipData: "ship_data",
+        Source: "source",
+        SourceId: "source_id",
+        Total: "total",
+        TotalShip: "total_ship",
+        TotalTax: "total_tax",
+        TotalAuth: "total_auth",
+        TotalCapt: "total_capt",
+        TotalRfnd: "total_rfnd",
+        NetCapt: "net_capt",
+        PendCount: "pend_count",
+        BordCount: "bord_count",
+        NoteCount: "note_count",
+        CustLogin: "cust_login",
+        CustPwEmail: "cust_pw_email",
+        BusinessTitle: "business_title",
+        ShipName: "ship_name",
+        BillName: "bill_name",
+        PaymentModule: "payment_module"
+    },
+    Sort<OrderField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -303,7 +364,7 @@ pub enum OrderColumn {
     Customer,
     /// The order's lines, and those of its shipments and returns. On the wire, `items`.
     Items,
-    /// The parts behind each variant or kit line. On the wire, `parts`.
+    /// The parts behind each variant or kit line. On the wire, `parts`. Using it also includes `items`.
     Parts,
     /// On the wire, `charges`.
     Charges,
@@ -313,7 +374,8 @@ pub enum OrderColumn {
     Discounts,
     /// On the wire, `payments`.
     Payments,
-    /// Each payment's details. Encrypted ones need the passphrase. On the wire, `payment_data`.
+    /// Each payment's details. Encrypted ones need the passphrase. On the wire, `payment_data`. Using it also
+    /// includes `payments`.
     PaymentData,
     /// On the wire, `notes`.
     Notes,
@@ -327,27 +389,26 @@ pub enum OrderColumn {
     CustomFieldsOf(String),
 }
 
-impl From<OrderColumn> for rt::Column<OrderField> {
-    fn from(value: OrderColumn) -> Self {
-        match value {
-            OrderColumn::ShipMethod => Self::new("ship_method"),
-            OrderColumn::CustLogin => Self::new("cust_login"),
-            OrderColumn::CustPwEmail => Self::new("cust_pw_email"),
-            OrderColumn::BusinessTitle => Self::new("business_title"),
-            OrderColumn::PaymentModule => Self::new("payment_module"),
-            OrderColumn::Customer => Self::new("customer"),
-            OrderColumn::Items => Self::new("items"),
-            OrderColumn::Parts => Self::new("parts"),
-            OrderColumn::Charges => Self::new("charges"),
-            OrderColumn::Coupons => Self::new("coupons"),
-            OrderColumn::Discounts => Self::new("discounts"),
-            OrderColumn::Payments => Self::new("payments"),
-            OrderColumn::PaymentData => Self::new("payment_data"),
-            OrderColumn::Notes => Self::new("notes"),
-            OrderColumn::Shipments => Self::new("shipments"),
-            OrderColumn::Returns => Self::new("returns"),
-            OrderColumn::CustomFields => Self::new("CustomField_Values:*"),
-            OrderColumn::CustomFieldsOf(module) => Self::new(["CustomField_Values:", &module, ":*"].concat()),
-        }
-    }
-}
+rt::choices!(
+    OrderColumn {
+        ShipMethod: "ship_method",
+        CustLogin: "cust_login",
+        CustPwEmail: "cust_pw_email",
+        BusinessTitle: "business_title",
+        PaymentModule: "payment_module",
+        Customer: "customer",
+        Items: "items",
+        Parts: "parts",
+        Charges: "charges",
+        Coupons: "coupons",
+        Discounts: "discounts",
+        Payments: "payments",
+        PaymentData: "payment_data",
+        Notes: "notes",
+        Shipments: "shipments",
+        Returns: "returns",
+        CustomFields: "CustomField_Values:*"
+    },
+    Column<OrderField>,
+    open = [(CustomFieldsOf, "CustomField_Values:", ":*")]
+);

@@ -12,9 +12,14 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
 /// line.
 ///
+/// **A refusal may have changed data.** The line may have been added and its stock taken if the order
+/// cannot be recalculated, as when the tax module refuses its address.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `OrderItem_Add` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderItem_Add")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderItemAdd(rt::Params);
 
@@ -31,54 +36,76 @@ impl OrderItemAdd {
     pub fn new(order_id: i64, code: impl Into<String>, name: impl Into<String>, quantity: i64) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Code").code().not_blank().max_len(50), rt::Value::text(code))
-                .with(rt::Param::new("Name").not_blank().max_len(100), rt::Value::text(name))
-                .with(rt::Param::new("Quantity").min(1), rt::Value::of(quantity)),
+                .set(PARAMS, "Order_ID", rt::Value::of(order_id))
+                .set(PARAMS, "Code", rt::Value::text(code))
+                .set(PARAMS, "Name", rt::Value::text(name))
+                .set(PARAMS, "Quantity", rt::Value::of(quantity)),
         )
     }
 
     /// Sets `SKU`. At most 50 bytes.
     #[doc(alias = "SKU")]
     pub fn sku(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("SKU").max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "SKU", rt::Value::text(value)))
     }
 
     /// `product` by default for a catalog product. Sets `Type`. At most 20 bytes. Since Miva 10.11.00.
     #[doc(alias = "Type")]
     pub fn item_type(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Type").max_len(20), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Type", rt::Value::text(value)))
     }
 
     /// For one unit; negative for a credit. 0 if left out. Sets `Price`. Up to 8 digits before the point and 8
     /// after.
     #[doc(alias = "Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Price", rt::Value::decimal(value)))
     }
 
     /// Of one unit. 0 if left out. Sets `Weight`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8).min(0), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "Weight", rt::Value::weight(value)))
     }
 
     /// False if left out. Sets `Taxable`.
     #[doc(alias = "Taxable")]
     pub fn taxable(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Taxable"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Taxable", rt::Value::of(value)))
     }
 
     /// Sets `Options`.
     #[doc(alias = "Options")]
     pub fn options(self, value: impl IntoIterator<Item = OrderItemOptionInput>) -> Self {
-        Self(self.0.with(rt::Param::new("Options"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Options", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Code", rt::Type::Text).required().code().not_blank().max_len(50),
+    rt::Param::of("Name", rt::Type::Text).required().not_blank().max_len(100),
+    rt::Param::of("Quantity", rt::Type::Int).required().min(1),
+    rt::Param::of("SKU", rt::Type::Text).max_len(50),
+    rt::Param::of("Type", rt::Type::Text).max_len(20),
+    rt::Param::of("Price", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Weight", rt::Type::Weight).digits(16, 8).min(0),
+    rt::Param::of("Taxable", rt::Type::Bool),
+    rt::Param::of("Options", rt::Type::List(&rt::Type::input::<OrderItemOptionInput>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderItem_Add").params(PARAMS);
+
+rt::request!(OrderItemAdd, SHAPE);
+rt::set_if_some!(OrderItemAdd);
+
 impl rt::Function for OrderItemAdd {
     type Response = OrderItemAddResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Add");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Add")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "The line may have been added and its stock taken if the order cannot be recalculated, as when the tax module refuses its address.",
+        )
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -8,9 +8,11 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Cancelled and returned lines keep their status, but count as taken out: naming all the lines of a
 /// received return deletes that return.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `OrderItemList_BackOrder` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderItemList_BackOrder")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderItemListBackOrder(rt::Params);
 
@@ -21,24 +23,35 @@ impl OrderItemListBackOrder {
     ///
     /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
     /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
-    pub fn new(order_id: i64, line_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Line_IDs"), rt::Value::list(line_ids, rt::Value::of)),
-        )
+    pub fn new<Id>(order_id: i64, line_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
+            PARAMS,
+            "Line_IDs",
+            rt::Value::ids(line_ids),
+        ))
     }
 
     /// When the goods are due. Leaving it out clears an earlier date. Sets `Date_InStock`.
     #[doc(alias = "Date_InStock")]
     pub fn in_stock_date(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("Date_InStock"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Date_InStock", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Date_InStock", rt::Type::Time),
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_BackOrder").params(PARAMS);
+
+rt::request!(OrderItemListBackOrder, SHAPE);
+rt::set_if_some!(OrderItemListBackOrder);
+
 impl rt::Function for OrderItemListBackOrder {
     type Response = OrderItemListBackOrderResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_BackOrder");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("OrderItemList_BackOrder").shape(SHAPE).not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

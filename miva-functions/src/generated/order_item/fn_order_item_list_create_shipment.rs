@@ -12,10 +12,12 @@ use miva_core::{__private as rt, Extra};
 /// taken out: naming all the lines of a received return deletes that return, and their old shipment
 /// likewise.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`, `MER-JSN-ORD-00057`).
+///
 /// Grant `OrderItemList_CreateShipment` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "OrderItemList_CreateShipment")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderItemListCreateShipment(rt::Params);
 
@@ -26,18 +28,28 @@ impl OrderItemListCreateShipment {
     ///
     /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
     /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
-    pub fn new(order_id: i64, line_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Line_IDs"), rt::Value::list(line_ids, rt::Value::of)),
-        )
+    pub fn new<Id>(order_id: i64, line_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
+            PARAMS,
+            "Line_IDs",
+            rt::Value::ids(line_ids),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_CreateShipment").params(PARAMS);
+
+rt::request!(OrderItemListCreateShipment, SHAPE);
+
 impl rt::Function for OrderItemListCreateShipment {
     type Response = OrderItemListCreateShipmentResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_CreateShipment");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_CreateShipment")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025"), rt::Wording::code("MER-JSN-ORD-00057")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

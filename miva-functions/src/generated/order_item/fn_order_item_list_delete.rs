@@ -13,9 +13,14 @@ use miva_core::{__private as rt, Extra};
 /// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
 /// line.
 ///
+/// **A refusal may have changed data.** The lines may have been deleted and restocked if the order cannot
+/// be recalculated, as when the tax module refuses its address.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `OrderItemList_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderItemList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderItemListDelete(rt::Params);
 
@@ -26,18 +31,31 @@ impl OrderItemListDelete {
     ///
     /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
     /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
-    pub fn new(order_id: i64, line_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Line_IDs"), rt::Value::list(line_ids, rt::Value::of)),
-        )
+    pub fn new<Id>(order_id: i64, line_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
+            PARAMS,
+            "Line_IDs",
+            rt::Value::ids(line_ids),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_Delete").params(PARAMS);
+
+rt::request!(OrderItemListDelete, SHAPE);
+
 impl rt::Function for OrderItemListDelete {
     type Response = OrderItemListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_Delete")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "The lines may have been deleted and restocked if the order cannot be recalculated, as when the tax module refuses its address.",
+        )
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Stock does not move, so a cancelled or returned line becomes pending without taking its goods again.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `OrderItemList_RemoveFromShipment` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "OrderItemList_RemoveFromShipment")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderItemListRemoveFromShipment(rt::Params);
 
@@ -21,18 +23,28 @@ impl OrderItemListRemoveFromShipment {
     ///
     /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
     /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
-    pub fn new(order_id: i64, line_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Line_IDs"), rt::Value::list(line_ids, rt::Value::of)),
-        )
+    pub fn new<Id>(order_id: i64, line_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
+            PARAMS,
+            "Line_IDs",
+            rt::Value::ids(line_ids),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_RemoveFromShipment").params(PARAMS);
+
+rt::request!(OrderItemListRemoveFromShipment, SHAPE);
+
 impl rt::Function for OrderItemListRemoveFromShipment {
     type Response = OrderItemListRemoveFromShipmentResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_RemoveFromShipment");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_RemoveFromShipment")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

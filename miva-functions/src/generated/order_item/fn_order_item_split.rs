@@ -9,9 +9,11 @@ use miva_core::{__private as rt, Extra};
 /// The two lines merge again at the next recalculation, as by `OrderItem_Update`, if they are still alike.
 /// So ship, cancel or return one of them first.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`, `EOF`).
+///
 /// Grant `OrderItem_Split` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "OrderItem_Split")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderItemSplit(rt::Params);
 
@@ -26,16 +28,28 @@ impl OrderItemSplit {
     pub fn new(order_id: i64, line_id: i64, quantity: i64) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Line_ID"), rt::Value::of(line_id))
-                .with(rt::Param::new("Quantity").min(1), rt::Value::of(quantity)),
+                .set(PARAMS, "Order_ID", rt::Value::of(order_id))
+                .set(PARAMS, "Line_ID", rt::Value::of(line_id))
+                .set(PARAMS, "Quantity", rt::Value::of(quantity)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Line_ID", rt::Type::Int).required(),
+    rt::Param::of("Quantity", rt::Type::Int).required().min(1),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderItem_Split").params(PARAMS);
+
+rt::request!(OrderItemSplit, SHAPE);
+
 impl rt::Function for OrderItemSplit {
     type Response = OrderItemSplitResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Split");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Split").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-JSN-ORD-00025"),
+        rt::Wording::message("MER-DBP-OIT-00007").with_code("EOF"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

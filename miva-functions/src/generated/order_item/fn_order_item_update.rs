@@ -10,9 +10,14 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
 /// line.
 ///
+/// **A refusal may have changed data.** The line, its child lines and their stock may have changed if the
+/// order cannot be recalculated, as when the tax module refuses its address.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`, `EOF`).
+///
 /// Grant `OrderItem_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderItem_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderItemUpdate(rt::Params);
 
@@ -23,72 +28,100 @@ impl OrderItemUpdate {
     ///
     /// `line_id`: Sent as `Line_ID`.
     pub fn new(order_id: i64, line_id: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Line_ID"), rt::Value::of(line_id)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
+            PARAMS,
+            "Line_ID",
+            rt::Value::of(line_id),
+        ))
     }
 
     /// Sets `Code`. Not blank. At most 50 bytes.
     #[doc(alias = "Code")]
     pub fn code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Code").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
-    /// Sets `Name`. Not blank.
+    /// Sets `Name`. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Name")]
     pub fn name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Name").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Name", rt::Value::text(value)))
     }
 
-    /// Sets `SKU`.
+    /// Sets `SKU`. The store cuts text after 50 bytes.
     #[doc(alias = "SKU")]
     pub fn sku(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("SKU"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "SKU", rt::Value::text(value)))
     }
 
     /// Sets `Type`. At most 20 bytes. Since Miva 10.11.00.
     #[doc(alias = "Type")]
     pub fn item_type(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Type").max_len(20), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Type", rt::Value::text(value)))
     }
 
     /// Child lines whose quantity is a whole multiple of this line's change in step, which can delete one.
     /// Sets `Quantity`. At least 1.
     #[doc(alias = "Quantity")]
     pub fn quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Quantity").min(1), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Quantity", rt::Value::of(value)))
     }
 
     /// For one unit, before discounts. Sets `Price`. Up to 8 digits before the point and 8 after.
     #[doc(alias = "Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Price", rt::Value::decimal(value)))
     }
 
     /// Of one unit. Sets `Weight`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8).min(0), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "Weight", rt::Value::weight(value)))
     }
 
     /// Sets `Taxable`.
     #[doc(alias = "Taxable")]
     pub fn taxable(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Taxable"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Taxable", rt::Value::of(value)))
     }
 
     /// Replaces all of the line's options. Sets `Options`.
     #[doc(alias = "Options")]
     pub fn options(self, value: impl IntoIterator<Item = OrderItemOptionInput>) -> Self {
-        Self(self.0.with(rt::Param::new("Options"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Options", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Line_ID", rt::Type::Int).required(),
+    rt::Param::of("Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Name", rt::Type::Text).not_blank().stored_len(100),
+    rt::Param::of("SKU", rt::Type::Text).stored_len(50),
+    rt::Param::of("Type", rt::Type::Text).max_len(20),
+    rt::Param::of("Quantity", rt::Type::Int).min(1),
+    rt::Param::of("Price", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Weight", rt::Type::Weight).digits(16, 8).min(0),
+    rt::Param::of("Taxable", rt::Type::Bool),
+    rt::Param::of("Options", rt::Type::List(&rt::Type::input::<OrderItemOptionInput>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderItem_Update").params(PARAMS);
+
+rt::request!(OrderItemUpdate, SHAPE);
+rt::set_if_some!(OrderItemUpdate);
+
 impl rt::Function for OrderItemUpdate {
     type Response = OrderItemUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Update")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "The line, its child lines and their stock may have changed if the order cannot be recalculated, as when the tax module refuses its address.",
+        )
+        .not_found(
+            &[
+                rt::Wording::code("MER-JSN-ORD-00025"),
+                rt::Wording::message("MER-DBP-OIT-00007").with_code("EOF"),
+            ],
+        );
     fn params(&self) -> &rt::Params {
         &self.0
     }

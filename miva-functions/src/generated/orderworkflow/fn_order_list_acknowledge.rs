@@ -14,7 +14,7 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// repeated blindly.
 #[doc(alias = "Module:orderworkflow:OrderList_Acknowledge")]
 #[doc(alias = "OrderList_Acknowledge")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderListAcknowledge(rt::Params);
 
@@ -22,15 +22,20 @@ impl OrderListAcknowledge {
     /// Takes the required parameters.
     ///
     /// `order_ids`: Sent as `Order_IDs`.
-    pub fn new(order_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Order_IDs"), rt::Value::list(order_ids, rt::Value::of)))
+    pub fn new<Id>(order_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "Order_IDs", rt::Value::ids(order_ids)))
     }
 }
+
+const PARAMS: &[rt::Param] = &[rt::Param::of("Order_IDs", rt::Type::List(&rt::Type::Int)).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:orderworkflow:OrderList_Acknowledge").params(PARAMS);
+
+rt::request!(OrderListAcknowledge, SHAPE);
 
 impl rt::Function for OrderListAcknowledge {
     type Response = OrderListAcknowledgeResponse;
     const INFO: &'static rt::Info =
-        &rt::Info::write("Module:orderworkflow:OrderList_Acknowledge").processed("Order_IDs");
+        &rt::Info::write("Module:orderworkflow:OrderList_Acknowledge").shape(SHAPE).processed("Order_IDs");
     fn params(&self) -> &rt::Params {
         &self.0
     }

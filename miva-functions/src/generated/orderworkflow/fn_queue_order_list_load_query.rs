@@ -9,6 +9,8 @@ use miva_core::{__private as rt, Extra};
 /// Those workflows may take an order out of the queue, so a reply that is lost may not be given again, and
 /// paging by offset may skip orders. A queue is safest if only acknowledging empties it.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`OrderField`](crate::order::OrderField). Sort by [`OrderSort`](crate::order::OrderSort).
 /// Include [`OrderColumn`](crate::order::OrderColumn). A stream pages by id, unless it is sorted
 /// otherwise.
@@ -17,7 +19,7 @@ use miva_core::{__private as rt, Extra};
 /// never repeated blindly.
 #[doc(alias = "Module:orderworkflow:QueueOrderList_Load_Query")]
 #[doc(alias = "QueueOrderList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QueueOrderListLoadQuery(rt::Params);
 
@@ -26,33 +28,48 @@ impl QueueOrderListLoadQuery {
     ///
     /// `queue`: Sent as `Queue_ID` or `Queue_Code`.
     pub fn new(queue: QueueRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("queue"), rt::Value::of(queue)))
+        Self(rt::Params::new().set(PARAMS, "queue", rt::Value::of(queue)))
     }
 
     /// Unlocks encrypted payment details, when their column is asked for. Sets `Passphrase`.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Passphrase").secret(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))
     }
 
     /// Only this customer's orders. Sets the filter `Customer_ID`.
     #[doc(alias = "Customer_ID")]
     pub fn customer_id(self, value: i64) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Customer_ID"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Customer_ID", rt::Value::of(value)))
     }
 
     /// Only the orders of this business account's customers. Sets the filter `BusinessAccount_ID`.
     #[doc(alias = "BusinessAccount_ID")]
     pub fn business_account_id(self, value: i64) -> Self {
-        Self(self.0.named_filter(rt::Param::new("BusinessAccount_ID"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "BusinessAccount_ID", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] =
+    &[rt::Param::of("Customer_ID", rt::Type::Int), rt::Param::of("BusinessAccount_ID", rt::Type::Int)];
+
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("queue", rt::Type::identifier::<QueueRef>()).required(),
+    rt::Param::of("Passphrase", rt::Type::Text).secret(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:orderworkflow:QueueOrderList_Load_Query")
+    .params(PARAMS)
+    .query::<OrderField>()
+    .named_filters(FILTERS)
+    .paged();
+
+rt::request!(QueueOrderListLoadQuery, SHAPE);
+rt::set_if_some!(QueueOrderListLoadQuery);
 rt::query_methods!(QueueOrderListLoadQuery, OrderField, paged);
 
 impl rt::Function for QueueOrderListLoadQuery {
     type Response = QueueOrderListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:orderworkflow:QueueOrderList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:orderworkflow:QueueOrderList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

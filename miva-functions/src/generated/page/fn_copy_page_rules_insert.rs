@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Saves rules for copying pages. Whatever is not switched on is not copied.
 ///
+/// Of a refusal, ask `Error::is_already_exists`.
+///
 /// Grant `CopyPageRules_Insert` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "CopyPageRules_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CopyPageRulesInsert(rt::Params);
 
@@ -16,67 +18,86 @@ impl CopyPageRulesInsert {
     ///
     /// `name`: No other rules may have it. Sent as `Name`. Not blank. At most 100 bytes.
     pub fn new(name: impl Into<String>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Name").not_blank().max_len(100), rt::Value::text(name)))
+        Self(rt::Params::new().set(PARAMS, "Name", rt::Value::text(name)))
     }
 
     /// Copies whether the page is served over HTTPS. Sets `Secure`.
     #[doc(alias = "Secure")]
     pub fn secure(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Secure"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Secure", rt::Value::of(value)))
     }
 
     /// Copies the title. Sets `Title`.
     #[doc(alias = "Title")]
     pub fn title(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Title"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Title", rt::Value::of(value)))
     }
 
     /// Copies the template. Sets `Template`.
     #[doc(alias = "Template")]
     pub fn template(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Template"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Template", rt::Value::of(value)))
     }
 
     /// Gives the copy the source's items, and removes its others. Sets `Items`.
     #[doc(alias = "Items")]
     pub fn items(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Items"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Items", rt::Value::of(value)))
     }
 
     /// Which items have their settings copied. Sets `Settings`.
     #[doc(alias = "Settings")]
     pub fn settings(self, value: CopyPageSettings) -> Self {
-        Self(self.0.with(rt::Param::new("Settings"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Settings", rt::Value::of(value)))
     }
 
     /// Copies which JavaScript resources the page loads. Sets `JavaScriptResourceAssignments`.
     #[doc(alias = "JavaScriptResourceAssignments")]
     pub fn javascript_resource_assignments(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResourceAssignments"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "JavaScriptResourceAssignments", rt::Value::of(value)))
     }
 
     /// Copies which CSS resources the page loads. Sets `CSSResourceAssignments`.
     #[doc(alias = "CSSResourceAssignments")]
     pub fn css_resource_assignments(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResourceAssignments"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CSSResourceAssignments", rt::Value::of(value)))
     }
 
     /// Copies the cache settings. Sets `CacheSettings`.
     #[doc(alias = "CacheSettings")]
     pub fn cache_settings(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("CacheSettings"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CacheSettings", rt::Value::of(value)))
     }
 
     /// Copies whether the page is public. Sets `Public`.
     #[doc(alias = "Public")]
     pub fn public(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Public"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Public", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Name", rt::Type::Text).required().not_blank().max_len(100),
+    rt::Param::of("Secure", rt::Type::Bool),
+    rt::Param::of("Title", rt::Type::Bool),
+    rt::Param::of("Template", rt::Type::Bool),
+    rt::Param::of("Items", rt::Type::Bool),
+    rt::Param::of("Settings", rt::Type::TextEnum),
+    rt::Param::of("JavaScriptResourceAssignments", rt::Type::Bool),
+    rt::Param::of("CSSResourceAssignments", rt::Type::Bool),
+    rt::Param::of("CacheSettings", rt::Type::Bool),
+    rt::Param::of("Public", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyPageRules_Insert").params(PARAMS);
+
+rt::request!(CopyPageRulesInsert, SHAPE);
+rt::set_if_some!(CopyPageRulesInsert);
+
 impl rt::Function for CopyPageRulesInsert {
     type Response = CopyPageRulesInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CopyPageRules_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("CopyPageRules_Insert")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("Name")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra, ListWarning};
 ///
 /// Grant `CopyPageRulesList_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "CopyPageRulesList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CopyPageRulesListDelete(rt::Params);
 
@@ -18,14 +18,20 @@ impl CopyPageRulesListDelete {
     /// Takes the required parameters.
     ///
     /// `ids`: Sent as `CopyPageRules_IDs`.
-    pub fn new(ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("CopyPageRules_IDs"), rt::Value::list(ids, rt::Value::of)))
+    pub fn new<Id>(ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "CopyPageRules_IDs", rt::Value::ids(ids)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("CopyPageRules_IDs", rt::Type::List(&rt::Type::Int)).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyPageRulesList_Delete").params(PARAMS);
+
+rt::request!(CopyPageRulesListDelete, SHAPE);
+
 impl rt::Function for CopyPageRulesListDelete {
     type Response = CopyPageRulesListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CopyPageRulesList_Delete").processed("CopyPageRules_IDs");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("CopyPageRulesList_Delete").shape(SHAPE).processed("CopyPageRules_IDs");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `CopyPageRulesList_Load_Query` to the token. It only reads.
 #[doc(alias = "CopyPageRulesList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct CopyPageRulesListLoadQuery(rt::Params);
 
@@ -21,11 +21,15 @@ impl CopyPageRulesListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyPageRulesList_Load_Query").query::<CopyPageRulesField>().paged();
+
+rt::request!(CopyPageRulesListLoadQuery, SHAPE);
+rt::set_if_some!(CopyPageRulesListLoadQuery);
 rt::query_methods!(CopyPageRulesListLoadQuery, CopyPageRulesField, paged);
 
 impl rt::Function for CopyPageRulesListLoadQuery {
     type Response = CopyPageRulesListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CopyPageRulesList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CopyPageRulesList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 /// Lists the working branch's template items, with whether the rules copy their settings. If neither
 /// assigned nor unassigned items are asked for, the reply has no data.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CopyPageRulesSettingsField`]. Sort by [`CopyPageRulesSettingsSort`]. A stream pages by
 /// offset, so a change meanwhile can skip or repeat a row.
 ///
 /// Grant `CopyPageRulesSettingsList_Load_Query` to the token. It only reads.
 #[doc(alias = "CopyPageRulesSettingsList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CopyPageRulesSettingsListLoadQuery(rt::Params);
 
@@ -20,27 +22,39 @@ impl CopyPageRulesSettingsListLoadQuery {
     ///
     /// `rules`: Sent as `CopyPageRules_ID` or `CopyPageRules_Name`.
     pub fn new(rules: CopyPageRulesRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("rules"), rt::Value::of(rules)))
+        Self(rt::Params::new().set(PARAMS, "rules", rt::Value::of(rules)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("rules", rt::Type::identifier::<CopyPageRulesRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyPageRulesSettingsList_Load_Query")
+    .params(PARAMS)
+    .query::<CopyPageRulesSettingsField>()
+    .paged();
+
+rt::request!(CopyPageRulesSettingsListLoadQuery, SHAPE);
+rt::set_if_some!(CopyPageRulesSettingsListLoadQuery);
 rt::query_methods!(CopyPageRulesSettingsListLoadQuery, CopyPageRulesSettingsField, paged);
 
 impl rt::Function for CopyPageRulesSettingsListLoadQuery {
     type Response = CopyPageRulesSettingsListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CopyPageRulesSettingsList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CopyPageRulesSettingsList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -77,17 +91,18 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CopyPageRulesSettingsField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CopyPageRulesSettingsField(&'static rt::SearchField);
 
 impl CopyPageRulesSettingsField {
     /// Searches `code`.
     pub const CODE: rt::Field<Self, String> = rt::Field::new("code");
     /// Searches `module_name`.
-    pub const MODULE_NAME: rt::Field<Self, String> = rt::Field::new("module_name");
+    pub const MODULE_NAME: rt::Field<Self, String> = rt::Field::new("module_name").null_as_blank();
 }
+
+rt::query!(CopyPageRulesSettingsField, [CODE, MODULE_NAME], rt::QueryNames::NONE.sorts::<CopyPageRulesSettingsSort>());
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -101,12 +116,7 @@ pub enum CopyPageRulesSettingsSort {
     ModuleName,
 }
 
-impl From<CopyPageRulesSettingsSort> for rt::Sort<CopyPageRulesSettingsField> {
-    fn from(value: CopyPageRulesSettingsSort) -> Self {
-        match value {
-            CopyPageRulesSettingsSort::Id => Self::new("id"),
-            CopyPageRulesSettingsSort::Code => Self::new("code"),
-            CopyPageRulesSettingsSort::ModuleName => Self::new("module_name"),
-        }
-    }
-}
+rt::choices!(
+    CopyPageRulesSettingsSort { Id: "id", Code: "code", ModuleName: "module_name" },
+    Sort<CopyPageRulesSettingsField>
+);

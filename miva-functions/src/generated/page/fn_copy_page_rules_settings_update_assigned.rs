@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 /// Chooses whether rules copy the settings of one template item. This counts only while their `settings`
 /// is `specific`.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00270`).
+///
 /// Grant `CopyPageRulesSettings_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly.
 #[doc(alias = "CopyPageRulesSettings_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CopyPageRulesSettingsUpdateAssigned(rt::Params);
 
@@ -24,16 +26,27 @@ impl CopyPageRulesSettingsUpdateAssigned {
     pub fn new(rules: CopyPageRulesRef, item_code: impl Into<String>, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("rules"), rt::Value::of(rules))
-                .with(rt::Param::new("Item_Code").not_blank(), rt::Value::text(item_code))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "rules", rt::Value::of(rules))
+                .set(PARAMS, "Item_Code", rt::Value::text(item_code))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("rules", rt::Type::identifier::<CopyPageRulesRef>()).required(),
+    rt::Param::of("Item_Code", rt::Type::Text).required().not_blank(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyPageRulesSettings_Update_Assigned").params(PARAMS);
+
+rt::request!(CopyPageRulesSettingsUpdateAssigned, SHAPE);
+
 impl rt::Function for CopyPageRulesSettingsUpdateAssigned {
     type Response = CopyPageRulesSettingsUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CopyPageRulesSettings_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("CopyPageRulesSettings_Update_Assigned")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-TUI-JSN-00270")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

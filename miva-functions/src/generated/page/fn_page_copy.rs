@@ -9,9 +9,15 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Needs `destination` or `Dest_Page_Code`.
 ///
+/// **A refusal may have changed data.** If the copied template did not compile, the destination page
+/// exists and is partly overwritten.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00274`, `MER-TUI-JSN-00275`, `MER-TUI-JSN-00276`,
+/// `MER-TUI-JSN-00278`, `MER-TUI-JSN-00279`, `MER-TUI-JSN-00280`) or `Error::is_already_exists`.
+///
 /// Grant `Page_Copy` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Page_Copy")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PageCopy(rt::Params);
 
@@ -20,77 +26,98 @@ impl PageCopy {
     ///
     /// `source`: Sent as `Source_Page_ID` or `Source_Edit_Page`.
     pub fn new(source: PageRef) -> Self {
-        Self(
-            rt::Params::new().with(
-                rt::Param::new("source").keys(&[&["Source_Page_ID"], &["Source_Edit_Page"]]),
-                rt::Value::of(source),
-            ),
-        )
+        Self(rt::Params::new().set(PARAMS, "source", rt::Value::of(source)))
     }
 
     /// The page to overwrite. Ignored with `create`. Sets `Dest_Page_ID` or `Dest_Edit_Page`.
     #[doc(alias = "Dest_Page_ID")]
     pub fn destination(self, value: PageRef) -> Self {
-        Self(
-            self.0.with(
-                rt::Param::new("destination").keys(&[&["Dest_Page_ID"], &["Dest_Edit_Page"]]),
-                rt::Value::of(value),
-            ),
-        )
+        Self(self.0.set(PARAMS, "destination", rt::Value::of(value)))
     }
 
     /// Copies into a new page. Sets `Dest_Page_Create`.
     #[doc(alias = "Dest_Page_Create")]
     pub fn create(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Dest_Page_Create"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Dest_Page_Create", rt::Value::of(value)))
     }
 
     /// The new page's code. Without `create`, it names a page to overwrite. Sets `Dest_Page_Code`. Not blank.
     /// At most 50 bytes. Required when `Dest_Page_Create` is `true`.
     #[doc(alias = "Dest_Page_Code")]
     pub fn dest_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Dest_Page_Code").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Dest_Page_Code", rt::Value::text(value)))
     }
 
     /// The new page's name. Sets `Dest_Page_Name`. Not blank. At most 100 bytes. Required when
     /// `Dest_Page_Create` is `true`.
     #[doc(alias = "Dest_Page_Name")]
     pub fn dest_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Dest_Page_Name").not_blank().max_len(100), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Dest_Page_Name", rt::Value::text(value)))
     }
 
     /// Makes the new page a layout. Sets `Dest_Page_Layout`.
     #[doc(alias = "Dest_Page_Layout")]
     pub fn dest_layout(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Dest_Page_Layout"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Dest_Page_Layout", rt::Value::of(value)))
     }
 
     /// Makes the new page a fragment. Must be true exactly when the source is one. Sets `Dest_Page_Fragment`.
     #[doc(alias = "Dest_Page_Fragment")]
     pub fn dest_fragment(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Dest_Page_Fragment"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Dest_Page_Fragment", rt::Value::of(value)))
     }
 
     /// What to copy. By default everything. Sets `CopyPageRules_ID` or `CopyPageRules_Name`.
     #[doc(alias = "CopyPageRules_ID")]
     pub fn rules(self, value: CopyPageRulesRef) -> Self {
-        Self(self.0.with(rt::Param::new("rules"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "rules", rt::Value::of(value)))
     }
 
     /// Describes the changeset that records the copy. Sets `Changeset_Notes`. Not blank.
     #[doc(alias = "Changeset_Notes")]
     pub fn changeset_notes(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Changeset_Notes").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Changeset_Notes", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("destination", rt::Type::identifier::<PageRef>()).keys(&[&["Dest_Page_ID"], &["Dest_Edit_Page"]]),
+    rt::Param::of("Dest_Page_Create", rt::Type::Bool),
+    rt::Param::of("Dest_Page_Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Dest_Page_Name", rt::Type::Text).not_blank().max_len(100),
+    rt::Param::of("Dest_Page_Layout", rt::Type::Bool),
+    rt::Param::of("Dest_Page_Fragment", rt::Type::Bool),
+    rt::Param::of("source", rt::Type::identifier::<PageRef>())
+        .required()
+        .keys(&[&["Source_Page_ID"], &["Source_Edit_Page"]]),
+    rt::Param::of("rules", rt::Type::identifier::<CopyPageRulesRef>()),
+    rt::Param::of("Changeset_Notes", rt::Type::Text).not_blank(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Page_Copy").params(PARAMS).rules(&[
+    rt::Rule::OneRequired(&["destination", "Dest_Page_Code"]),
+    rt::Rule::RequiredIf("Dest_Page_Code", "Dest_Page_Create", &["true"]),
+    rt::Rule::RequiredIf("Dest_Page_Name", "Dest_Page_Create", &["true"]),
+]);
+
+rt::request!(PageCopy, SHAPE);
+rt::set_if_some!(PageCopy);
+
 impl rt::Function for PageCopy {
     type Response = PageCopyResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Page_Copy").rules(&[
-        rt::Rule::OneRequired(&["destination", "Dest_Page_Code"]),
-        rt::Rule::RequiredIf("Dest_Page_Code", "Dest_Page_Create", &["true"]),
-        rt::Rule::RequiredIf("Dest_Page_Name", "Dest_Page_Create", &["true"]),
-    ]);
+    const INFO: &'static rt::Info = &rt::Info::write("Page_Copy")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "If the copied template did not compile, the destination page exists and is partly overwritten.",
+        )
+        .not_found(&[
+            rt::Wording::code("MER-TUI-JSN-00274"),
+            rt::Wording::code("MER-TUI-JSN-00275"),
+            rt::Wording::code("MER-TUI-JSN-00276"),
+            rt::Wording::code("MER-TUI-JSN-00278"),
+            rt::Wording::code("MER-TUI-JSN-00279"),
+            rt::Wording::code("MER-TUI-JSN-00280"),
+        ])
+        .already_exists(&[rt::Wording::message("already exists").with_field("Dest_Page_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,10 +9,16 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Inside a multicall, the destination would become the working branch for the calls that follow.
 ///
+/// **A refusal may have changed data.** If the copied template did not compile, the destination page
+/// exists and is partly overwritten.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00274`, `MER-TUI-JSN-00275`, `MER-TUI-JSN-00276`,
+/// `MER-TUI-JSN-00321`, `MER-TUI-JSN-00322`, `MER-TUI-JSN-00323`).
+///
 /// Grant `Page_Copy_Branch` to the token. It has side effects, so it is never repeated blindly. In a batch
 /// it travels as a request of its own.
 #[doc(alias = "Page_Copy_Branch")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PageCopyBranch(rt::Params);
 
@@ -23,35 +29,57 @@ impl PageCopyBranch {
     ///
     /// `source`: Sent as `Source_Page_ID` or `Source_Edit_Page`.
     pub fn new(destination: BranchRef, source: PageRef) -> Self {
-        Self(
-            rt::Params::new()
-                .with(
-                    rt::Param::new("destination").keys(&[&["Dest_Branch_ID"], &["Dest_Edit_Branch"]]),
-                    rt::Value::of(destination),
-                )
-                .with(
-                    rt::Param::new("source").keys(&[&["Source_Page_ID"], &["Source_Edit_Page"]]),
-                    rt::Value::of(source),
-                ),
-        )
+        Self(rt::Params::new().set(PARAMS, "destination", rt::Value::of(destination)).set(
+            PARAMS,
+            "source",
+            rt::Value::of(source),
+        ))
     }
 
     /// What to copy. By default everything. Sets `CopyPageRules_ID` or `CopyPageRules_Name`.
     #[doc(alias = "CopyPageRules_ID")]
     pub fn rules(self, value: CopyPageRulesRef) -> Self {
-        Self(self.0.with(rt::Param::new("rules"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "rules", rt::Value::of(value)))
     }
 
     /// Describes the changeset that records the copy. Sets `Changeset_Notes`. Not blank.
     #[doc(alias = "Changeset_Notes")]
     pub fn changeset_notes(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Changeset_Notes").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Changeset_Notes", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("destination", rt::Type::identifier::<BranchRef>())
+        .required()
+        .keys(&[&["Dest_Branch_ID"], &["Dest_Edit_Branch"]]),
+    rt::Param::of("source", rt::Type::identifier::<PageRef>())
+        .required()
+        .keys(&[&["Source_Page_ID"], &["Source_Edit_Page"]]),
+    rt::Param::of("rules", rt::Type::identifier::<CopyPageRulesRef>()),
+    rt::Param::of("Changeset_Notes", rt::Type::Text).not_blank(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Page_Copy_Branch").params(PARAMS);
+
+rt::request!(PageCopyBranch, SHAPE);
+rt::set_if_some!(PageCopyBranch);
+
 impl rt::Function for PageCopyBranch {
     type Response = PageCopyBranchResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Page_Copy_Branch").standalone();
+    const INFO: &'static rt::Info = &rt::Info::write("Page_Copy_Branch")
+        .shape(SHAPE)
+        .standalone()
+        .refusal_leaves(
+            "If the copied template did not compile, the destination page exists and is partly overwritten.",
+        )
+        .not_found(&[
+            rt::Wording::code("MER-TUI-JSN-00274"),
+            rt::Wording::code("MER-TUI-JSN-00275"),
+            rt::Wording::code("MER-TUI-JSN-00276"),
+            rt::Wording::code("MER-TUI-JSN-00321"),
+            rt::Wording::code("MER-TUI-JSN-00322"),
+            rt::Wording::code("MER-TUI-JSN-00323"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

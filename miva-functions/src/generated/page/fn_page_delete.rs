@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The store answers with success even if the deletion itself fails; list the pages to be sure.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Page_Delete` to the token. It has side effects, so it is never repeated blindly. In a batch it
 /// travels as a request of its own.
 #[doc(alias = "Page_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PageDelete(rt::Params);
 
@@ -21,19 +23,28 @@ impl PageDelete {
     ///
     /// `page`: Sent as `Page_ID` or `Edit_Page`.
     pub fn new(page: PageRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("page"), rt::Value::of(page)))
+        Self(rt::Params::new().set(PARAMS, "page", rt::Value::of(page)))
     }
 
     /// By default the working branch. Sets `Branch_ID` or `Edit_Branch`.
     #[doc(alias = "Branch_ID")]
     pub fn branch(self, value: BranchRef) -> Self {
-        Self(self.0.with(rt::Param::new("branch"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "branch", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("page", rt::Type::identifier::<PageRef>()).required(),
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Page_Delete").params(PARAMS);
+
+rt::request!(PageDelete, SHAPE);
+rt::set_if_some!(PageDelete);
+
 impl rt::Function for PageDelete {
     type Response = PageDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Page_Delete").standalone();
+    const INFO: &'static rt::Info = &rt::Info::write("Page_Delete").shape(SHAPE).standalone();
     fn params(&self) -> &rt::Params {
         &self.0
     }

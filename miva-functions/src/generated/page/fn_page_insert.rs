@@ -6,10 +6,15 @@ use miva_core::{__private as rt, CustomFields, Extra};
 
 /// Creates a page, layout or fragment.
 ///
+/// **A refusal may have changed data.** If the URI is in use or a module refused a custom field's value,
+/// the page exists all the same.
+///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Page_Insert` to the token. It has side effects, so it is never repeated blindly. In a batch it
 /// travels as a request of its own.
 #[doc(alias = "Page_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PageInsert(rt::Params);
 
@@ -20,83 +25,113 @@ impl PageInsert {
     ///
     /// `name`: Sent as `Page_Name`. Not blank. At most 100 bytes.
     pub fn new(code: impl Into<String>, name: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Page_Code").code().not_blank().max_len(50), rt::Value::text(code))
-                .with(rt::Param::new("Page_Name").not_blank().max_len(100), rt::Value::text(name)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Page_Code", rt::Value::text(code)).set(
+            PARAMS,
+            "Page_Name",
+            rt::Value::text(name),
+        ))
     }
 
     /// The template's code. It must compile, and space around it is trimmed. Sets `Page_Template`.
     #[doc(alias = "Page_Template")]
     pub fn template(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Template"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Page_Template", rt::Value::text(value)))
     }
 
     /// Creates a layout. Refused together with a fragment. Sets `Page_Layout`.
     #[doc(alias = "Page_Layout")]
     pub fn layout(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Layout"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Page_Layout", rt::Value::of(value)))
     }
 
     /// Creates a fragment. Sets `Page_Fragment`.
     #[doc(alias = "Page_Fragment")]
     pub fn fragment(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Fragment"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Page_Fragment", rt::Value::of(value)))
     }
 
     /// Describes the changeset that records the new page. Sets `Changeset_Notes`. Not blank.
     #[doc(alias = "Changeset_Notes")]
     pub fn changeset_notes(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Changeset_Notes").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Changeset_Notes", rt::Value::text(value)))
     }
 
     /// Sets `Page_Title`. At most 254 bytes.
     #[doc(alias = "Page_Title")]
     pub fn title(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Title").max_len(254), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Page_Title", rt::Value::text(value)))
     }
 
     /// Serves the page over HTTPS. Sets `Page_Secure`.
     #[doc(alias = "Page_Secure")]
     pub fn secure(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Secure"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Page_Secure", rt::Value::of(value)))
     }
 
     /// For a fragment: scripts in the storefront may ask the store to render it. Sets `Page_Public`.
     #[doc(alias = "Page_Public")]
     pub fn public(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Public"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Page_Public", rt::Value::of(value)))
     }
 
     /// A new page starts as `anonymous_empty_basket`. Sets `Page_Cache`.
     #[doc(alias = "Page_Cache")]
     pub fn cache(self, value: PageCache) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Cache"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Page_Cache", rt::Value::of(value)))
     }
 
-    /// The canonical URI. Refused for admin pages, layouts and fragments. Sets `Page_URI`. Not blank.
+    /// The canonical URI. Refused for admin pages, layouts and fragments. Sets `Page_URI`. Not blank. The
+    /// store cuts text after 254 bytes.
     #[doc(alias = "Page_URI")]
     pub fn uri(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Page_URI").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Page_URI", rt::Value::text(value)))
     }
 
     /// Sets `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
-        Self(self.0.with(rt::Param::new("CustomField_Values"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
     }
 
     /// By default the working branch. Sets `Branch_ID` or `Edit_Branch`.
     #[doc(alias = "Branch_ID")]
     pub fn branch(self, value: BranchRef) -> Self {
-        Self(self.0.with(rt::Param::new("branch"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "branch", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Page_Code", rt::Type::Text).required().code().not_blank().max_len(50),
+    rt::Param::of("Page_Name", rt::Type::Text).required().not_blank().max_len(100),
+    rt::Param::of("Page_Template", rt::Type::Text),
+    rt::Param::of("Page_Layout", rt::Type::Bool),
+    rt::Param::of("Page_Fragment", rt::Type::Bool),
+    rt::Param::of("Changeset_Notes", rt::Type::Text).not_blank(),
+    rt::Param::of("Page_Title", rt::Type::Text).max_len(254),
+    rt::Param::of("Page_Secure", rt::Type::Bool),
+    rt::Param::of("Page_Public", rt::Type::Bool),
+    rt::Param::of("Page_Cache", rt::Type::TextEnum),
+    rt::Param::of("Page_URI", rt::Type::Text).not_blank().stored_len(254),
+    rt::Param::of("CustomField_Values", rt::Type::CustomFields),
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Page_Insert").params(PARAMS);
+
+rt::request!(PageInsert, SHAPE);
+rt::set_if_some!(PageInsert);
+
 impl rt::Function for PageInsert {
     type Response = PageInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Page_Insert").standalone();
+    const INFO: &'static rt::Info = &rt::Info::write("Page_Insert")
+        .shape(SHAPE)
+        .standalone()
+        .refusal_leaves(
+            "If the URI is in use or a module refused a custom field's value, the page exists all the same.",
+        )
+        .already_exists(&[
+            rt::Wording::message("already exists").with_field("Page_Code"),
+            rt::Wording::message("already in use").with_field("Page_URI"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

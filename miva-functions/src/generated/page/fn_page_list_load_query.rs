@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the pages, layouts and fragments of a branch. They cannot be searched or sorted by id.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`PageField`](crate::page::PageField). Sort by [`PageSort`](crate::page::PageSort). Include [`PageColumn`](crate::page::PageColumn).
 /// A stream pages by offset, so a change meanwhile can skip or repeat a row.
 ///
 /// Grant `PageList_Load_Query` to the token. It only reads.
 #[doc(alias = "PageList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct PageListLoadQuery(rt::Params);
 
@@ -24,21 +26,29 @@ impl PageListLoadQuery {
     /// By default the working branch. Sets `Branch_ID` or `Edit_Branch`.
     #[doc(alias = "Branch_ID")]
     pub fn branch(self, value: BranchRef) -> Self {
-        Self(self.0.with(rt::Param::new("branch"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "branch", rt::Value::of(value)))
     }
 
     /// Sets the filter `Page_Show`.
     #[doc(alias = "Page_Show")]
     pub fn show(self, value: PageShow) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Page_Show"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Page_Show", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] = &[rt::Param::of("Page_Show", rt::Type::TextEnum)];
+
+const PARAMS: &[rt::Param] = &[rt::Param::of("branch", rt::Type::identifier::<BranchRef>())];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("PageList_Load_Query").params(PARAMS).query::<PageField>().named_filters(FILTERS).paged();
+
+rt::request!(PageListLoadQuery, SHAPE);
+rt::set_if_some!(PageListLoadQuery);
 rt::query_methods!(PageListLoadQuery, PageField, paged);
 
 impl rt::Function for PageListLoadQuery {
     type Response = PageListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PageList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("PageList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -8,10 +8,15 @@ use miva_core::{__private as rt, CustomFields, Extra};
 ///
 /// Unless a URI is given, the store may generate a new one, as its URI settings say.
 ///
+/// **A refusal may have changed data.** If the URI is in use or a module refused a custom field's value,
+/// the page's other settings are saved.
+///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Page_Update` to the token. It has side effects, so it is never repeated blindly. In a batch it
 /// travels as a request of its own.
 #[doc(alias = "Page_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PageUpdate(rt::Params);
 
@@ -20,68 +25,95 @@ impl PageUpdate {
     ///
     /// `page`: Sent as `Page_ID` or `Edit_Page`.
     pub fn new(page: PageRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("page"), rt::Value::of(page)))
+        Self(rt::Params::new().set(PARAMS, "page", rt::Value::of(page)))
     }
 
     /// Refused for a page that the store's user interface needs. Sets `Page_Code`. Not blank. At most 50
     /// bytes.
     #[doc(alias = "Page_Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Code").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Page_Code", rt::Value::text(value)))
     }
 
     /// Sets `Page_Name`. Not blank. At most 100 bytes.
     #[doc(alias = "Page_Name")]
     pub fn name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Name").not_blank().max_len(100), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Page_Name", rt::Value::text(value)))
     }
 
     /// Sets `Page_Title`. At most 254 bytes.
     #[doc(alias = "Page_Title")]
     pub fn title(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Title").max_len(254), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Page_Title", rt::Value::text(value)))
     }
 
     /// Serves the page over HTTPS. Sets `Page_Secure`.
     #[doc(alias = "Page_Secure")]
     pub fn secure(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Secure"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Page_Secure", rt::Value::of(value)))
     }
 
     /// For a fragment: scripts in the storefront may ask the store to render it. Sets `Page_Public`.
     #[doc(alias = "Page_Public")]
     pub fn public(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Public"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Page_Public", rt::Value::of(value)))
     }
 
     /// A new page starts as `anonymous_empty_basket`. Sets `Page_Cache`.
     #[doc(alias = "Page_Cache")]
     pub fn cache(self, value: PageCache) -> Self {
-        Self(self.0.with(rt::Param::new("Page_Cache"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Page_Cache", rt::Value::of(value)))
     }
 
-    /// The canonical URI. Refused for admin pages, layouts and fragments. Sets `Page_URI`. Not blank.
+    /// The canonical URI. Refused for admin pages, layouts and fragments. Sets `Page_URI`. Not blank. The
+    /// store cuts text after 254 bytes.
     #[doc(alias = "Page_URI")]
     pub fn uri(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Page_URI").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Page_URI", rt::Value::text(value)))
     }
 
     /// Sets `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
-        Self(self.0.with(rt::Param::new("CustomField_Values"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
     }
 
     /// By default the working branch. Sets `Branch_ID` or `Edit_Branch`.
     #[doc(alias = "Branch_ID")]
     pub fn branch(self, value: BranchRef) -> Self {
-        Self(self.0.with(rt::Param::new("branch"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "branch", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("page", rt::Type::identifier::<PageRef>()).required(),
+    rt::Param::of("Page_Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Page_Name", rt::Type::Text).not_blank().max_len(100),
+    rt::Param::of("Page_Title", rt::Type::Text).max_len(254),
+    rt::Param::of("Page_Secure", rt::Type::Bool),
+    rt::Param::of("Page_Public", rt::Type::Bool),
+    rt::Param::of("Page_Cache", rt::Type::TextEnum),
+    rt::Param::of("Page_URI", rt::Type::Text).not_blank().stored_len(254),
+    rt::Param::of("CustomField_Values", rt::Type::CustomFields),
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Page_Update").params(PARAMS);
+
+rt::request!(PageUpdate, SHAPE);
+rt::set_if_some!(PageUpdate);
+
 impl rt::Function for PageUpdate {
     type Response = PageUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Page_Update").standalone();
+    const INFO: &'static rt::Info = &rt::Info::write("Page_Update")
+        .shape(SHAPE)
+        .standalone()
+        .refusal_leaves(
+            "If the URI is in use or a module refused a custom field's value, the page's other settings are saved.",
+        )
+        .already_exists(&[
+            rt::Wording::message("already exists").with_field("Page_Code"),
+            rt::Wording::message("already in use").with_field("Page_URI"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -34,3 +34,9 @@ impl rt::IntoValue for CopyPageRulesRef {
         }
     }
 }
+
+rt::identifier!(
+    CopyPageRulesRef { Id: "id", Name: "name" },
+    rt::IdentifierShape::new("CopyPageRulesRef")
+        .not_found(&[rt::Wording::code("MER-TUI-JSN-00262"), rt::Wording::code("MER-TUI-JSN-00263")])
+);

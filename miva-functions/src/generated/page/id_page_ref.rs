@@ -34,3 +34,12 @@ impl rt::IntoValue for PageRef {
         }
     }
 }
+
+rt::identifier!(
+    PageRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("PageRef").not_found(&[
+        rt::Wording::code("MER-TUI-JSN-00001"),
+        rt::Wording::code("MER-TUI-JSN-00002"),
+        rt::Wording::code("MER-TUI-JSN-00251")
+    ])
+);

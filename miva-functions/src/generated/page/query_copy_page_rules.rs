@@ -3,10 +3,9 @@
 use crate::page::CopyPageSettings;
 use miva_core::__private as rt;
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CopyPageRulesField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CopyPageRulesField(&'static rt::SearchField);
 
 impl CopyPageRulesField {
     /// Searches `id`.
@@ -32,6 +31,12 @@ impl CopyPageRulesField {
     /// Searches `public`.
     pub const PUBLIC: rt::Field<Self, bool> = rt::Field::new("public");
 }
+
+rt::query!(
+    CopyPageRulesField,
+    [ID, NAME, SECURE, TITLE, TEMPLATE, ITEMS, SETTINGS, JSRES, CSSRES, CACHESET, PUBLIC],
+    rt::QueryNames::NONE.sorts::<CopyPageRulesSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -61,20 +66,19 @@ pub enum CopyPageRulesSort {
     Public,
 }
 
-impl From<CopyPageRulesSort> for rt::Sort<CopyPageRulesField> {
-    fn from(value: CopyPageRulesSort) -> Self {
-        match value {
-            CopyPageRulesSort::Id => Self::new("id"),
-            CopyPageRulesSort::Name => Self::new("name"),
-            CopyPageRulesSort::Secure => Self::new("secure"),
-            CopyPageRulesSort::Title => Self::new("title"),
-            CopyPageRulesSort::Template => Self::new("template"),
-            CopyPageRulesSort::Items => Self::new("items"),
-            CopyPageRulesSort::Settings => Self::new("settings"),
-            CopyPageRulesSort::Jsres => Self::new("jsres"),
-            CopyPageRulesSort::Cssres => Self::new("cssres"),
-            CopyPageRulesSort::Cacheset => Self::new("cacheset"),
-            CopyPageRulesSort::Public => Self::new("public"),
-        }
-    }
-}
+rt::choices!(
+    CopyPageRulesSort {
+        Id: "id",
+        Name: "name",
+        Secure: "secure",
+        Title: "title",
+        Template: "template",
+        Items: "items",
+        Settings: "settings",
+        Jsres: "jsres",
+        Cssres: "cssres",
+        Cacheset: "cacheset",
+        Public: "public"
+    },
+    Sort<CopyPageRulesField>
+);

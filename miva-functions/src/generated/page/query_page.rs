@@ -3,10 +3,9 @@
 use crate::page::PageCache;
 use miva_core::__private as rt;
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct PageField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct PageField(&'static rt::SearchField);
 
 impl PageField {
     /// Searches `code`.
@@ -28,6 +27,12 @@ impl PageField {
     /// Searches `fragment`.
     pub const FRAGMENT: rt::Field<Self, bool> = rt::Field::new("fragment");
 }
+
+rt::query!(
+    PageField,
+    [CODE, NAME, SECURE, PUBLIC, TITLE, CACHE, ADMIN, LAYOUT, FRAGMENT],
+    rt::QueryNames::NONE.sorts::<PageSort>().columns::<PageColumn>().custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for PageField {}
 impl rt::SearchesCustomFields for PageField {}
@@ -56,21 +61,20 @@ pub enum PageSort {
     Fragment,
 }
 
-impl From<PageSort> for rt::Sort<PageField> {
-    fn from(value: PageSort) -> Self {
-        match value {
-            PageSort::Code => Self::new("code"),
-            PageSort::Name => Self::new("name"),
-            PageSort::Secure => Self::new("secure"),
-            PageSort::Public => Self::new("public"),
-            PageSort::Title => Self::new("title"),
-            PageSort::Cache => Self::new("cache"),
-            PageSort::Admin => Self::new("admin"),
-            PageSort::Layout => Self::new("layout"),
-            PageSort::Fragment => Self::new("fragment"),
-        }
-    }
-}
+rt::choices!(
+    PageSort {
+        Code: "code",
+        Name: "name",
+        Secure: "secure",
+        Public: "public",
+        Title: "title",
+        Cache: "cache",
+        Admin: "admin",
+        Layout: "layout",
+        Fragment: "fragment"
+    },
+    Sort<PageField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -92,16 +96,15 @@ pub enum PageColumn {
     CustomFieldsOf(String),
 }
 
-impl From<PageColumn> for rt::Column<PageField> {
-    fn from(value: PageColumn) -> Self {
-        match value {
-            PageColumn::Notes => Self::new("notes"),
-            PageColumn::Source => Self::new("source"),
-            PageColumn::Settings => Self::new("settings"),
-            PageColumn::Url => Self::new("url"),
-            PageColumn::Uris => Self::new("uris"),
-            PageColumn::CustomFields => Self::new("CustomField_Values:*"),
-            PageColumn::CustomFieldsOf(module) => Self::new(["CustomField_Values:", &module, ":*"].concat()),
-        }
-    }
-}
+rt::choices!(
+    PageColumn {
+        Notes: "notes",
+        Source: "source",
+        Settings: "settings",
+        Url: "url",
+        Uris: "uris",
+        CustomFields: "CustomField_Values:*"
+    },
+    Column<PageField>,
+    open = [(CustomFieldsOf, "CustomField_Values:", ":*")]
+);

@@ -3,10 +3,9 @@
 use crate::page::PageCache;
 use miva_core::__private as rt;
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct PageVersionField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct PageVersionField(&'static rt::SearchField);
 
 impl PageVersionField {
     /// Searches `code`.
@@ -39,9 +38,36 @@ impl PageVersionField {
     pub const TEMPL_ID: rt::Field<Self, i64> = rt::Field::new("templ_id");
     /// Who saved the template. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the template. Searches `source_user_name`.
-    pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name");
+    /// Who saved the template. Searches `source_user_name`. Using it also includes `source`.
+    pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name").needs(&["source"]);
 }
+
+rt::query!(
+    PageVersionField,
+    [
+        CODE,
+        NAME,
+        SECURE,
+        PUBLIC,
+        TITLE,
+        CACHE,
+        ADMIN,
+        LAYOUT,
+        FRAGMENT,
+        ID,
+        PAGE_ID,
+        USER_ID,
+        USER_NAME,
+        TEMPL_ID,
+        SOURCE_USER_ID,
+        SOURCE_USER_NAME
+    ],
+    rt::QueryNames::NONE
+        .sorts::<PageVersionSort>()
+        .columns::<PageVersionColumn>()
+        .sort_needs(&[("source_user_name", &["source"])])
+        .custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for PageVersionField {}
 impl rt::SearchesCustomFields for PageVersionField {}
@@ -80,32 +106,31 @@ pub enum PageVersionSort {
     TemplId,
     /// On the wire, `source_user_id`.
     SourceUserId,
-    /// On the wire, `source_user_name`.
+    /// On the wire, `source_user_name`. Using it also includes `source`.
     SourceUserName,
 }
 
-impl From<PageVersionSort> for rt::Sort<PageVersionField> {
-    fn from(value: PageVersionSort) -> Self {
-        match value {
-            PageVersionSort::Code => Self::new("code"),
-            PageVersionSort::Name => Self::new("name"),
-            PageVersionSort::Secure => Self::new("secure"),
-            PageVersionSort::Public => Self::new("public"),
-            PageVersionSort::Title => Self::new("title"),
-            PageVersionSort::Cache => Self::new("cache"),
-            PageVersionSort::Admin => Self::new("admin"),
-            PageVersionSort::Layout => Self::new("layout"),
-            PageVersionSort::Fragment => Self::new("fragment"),
-            PageVersionSort::Id => Self::new("id"),
-            PageVersionSort::PageId => Self::new("page_id"),
-            PageVersionSort::UserId => Self::new("user_id"),
-            PageVersionSort::UserName => Self::new("user_name"),
-            PageVersionSort::TemplId => Self::new("templ_id"),
-            PageVersionSort::SourceUserId => Self::new("source_user_id"),
-            PageVersionSort::SourceUserName => Self::new("source_user_name"),
-        }
-    }
-}
+rt::choices!(
+    PageVersionSort {
+        Code: "code",
+        Name: "name",
+        Secure: "secure",
+        Public: "public",
+        Title: "title",
+        Cache: "cache",
+        Admin: "admin",
+        Layout: "layout",
+        Fragment: "fragment",
+        Id: "id",
+        PageId: "page_id",
+        UserId: "user_id",
+        UserName: "user_name",
+        TemplId: "templ_id",
+        SourceUserId: "source_user_id",
+        SourceUserName: "source_user_name"
+    },
+    Sort<PageVersionField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -123,14 +148,8 @@ pub enum PageVersionColumn {
     CustomFieldsOf(String),
 }
 
-impl From<PageVersionColumn> for rt::Column<PageVersionField> {
-    fn from(value: PageVersionColumn) -> Self {
-        match value {
-            PageVersionColumn::Notes => Self::new("notes"),
-            PageVersionColumn::Source => Self::new("source"),
-            PageVersionColumn::Settings => Self::new("settings"),
-            PageVersionColumn::CustomFields => Self::new("CustomField_Values:*"),
-            PageVersionColumn::CustomFieldsOf(module) => Self::new(["CustomField_Values:", &module, ":*"].concat()),
-        }
-    }
-}
+rt::choices!(
+    PageVersionColumn { Notes: "notes", Source: "source", Settings: "settings", CustomFields: "CustomField_Values:*" },
+    Column<PageVersionField>,
+    open = [(CustomFieldsOf, "CustomField_Values:", ":*")]
+);

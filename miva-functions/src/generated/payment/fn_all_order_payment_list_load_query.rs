@@ -14,7 +14,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 ///
 /// Grant `AllOrderPaymentList_Load_Query` to the token. It only reads.
 #[doc(alias = "AllOrderPaymentList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct AllOrderPaymentListLoadQuery(rt::Params);
 
@@ -27,27 +27,39 @@ impl AllOrderPaymentListLoadQuery {
     /// Unlocks encrypted payment details, when their column is asked for. Sets `Passphrase`.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Passphrase").secret(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))
     }
 
     /// Only this customer's orders. Sets the filter `Customer_ID`.
     #[doc(alias = "Customer_ID")]
     pub fn customer_id(self, value: i64) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Customer_ID"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Customer_ID", rt::Value::of(value)))
     }
 
     /// Only the orders of this business account's customers. Sets the filter `BusinessAccount_ID`.
     #[doc(alias = "BusinessAccount_ID")]
     pub fn business_account_id(self, value: i64) -> Self {
-        Self(self.0.named_filter(rt::Param::new("BusinessAccount_ID"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "BusinessAccount_ID", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] =
+    &[rt::Param::of("Customer_ID", rt::Type::Int), rt::Param::of("BusinessAccount_ID", rt::Type::Int)];
+
+const PARAMS: &[rt::Param] = &[rt::Param::of("Passphrase", rt::Type::Text).secret()];
+const SHAPE: &rt::Shape = &rt::Shape::function("AllOrderPaymentList_Load_Query")
+    .params(PARAMS)
+    .query::<AllOrderPaymentField>()
+    .named_filters(FILTERS)
+    .paged();
+
+rt::request!(AllOrderPaymentListLoadQuery, SHAPE);
+rt::set_if_some!(AllOrderPaymentListLoadQuery);
 rt::query_methods!(AllOrderPaymentListLoadQuery, AllOrderPaymentField, paged);
 
 impl rt::Function for AllOrderPaymentListLoadQuery {
     type Response = AllOrderPaymentListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AllOrderPaymentList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("AllOrderPaymentList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -84,10 +96,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct AllOrderPaymentField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct AllOrderPaymentField(&'static rt::SearchField);
 
 impl AllOrderPaymentField {
     /// Searches `id`.
@@ -211,7 +222,7 @@ impl AllOrderPaymentField {
     pub const PAYMENT_IP: rt::Field<Self, String> = rt::Field::new("payment_ip");
     /// The payment module's name. Blank if the module is gone, though the row then says `None` or `Unknown`.
     /// Searches `payment_module`.
-    pub const PAYMENT_MODULE: rt::Field<Self, String> = rt::Field::new("payment_module");
+    pub const PAYMENT_MODULE: rt::Field<Self, String> = rt::Field::new("payment_module").null_as_blank();
     /// Searches `payment_currency`.
     pub const PAYMENT_CURRENCY: rt::Field<Self, String> = rt::Field::new("payment_currency");
     /// The gateway environment. Searches `payment_environ`.
@@ -221,6 +232,81 @@ impl AllOrderPaymentField {
     /// Searches `payment_cardbrand`. Since Miva 10.12.01.
     pub const PAYMENT_CARDBRAND: rt::Field<Self, String> = rt::Field::new("payment_cardbrand");
 }
+
+rt::query!(
+    AllOrderPaymentField,
+    [
+        ID,
+        BATCH_ID,
+        STATUS,
+        PAY_STATUS,
+        ORDERDATE,
+        DT_INSTOCK,
+        DT_UPDATED,
+        SHIP_RES,
+        SHIP_FNAME,
+        SHIP_LNAME,
+        SHIP_EMAIL,
+        SHIP_COMP,
+        SHIP_PHONE,
+        SHIP_FAX,
+        SHIP_ADDR1,
+        SHIP_ADDR2,
+        SHIP_CITY,
+        SHIP_STATE,
+        SHIP_ZIP,
+        SHIP_CNTRY,
+        BILL_FNAME,
+        BILL_LNAME,
+        BILL_EMAIL,
+        BILL_COMP,
+        BILL_PHONE,
+        BILL_FAX,
+        BILL_ADDR1,
+        BILL_ADDR2,
+        BILL_CITY,
+        BILL_STATE,
+        BILL_ZIP,
+        BILL_CNTRY,
+        SHIP_ID,
+        SHIP_DATA,
+        SOURCE,
+        SOURCE_ID,
+        TOTAL,
+        TOTAL_SHIP,
+        TOTAL_TAX,
+        TOTAL_AUTH,
+        TOTAL_CAPT,
+        TOTAL_RFND,
+        NET_CAPT,
+        PEND_COUNT,
+        BORD_COUNT,
+        NOTE_COUNT,
+        CUST_LOGIN,
+        CUST_PW_EMAIL,
+        BUSINESS_TITLE,
+        PRODUCT_CODE,
+        PAYMENT,
+        PAY_ID,
+        PAYMENT_TYPE,
+        REFNUM,
+        AMOUNT,
+        AVAILABLE,
+        EXPIRES,
+        PAYMENT_DTSTAMP,
+        PAYMENT_IP,
+        PAYMENT_MODULE,
+        PAYMENT_CURRENCY,
+        PAYMENT_ENVIRON,
+        PAYMENT_LEVEL,
+        PAYMENT_CARDBRAND
+    ],
+    rt::QueryNames::NONE
+        .sorts::<AllOrderPaymentSort>()
+        .columns::<AllOrderPaymentColumn>()
+        .column_needs(&[("parts", &["items"]), ("payment_data", &["payments"])])
+        .custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for AllOrderPaymentField {}
 impl rt::SearchesCustomFields for AllOrderPaymentField {}
@@ -357,75 +443,74 @@ pub enum AllOrderPaymentSort {
     PaymentCardbrand,
 }
 
-impl From<AllOrderPaymentSort> for rt::Sort<AllOrderPaymentField> {
-    fn from(value: AllOrderPaymentSort) -> Self {
-        match value {
-            AllOrderPaymentSort::Id => Self::new("id"),
-            AllOrderPaymentSort::BatchId => Self::new("batch_id"),
-            AllOrderPaymentSort::Status => Self::new("status"),
-            AllOrderPaymentSort::PayStatus => Self::new("pay_status"),
-            AllOrderPaymentSort::Orderdate => Self::new("orderdate"),
-            AllOrderPaymentSort::DtInstock => Self::new("dt_instock"),
-            AllOrderPaymentSort::DtUpdated => Self::new("dt_updated"),
-            AllOrderPaymentSort::ShipRes => Self::new("ship_res"),
-            AllOrderPaymentSort::ShipFname => Self::new("ship_fname"),
-            AllOrderPaymentSort::ShipLname => Self::new("ship_lname"),
-            AllOrderPaymentSort::ShipEmail => Self::new("ship_email"),
-            AllOrderPaymentSort::ShipComp => Self::new("ship_comp"),
-            AllOrderPaymentSort::ShipPhone => Self::new("ship_phone"),
-            AllOrderPaymentSort::ShipFax => Self::new("ship_fax"),
-            AllOrderPaymentSort::ShipAddr1 => Self::new("ship_addr1"),
-            AllOrderPaymentSort::ShipAddr2 => Self::new("ship_addr2"),
-            AllOrderPaymentSort::ShipCity => Self::new("ship_city"),
-            AllOrderPaymentSort::ShipState => Self::new("ship_state"),
-            AllOrderPaymentSort::ShipZip => Self::new("ship_zip"),
-            AllOrderPaymentSort::ShipCntry => Self::new("ship_cntry"),
-            AllOrderPaymentSort::BillFname => Self::new("bill_fname"),
-            AllOrderPaymentSort::BillLname => Self::new("bill_lname"),
-            AllOrderPaymentSort::BillEmail => Self::new("bill_email"),
-            AllOrderPaymentSort::BillComp => Self::new("bill_comp"),
-            AllOrderPaymentSort::BillPhone => Self::new("bill_phone"),
-            AllOrderPaymentSort::BillFax => Self::new("bill_fax"),
-            AllOrderPaymentSort::BillAddr1 => Self::new("bill_addr1"),
-            AllOrderPaymentSort::BillAddr2 => Self::new("bill_addr2"),
-            AllOrderPaymentSort::BillCity => Self::new("bill_city"),
-            AllOrderPaymentSort::BillState => Self::new("bill_state"),
-            AllOrderPaymentSort::BillZip => Self::new("bill_zip"),
-            AllOrderPaymentSort::BillCntry => Self::new("bill_cntry"),
-            AllOrderPaymentSort::ShipData => Self::new("ship_data"),
-            AllOrderPaymentSort::Source => Self::new("source"),
-            AllOrderPaymentSort::SourceId => Self::new("source_id"),
-            AllOrderPaymentSort::Total => Self::new("total"),
-            AllOrderPaymentSort::TotalShip => Self::new("total_ship"),
-            AllOrderPaymentSort::TotalTax => Self::new("total_tax"),
-            AllOrderPaymentSort::TotalAuth => Self::new("total_auth"),
-            AllOrderPaymentSort::TotalCapt => Self::new("total_capt"),
-            AllOrderPaymentSort::TotalRfnd => Self::new("total_rfnd"),
-            AllOrderPaymentSort::NetCapt => Self::new("net_capt"),
-            AllOrderPaymentSort::PendCount => Self::new("pend_count"),
-            AllOrderPaymentSort::BordCount => Self::new("bord_count"),
-            AllOrderPaymentSort::NoteCount => Self::new("note_count"),
-            AllOrderPaymentSort::CustLogin => Self::new("cust_login"),
-            AllOrderPaymentSort::CustPwEmail => Self::new("cust_pw_email"),
-            AllOrderPaymentSort::BusinessTitle => Self::new("business_title"),
-            AllOrderPaymentSort::ShipName => Self::new("ship_name"),
-            AllOrderPaymentSort::BillName => Self::new("bill_name"),
-            AllOrderPaymentSort::PaymentModule => Self::new("payment_module"),
-            AllOrderPaymentSort::PaymentId => Self::new("payment_id"),
-            AllOrderPaymentSort::Type => Self::new("type"),
-            AllOrderPaymentSort::Refnum => Self::new("refnum"),
-            AllOrderPaymentSort::Amount => Self::new("amount"),
-            AllOrderPaymentSort::Available => Self::new("available"),
-            AllOrderPaymentSort::Expires => Self::new("expires"),
-            AllOrderPaymentSort::PaymentDtstamp => Self::new("payment_dtstamp"),
-            AllOrderPaymentSort::PaymentIp => Self::new("payment_ip"),
-            AllOrderPaymentSort::PaymentCurrency => Self::new("payment_currency"),
-            AllOrderPaymentSort::PaymentEnviron => Self::new("payment_environ"),
-            AllOrderPaymentSort::PaymentLevel => Self::new("payment_level"),
-            AllOrderPaymentSort::PaymentCardbrand => Self::new("payment_cardbrand"),
-        }
-    }
-}
+rt::choices!(
+    AllOrderPaymentSort {
+        Id: "id",
+        BatchId: "batch_id",
+        Status: "status",
+        PayStatus: "pay_status",
+        Orderdate: "orderdate",
+        DtInstock: "dt_instock",
+        DtUpdated: "dt_updated",
+        ShipRes: "ship_res",
+        ShipFname: "ship_fname",
+        ShipLname: "ship_lname",
+        ShipEmail: "ship_email",
+        ShipComp: "ship_comp",
+        ShipPhone: "ship_phone",
+        ShipFax: "ship_fax",
+        ShipAddr1: "ship_addr1",
+        ShipAddr2: "ship_addr2",
+        ShipCity: "ship_city",
+        ShipState: "ship_state",
+        ShipZip: "ship_zip",
+        ShipCntry: "ship_cntry",
+        BillFname: "bill_fname",
+        BillLname: "bill_lname",
+        BillEmail: "bill_email",
+        BillComp: "bill_comp",
+        BillPhone: "bill_phone",
+        BillFax: "bill_fax",
+        BillAddr1: "bill_addr1",
+        BillAddr2: "bill_addr2",
+        BillCity: "bill_city",
+        BillState: "bill_state",
+        BillZip: "bill_zip",
+        BillCntry: "bill_cntry",
+        ShipData: "ship_data",
+        Source: "source",
+        SourceId: "source_id",
+        Total: "total",
+        TotalShip: "total_ship",
+        TotalTax: "total_tax",
+        TotalAuth: "total_auth",
+        TotalCapt: "total_capt",
+        TotalRfnd: "total_rfnd",
+        NetCapt: "net_capt",
+        PendCount: "pend_count",
+        BordCount: "bord_count",
+        NoteCount: "note_count",
+        CustLogin: "cust_login",
+        CustPwEmail: "cust_pw_email",
+        BusinessTitle: "business_title",
+        ShipName: "ship_name",
+        BillName: "bill_name",
+        PaymentModule: "payment_module",
+        PaymentId: "payment_id",
+        Type: "type",
+        Refnum: "refnum",
+        Amount: "amount",
+        Available: "available",
+        Expires: "expires",
+        PaymentDtstamp: "payment_dtstamp",
+        PaymentIp: "payment_ip",
+        PaymentCurrency: "payment_currency",
+        PaymentEnviron: "payment_environ",
+        PaymentLevel: "payment_level",
+        PaymentCardbrand: "payment_cardbrand"
+    },
+    Sort<AllOrderPaymentField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -445,7 +530,7 @@ pub enum AllOrderPaymentColumn {
     Customer,
     /// The order's lines, and those of its shipments and returns. On the wire, `items`.
     Items,
-    /// The parts behind each variant or kit line. On the wire, `parts`.
+    /// The parts behind each variant or kit line. On the wire, `parts`. Using it also includes `items`.
     Parts,
     /// On the wire, `charges`.
     Charges,
@@ -455,7 +540,8 @@ pub enum AllOrderPaymentColumn {
     Discounts,
     /// On the wire, `payments`.
     Payments,
-    /// Each payment's details. Encrypted ones need the passphrase. On the wire, `payment_data`.
+    /// Each payment's details. Encrypted ones need the passphrase. On the wire, `payment_data`. Using it also
+    /// includes `payments`.
     PaymentData,
     /// On the wire, `notes`.
     Notes,
@@ -469,27 +555,26 @@ pub enum AllOrderPaymentColumn {
     CustomFieldsOf(String),
 }
 
-impl From<AllOrderPaymentColumn> for rt::Column<AllOrderPaymentField> {
-    fn from(value: AllOrderPaymentColumn) -> Self {
-        match value {
-            AllOrderPaymentColumn::ShipMethod => Self::new("ship_method"),
-            AllOrderPaymentColumn::CustLogin => Self::new("cust_login"),
-            AllOrderPaymentColumn::CustPwEmail => Self::new("cust_pw_email"),
-            AllOrderPaymentColumn::BusinessTitle => Self::new("business_title"),
-            AllOrderPaymentColumn::PaymentModule => Self::new("payment_module"),
-            AllOrderPaymentColumn::Customer => Self::new("customer"),
-            AllOrderPaymentColumn::Items => Self::new("items"),
-            AllOrderPaymentColumn::Parts => Self::new("parts"),
-            AllOrderPaymentColumn::Charges => Self::new("charges"),
-            AllOrderPaymentColumn::Coupons => Self::new("coupons"),
-            AllOrderPaymentColumn::Discounts => Self::new("discounts"),
-            AllOrderPaymentColumn::Payments => Self::new("payments"),
-            AllOrderPaymentColumn::PaymentData => Self::new("payment_data"),
-            AllOrderPaymentColumn::Notes => Self::new("notes"),
-            AllOrderPaymentColumn::Shipments => Self::new("shipments"),
-            AllOrderPaymentColumn::Returns => Self::new("returns"),
-            AllOrderPaymentColumn::CustomFields => Self::new("CustomField_Values:*"),
-            AllOrderPaymentColumn::CustomFieldsOf(module) => Self::new(["CustomField_Values:", &module, ":*"].concat()),
-        }
-    }
-}
+rt::choices!(
+    AllOrderPaymentColumn {
+        ShipMethod: "ship_method",
+        CustLogin: "cust_login",
+        CustPwEmail: "cust_pw_email",
+        BusinessTitle: "business_title",
+        PaymentModule: "payment_module",
+        Customer: "customer",
+        Items: "items",
+        Parts: "parts",
+        Charges: "charges",
+        Coupons: "coupons",
+        Discounts: "discounts",
+        Payments: "payments",
+        PaymentData: "payment_data",
+        Notes: "notes",
+        Shipments: "shipments",
+        Returns: "returns",
+        CustomFields: "CustomField_Values:*"
+    },
+    Column<AllOrderPaymentField>,
+    open = [(CustomFieldsOf, "CustomField_Values:", ":*")]
+);

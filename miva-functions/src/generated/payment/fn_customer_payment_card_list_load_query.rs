@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Lists the cards that a customer has stored with MivaPay.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CustomerPaymentCardField`]. Sort by [`CustomerPaymentCardSort`]. A stream pages by offset,
 /// so a change meanwhile can skip or repeat a row.
 ///
 /// Grant `CustomerPaymentCardList_Load_Query` to the token. It only reads. Since Miva 9.13.00.
 #[doc(alias = "CustomerPaymentCardList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerPaymentCardListLoadQuery(rt::Params);
 
@@ -20,15 +22,23 @@ impl CustomerPaymentCardListLoadQuery {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     pub fn new(customer: CustomerRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("customer"), rt::Value::of(customer)))
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("CustomerPaymentCardList_Load_Query")
+    .params(PARAMS)
+    .query::<CustomerPaymentCardField>()
+    .paged();
+
+rt::request!(CustomerPaymentCardListLoadQuery, SHAPE);
+rt::set_if_some!(CustomerPaymentCardListLoadQuery);
 rt::query_methods!(CustomerPaymentCardListLoadQuery, CustomerPaymentCardField, paged);
 
 impl rt::Function for CustomerPaymentCardListLoadQuery {
     type Response = CustomerPaymentCardListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CustomerPaymentCardList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CustomerPaymentCardList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -65,10 +75,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CustomerPaymentCardField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CustomerPaymentCardField(&'static rt::SearchField);
 
 impl CustomerPaymentCardField {
     /// Searches `fname`.
@@ -104,6 +113,15 @@ impl CustomerPaymentCardField {
     /// The payment method's code. Searches `meth_code`.
     pub const METH_CODE: rt::Field<Self, String> = rt::Field::new("meth_code");
 }
+
+rt::query!(
+    CustomerPaymentCardField,
+    [
+        FNAME, LNAME, EXP_MONTH, EXP_YEAR, LASTFOUR, LASTUSED, CARD_TYPE, ADDR1, ADDR2, CITY, STATE, ZIP, CNTRY,
+        REFCOUNT, MOD_CODE, METH_CODE
+    ],
+    rt::QueryNames::NONE.sorts::<CustomerPaymentCardSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -143,25 +161,24 @@ pub enum CustomerPaymentCardSort {
     Expires,
 }
 
-impl From<CustomerPaymentCardSort> for rt::Sort<CustomerPaymentCardField> {
-    fn from(value: CustomerPaymentCardSort) -> Self {
-        match value {
-            CustomerPaymentCardSort::Id => Self::new("id"),
-            CustomerPaymentCardSort::Fname => Self::new("fname"),
-            CustomerPaymentCardSort::Lname => Self::new("lname"),
-            CustomerPaymentCardSort::Lastfour => Self::new("lastfour"),
-            CustomerPaymentCardSort::Lastused => Self::new("lastused"),
-            CustomerPaymentCardSort::CardType => Self::new("type"),
-            CustomerPaymentCardSort::Addr1 => Self::new("addr1"),
-            CustomerPaymentCardSort::Addr2 => Self::new("addr2"),
-            CustomerPaymentCardSort::City => Self::new("city"),
-            CustomerPaymentCardSort::State => Self::new("state"),
-            CustomerPaymentCardSort::Zip => Self::new("zip"),
-            CustomerPaymentCardSort::Cntry => Self::new("cntry"),
-            CustomerPaymentCardSort::Refcount => Self::new("refcount"),
-            CustomerPaymentCardSort::ModCode => Self::new("mod_code"),
-            CustomerPaymentCardSort::MethCode => Self::new("meth_code"),
-            CustomerPaymentCardSort::Expires => Self::new("expires"),
-        }
-    }
-}
+rt::choices!(
+    CustomerPaymentCardSort {
+        Id: "id",
+        Fname: "fname",
+        Lname: "lname",
+        Lastfour: "lastfour",
+        Lastused: "lastused",
+        CardType: "type",
+        Addr1: "addr1",
+        Addr2: "addr2",
+        City: "city",
+        State: "state",
+        Zip: "zip",
+        Cntry: "cntry",
+        Refcount: "refcount",
+        ModCode: "mod_code",
+        MethCode: "meth_code",
+        Expires: "expires"
+    },
+    Sort<CustomerPaymentCardField>
+);

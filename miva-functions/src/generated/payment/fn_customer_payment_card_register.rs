@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Stores a card with MivaPay for a customer. Name and address fields that are left out are copied from
 /// the customer's billing address.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `CustomerPaymentCard_Register` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "CustomerPaymentCard_Register")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerPaymentCardRegister(rt::Params);
 
@@ -35,66 +37,86 @@ impl CustomerPaymentCardRegister {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("CardType").not_blank(), rt::Value::text(card_type))
-                .with(rt::Param::new("CardNumber").not_blank().secret(), rt::Value::text(card_number))
-                .with(rt::Param::new("ExpirationMonth").secret(), rt::Value::of(expiration_month))
-                .with(rt::Param::new("ExpirationYear").secret(), rt::Value::of(expiration_year)),
+                .set(PARAMS, "customer", rt::Value::of(customer))
+                .set(PARAMS, "CardType", rt::Value::text(card_type))
+                .set(PARAMS, "CardNumber", rt::Value::text(card_number))
+                .set(PARAMS, "ExpirationMonth", rt::Value::of(expiration_month))
+                .set(PARAMS, "ExpirationYear", rt::Value::of(expiration_year)),
         )
     }
 
-    /// Sets `FirstName`. Not blank.
+    /// Sets `FirstName`. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "FirstName")]
     pub fn first_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("FirstName").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "FirstName", rt::Value::text(value)))
     }
 
-    /// Sets `LastName`. Not blank.
+    /// Sets `LastName`. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "LastName")]
     pub fn last_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("LastName").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "LastName", rt::Value::text(value)))
     }
 
-    /// Sets `Address1`. Not blank.
+    /// Sets `Address1`. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Address1")]
     pub fn address1(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Address1").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Address1", rt::Value::text(value)))
     }
 
-    /// Sets `Address2`. Not blank.
+    /// Sets `Address2`. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Address2")]
     pub fn address2(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Address2").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Address2", rt::Value::text(value)))
     }
 
-    /// Sets `City`. Not blank.
+    /// Sets `City`. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "City")]
     pub fn city(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("City").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "City", rt::Value::text(value)))
     }
 
-    /// Sets `State`. Not blank.
+    /// Sets `State`. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "State")]
     pub fn state(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("State").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "State", rt::Value::text(value)))
     }
 
-    /// Sets `Zip`. Not blank.
+    /// Sets `Zip`. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "Zip")]
     pub fn zip(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Zip").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Zip", rt::Value::text(value)))
     }
 
-    /// Sets `Country`. Not blank.
+    /// Sets `Country`. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "Country")]
     pub fn country(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Country").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Country", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("CardType", rt::Type::Text).required().not_blank(),
+    rt::Param::of("CardNumber", rt::Type::Text).required().not_blank().secret(),
+    rt::Param::of("ExpirationMonth", rt::Type::Int).required().secret(),
+    rt::Param::of("ExpirationYear", rt::Type::Int).required().secret(),
+    rt::Param::of("FirstName", rt::Type::Text).not_blank().stored_len(50),
+    rt::Param::of("LastName", rt::Type::Text).not_blank().stored_len(50),
+    rt::Param::of("Address1", rt::Type::Text).not_blank().stored_len(100),
+    rt::Param::of("Address2", rt::Type::Text).not_blank().stored_len(100),
+    rt::Param::of("City", rt::Type::Text).not_blank().stored_len(50),
+    rt::Param::of("State", rt::Type::Text).not_blank().stored_len(50),
+    rt::Param::of("Zip", rt::Type::Text).not_blank().stored_len(50),
+    rt::Param::of("Country", rt::Type::Text).not_blank().stored_len(50),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CustomerPaymentCard_Register").params(PARAMS);
+
+rt::request!(CustomerPaymentCardRegister, SHAPE);
+rt::set_if_some!(CustomerPaymentCardRegister);
+
 impl rt::Function for CustomerPaymentCardRegister {
     type Response = CustomerPaymentCardRegisterResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CustomerPaymentCard_Register");
+    const INFO: &'static rt::Info = &rt::Info::write("CustomerPaymentCard_Register").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -14,9 +14,14 @@ use miva_core::{__private as rt, Decimal, Extra, Json};
 ///
 /// Needs `Module_ID` or `Module_Data`.
 ///
+/// **A refusal may have changed data.** The payment module may have recorded a declined payment on the
+/// order, and a card newly entered at MivaPay is forgotten.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `Order_Authorize` to the token. It has side effects, so it is never repeated blindly. Since Miva 9.13.00.
 #[doc(alias = "Order_Authorize")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderAuthorize(rt::Params);
 
@@ -27,49 +32,69 @@ impl OrderAuthorize {
     ///
     /// `amount`: Sent as `Amount`. Up to 8 digits before the point and 2 after. At least 0.
     pub fn new(order_id: i64, amount: impl Into<Decimal>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("Amount").digits(10, 2).min(0), rt::Value::decimal(amount)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
+            PARAMS,
+            "Amount",
+            rt::Value::decimal(amount),
+        ))
     }
 
     /// The `module_id` of a payment method. Sets `Module_ID`.
     #[doc(alias = "Module_ID")]
     pub fn module_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Module_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Module_ID", rt::Value::of(value)))
     }
 
     /// The `method_code` of a payment method, or a stored card. Sets `Module_Data`.
     #[doc(alias = "Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Module_Data"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Module_Data", rt::Value::text(value)))
     }
 
     /// What MivaPay answered when the card was entered. Needed for `paymentcardtype:ID`. Sets
     /// `MivaPay_ResponseXML`. Not blank.
     #[doc(alias = "MivaPay_ResponseXML")]
     pub fn mivapay_response_xml(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("MivaPay_ResponseXML").not_blank().secret(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "MivaPay_ResponseXML", rt::Value::text(value)))
     }
 
     /// MivaPay's signature of that answer. Sets `MivaPay_ResponseSignature`. Not blank.
     #[doc(alias = "MivaPay_ResponseSignature")]
     pub fn mivapay_response_signature(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("MivaPay_ResponseSignature").not_blank().secret(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "MivaPay_ResponseSignature", rt::Value::text(value)))
     }
 
     /// The payment module's own fields, such as a card or check number. Each entry is sent as a parameter of
     /// its own.
     pub fn module_fields(self, value: impl IntoIterator<Item = (impl Into<String>, impl Into<Json>)>) -> Self {
-        Self(self.0.with(rt::Param::new("module_fields").secret().flatten(), rt::Value::map(value, rt::Value::json)))
+        Self(self.0.set(PARAMS, "module_fields", rt::Value::map(value, rt::Value::json)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Amount", rt::Type::Decimal).required().digits(10, 2).min(0),
+    rt::Param::of("Module_ID", rt::Type::Int),
+    rt::Param::of("Module_Data", rt::Type::Text),
+    rt::Param::of("MivaPay_ResponseXML", rt::Type::Text).not_blank().secret(),
+    rt::Param::of("MivaPay_ResponseSignature", rt::Type::Text).not_blank().secret(),
+    rt::Param::of("module_fields", rt::Type::Map(&rt::Type::Json)).secret().flatten(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Order_Authorize")
+    .params(PARAMS)
+    .rules(&[rt::Rule::OneRequired(&["Module_ID", "Module_Data"])]);
+
+rt::request!(OrderAuthorize, SHAPE);
+rt::set_if_some!(OrderAuthorize);
+
 impl rt::Function for OrderAuthorize {
     type Response = OrderAuthorizeResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Order_Authorize").rules(&[rt::Rule::OneRequired(&["Module_ID", "Module_Data"])]);
+    const INFO: &'static rt::Info = &rt::Info::write("Order_Authorize")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "The payment module may have recorded a declined payment on the order, and a card newly entered at MivaPay is forgotten.",
+        )
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,9 +5,12 @@ use miva_core::{__private as rt, Decimal, Extra};
 
 /// Captures all or part of an authorization. Sent twice, it captures twice, as long as enough remains.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-PAY-00055`, `MER-JSN-PAY-00043`,
+/// `MER-JSN-PAY-00044`).
+///
 /// Grant `OrderPayment_Capture` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderPayment_Capture")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderPaymentCapture(rt::Params);
 
@@ -19,23 +22,37 @@ impl OrderPaymentCapture {
     /// `amount`: At most the payment's `available`. Sent as `Amount`. Up to 8 digits before the point and 2
     /// after. At least 0.
     pub fn new(payment_id: i64, amount: impl Into<Decimal>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("OrderPayment_ID"), rt::Value::of(payment_id))
-                .with(rt::Param::new("Amount").digits(10, 2).min(0), rt::Value::decimal(amount)),
-        )
+        Self(rt::Params::new().set(PARAMS, "OrderPayment_ID", rt::Value::of(payment_id)).set(
+            PARAMS,
+            "Amount",
+            rt::Value::decimal(amount),
+        ))
     }
 
     /// Unlocks the payment's encrypted details, for a module that needs them. Sets `Passphrase`.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Passphrase").secret(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("OrderPayment_ID", rt::Type::Int).required(),
+    rt::Param::of("Amount", rt::Type::Decimal).required().digits(10, 2).min(0),
+    rt::Param::of("Passphrase", rt::Type::Text).secret(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderPayment_Capture").params(PARAMS);
+
+rt::request!(OrderPaymentCapture, SHAPE);
+rt::set_if_some!(OrderPaymentCapture);
+
 impl rt::Function for OrderPaymentCapture {
     type Response = OrderPaymentCaptureResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderPayment_Capture");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderPayment_Capture").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-JSN-PAY-00055"),
+        rt::Wording::code("MER-JSN-PAY-00043"),
+        rt::Wording::code("MER-JSN-PAY-00044"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

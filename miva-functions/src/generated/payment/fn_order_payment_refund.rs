@@ -6,9 +6,12 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Refunds all or part of a capture: name that payment, not the authorization before it. Sent twice, it
 /// refunds twice, as long as enough remains.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-PAY-00056`, `MER-JSN-PAY-00046`,
+/// `MER-JSN-PAY-00047`).
+///
 /// Grant `OrderPayment_Refund` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderPayment_Refund")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderPaymentRefund(rt::Params);
 
@@ -20,23 +23,37 @@ impl OrderPaymentRefund {
     /// `amount`: At most the payment's `available`. Sent as `Amount`. Up to 8 digits before the point and 2
     /// after. At least 0.
     pub fn new(payment_id: i64, amount: impl Into<Decimal>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("OrderPayment_ID"), rt::Value::of(payment_id))
-                .with(rt::Param::new("Amount").digits(10, 2).min(0), rt::Value::decimal(amount)),
-        )
+        Self(rt::Params::new().set(PARAMS, "OrderPayment_ID", rt::Value::of(payment_id)).set(
+            PARAMS,
+            "Amount",
+            rt::Value::decimal(amount),
+        ))
     }
 
     /// Unlocks the payment's encrypted details, for a module that needs them. Sets `Passphrase`.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Passphrase").secret(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("OrderPayment_ID", rt::Type::Int).required(),
+    rt::Param::of("Amount", rt::Type::Decimal).required().digits(10, 2).min(0),
+    rt::Param::of("Passphrase", rt::Type::Text).secret(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderPayment_Refund").params(PARAMS);
+
+rt::request!(OrderPaymentRefund, SHAPE);
+rt::set_if_some!(OrderPaymentRefund);
+
 impl rt::Function for OrderPaymentRefund {
     type Response = OrderPaymentRefundResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderPayment_Refund");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderPayment_Refund").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-JSN-PAY-00056"),
+        rt::Wording::code("MER-JSN-PAY-00046"),
+        rt::Wording::code("MER-JSN-PAY-00047"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

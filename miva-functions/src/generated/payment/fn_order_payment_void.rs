@@ -8,9 +8,12 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Send the payment's whole `available` amount. The store passes a smaller one to the payment module, but
 /// the vendor's pages allow only whole voids.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-PAY-00057`, `MER-JSN-PAY-00049`,
+/// `MER-JSN-PAY-00050`).
+///
 /// Grant `OrderPayment_VOID` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderPayment_VOID")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderPaymentVoid(rt::Params);
 
@@ -22,23 +25,37 @@ impl OrderPaymentVoid {
     /// `amount`: At most the payment's `available`. Sent as `Amount`. Up to 8 digits before the point and 2
     /// after. At least 0.
     pub fn new(payment_id: i64, amount: impl Into<Decimal>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("OrderPayment_ID"), rt::Value::of(payment_id))
-                .with(rt::Param::new("Amount").digits(10, 2).min(0), rt::Value::decimal(amount)),
-        )
+        Self(rt::Params::new().set(PARAMS, "OrderPayment_ID", rt::Value::of(payment_id)).set(
+            PARAMS,
+            "Amount",
+            rt::Value::decimal(amount),
+        ))
     }
 
     /// Unlocks the payment's encrypted details, for a module that needs them. Sets `Passphrase`.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Passphrase").secret(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("OrderPayment_ID", rt::Type::Int).required(),
+    rt::Param::of("Amount", rt::Type::Decimal).required().digits(10, 2).min(0),
+    rt::Param::of("Passphrase", rt::Type::Text).secret(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderPayment_VOID").params(PARAMS);
+
+rt::request!(OrderPaymentVoid, SHAPE);
+rt::set_if_some!(OrderPaymentVoid);
+
 impl rt::Function for OrderPaymentVoid {
     type Response = OrderPaymentVoidResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderPayment_VOID");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderPayment_VOID").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-JSN-PAY-00057"),
+        rt::Wording::code("MER-JSN-PAY-00049"),
+        rt::Wording::code("MER-JSN-PAY-00050"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the payment methods that `Order_Authorize` can use.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`EOF`).
+///
 /// Grant `PaymentMethodList_Load` to the token. It only reads. Since Miva 9.13.00.
 #[doc(alias = "PaymentMethodList_Load")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct PaymentMethodListLoad(rt::Params);
 
@@ -20,13 +22,21 @@ impl PaymentMethodListLoad {
     /// Lists the methods for this order, with the cards stored for it and its customer. Sets `Order_ID`.
     #[doc(alias = "Order_ID")]
     pub fn order_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Order_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Order_ID", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Order_ID", rt::Type::Int)];
+const SHAPE: &rt::Shape = &rt::Shape::function("PaymentMethodList_Load").params(PARAMS);
+
+rt::request!(PaymentMethodListLoad, SHAPE);
+rt::set_if_some!(PaymentMethodListLoad);
+
 impl rt::Function for PaymentMethodListLoad {
     type Response = PaymentMethodListLoadResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PaymentMethodList_Load");
+    const INFO: &'static rt::Info = &rt::Info::read("PaymentMethodList_Load")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("MER-DBE-O55-00002").with_code("EOF")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,11 +5,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds points to a customer's balance, and records that as a transaction. Sent twice, it adds them twice.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:points:CustomerPointTransaction_Insert` to the token. It has side effects, so it is never
 /// repeated blindly. This rests on the vendor's pages alone.
 #[doc(alias = "Module:points:CustomerPointTransaction_Insert")]
 #[doc(alias = "CustomerPointTransaction_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerPointTransactionInsert(rt::Params);
 
@@ -20,23 +22,33 @@ impl CustomerPointTransactionInsert {
     ///
     /// `points`: Sent as `Points`.
     pub fn new(customer: CustomerRef, points: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("Points"), rt::Value::of(points)),
-        )
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)).set(
+            PARAMS,
+            "Points",
+            rt::Value::of(points),
+        ))
     }
 
     /// Why the points were given. Sets `Description`.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Description"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Points", rt::Type::Int).required(),
+    rt::Param::of("Description", rt::Type::Text),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:points:CustomerPointTransaction_Insert").params(PARAMS);
+
+rt::request!(CustomerPointTransactionInsert, SHAPE);
+rt::set_if_some!(CustomerPointTransactionInsert);
+
 impl rt::Function for CustomerPointTransactionInsert {
     type Response = CustomerPointTransactionInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:points:CustomerPointTransaction_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:points:CustomerPointTransaction_Insert").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,6 +9,8 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// The module's source is not published. Of a row's keys, only `id`, `user_id` and `cust_id` are
 /// confirmed; the rest follow the search fields that the vendor lists.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CustomerPointTransactionField`]. Sort by [`CustomerPointTransactionSort`]. A stream pages
 /// by offset, so a change meanwhile can skip or repeat a row.
 ///
@@ -16,7 +18,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// on the vendor's pages alone.
 #[doc(alias = "Module:points:CustomerPointTransactionList_Load_Query")]
 #[doc(alias = "CustomerPointTransactionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerPointTransactionListLoadQuery(rt::Params);
 
@@ -25,15 +27,24 @@ impl CustomerPointTransactionListLoadQuery {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     pub fn new(customer: CustomerRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("customer"), rt::Value::of(customer)))
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:points:CustomerPointTransactionList_Load_Query")
+    .params(PARAMS)
+    .query::<CustomerPointTransactionField>()
+    .paged();
+
+rt::request!(CustomerPointTransactionListLoadQuery, SHAPE);
+rt::set_if_some!(CustomerPointTransactionListLoadQuery);
 rt::query_methods!(CustomerPointTransactionListLoadQuery, CustomerPointTransactionField, paged);
 
 impl rt::Function for CustomerPointTransactionListLoadQuery {
     type Response = CustomerPointTransactionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Module:points:CustomerPointTransactionList_Load_Query");
+    const INFO: &'static rt::Info =
+        &rt::Info::read("Module:points:CustomerPointTransactionList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -70,10 +81,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CustomerPointTransactionField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CustomerPointTransactionField(&'static rt::SearchField);
 
 impl CustomerPointTransactionField {
     /// When the change was recorded. Searches `dtstamp`.
@@ -91,8 +101,14 @@ impl CustomerPointTransactionField {
     /// Searches `points`.
     pub const POINTS: rt::Field<Self, i64> = rt::Field::new("points");
     /// The admin user who made the change, if any. Searches `user_name`.
-    pub const USER_NAME: rt::Field<Self, String> = rt::Field::new("user_name");
+    pub const USER_NAME: rt::Field<Self, String> = rt::Field::new("user_name").null_as_blank();
 }
+
+rt::query!(
+    CustomerPointTransactionField,
+    [DTSTAMP, USER_ID, ORDER_ID, CUST_ID, PENDING, DESCRIP, POINTS, USER_NAME],
+    rt::QueryNames::NONE.sorts::<CustomerPointTransactionSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -112,15 +128,14 @@ pub enum CustomerPointTransactionSort {
     Points,
 }
 
-impl From<CustomerPointTransactionSort> for rt::Sort<CustomerPointTransactionField> {
-    fn from(value: CustomerPointTransactionSort) -> Self {
-        match value {
-            CustomerPointTransactionSort::Dtstamp => Self::new("dtstamp"),
-            CustomerPointTransactionSort::UserId => Self::new("user_id"),
-            CustomerPointTransactionSort::OrderId => Self::new("order_id"),
-            CustomerPointTransactionSort::Pending => Self::new("pending"),
-            CustomerPointTransactionSort::Descrip => Self::new("descrip"),
-            CustomerPointTransactionSort::Points => Self::new("points"),
-        }
-    }
-}
+rt::choices!(
+    CustomerPointTransactionSort {
+        Dtstamp: "dtstamp",
+        UserId: "user_id",
+        OrderId: "order_id",
+        Pending: "pending",
+        Descrip: "descrip",
+        Points: "points"
+    },
+    Sort<CustomerPointTransactionField>
+);

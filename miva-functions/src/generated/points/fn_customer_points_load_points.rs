@@ -6,11 +6,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads a customer's balance of points.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:points:CustomerPoints_Load_Points` to the token. It only reads. This rests on the
 /// vendor's pages alone.
 #[doc(alias = "Module:points:CustomerPoints_Load_Points")]
 #[doc(alias = "CustomerPoints_Load_Points")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerPointsLoadPoints(rt::Params);
 
@@ -19,13 +21,18 @@ impl CustomerPointsLoadPoints {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     pub fn new(customer: CustomerRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("customer"), rt::Value::of(customer)))
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:points:CustomerPoints_Load_Points").params(PARAMS);
+
+rt::request!(CustomerPointsLoadPoints, SHAPE);
+
 impl rt::Function for CustomerPointsLoadPoints {
     type Response = CustomerPointsLoadPointsResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Module:points:CustomerPoints_Load_Points");
+    const INFO: &'static rt::Info = &rt::Info::read("Module:points:CustomerPoints_Load_Points").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,12 +9,14 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Only groups whose scope is specific customers appear, and assignment through a business account does
 /// not count, so this is not every discount that the customer gets.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CustomerPriceGroupField`]. Sort by [`CustomerPriceGroupSort`]. A stream pages by id, unless
 /// it is sorted otherwise.
 ///
 /// Grant `CustomerPriceGroupList_Load_Query` to the token. It only reads.
 #[doc(alias = "CustomerPriceGroupList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerPriceGroupListLoadQuery(rt::Params);
 
@@ -23,27 +25,37 @@ impl CustomerPriceGroupListLoadQuery {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     pub fn new(customer: CustomerRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("customer"), rt::Value::of(customer)))
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("CustomerPriceGroupList_Load_Query").params(PARAMS).query::<CustomerPriceGroupField>().paged();
+
+rt::request!(CustomerPriceGroupListLoadQuery, SHAPE);
+rt::set_if_some!(CustomerPriceGroupListLoadQuery);
 rt::query_methods!(CustomerPriceGroupListLoadQuery, CustomerPriceGroupField, paged);
 
 impl rt::Function for CustomerPriceGroupListLoadQuery {
     type Response = CustomerPriceGroupListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CustomerPriceGroupList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CustomerPriceGroupList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -80,10 +92,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CustomerPriceGroupField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CustomerPriceGroupField(&'static rt::SearchField);
 
 impl CustomerPriceGroupField {
     /// Searches `id`.
@@ -144,6 +155,16 @@ impl CustomerPriceGroupField {
     pub const BMX_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("bmx_weight");
 }
 
+rt::query!(
+    CustomerPriceGroupField,
+    [
+        ID, NAME, MODULE_ID, CUSTSCOPE, RATE, DISCOUNT, MARKUP, DT_START, DT_END, PRIORITY, EXCLUSION, DESCRIP,
+        DISPLAY, QMN_SUBTOT, QMX_SUBTOT, QMN_QUAN, QMX_QUAN, QMN_WEIGHT, QMX_WEIGHT, BMN_SUBTOT, BMX_SUBTOT, BMN_QUAN,
+        BMX_QUAN, BMN_WEIGHT, BMX_WEIGHT
+    ],
+    rt::QueryNames::NONE.sorts::<CustomerPriceGroupSort>()
+);
+
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -188,28 +209,27 @@ pub enum CustomerPriceGroupSort {
     BasketWeight,
 }
 
-impl From<CustomerPriceGroupSort> for rt::Sort<CustomerPriceGroupField> {
-    fn from(value: CustomerPriceGroupSort) -> Self {
-        match value {
-            CustomerPriceGroupSort::Id => Self::new("id"),
-            CustomerPriceGroupSort::Name => Self::new("name"),
-            CustomerPriceGroupSort::Type => Self::new("type"),
-            CustomerPriceGroupSort::Custscope => Self::new("custscope"),
-            CustomerPriceGroupSort::Rate => Self::new("rate"),
-            CustomerPriceGroupSort::Discount => Self::new("discount"),
-            CustomerPriceGroupSort::Markup => Self::new("markup"),
-            CustomerPriceGroupSort::DtStart => Self::new("dt_start"),
-            CustomerPriceGroupSort::DtEnd => Self::new("dt_end"),
-            CustomerPriceGroupSort::Priority => Self::new("priority"),
-            CustomerPriceGroupSort::Exclusion => Self::new("exclusion"),
-            CustomerPriceGroupSort::Descrip => Self::new("descrip"),
-            CustomerPriceGroupSort::Display => Self::new("display"),
-            CustomerPriceGroupSort::QualifyingSubtotal => Self::new("qualifying_subtotal"),
-            CustomerPriceGroupSort::QualifyingQuantity => Self::new("qualifying_quantity"),
-            CustomerPriceGroupSort::QualifyingWeight => Self::new("qualifying_weight"),
-            CustomerPriceGroupSort::BasketSubtotal => Self::new("basket_subtotal"),
-            CustomerPriceGroupSort::BasketQuantity => Self::new("basket_quantity"),
-            CustomerPriceGroupSort::BasketWeight => Self::new("basket_weight"),
-        }
-    }
-}
+rt::choices!(
+    CustomerPriceGroupSort {
+        Id: "id",
+        Name: "name",
+        Type: "type",
+        Custscope: "custscope",
+        Rate: "rate",
+        Discount: "discount",
+        Markup: "markup",
+        DtStart: "dt_start",
+        DtEnd: "dt_end",
+        Priority: "priority",
+        Exclusion: "exclusion",
+        Descrip: "descrip",
+        Display: "display",
+        QualifyingSubtotal: "qualifying_subtotal",
+        QualifyingQuantity: "qualifying_quantity",
+        QualifyingWeight: "qualifying_weight",
+        BasketSubtotal: "basket_subtotal",
+        BasketQuantity: "basket_quantity",
+        BasketWeight: "basket_weight"
+    },
+    Sort<CustomerPriceGroupField>
+);

@@ -8,12 +8,14 @@ use miva_core::{__private as rt, Extra};
 /// Legacy groups, and groups whose module is deactivated, never appear. What each group took off the order
 /// is in the order's own `discounts`.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Filter by [`PriceGroupField`](crate::price_group::PriceGroupField). Sort by [`PriceGroupSort`](crate::price_group::PriceGroupSort).
 /// A stream pages by id, unless it is sorted otherwise.
 ///
 /// Grant `OrderPriceGroupList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "OrderPriceGroupList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderPriceGroupListLoadQuery(rt::Params);
 
@@ -22,27 +24,39 @@ impl OrderPriceGroupListLoadQuery {
     ///
     /// `order_id`: Sent as `Order_ID`.
     pub fn new(order_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Order_ID"), rt::Value::of(order_id)))
+        Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("OrderPriceGroupList_Load_Query").params(PARAMS).query::<PriceGroupField>().paged();
+
+rt::request!(OrderPriceGroupListLoadQuery, SHAPE);
+rt::set_if_some!(OrderPriceGroupListLoadQuery);
 rt::query_methods!(OrderPriceGroupListLoadQuery, PriceGroupField, paged);
 
 impl rt::Function for OrderPriceGroupListLoadQuery {
     type Response = OrderPriceGroupListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("OrderPriceGroupList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("OrderPriceGroupList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -12,10 +12,15 @@ use miva_core::{__private as rt, Extra};
 /// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
 /// line.
 ///
+/// **A refusal may have changed data.** The group may have been applied or removed if the order cannot be
+/// recalculated, as when the tax module refuses its address.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+///
 /// Grant `OrderPriceGroup_Update_Assigned` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.00.00.
 #[doc(alias = "OrderPriceGroup_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderPriceGroupUpdateAssigned(rt::Params);
 
@@ -30,16 +35,30 @@ impl OrderPriceGroupUpdateAssigned {
     pub fn new(order_id: i64, price_group: PriceGroupRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "Order_ID", rt::Value::of(order_id))
+                .set(PARAMS, "price_group", rt::Value::of(price_group))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderPriceGroup_Update_Assigned").params(PARAMS);
+
+rt::request!(OrderPriceGroupUpdateAssigned, SHAPE);
+
 impl rt::Function for OrderPriceGroupUpdateAssigned {
     type Response = OrderPriceGroupUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderPriceGroup_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderPriceGroup_Update_Assigned")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "The group may have been applied or removed if the order cannot be recalculated, as when the tax module refuses its address.",
+        )
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

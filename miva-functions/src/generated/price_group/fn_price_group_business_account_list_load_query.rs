@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the business accounts assigned to a price group, those that are not, or both.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`BusinessAccountField`](crate::business_account::BusinessAccountField). Sort by [`BusinessAccountSort`](crate::business_account::BusinessAccountSort).
 /// A stream pages by offset, so a change meanwhile can skip or repeat a row.
 ///
 /// Grant `PriceGroupBusinessAccountList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupBusinessAccountList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupBusinessAccountListLoadQuery(rt::Params);
 
@@ -20,27 +22,39 @@ impl PriceGroupBusinessAccountListLoadQuery {
     ///
     /// `price_group`: Sent as `PriceGroup_ID` or `Edit_PriceGroup`.
     pub fn new(price_group: PriceGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("price_group"), rt::Value::of(price_group)))
+        Self(rt::Params::new().set(PARAMS, "price_group", rt::Value::of(price_group)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("PriceGroupBusinessAccountList_Load_Query")
+    .params(PARAMS)
+    .query::<BusinessAccountField>()
+    .paged();
+
+rt::request!(PriceGroupBusinessAccountListLoadQuery, SHAPE);
+rt::set_if_some!(PriceGroupBusinessAccountListLoadQuery);
 rt::query_methods!(PriceGroupBusinessAccountListLoadQuery, BusinessAccountField, paged);
 
 impl rt::Function for PriceGroupBusinessAccountListLoadQuery {
     type Response = PriceGroupBusinessAccountListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupBusinessAccountList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupBusinessAccountList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Gives a business account's customers a price group, or withdraws it. It matters only while the group's
 /// scope is specific customers.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `PriceGroupBusinessAccount_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupBusinessAccount_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupBusinessAccountUpdateAssigned(rt::Params);
 
@@ -25,16 +27,25 @@ impl PriceGroupBusinessAccountUpdateAssigned {
     pub fn new(price_group: PriceGroupRef, business_account: BusinessAccountRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("business_account"), rt::Value::of(business_account))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "price_group", rt::Value::of(price_group))
+                .set(PARAMS, "business_account", rt::Value::of(business_account))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("business_account", rt::Type::identifier::<BusinessAccountRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("PriceGroupBusinessAccount_Update_Assigned").params(PARAMS);
+
+rt::request!(PriceGroupBusinessAccountUpdateAssigned, SHAPE);
+
 impl rt::Function for PriceGroupBusinessAccountUpdateAssigned {
     type Response = PriceGroupBusinessAccountUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PriceGroupBusinessAccount_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("PriceGroupBusinessAccount_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

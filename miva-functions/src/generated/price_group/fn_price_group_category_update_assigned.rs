@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Puts a category on a price group's list of discounted categories, or takes it off. The list counts only
 /// while the group's `exclusion` is false.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `PriceGroupCategory_Update_Assigned` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupCategory_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupCategoryUpdateAssigned(rt::Params);
 
@@ -25,16 +27,25 @@ impl PriceGroupCategoryUpdateAssigned {
     pub fn new(price_group: PriceGroupRef, category: CategoryRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("category"), rt::Value::of(category))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "price_group", rt::Value::of(price_group))
+                .set(PARAMS, "category", rt::Value::of(category))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("category", rt::Type::identifier::<CategoryRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("PriceGroupCategory_Update_Assigned").params(PARAMS);
+
+rt::request!(PriceGroupCategoryUpdateAssigned, SHAPE);
+
 impl rt::Function for PriceGroupCategoryUpdateAssigned {
     type Response = PriceGroupCategoryUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PriceGroupCategory_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("PriceGroupCategory_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

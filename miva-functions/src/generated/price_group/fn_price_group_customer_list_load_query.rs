@@ -7,13 +7,15 @@ use miva_core::{__private as rt, Extra};
 /// Lists the customers assigned to a price group, those who are not, or both. Assignment through a
 /// business account does not count here.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CustomerField`](crate::customer::CustomerField). Sort by [`CustomerSort`](crate::customer::CustomerSort).
 /// Include [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
 /// Grant `PriceGroupCustomerList_Load_Query` to the token. It only reads.
 #[doc(alias = "PriceGroupCustomerList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupCustomerListLoadQuery(rt::Params);
 
@@ -22,27 +24,37 @@ impl PriceGroupCustomerListLoadQuery {
     ///
     /// `price_group`: Sent as `PriceGroup_ID` or `Edit_PriceGroup`.
     pub fn new(price_group: PriceGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("price_group"), rt::Value::of(price_group)))
+        Self(rt::Params::new().set(PARAMS, "price_group", rt::Value::of(price_group)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("PriceGroupCustomerList_Load_Query").params(PARAMS).query::<CustomerField>().paged();
+
+rt::request!(PriceGroupCustomerListLoadQuery, SHAPE);
+rt::set_if_some!(PriceGroupCustomerListLoadQuery);
 rt::query_methods!(PriceGroupCustomerListLoadQuery, CustomerField, paged);
 
 impl rt::Function for PriceGroupCustomerListLoadQuery {
     type Response = PriceGroupCustomerListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupCustomerList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupCustomerList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

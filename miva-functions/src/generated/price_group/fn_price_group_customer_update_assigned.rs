@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Gives a customer a price group, or withdraws it. It matters only while the group's scope is specific
 /// customers.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `PriceGroupCustomer_Update_Assigned` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "PriceGroupCustomer_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupCustomerUpdateAssigned(rt::Params);
 
@@ -25,16 +27,25 @@ impl PriceGroupCustomerUpdateAssigned {
     pub fn new(price_group: PriceGroupRef, customer: CustomerRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "price_group", rt::Value::of(price_group))
+                .set(PARAMS, "customer", rt::Value::of(customer))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("PriceGroupCustomer_Update_Assigned").params(PARAMS);
+
+rt::request!(PriceGroupCustomerUpdateAssigned, SHAPE);
+
 impl rt::Function for PriceGroupCustomerUpdateAssigned {
     type Response = PriceGroupCustomerUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PriceGroupCustomer_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("PriceGroupCustomer_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

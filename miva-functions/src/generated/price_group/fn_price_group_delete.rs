@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a price group with its assignments, and what its module kept for it, such as sale prices or
 /// customers' own prices. Succeeds too if there is no such group.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `PriceGroup_Delete` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.01.00.
 #[doc(alias = "PriceGroup_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupDelete(rt::Params);
 
@@ -18,13 +20,18 @@ impl PriceGroupDelete {
     ///
     /// `price_group`: Sent as `PriceGroup_ID` or `Edit_PriceGroup`.
     pub fn new(price_group: PriceGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("price_group"), rt::Value::of(price_group)))
+        Self(rt::Params::new().set(PARAMS, "price_group", rt::Value::of(price_group)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("PriceGroup_Delete").params(PARAMS);
+
+rt::request!(PriceGroupDelete, SHAPE);
+
 impl rt::Function for PriceGroupDelete {
     type Response = PriceGroupDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PriceGroup_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("PriceGroup_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Excludes a product from a price group's discount, or stops excluding it. This counts only while the
 /// group's `exclusion` is true.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `PriceGroupExcludedProduct_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupExcludedProduct_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupExcludedProductUpdateAssigned(rt::Params);
 
@@ -25,16 +27,25 @@ impl PriceGroupExcludedProductUpdateAssigned {
     pub fn new(price_group: PriceGroupRef, product: ProductRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "price_group", rt::Value::of(price_group))
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("PriceGroupExcludedProduct_Update_Assigned").params(PARAMS);
+
+rt::request!(PriceGroupExcludedProductUpdateAssigned, SHAPE);
+
 impl rt::Function for PriceGroupExcludedProductUpdateAssigned {
     type Response = PriceGroupExcludedProductUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PriceGroupExcludedProduct_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("PriceGroupExcludedProduct_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -55,191 +55,235 @@ use miva_core::{__private as rt, Decimal, Extra, Json, Timestamp};
 ///
 /// Needs `module` or `Rate`.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-PGR-JSN-00007`, `MER-PGR-JSN-00122`) or
+/// `Error::is_already_exists`.
+///
 /// Grant `PriceGroup_Insert` to the token. It has side effects, so it is never repeated blindly. In a
 /// batch it travels as a request of its own. Since Miva 10.01.00.
 #[doc(alias = "PriceGroup_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupInsert(rt::Params);
 
 impl PriceGroupInsert {
     /// Takes the required parameters.
     ///
-    /// `name`: Must be unused. Sent as `Name`. Not blank.
+    /// `name`: Must be unused. Sent as `Name`. Not blank. The store cuts text after 100 bytes.
     ///
     /// `customer_scope`: Who gets the discount. Sent as `CustomerScope`.
     pub fn new(name: impl Into<String>, customer_scope: PriceGroupCustomerScope) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Name").not_blank(), rt::Value::text(name))
-                .with(rt::Param::new("CustomerScope"), rt::Value::of(customer_scope)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Name", rt::Value::text(name)).set(
+            PARAMS,
+            "CustomerScope",
+            rt::Value::of(customer_scope),
+        ))
     }
 
     /// The module that works out the discount. Without one this is a legacy group, which needs a rate. Sets
     /// `Module_ID` or `Edit_Module`.
     #[doc(alias = "Module_ID")]
     pub fn module(self, value: DiscountModuleRef) -> Self {
-        Self(self.0.with(rt::Param::new("module"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "module", rt::Value::of(value)))
     }
 
     /// Other price groups that this one does not combine with, each named once. Sets `Exclusions`.
     #[doc(alias = "Exclusions")]
     pub fn exclusions(self, value: impl IntoIterator<Item = PriceGroupExclusion>) -> Self {
-        Self(self.0.with(rt::Param::new("Exclusions"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Exclusions", rt::Value::list(value, rt::Value::of)))
     }
 
-    /// Sets `Description`.
+    /// Sets `Description`. The store cuts text after 254 bytes.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Description"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))
     }
 
     /// Whether shoppers are shown the discount. True for a new group by default. Sets `Display`.
     #[doc(alias = "Display")]
     pub fn display(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Display"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Display", rt::Value::of(value)))
     }
 
     /// Groups with a higher priority apply first. Sets `Priority`.
     #[doc(alias = "Priority")]
     pub fn priority(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Priority"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Priority", rt::Value::of(value)))
     }
 
     /// When the discount begins; not after its end. The Unix epoch means no limit. Sets `DateTime_Start`.
     #[doc(alias = "DateTime_Start")]
     pub fn start(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("DateTime_Start"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "DateTime_Start", rt::Value::of(value)))
     }
 
     /// When the discount ends. The Unix epoch means never. Sets `DateTime_End`.
     #[doc(alias = "DateTime_End")]
     pub fn end(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("DateTime_End"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "DateTime_End", rt::Value::of(value)))
     }
 
     /// How a legacy group sets prices. Ignored with a module. Sets `Rate`.
     #[doc(alias = "Rate")]
     pub fn rate(self, value: PriceGroupRate) -> Self {
-        Self(self.0.with(rt::Param::new("Rate"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Rate", rt::Value::of(value)))
     }
 
     /// The percentage off the retail price. Kept only in a legacy group with that rate. Sets `Discount`. Up to 8
     /// digits before the point and 2 after.
     #[doc(alias = "Discount")]
     pub fn discount(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Discount").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Discount", rt::Value::decimal(value)))
     }
 
     /// The percentage added to the cost. Kept only in a legacy group with that rate. Sets `Markup`. Up to 8
     /// digits before the point and 2 after.
     #[doc(alias = "Markup")]
     pub fn markup(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Markup").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Markup", rt::Value::decimal(value)))
     }
 
     /// True to discount every product but the excluded ones, false to discount only the assigned ones. Ignored
     /// in a legacy group, and by a module that does not use these lists. Sets `Exclusion`.
     #[doc(alias = "Exclusion")]
     pub fn all_but_excluded(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Exclusion"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Exclusion", rt::Value::of(value)))
     }
 
     /// The lowest subtotal of qualifying products that earns the discount. Sets `Qualifying_Min_Subtotal`. Up
     /// to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Qualifying_Min_Subtotal")]
     pub fn qualifying_min_subtotal(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Min_Subtotal").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Min_Subtotal", rt::Value::decimal(value)))
     }
 
     /// The highest subtotal of qualifying products that earns the discount, or 0 for no limit. Sets
     /// `Qualifying_Max_Subtotal`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Qualifying_Max_Subtotal")]
     pub fn qualifying_max_subtotal(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Max_Subtotal").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Max_Subtotal", rt::Value::decimal(value)))
     }
 
     /// The lowest quantity of qualifying products that earns the discount. Sets `Qualifying_Min_Quantity`. At
     /// least 0.
     #[doc(alias = "Qualifying_Min_Quantity")]
     pub fn qualifying_min_quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Min_Quantity").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Min_Quantity", rt::Value::of(value)))
     }
 
     /// The highest quantity of qualifying products that earns the discount, or 0 for no limit. Sets
     /// `Qualifying_Max_Quantity`. At least 0.
     #[doc(alias = "Qualifying_Max_Quantity")]
     pub fn qualifying_max_quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Max_Quantity").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Max_Quantity", rt::Value::of(value)))
     }
 
     /// The lowest weight of qualifying products that earns the discount. Sets `Qualifying_Min_Weight`. Up to 8
     /// digits before the point and 2 after. At least 0.
     #[doc(alias = "Qualifying_Min_Weight")]
     pub fn qualifying_min_weight(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Min_Weight").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Min_Weight", rt::Value::decimal(value)))
     }
 
     /// The highest weight of qualifying products that earns the discount, or 0 for no limit. Sets
     /// `Qualifying_Max_Weight`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Qualifying_Max_Weight")]
     pub fn qualifying_max_weight(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Max_Weight").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Max_Weight", rt::Value::decimal(value)))
     }
 
     /// The lowest subtotal of the whole basket that earns the discount. Sets `Basket_Min_Subtotal`. Up to 8
     /// digits before the point and 2 after. At least 0.
     #[doc(alias = "Basket_Min_Subtotal")]
     pub fn basket_min_subtotal(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Min_Subtotal").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Basket_Min_Subtotal", rt::Value::decimal(value)))
     }
 
     /// The highest subtotal of the whole basket that earns the discount, or 0 for no limit. Sets
     /// `Basket_Max_Subtotal`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Basket_Max_Subtotal")]
     pub fn basket_max_subtotal(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Max_Subtotal").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Basket_Max_Subtotal", rt::Value::decimal(value)))
     }
 
     /// The lowest quantity of the whole basket that earns the discount. Sets `Basket_Min_Quantity`. At least 0.
     #[doc(alias = "Basket_Min_Quantity")]
     pub fn basket_min_quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Min_Quantity").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Basket_Min_Quantity", rt::Value::of(value)))
     }
 
     /// The highest quantity of the whole basket that earns the discount, or 0 for no limit. Sets
     /// `Basket_Max_Quantity`. At least 0.
     #[doc(alias = "Basket_Max_Quantity")]
     pub fn basket_max_quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Max_Quantity").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Basket_Max_Quantity", rt::Value::of(value)))
     }
 
     /// The lowest weight of the whole basket that earns the discount. Sets `Basket_Min_Weight`. Up to 8 digits
     /// before the point and 2 after. At least 0.
     #[doc(alias = "Basket_Min_Weight")]
     pub fn basket_min_weight(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Min_Weight").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Basket_Min_Weight", rt::Value::decimal(value)))
     }
 
     /// The highest weight of the whole basket that earns the discount, or 0 for no limit. Sets
     /// `Basket_Max_Weight`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Basket_Max_Weight")]
     pub fn basket_max_weight(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Max_Weight").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Basket_Max_Weight", rt::Value::decimal(value)))
     }
 
     /// The module's own settings. `PriceGroup_Insert` lists those of each built-in module. Each entry is sent
     /// as a parameter of its own.
     pub fn module_fields(self, value: impl IntoIterator<Item = (impl Into<String>, impl Into<Json>)>) -> Self {
-        Self(self.0.with(rt::Param::new("module_fields").flatten(), rt::Value::map(value, rt::Value::json)))
+        Self(self.0.set(PARAMS, "module_fields", rt::Value::map(value, rt::Value::json)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Name", rt::Type::Text).required().not_blank().stored_len(100),
+    rt::Param::of("CustomerScope", rt::Type::TextEnum).required(),
+    rt::Param::of("module", rt::Type::identifier::<DiscountModuleRef>()),
+    rt::Param::of("Exclusions", rt::Type::List(&rt::Type::input::<PriceGroupExclusion>())),
+    rt::Param::of("Description", rt::Type::Text).stored_len(254),
+    rt::Param::of("Display", rt::Type::Bool),
+    rt::Param::of("Priority", rt::Type::Int),
+    rt::Param::of("DateTime_Start", rt::Type::Time),
+    rt::Param::of("DateTime_End", rt::Type::Time),
+    rt::Param::of("Rate", rt::Type::TextEnum),
+    rt::Param::of("Discount", rt::Type::Decimal).digits(10, 2),
+    rt::Param::of("Markup", rt::Type::Decimal).digits(10, 2),
+    rt::Param::of("Exclusion", rt::Type::Bool),
+    rt::Param::of("Qualifying_Min_Subtotal", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Qualifying_Max_Subtotal", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Qualifying_Min_Quantity", rt::Type::Int).min(0),
+    rt::Param::of("Qualifying_Max_Quantity", rt::Type::Int).min(0),
+    rt::Param::of("Qualifying_Min_Weight", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Qualifying_Max_Weight", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Basket_Min_Subtotal", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Basket_Max_Subtotal", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Basket_Min_Quantity", rt::Type::Int).min(0),
+    rt::Param::of("Basket_Max_Quantity", rt::Type::Int).min(0),
+    rt::Param::of("Basket_Min_Weight", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Basket_Max_Weight", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("module_fields", rt::Type::Map(&rt::Type::Json)).flatten(),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("PriceGroup_Insert").params(PARAMS).rules(&[rt::Rule::OneRequired(&["module", "Rate"])]);
+
+rt::request!(PriceGroupInsert, SHAPE);
+rt::set_if_some!(PriceGroupInsert);
+
 impl rt::Function for PriceGroupInsert {
     type Response = PriceGroupInsertResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("PriceGroup_Insert").standalone().rules(&[rt::Rule::OneRequired(&["module", "Rate"])]);
+    const INFO: &'static rt::Info = &rt::Info::write("PriceGroup_Insert")
+        .shape(SHAPE)
+        .standalone()
+        .not_found(&[
+            rt::Wording::code("MER-PGR-JSN-00007"),
+            rt::Wording::code("MER-PGR-JSN-00122"),
+            rt::Wording::message("does not exist").with_field("Addon_Product_Code"),
+        ])
+        .already_exists(&[rt::Wording::message("already exists").with_field("Name")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `PriceGroupList_Load_Query` to the token. It only reads.
 #[doc(alias = "PriceGroupList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct PriceGroupListLoadQuery(rt::Params);
 
@@ -21,11 +21,15 @@ impl PriceGroupListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("PriceGroupList_Load_Query").query::<PriceGroupField>().paged();
+
+rt::request!(PriceGroupListLoadQuery, SHAPE);
+rt::set_if_some!(PriceGroupListLoadQuery);
 rt::query_methods!(PriceGroupListLoadQuery, PriceGroupField, paged);
 
 impl rt::Function for PriceGroupListLoadQuery {
     type Response = PriceGroupListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

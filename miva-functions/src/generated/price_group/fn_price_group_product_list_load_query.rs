@@ -6,13 +6,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the products on a price group's list of discounted products, those that are not, or both.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`ProductField`](crate::product::ProductField). Sort by [`ProductSort`](crate::product::ProductSort).
 /// Include [`ProductColumn`](crate::product::ProductColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
 /// Grant `PriceGroupProductList_Load_Query` to the token. It only reads.
 #[doc(alias = "PriceGroupProductList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupProductListLoadQuery(rt::Params);
 
@@ -21,33 +23,48 @@ impl PriceGroupProductListLoadQuery {
     ///
     /// `price_group`: Sent as `PriceGroup_ID` or `Edit_PriceGroup`.
     pub fn new(price_group: PriceGroupRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("price_group"), rt::Value::of(price_group)))
+        Self(rt::Params::new().set(PARAMS, "price_group", rt::Value::of(price_group)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 
     /// Narrows the list to active or to uncategorized products. Sets the filter `Product_Show`.
     #[doc(alias = "Product_Show")]
     pub fn show(self, value: ProductShow) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Product_Show"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Product_Show", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] = &[rt::Param::of("Product_Show", rt::Type::TextEnum)];
+
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("PriceGroupProductList_Load_Query")
+    .params(PARAMS)
+    .query::<ProductField>()
+    .named_filters(FILTERS)
+    .paged();
+
+rt::request!(PriceGroupProductListLoadQuery, SHAPE);
+rt::set_if_some!(PriceGroupProductListLoadQuery);
 rt::query_methods!(PriceGroupProductListLoadQuery, ProductField, paged);
 
 impl rt::Function for PriceGroupProductListLoadQuery {
     type Response = PriceGroupProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupProductList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupProductList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

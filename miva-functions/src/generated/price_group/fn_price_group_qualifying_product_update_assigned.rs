@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Makes a product count toward a price group's qualifying limits, or stop counting. A legacy group
 /// refuses this.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `PriceGroupQualifyingProduct_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupQualifyingProduct_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupQualifyingProductUpdateAssigned(rt::Params);
 
@@ -25,16 +27,25 @@ impl PriceGroupQualifyingProductUpdateAssigned {
     pub fn new(price_group: PriceGroupRef, product: ProductRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "price_group", rt::Value::of(price_group))
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("PriceGroupQualifyingProduct_Update_Assigned").params(PARAMS);
+
+rt::request!(PriceGroupQualifyingProductUpdateAssigned, SHAPE);
+
 impl rt::Function for PriceGroupQualifyingProductUpdateAssigned {
     type Response = PriceGroupQualifyingProductUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PriceGroupQualifyingProduct_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("PriceGroupQualifyingProduct_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -15,10 +15,13 @@ use miva_core::{__private as rt, Decimal, Extra, Json, Timestamp};
 /// The store reads the module's fields only from the top level of a request, never from inside a
 /// multicall.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-PGR-JSN-00007`, `MER-PGR-JSN-00122`) or
+/// `Error::is_already_exists`.
+///
 /// Grant `PriceGroup_Update` to the token. It has side effects, so it is never repeated blindly. In a
 /// batch it travels as a request of its own. Since Miva 10.01.00.
 #[doc(alias = "PriceGroup_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupUpdate(rt::Params);
 
@@ -40,174 +43,216 @@ impl PriceGroupUpdate {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("price_group"), rt::Value::of(price_group))
-                .with(rt::Param::new("module"), rt::Value::of(module))
-                .with(rt::Param::new("Exclusions"), rt::Value::list(exclusions, rt::Value::of)),
+                .set(PARAMS, "price_group", rt::Value::of(price_group))
+                .set(PARAMS, "module", rt::Value::of(module))
+                .set(PARAMS, "Exclusions", rt::Value::list(exclusions, rt::Value::of)),
         )
     }
 
-    /// Renames the group. Must be unused. Sets `Name`. Not blank.
+    /// Renames the group. Must be unused. Sets `Name`. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Name")]
     pub fn new_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Name").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Name", rt::Value::text(value)))
     }
 
     /// Who gets the discount. Sets `CustomerScope`.
     #[doc(alias = "CustomerScope")]
     pub fn customer_scope(self, value: PriceGroupCustomerScope) -> Self {
-        Self(self.0.with(rt::Param::new("CustomerScope"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomerScope", rt::Value::of(value)))
     }
 
-    /// Sets `Description`.
+    /// Sets `Description`. The store cuts text after 254 bytes.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Description"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))
     }
 
     /// Whether shoppers are shown the discount. True for a new group by default. Sets `Display`.
     #[doc(alias = "Display")]
     pub fn display(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Display"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Display", rt::Value::of(value)))
     }
 
     /// Groups with a higher priority apply first. Sets `Priority`.
     #[doc(alias = "Priority")]
     pub fn priority(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Priority"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Priority", rt::Value::of(value)))
     }
 
     /// When the discount begins; not after its end. The Unix epoch means no limit. Sets `DateTime_Start`.
     #[doc(alias = "DateTime_Start")]
     pub fn start(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("DateTime_Start"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "DateTime_Start", rt::Value::of(value)))
     }
 
     /// When the discount ends. The Unix epoch means never. Sets `DateTime_End`.
     #[doc(alias = "DateTime_End")]
     pub fn end(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("DateTime_End"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "DateTime_End", rt::Value::of(value)))
     }
 
     /// How a legacy group sets prices. Ignored with a module. Sets `Rate`.
     #[doc(alias = "Rate")]
     pub fn rate(self, value: PriceGroupRate) -> Self {
-        Self(self.0.with(rt::Param::new("Rate"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Rate", rt::Value::of(value)))
     }
 
     /// The percentage off the retail price. Kept only in a legacy group with that rate. Sets `Discount`. Up to 8
     /// digits before the point and 2 after.
     #[doc(alias = "Discount")]
     pub fn discount(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Discount").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Discount", rt::Value::decimal(value)))
     }
 
     /// The percentage added to the cost. Kept only in a legacy group with that rate. Sets `Markup`. Up to 8
     /// digits before the point and 2 after.
     #[doc(alias = "Markup")]
     pub fn markup(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Markup").digits(10, 2), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Markup", rt::Value::decimal(value)))
     }
 
     /// True to discount every product but the excluded ones, false to discount only the assigned ones. Ignored
     /// in a legacy group, and by a module that does not use these lists. Sets `Exclusion`.
     #[doc(alias = "Exclusion")]
     pub fn all_but_excluded(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Exclusion"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Exclusion", rt::Value::of(value)))
     }
 
     /// The lowest subtotal of qualifying products that earns the discount. Sets `Qualifying_Min_Subtotal`. Up
     /// to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Qualifying_Min_Subtotal")]
     pub fn qualifying_min_subtotal(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Min_Subtotal").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Min_Subtotal", rt::Value::decimal(value)))
     }
 
     /// The highest subtotal of qualifying products that earns the discount, or 0 for no limit. Sets
     /// `Qualifying_Max_Subtotal`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Qualifying_Max_Subtotal")]
     pub fn qualifying_max_subtotal(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Max_Subtotal").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Max_Subtotal", rt::Value::decimal(value)))
     }
 
     /// The lowest quantity of qualifying products that earns the discount. Sets `Qualifying_Min_Quantity`. At
     /// least 0.
     #[doc(alias = "Qualifying_Min_Quantity")]
     pub fn qualifying_min_quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Min_Quantity").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Min_Quantity", rt::Value::of(value)))
     }
 
     /// The highest quantity of qualifying products that earns the discount, or 0 for no limit. Sets
     /// `Qualifying_Max_Quantity`. At least 0.
     #[doc(alias = "Qualifying_Max_Quantity")]
     pub fn qualifying_max_quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Max_Quantity").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Max_Quantity", rt::Value::of(value)))
     }
 
     /// The lowest weight of qualifying products that earns the discount. Sets `Qualifying_Min_Weight`. Up to 8
     /// digits before the point and 2 after. At least 0.
     #[doc(alias = "Qualifying_Min_Weight")]
     pub fn qualifying_min_weight(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Min_Weight").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Min_Weight", rt::Value::decimal(value)))
     }
 
     /// The highest weight of qualifying products that earns the discount, or 0 for no limit. Sets
     /// `Qualifying_Max_Weight`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Qualifying_Max_Weight")]
     pub fn qualifying_max_weight(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Qualifying_Max_Weight").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Qualifying_Max_Weight", rt::Value::decimal(value)))
     }
 
     /// The lowest subtotal of the whole basket that earns the discount. Sets `Basket_Min_Subtotal`. Up to 8
     /// digits before the point and 2 after. At least 0.
     #[doc(alias = "Basket_Min_Subtotal")]
     pub fn basket_min_subtotal(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Min_Subtotal").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Basket_Min_Subtotal", rt::Value::decimal(value)))
     }
 
     /// The highest subtotal of the whole basket that earns the discount, or 0 for no limit. Sets
     /// `Basket_Max_Subtotal`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Basket_Max_Subtotal")]
     pub fn basket_max_subtotal(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Max_Subtotal").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Basket_Max_Subtotal", rt::Value::decimal(value)))
     }
 
     /// The lowest quantity of the whole basket that earns the discount. Sets `Basket_Min_Quantity`. At least 0.
     #[doc(alias = "Basket_Min_Quantity")]
     pub fn basket_min_quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Min_Quantity").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Basket_Min_Quantity", rt::Value::of(value)))
     }
 
     /// The highest quantity of the whole basket that earns the discount, or 0 for no limit. Sets
     /// `Basket_Max_Quantity`. At least 0.
     #[doc(alias = "Basket_Max_Quantity")]
     pub fn basket_max_quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Max_Quantity").min(0), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Basket_Max_Quantity", rt::Value::of(value)))
     }
 
     /// The lowest weight of the whole basket that earns the discount. Sets `Basket_Min_Weight`. Up to 8 digits
     /// before the point and 2 after. At least 0.
     #[doc(alias = "Basket_Min_Weight")]
     pub fn basket_min_weight(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Min_Weight").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Basket_Min_Weight", rt::Value::decimal(value)))
     }
 
     /// The highest weight of the whole basket that earns the discount, or 0 for no limit. Sets
     /// `Basket_Max_Weight`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Basket_Max_Weight")]
     pub fn basket_max_weight(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Basket_Max_Weight").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Basket_Max_Weight", rt::Value::decimal(value)))
     }
 
     /// The module's own settings. `PriceGroup_Insert` lists those of each built-in module. Each entry is sent
     /// as a parameter of its own.
     pub fn module_fields(self, value: impl IntoIterator<Item = (impl Into<String>, impl Into<Json>)>) -> Self {
-        Self(self.0.with(rt::Param::new("module_fields").flatten(), rt::Value::map(value, rt::Value::json)))
+        Self(self.0.set(PARAMS, "module_fields", rt::Value::map(value, rt::Value::json)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("price_group", rt::Type::identifier::<PriceGroupRef>()).required(),
+    rt::Param::of("module", rt::Type::identifier::<DiscountModuleRef>()).required(),
+    rt::Param::of("Exclusions", rt::Type::List(&rt::Type::input::<PriceGroupExclusion>())).required(),
+    rt::Param::of("Name", rt::Type::Text).not_blank().stored_len(100),
+    rt::Param::of("CustomerScope", rt::Type::TextEnum),
+    rt::Param::of("Description", rt::Type::Text).stored_len(254),
+    rt::Param::of("Display", rt::Type::Bool),
+    rt::Param::of("Priority", rt::Type::Int),
+    rt::Param::of("DateTime_Start", rt::Type::Time),
+    rt::Param::of("DateTime_End", rt::Type::Time),
+    rt::Param::of("Rate", rt::Type::TextEnum),
+    rt::Param::of("Discount", rt::Type::Decimal).digits(10, 2),
+    rt::Param::of("Markup", rt::Type::Decimal).digits(10, 2),
+    rt::Param::of("Exclusion", rt::Type::Bool),
+    rt::Param::of("Qualifying_Min_Subtotal", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Qualifying_Max_Subtotal", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Qualifying_Min_Quantity", rt::Type::Int).min(0),
+    rt::Param::of("Qualifying_Max_Quantity", rt::Type::Int).min(0),
+    rt::Param::of("Qualifying_Min_Weight", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Qualifying_Max_Weight", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Basket_Min_Subtotal", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Basket_Max_Subtotal", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Basket_Min_Quantity", rt::Type::Int).min(0),
+    rt::Param::of("Basket_Max_Quantity", rt::Type::Int).min(0),
+    rt::Param::of("Basket_Min_Weight", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Basket_Max_Weight", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("module_fields", rt::Type::Map(&rt::Type::Json)).flatten(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("PriceGroup_Update").params(PARAMS);
+
+rt::request!(PriceGroupUpdate, SHAPE);
+rt::set_if_some!(PriceGroupUpdate);
+
 impl rt::Function for PriceGroupUpdate {
     type Response = PriceGroupUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PriceGroup_Update").standalone();
+    const INFO: &'static rt::Info = &rt::Info::write("PriceGroup_Update")
+        .shape(SHAPE)
+        .standalone()
+        .not_found(&[
+            rt::Wording::code("MER-PGR-JSN-00007"),
+            rt::Wording::code("MER-PGR-JSN-00122"),
+            rt::Wording::message("does not exist").with_field("Addon_Product_Code"),
+        ])
+        .already_exists(&[rt::Wording::message("already exists").with_field("Name")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -34,3 +34,12 @@ impl rt::IntoValue for DiscountModuleRef {
         }
     }
 }
+
+rt::identifier!(
+    DiscountModuleRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("DiscountModuleRef").not_found(&[
+        rt::Wording::code("MER-JSN-MOD-00005"),
+        rt::Wording::code("MER-JSN-MOD-00006"),
+        rt::Wording::code("MER-JSN-MOD-00007")
+    ])
+);

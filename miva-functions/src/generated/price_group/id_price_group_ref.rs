@@ -34,3 +34,12 @@ impl rt::IntoValue for PriceGroupRef {
         }
     }
 }
+
+rt::identifier!(
+    PriceGroupRef { Id: "id", Name: "name" },
+    rt::IdentifierShape::new("PriceGroupRef").not_found(&[
+        rt::Wording::code("MER-PGR-JSN-00006"),
+        rt::Wording::code("MER-PGR-JSN-00101"),
+        rt::Wording::code("MER-PGR-JSN-00106")
+    ])
+);

@@ -4,7 +4,7 @@ use crate::price_group::PriceGroupExclusionScope;
 use miva_core::__private as rt;
 
 /// Another price group that a group does not combine with.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PriceGroupExclusion(rt::Params);
 
@@ -15,17 +15,12 @@ impl PriceGroupExclusion {
     ///
     /// `scope`: Sent as `scope`.
     pub fn new(id: i64, scope: PriceGroupExclusionScope) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("id"), rt::Value::of(id))
-                .with(rt::Param::new("scope"), rt::Value::of(scope)),
-        )
+        Self(rt::Params::new().set(PARAMS, "id", rt::Value::of(id)).set(PARAMS, "scope", rt::Value::of(scope)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for PriceGroupExclusion {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("id", rt::Type::Int).required(), rt::Param::of("scope", rt::Type::TextEnum).required()];
+const SHAPE: &rt::Shape = &rt::Shape::input("PriceGroupExclusion").params(PARAMS);
+
+rt::input!(PriceGroupExclusion, SHAPE);

@@ -3,10 +3,9 @@
 use crate::price_group::{PriceGroupCustomerScope, PriceGroupRate};
 use miva_core::{__private as rt, Decimal, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct PriceGroupField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct PriceGroupField(&'static rt::SearchField);
 
 impl PriceGroupField {
     /// Searches `id`.
@@ -14,7 +13,7 @@ impl PriceGroupField {
     /// Searches `name`.
     pub const NAME: rt::Field<Self, String> = rt::Field::new("name");
     /// The name of the group's module; blank for a legacy group. Searches `type`.
-    pub const TYPE: rt::Field<Self, String> = rt::Field::new("type");
+    pub const TYPE: rt::Field<Self, String> = rt::Field::new("type").null_as_blank();
     /// The id of the group's module, or 0 for a legacy group. Searches `module_id`.
     pub const MODULE_ID: rt::Field<Self, i64> = rt::Field::new("module_id");
     /// Who gets the discount. Searches `custscope`.
@@ -69,6 +68,16 @@ impl PriceGroupField {
     pub const BMX_WEIGHT: rt::Field<Self, Decimal> = rt::Field::new("bmx_weight");
 }
 
+rt::query!(
+    PriceGroupField,
+    [
+        ID, NAME, TYPE, MODULE_ID, CUSTSCOPE, RATE, DISCOUNT, MARKUP, DT_START, DT_END, PRIORITY, EXCLUSION, DESCRIP,
+        DISPLAY, QMN_SUBTOT, QMX_SUBTOT, QMN_QUAN, QMX_QUAN, QMN_WEIGHT, QMX_WEIGHT, BMN_SUBTOT, BMX_SUBTOT, BMN_QUAN,
+        BMX_QUAN, BMN_WEIGHT, BMX_WEIGHT
+    ],
+    rt::QueryNames::NONE.sorts::<PriceGroupSort>()
+);
+
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -113,28 +122,27 @@ pub enum PriceGroupSort {
     BasketWeight,
 }
 
-impl From<PriceGroupSort> for rt::Sort<PriceGroupField> {
-    fn from(value: PriceGroupSort) -> Self {
-        match value {
-            PriceGroupSort::Id => Self::new("id"),
-            PriceGroupSort::Name => Self::new("name"),
-            PriceGroupSort::Type => Self::new("type"),
-            PriceGroupSort::Custscope => Self::new("custscope"),
-            PriceGroupSort::Rate => Self::new("rate"),
-            PriceGroupSort::Discount => Self::new("discount"),
-            PriceGroupSort::Markup => Self::new("markup"),
-            PriceGroupSort::DtStart => Self::new("dt_start"),
-            PriceGroupSort::DtEnd => Self::new("dt_end"),
-            PriceGroupSort::Priority => Self::new("priority"),
-            PriceGroupSort::Exclusion => Self::new("exclusion"),
-            PriceGroupSort::Descrip => Self::new("descrip"),
-            PriceGroupSort::Display => Self::new("display"),
-            PriceGroupSort::QualifyingSubtotal => Self::new("qualifying_subtotal"),
-            PriceGroupSort::QualifyingQuantity => Self::new("qualifying_quantity"),
-            PriceGroupSort::QualifyingWeight => Self::new("qualifying_weight"),
-            PriceGroupSort::BasketSubtotal => Self::new("basket_subtotal"),
-            PriceGroupSort::BasketQuantity => Self::new("basket_quantity"),
-            PriceGroupSort::BasketWeight => Self::new("basket_weight"),
-        }
-    }
-}
+rt::choices!(
+    PriceGroupSort {
+        Id: "id",
+        Name: "name",
+        Type: "type",
+        Custscope: "custscope",
+        Rate: "rate",
+        Discount: "discount",
+        Markup: "markup",
+        DtStart: "dt_start",
+        DtEnd: "dt_end",
+        Priority: "priority",
+        Exclusion: "exclusion",
+        Descrip: "descrip",
+        Display: "display",
+        QualifyingSubtotal: "qualifying_subtotal",
+        QualifyingQuantity: "qualifying_quantity",
+        QualifyingWeight: "qualifying_weight",
+        BasketSubtotal: "basket_subtotal",
+        BasketQuantity: "basket_quantity",
+        BasketWeight: "basket_weight"
+    },
+    Sort<PriceGroupField>
+);

@@ -7,7 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `PrintQueueJob_Delete` to the token. It has side effects, so it is never repeated blindly. Its
 /// source is not published, so this rests on the official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJob_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PrintQueueJobDelete(rt::Params);
 
@@ -16,13 +16,18 @@ impl PrintQueueJobDelete {
     ///
     /// `job_id`: Sent as `PrintQueueJob_ID`.
     pub fn new(job_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("PrintQueueJob_ID"), rt::Value::of(job_id)))
+        Self(rt::Params::new().set(PARAMS, "PrintQueueJob_ID", rt::Value::of(job_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("PrintQueueJob_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("PrintQueueJob_Delete").params(PARAMS);
+
+rt::request!(PrintQueueJobDelete, SHAPE);
+
 impl rt::Function for PrintQueueJobDelete {
     type Response = PrintQueueJobDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PrintQueueJob_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("PrintQueueJob_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -8,7 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `PrintQueueJob_Insert` to the token. It has side effects, so it is never repeated blindly. Its
 /// source is not published, so this rests on the official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJob_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PrintQueueJobInsert(rt::Params);
 
@@ -17,31 +17,42 @@ impl PrintQueueJobInsert {
     ///
     /// `queue`: Sent as `PrintQueue_ID` or `Edit_PrintQueue`.
     pub fn new(queue: PrintQueueRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("queue"), rt::Value::of(queue)))
+        Self(rt::Params::new().set(PARAMS, "queue", rt::Value::of(queue)))
     }
 
-    /// Sets `PrintQueueJob_Description`.
+    /// Sets `PrintQueueJob_Description`. The store cuts text after 254 bytes.
     #[doc(alias = "PrintQueueJob_Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("PrintQueueJob_Description"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "PrintQueueJob_Description", rt::Value::text(value)))
     }
 
-    /// The format of the data. Sets `PrintQueueJob_Format`.
+    /// The format of the data. Sets `PrintQueueJob_Format`. The store cuts text after 20 bytes.
     #[doc(alias = "PrintQueueJob_Format")]
     pub fn format(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("PrintQueueJob_Format"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "PrintQueueJob_Format", rt::Value::text(value)))
     }
 
     /// What is to be printed. Sets `PrintQueueJob_Data`.
     #[doc(alias = "PrintQueueJob_Data")]
     pub fn data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("PrintQueueJob_Data"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "PrintQueueJob_Data", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("queue", rt::Type::identifier::<PrintQueueRef>()).required(),
+    rt::Param::of("PrintQueueJob_Description", rt::Type::Text).stored_len(254),
+    rt::Param::of("PrintQueueJob_Format", rt::Type::Text).stored_len(20),
+    rt::Param::of("PrintQueueJob_Data", rt::Type::Text),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("PrintQueueJob_Insert").params(PARAMS);
+
+rt::request!(PrintQueueJobInsert, SHAPE);
+rt::set_if_some!(PrintQueueJobInsert);
+
 impl rt::Function for PrintQueueJobInsert {
     type Response = PrintQueueJobInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PrintQueueJob_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("PrintQueueJob_Insert").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

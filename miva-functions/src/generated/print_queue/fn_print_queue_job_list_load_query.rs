@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Grant `PrintQueueJobList_Load_Query` to the token at domain level. It only reads. It belongs to no
 /// store. Its source is not published, so this rests on the official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJobList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PrintQueueJobListLoadQuery(rt::Params);
 
@@ -20,15 +20,21 @@ impl PrintQueueJobListLoadQuery {
     ///
     /// `queue`: Sent as `PrintQueue_ID` or `Edit_PrintQueue`.
     pub fn new(queue: PrintQueueRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("queue"), rt::Value::of(queue)))
+        Self(rt::Params::new().set(PARAMS, "queue", rt::Value::of(queue)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("queue", rt::Type::identifier::<PrintQueueRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("PrintQueueJobList_Load_Query").params(PARAMS).query::<PrintQueueJobField>().paged();
+
+rt::request!(PrintQueueJobListLoadQuery, SHAPE);
+rt::set_if_some!(PrintQueueJobListLoadQuery);
 rt::query_methods!(PrintQueueJobListLoadQuery, PrintQueueJobField, paged);
 
 impl rt::Function for PrintQueueJobListLoadQuery {
     type Response = PrintQueueJobListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PrintQueueJobList_Load_Query").domain_scope();
+    const INFO: &'static rt::Info = &rt::Info::read("PrintQueueJobList_Load_Query").shape(SHAPE).domain_scope();
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -65,10 +71,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct PrintQueueJobField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct PrintQueueJobField(&'static rt::SearchField);
 
 impl PrintQueueJobField {
     /// Searches `id`.
@@ -88,6 +93,12 @@ impl PrintQueueJobField {
     /// Searches `dt_created`.
     pub const DT_CREATED: rt::Field<Self, Timestamp> = rt::Field::new("dt_created");
 }
+
+rt::query!(
+    PrintQueueJobField,
+    [ID, QUEUE_ID, STORE_ID, USER_ID, DESCRIP, JOB_FMT, JOB_DATA, DT_CREATED],
+    rt::QueryNames::NONE.sorts::<PrintQueueJobSort>().columns::<PrintQueueJobColumn>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -111,20 +122,19 @@ pub enum PrintQueueJobSort {
     DtCreated,
 }
 
-impl From<PrintQueueJobSort> for rt::Sort<PrintQueueJobField> {
-    fn from(value: PrintQueueJobSort) -> Self {
-        match value {
-            PrintQueueJobSort::Id => Self::new("id"),
-            PrintQueueJobSort::QueueId => Self::new("queue_id"),
-            PrintQueueJobSort::StoreId => Self::new("store_id"),
-            PrintQueueJobSort::UserId => Self::new("user_id"),
-            PrintQueueJobSort::Descrip => Self::new("descrip"),
-            PrintQueueJobSort::JobFmt => Self::new("job_fmt"),
-            PrintQueueJobSort::JobData => Self::new("job_data"),
-            PrintQueueJobSort::DtCreated => Self::new("dt_created"),
-        }
-    }
-}
+rt::choices!(
+    PrintQueueJobSort {
+        Id: "id",
+        QueueId: "queue_id",
+        StoreId: "store_id",
+        UserId: "user_id",
+        Descrip: "descrip",
+        JobFmt: "job_fmt",
+        JobData: "job_data",
+        DtCreated: "dt_created"
+    },
+    Sort<PrintQueueJobField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -134,10 +144,4 @@ pub enum PrintQueueJobColumn {
     JobData,
 }
 
-impl From<PrintQueueJobColumn> for rt::Column<PrintQueueJobField> {
-    fn from(value: PrintQueueJobColumn) -> Self {
-        match value {
-            PrintQueueJobColumn::JobData => Self::new("job_data"),
-        }
-    }
-}
+rt::choices!(PrintQueueJobColumn { JobData: "job_data" }, Column<PrintQueueJobField>);

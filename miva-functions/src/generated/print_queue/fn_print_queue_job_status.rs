@@ -8,7 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `PrintQueueJob_Status` to the token. It only reads. Its source is not published, so this rests on
 /// the official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJob_Status")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PrintQueueJobStatus(rt::Params);
 
@@ -17,13 +17,18 @@ impl PrintQueueJobStatus {
     ///
     /// `job_id`: Sent as `PrintQueueJob_ID`.
     pub fn new(job_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("PrintQueueJob_ID"), rt::Value::of(job_id)))
+        Self(rt::Params::new().set(PARAMS, "PrintQueueJob_ID", rt::Value::of(job_id)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("PrintQueueJob_ID", rt::Type::Int).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("PrintQueueJob_Status").params(PARAMS);
+
+rt::request!(PrintQueueJobStatus, SHAPE);
+
 impl rt::Function for PrintQueueJobStatus {
     type Response = PrintQueueJobStatusResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PrintQueueJob_Status");
+    const INFO: &'static rt::Info = &rt::Info::read("PrintQueueJob_Status").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `PrintQueueList_Load_Query` to the token at domain level. It only reads. It belongs to no store.
 /// Its source is not published, so this rests on the official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct PrintQueueListLoadQuery(rt::Params);
 
@@ -22,11 +22,15 @@ impl PrintQueueListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("PrintQueueList_Load_Query").query::<PrintQueueField>().paged();
+
+rt::request!(PrintQueueListLoadQuery, SHAPE);
+rt::set_if_some!(PrintQueueListLoadQuery);
 rt::query_methods!(PrintQueueListLoadQuery, PrintQueueField, paged);
 
 impl rt::Function for PrintQueueListLoadQuery {
     type Response = PrintQueueListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PrintQueueList_Load_Query").domain_scope();
+    const INFO: &'static rt::Info = &rt::Info::read("PrintQueueList_Load_Query").shape(SHAPE).domain_scope();
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -63,15 +67,16 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct PrintQueueField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct PrintQueueField(&'static rt::SearchField);
 
 impl PrintQueueField {
     /// The queue's name. Searches `descrip`.
     pub const DESCRIP: rt::Field<Self, String> = rt::Field::new("descrip");
 }
+
+rt::query!(PrintQueueField, [DESCRIP], rt::QueryNames::NONE.sorts::<PrintQueueSort>());
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -81,10 +86,4 @@ pub enum PrintQueueSort {
     Descrip,
 }
 
-impl From<PrintQueueSort> for rt::Sort<PrintQueueField> {
-    fn from(value: PrintQueueSort) -> Self {
-        match value {
-            PrintQueueSort::Descrip => Self::new("descrip"),
-        }
-    }
-}
+rt::choices!(PrintQueueSort { Descrip: "descrip" }, Sort<PrintQueueField>);

@@ -34,3 +34,5 @@ impl rt::IntoValue for PrintQueueRef {
         }
     }
 }
+
+rt::identifier!(PrintQueueRef { Id: "id", Description: "description" }, rt::IdentifierShape::new("PrintQueueRef"));

@@ -8,10 +8,12 @@ use miva_core::{__private as rt, Extra};
 /// For a product that is not tracked yet, the call succeeds and stores nothing unless `TrackProduct` is
 /// true.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `InventoryProductSettings_Update` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "InventoryProductSettings_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct InventoryProductSettingsUpdate(rt::Params);
 
@@ -20,107 +22,130 @@ impl InventoryProductSettingsUpdate {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 
     /// Whether to track stock. False deletes the product's stock count and all of these settings. Sets
     /// `TrackProduct`.
     #[doc(alias = "TrackProduct")]
     pub fn track_product(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("TrackProduct"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "TrackProduct", rt::Value::of(value)))
     }
 
     /// Replaces the stock count. Refused together with `AdjustStockBy`. Sets `CurrentStock`.
     #[doc(alias = "CurrentStock")]
     pub fn current_stock(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("CurrentStock"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CurrentStock", rt::Value::of(value)))
     }
 
     /// Adds to the stock count, or takes from it if negative. Sent twice, it counts twice. Refused together
     /// with `CurrentStock`. Sets `AdjustStockBy`.
     #[doc(alias = "AdjustStockBy")]
     pub fn adjust_stock_by(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("AdjustStockBy"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "AdjustStockBy", rt::Value::of(value)))
     }
 
     /// Whether the product can be low on stock. Sets `TrackLowStockLevel`.
     #[doc(alias = "TrackLowStockLevel")]
     pub fn track_low_stock_level(self, value: InventoryOverride) -> Self {
-        Self(self.0.with(rt::Param::new("TrackLowStockLevel"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "TrackLowStockLevel", rt::Value::of(value)))
     }
 
     /// The count at which stock is low: a whole number, or `default` for the store's level. Sets
     /// `LowStockLevel`. Not blank.
     #[doc(alias = "LowStockLevel")]
     pub fn low_stock_level(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("LowStockLevel").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "LowStockLevel", rt::Value::text(value)))
     }
 
     /// Whether the product can be out of stock. Sets `TrackOutOfStockLevel`.
     #[doc(alias = "TrackOutOfStockLevel")]
     pub fn track_out_of_stock_level(self, value: InventoryOverride) -> Self {
-        Self(self.0.with(rt::Param::new("TrackOutOfStockLevel"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "TrackOutOfStockLevel", rt::Value::of(value)))
     }
 
     /// The count at which stock is out: a whole number, or `default` for the store's level. Sets
     /// `OutOfStockLevel`. Not blank.
     #[doc(alias = "OutOfStockLevel")]
     pub fn out_of_stock_level(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("OutOfStockLevel").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "OutOfStockLevel", rt::Value::text(value)))
     }
 
     /// Whether shoppers stop seeing the product while it is out of stock. Sets `HideOutOfStockProducts`.
     #[doc(alias = "HideOutOfStockProducts")]
     pub fn hide_out_of_stock_products(self, value: InventoryOverride) -> Self {
-        Self(self.0.with(rt::Param::new("HideOutOfStockProducts"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "HideOutOfStockProducts", rt::Value::of(value)))
     }
 
-    /// Sets `InStockMessageShort`.
+    /// Sets `InStockMessageShort`. The store cuts text after 254 bytes.
     #[doc(alias = "InStockMessageShort")]
     pub fn in_stock_message_short(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("InStockMessageShort"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "InStockMessageShort", rt::Value::text(value)))
     }
 
     /// Sets `InStockMessageLong`.
     #[doc(alias = "InStockMessageLong")]
     pub fn in_stock_message_long(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("InStockMessageLong"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "InStockMessageLong", rt::Value::text(value)))
     }
 
-    /// Sets `LowStockMessageShort`.
+    /// Sets `LowStockMessageShort`. The store cuts text after 254 bytes.
     #[doc(alias = "LowStockMessageShort")]
     pub fn low_stock_message_short(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("LowStockMessageShort"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "LowStockMessageShort", rt::Value::text(value)))
     }
 
     /// Sets `LowStockMessageLong`.
     #[doc(alias = "LowStockMessageLong")]
     pub fn low_stock_message_long(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("LowStockMessageLong"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "LowStockMessageLong", rt::Value::text(value)))
     }
 
-    /// Sets `OutOfStockMessageShort`.
+    /// Sets `OutOfStockMessageShort`. The store cuts text after 254 bytes.
     #[doc(alias = "OutOfStockMessageShort")]
     pub fn out_of_stock_message_short(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("OutOfStockMessageShort"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "OutOfStockMessageShort", rt::Value::text(value)))
     }
 
     /// Sets `OutOfStockMessageLong`.
     #[doc(alias = "OutOfStockMessageLong")]
     pub fn out_of_stock_message_long(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("OutOfStockMessageLong"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "OutOfStockMessageLong", rt::Value::text(value)))
     }
 
     /// Shown to a shopper who asks for more than there is. Sets `LimitedStockMessage`.
     #[doc(alias = "LimitedStockMessage")]
     pub fn limited_stock_message(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("LimitedStockMessage"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "LimitedStockMessage", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("TrackProduct", rt::Type::Bool),
+    rt::Param::of("CurrentStock", rt::Type::Int),
+    rt::Param::of("AdjustStockBy", rt::Type::Int),
+    rt::Param::of("TrackLowStockLevel", rt::Type::TextEnum),
+    rt::Param::of("LowStockLevel", rt::Type::Text).not_blank(),
+    rt::Param::of("TrackOutOfStockLevel", rt::Type::TextEnum),
+    rt::Param::of("OutOfStockLevel", rt::Type::Text).not_blank(),
+    rt::Param::of("HideOutOfStockProducts", rt::Type::TextEnum),
+    rt::Param::of("InStockMessageShort", rt::Type::Text).stored_len(254),
+    rt::Param::of("InStockMessageLong", rt::Type::Text),
+    rt::Param::of("LowStockMessageShort", rt::Type::Text).stored_len(254),
+    rt::Param::of("LowStockMessageLong", rt::Type::Text),
+    rt::Param::of("OutOfStockMessageShort", rt::Type::Text).stored_len(254),
+    rt::Param::of("OutOfStockMessageLong", rt::Type::Text),
+    rt::Param::of("LimitedStockMessage", rt::Type::Text),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("InventoryProductSettings_Update").params(PARAMS);
+
+rt::request!(InventoryProductSettingsUpdate, SHAPE);
+rt::set_if_some!(InventoryProductSettingsUpdate);
+
 impl rt::Function for InventoryProductSettingsUpdate {
     type Response = InventoryProductSettingsUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("InventoryProductSettings_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("InventoryProductSettings_Update").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

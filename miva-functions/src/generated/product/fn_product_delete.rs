@@ -10,9 +10,11 @@ use miva_core::{__private as rt, Extra};
 /// variants of other products, and a variant that had no other part is deleted. Past orders keep their
 /// items.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Product_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Product_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductDelete(rt::Params);
 
@@ -21,13 +23,18 @@ impl ProductDelete {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Product_Delete").params(PARAMS);
+
+rt::request!(ProductDelete, SHAPE);
+
 impl rt::Function for ProductDelete {
     type Response = ProductDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Product_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("Product_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

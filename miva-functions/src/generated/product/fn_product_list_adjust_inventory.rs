@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 /// The amounts are relative, so a request that is sent twice counts twice. One product that cannot be
 /// found fails the call before anything changes.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductList_Adjust_Inventory` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "ProductList_Adjust_Inventory")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductListAdjustInventory(rt::Params);
 
@@ -21,16 +23,21 @@ impl ProductListAdjustInventory {
     ///
     /// `adjustments`: Sent as `Inventory_Adjustments`.
     pub fn new(adjustments: impl IntoIterator<Item = InventoryAdjustment>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Inventory_Adjustments"), rt::Value::list(adjustments, rt::Value::of)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Inventory_Adjustments", rt::Value::list(adjustments, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("Inventory_Adjustments", rt::Type::List(&rt::Type::input::<InventoryAdjustment>())).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductList_Adjust_Inventory").params(PARAMS);
+
+rt::request!(ProductListAdjustInventory, SHAPE);
+
 impl rt::Function for ProductListAdjustInventory {
     type Response = ProductListAdjustInventoryResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductList_Adjust_Inventory");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductList_Adjust_Inventory")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("Product not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -19,7 +19,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `ProductList_Load_Query` to the token. It only reads.
 #[doc(alias = "ProductList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct ProductListLoadQuery(rt::Params);
 
@@ -32,15 +32,22 @@ impl ProductListLoadQuery {
     /// Narrows the list to active or to uncategorized products. Sets the filter `Product_Show`.
     #[doc(alias = "Product_Show")]
     pub fn show(self, value: ProductShow) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Product_Show"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Product_Show", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] = &[rt::Param::of("Product_Show", rt::Type::TextEnum)];
+
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("ProductList_Load_Query").query::<ProductField>().named_filters(FILTERS).paged();
+
+rt::request!(ProductListLoadQuery, SHAPE);
+rt::set_if_some!(ProductListLoadQuery);
 rt::query_methods!(ProductListLoadQuery, ProductField, paged);
 
 impl rt::Function for ProductListLoadQuery {
     type Response = ProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ProductList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ProductList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

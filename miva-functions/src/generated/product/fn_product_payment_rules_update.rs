@@ -5,10 +5,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Limits the ways in which an order that holds a product may be paid.
 ///
+/// **A refusal may have changed data.** If a method was refused, the limit is saved and the product's list
+/// of methods is empty, so it may be impossible to pay for.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-PAY-JSN-00068`, `MER-PAY-JSN-00072`).
+///
 /// Grant `ProductPaymentRules_Update` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.13.00.
 #[doc(alias = "ProductPaymentRules_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductPaymentRulesUpdate(rt::Params);
 
@@ -17,26 +22,46 @@ impl ProductPaymentRulesUpdate {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 
     /// Whether only the product's own list of methods is offered. Sets `LimitPaymentMethods`.
     #[doc(alias = "LimitPaymentMethods")]
     pub fn limit_payment_methods(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("LimitPaymentMethods"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "LimitPaymentMethods", rt::Value::of(value)))
     }
 
     /// Replaces the product's whole list of methods, which counts only while `LimitPaymentMethods` is on. Sets
     /// `PaymentMethods`.
     #[doc(alias = "PaymentMethods")]
     pub fn payment_methods(self, value: impl IntoIterator<Item = AllowedPaymentMethod>) -> Self {
-        Self(self.0.with(rt::Param::new("PaymentMethods"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "PaymentMethods", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("LimitPaymentMethods", rt::Type::Bool),
+    rt::Param::of("PaymentMethods", rt::Type::List(&rt::Type::input::<AllowedPaymentMethod>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductPaymentRules_Update").params(PARAMS);
+
+rt::request!(ProductPaymentRulesUpdate, SHAPE);
+rt::set_if_some!(ProductPaymentRulesUpdate);
+
 impl rt::Function for ProductPaymentRulesUpdate {
     type Response = ProductPaymentRulesUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductPaymentRules_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductPaymentRules_Update")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "If a method was refused, the limit is saved and the product's list of methods is empty, so it may be impossible to pay for.",
+        )
+        .not_found(
+            &[
+                rt::Wording::code("MER-PAY-JSN-00068"),
+                rt::Wording::code("MER-PAY-JSN-00072"),
+            ],
+        );
     fn params(&self) -> &rt::Params {
         &self.0
     }

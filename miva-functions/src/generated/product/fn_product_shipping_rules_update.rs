@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Changes a product's dimensions, its customs and freight data, and the methods that may ship it.
 /// Whatever is not set stays as it is.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductShippingRules_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "ProductShippingRules_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductShippingRulesUpdate(rt::Params);
 
@@ -17,75 +19,95 @@ impl ProductShippingRulesUpdate {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 
     /// The product ships as a package of its own and is never boxed with others. Sets `ShipsInOwnPackaging`.
     #[doc(alias = "ShipsInOwnPackaging")]
     pub fn ships_in_own_packaging(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("ShipsInOwnPackaging"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "ShipsInOwnPackaging", rt::Value::of(value)))
     }
 
     /// In the store's unit of length. Sets `Width`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Width")]
     pub fn width(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Width").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Width", rt::Value::decimal(value)))
     }
 
     /// In the store's unit of length. Sets `Length`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Length")]
     pub fn length(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Length").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Length", rt::Value::decimal(value)))
     }
 
     /// In the store's unit of length. Sets `Height`. Up to 8 digits before the point and 2 after. At least 0.
     #[doc(alias = "Height")]
     pub fn height(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Height").digits(10, 2).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Height", rt::Value::decimal(value)))
     }
 
     /// A two-letter country code. Sets `CountryOfOrigin`. At most 2 bytes. Since Miva 26.01.00.
     #[doc(alias = "CountryOfOrigin")]
     pub fn country_of_origin(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("CountryOfOrigin").max_len(2), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "CountryOfOrigin", rt::Value::text(value)))
     }
 
     /// The Harmonized System code, for customs. Sets `HSCode`. At most 15 bytes. Since Miva 26.01.00.
     #[doc(alias = "HSCode")]
     pub fn hs_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("HSCode").max_len(15), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "HSCode", rt::Value::text(value)))
     }
 
     /// The class in the National Motor Freight Classification. Sets `NMFCClass`. At most 10 bytes. Since Miva 26.01.00.
     #[doc(alias = "NMFCClass")]
     pub fn nmfc_class(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("NMFCClass").max_len(10), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "NMFCClass", rt::Value::text(value)))
     }
 
     /// The item number in the National Motor Freight Classification. Sets `NMFCCode`. At most 10 bytes. Since
     /// Miva 26.01.00.
     #[doc(alias = "NMFCCode")]
     pub fn nmfc_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("NMFCCode").max_len(10), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "NMFCCode", rt::Value::text(value)))
     }
 
     /// Whether only the product's own list of methods is offered. Sets `LimitShippingMethods`.
     #[doc(alias = "LimitShippingMethods")]
     pub fn limit_shipping_methods(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("LimitShippingMethods"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "LimitShippingMethods", rt::Value::of(value)))
     }
 
     /// Replaces the product's whole list of methods, which counts only while `LimitShippingMethods` is on.
     /// Sets `ShippingMethods`.
     #[doc(alias = "ShippingMethods")]
     pub fn shipping_methods(self, value: impl IntoIterator<Item = AllowedShippingMethod>) -> Self {
-        Self(self.0.with(rt::Param::new("ShippingMethods"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "ShippingMethods", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("ShipsInOwnPackaging", rt::Type::Bool),
+    rt::Param::of("Width", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Length", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("Height", rt::Type::Decimal).digits(10, 2).min(0),
+    rt::Param::of("CountryOfOrigin", rt::Type::Text).max_len(2),
+    rt::Param::of("HSCode", rt::Type::Text).max_len(15),
+    rt::Param::of("NMFCClass", rt::Type::Text).max_len(10),
+    rt::Param::of("NMFCCode", rt::Type::Text).max_len(10),
+    rt::Param::of("LimitShippingMethods", rt::Type::Bool),
+    rt::Param::of("ShippingMethods", rt::Type::List(&rt::Type::input::<AllowedShippingMethod>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductShippingRules_Update").params(PARAMS);
+
+rt::request!(ProductShippingRulesUpdate, SHAPE);
+rt::set_if_some!(ProductShippingRulesUpdate);
+
 impl rt::Function for ProductShippingRulesUpdate {
     type Response = ProductShippingRulesUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductShippingRules_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductShippingRules_Update")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("Module not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -11,9 +11,14 @@ use miva_core::{__private as rt, CustomFields, Decimal, Extra, Weight};
 /// Every update drops the product's precalculated discount prices, and may give an active product a new
 /// URI, as the store's URI settings say.
 ///
+/// **A refusal may have changed data.** If a module refused a custom field's value, all other changes are
+/// saved, except the custom fields after that one.
+///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Product_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Product_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductUpdate(rt::Params);
 
@@ -22,44 +27,44 @@ impl ProductUpdate {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 
     /// Renames the product. Sets `Product_Code`. Not blank. At most 50 bytes.
     #[doc(alias = "Product_Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Code").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Product_Code", rt::Value::text(value)))
     }
 
-    /// Sets `Product_Name`. Not blank.
+    /// Sets `Product_Name`. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Product_Name")]
     pub fn name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Name").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Product_Name", rt::Value::text(value)))
     }
 
-    /// Replaces the product's SKU. Sets `Product_SKU`.
+    /// Replaces the product's SKU. Sets `Product_SKU`. The store cuts text after 50 bytes.
     #[doc(alias = "Product_SKU")]
     pub fn new_sku(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_SKU"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Product_SKU", rt::Value::text(value)))
     }
 
     /// Sets `Product_Price`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Product_Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Price").digits(16, 8).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Product_Price", rt::Value::decimal(value)))
     }
 
     /// What the product costs the store. Sets `Product_Cost`. Up to 8 digits before the point and 8 after. At
     /// least 0.
     #[doc(alias = "Product_Cost")]
     pub fn cost(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Cost").digits(16, 8).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Product_Cost", rt::Value::decimal(value)))
     }
 
     /// Sets `Product_Weight`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Product_Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Weight").digits(16, 8).min(0), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "Product_Weight", rt::Value::weight(value)))
     }
 
     /// Replaces the stock count. Ignored without a word if the caller may not change inventory, or the
@@ -67,77 +72,116 @@ impl ProductUpdate {
     /// `Product_Inventory`.
     #[doc(alias = "Product_Inventory")]
     pub fn inventory(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Inventory"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Product_Inventory", rt::Value::of(value)))
     }
 
     /// The product's main category, or empty for none. This does not assign the product to it. Sets
     /// `Product_Canonical_Category_Code`.
     #[doc(alias = "Product_Canonical_Category_Code")]
     pub fn canonical_category_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Canonical_Category_Code"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Product_Canonical_Category_Code", rt::Value::text(value)))
     }
 
     /// May hold HTML. Sets `Product_Description`.
     #[doc(alias = "Product_Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Description"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Product_Description", rt::Value::text(value)))
     }
 
-    /// The title of the product's page in the browser. Sets `Product_Page_Title`.
+    /// The title of the product's page in the browser. Sets `Product_Page_Title`. The store cuts text after 254
+    /// bytes.
     #[doc(alias = "Product_Page_Title")]
     pub fn page_title(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Page_Title"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Product_Page_Title", rt::Value::text(value)))
     }
 
     /// The path of the legacy thumbnail. `ProductImage_Add` adds images that have a type. Sets
-    /// `Product_Thumbnail`.
+    /// `Product_Thumbnail`. The store cuts text after 254 bytes.
     #[doc(alias = "Product_Thumbnail")]
     pub fn thumbnail(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Thumbnail"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Product_Thumbnail", rt::Value::text(value)))
     }
 
-    /// The path of the legacy full-size image. Sets `Product_Image`.
+    /// The path of the legacy full-size image. Sets `Product_Image`. The store cuts text after 254 bytes.
     #[doc(alias = "Product_Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Image"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Product_Image", rt::Value::text(value)))
     }
 
     /// Sets `Product_Taxable`.
     #[doc(alias = "Product_Taxable")]
     pub fn taxable(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Taxable"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Product_Taxable", rt::Value::of(value)))
     }
 
     /// Whether shoppers can see and buy the product. Sets `Product_Active`.
     #[doc(alias = "Product_Active")]
     pub fn active(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Active"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Product_Active", rt::Value::of(value)))
     }
 
     /// Keeps the product out of the storefront's search. Sets `Product_ExcludeFromSearchResults`. Since Miva 26.01.01.
     #[doc(alias = "Product_ExcludeFromSearchResults")]
     pub fn exclude_from_search_results(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Product_ExcludeFromSearchResults"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Product_ExcludeFromSearchResults", rt::Value::of(value)))
     }
 
     /// The code of a page that shows the product in place of the usual one. Sets
     /// `Product_Alternate_Display_Page`. At most 50 bytes.
     #[doc(alias = "Product_Alternate_Display_Page")]
     pub fn alternate_display_page(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Alternate_Display_Page").code().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Product_Alternate_Display_Page", rt::Value::text(value)))
     }
 
     /// Fields that are left out stay as they are. A multi-text field's values are all replaced, and each is
     /// cut to 254 characters. Sets `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
-        Self(self.0.with(rt::Param::new("CustomField_Values"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Product_Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Product_Name", rt::Type::Text).not_blank().stored_len(100),
+    rt::Param::of("Product_SKU", rt::Type::Text).stored_len(50),
+    rt::Param::of("Product_Price", rt::Type::Decimal).digits(16, 8).min(0),
+    rt::Param::of("Product_Cost", rt::Type::Decimal).digits(16, 8).min(0),
+    rt::Param::of("Product_Weight", rt::Type::Weight).digits(16, 8).min(0),
+    rt::Param::of("Product_Inventory", rt::Type::Int),
+    rt::Param::of("Product_Canonical_Category_Code", rt::Type::Text),
+    rt::Param::of("Product_Description", rt::Type::Text),
+    rt::Param::of("Product_Page_Title", rt::Type::Text).stored_len(254),
+    rt::Param::of("Product_Thumbnail", rt::Type::Text).stored_len(254),
+    rt::Param::of("Product_Image", rt::Type::Text).stored_len(254),
+    rt::Param::of("Product_Taxable", rt::Type::Bool),
+    rt::Param::of("Product_Active", rt::Type::Bool),
+    rt::Param::of("Product_ExcludeFromSearchResults", rt::Type::Bool),
+    rt::Param::of("Product_Alternate_Display_Page", rt::Type::Text).code().max_len(50),
+    rt::Param::of("CustomField_Values", rt::Type::CustomFields),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Product_Update").params(PARAMS);
+
+rt::request!(ProductUpdate, SHAPE);
+rt::set_if_some!(ProductUpdate);
+
 impl rt::Function for ProductUpdate {
     type Response = ProductUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Product_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("Product_Update")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "If a module refused a custom field's value, all other changes are saved, except the custom fields after that one.",
+        )
+        .not_found(
+            &[
+                rt::Wording::message("not found")
+                    .with_field("Product_Canonical_Category_Code"),
+            ],
+        )
+        .already_exists(
+            &[rt::Wording::message("already exists").with_field("Product_Code")],
+        );
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 /// Adds a product to another's related products, or removes it. The link goes one way, and a product
 /// cannot be related to itself.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `RelatedProduct_Update_Assigned` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "RelatedProduct_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct RelatedProductUpdateAssigned(rt::Params);
 
@@ -24,16 +26,25 @@ impl RelatedProductUpdateAssigned {
     pub fn new(product: ProductRef, related: RelatedProductRef, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("related"), rt::Value::of(related))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "related", rt::Value::of(related))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("related", rt::Type::identifier::<RelatedProductRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("RelatedProduct_Update_Assigned").params(PARAMS);
+
+rt::request!(RelatedProductUpdateAssigned, SHAPE);
+
 impl rt::Function for RelatedProductUpdateAssigned {
     type Response = RelatedProductUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("RelatedProduct_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("RelatedProduct_Update_Assigned").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -42,3 +42,13 @@ impl rt::IntoValue for ProductRef {
         }
     }
 }
+
+rt::identifier!(
+    ProductRef { Id: "id", Code: "code", Sku: "sku" },
+    rt::IdentifierShape::new("ProductRef").not_found(&[
+        rt::Wording::code("MER-JSN-PRD-00070"),
+        rt::Wording::code("MER-JSN-PRD-00013"),
+        rt::Wording::code("MER-JSN-PRD-00014"),
+        rt::Wording::code("MER-JSN-PRD-00071")
+    ])
+);

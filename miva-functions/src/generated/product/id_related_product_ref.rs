@@ -34,3 +34,12 @@ impl rt::IntoValue for RelatedProductRef {
         }
     }
 }
+
+rt::identifier!(
+    RelatedProductRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("RelatedProductRef").not_found(&[
+        rt::Wording::code("MER-RPD-JSN-00008"),
+        rt::Wording::code("MER-RPD-JSN-00009"),
+        rt::Wording::code("MER-RPD-JSN-00010")
+    ])
+);

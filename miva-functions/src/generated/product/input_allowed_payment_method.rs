@@ -3,7 +3,7 @@
 use miva_core::__private as rt;
 
 /// A way to pay for a product: either a module and one of its methods, or a MivaPay card type.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct AllowedPaymentMethod(rt::Params);
 
@@ -16,32 +16,32 @@ impl AllowedPaymentMethod {
     /// An active payment module of this store. Sets `module_code`. Not blank. At most 50 bytes. Needs
     /// `method_code`.
     pub fn module_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("module_code").not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "module_code", rt::Value::text(value)))
     }
 
     /// One of that module's methods. The store does not check that it exists. Sets `method_code`. At most 100
     /// bytes.
     pub fn method_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("method_code").max_len(100), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "method_code", rt::Value::text(value)))
     }
 
     /// The name of a card type; needs MivaPay. If set, the module and method are ignored. Sets
     /// `paymentcard_type`. Not blank.
     #[doc(alias = "paymentcard_type")]
     pub fn payment_card_type(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("paymentcard_type").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "paymentcard_type", rt::Value::text(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for AllowedPaymentMethod {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(
-            self.0,
-            &[
-                rt::Rule::OneRequired(&["module_code", "paymentcard_type"]),
-                rt::Rule::Needs("module_code", "method_code"),
-            ],
-        )
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("module_code", rt::Type::Text).not_blank().max_len(50),
+    rt::Param::of("method_code", rt::Type::Text).max_len(100),
+    rt::Param::of("paymentcard_type", rt::Type::Text).not_blank(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("AllowedPaymentMethod").params(PARAMS).rules(&[
+    rt::Rule::OneRequired(&["module_code", "paymentcard_type"]),
+    rt::Rule::Needs("module_code", "method_code"),
+]);
+
+rt::input!(AllowedPaymentMethod, SHAPE);
+rt::set_if_some!(AllowedPaymentMethod);

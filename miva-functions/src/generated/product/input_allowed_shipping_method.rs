@@ -3,7 +3,7 @@
 use miva_core::__private as rt;
 
 /// A method that may ship a product.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct AllowedShippingMethod(rt::Params);
 
@@ -13,19 +13,20 @@ impl AllowedShippingMethod {
     /// `module_code`: An active shipping module. Sent as `module_code`. Not blank.
     ///
     /// `method_code`: One of that module's methods. The store does not check that it exists. Sent as
-    /// `method_code`. Not blank.
+    /// `method_code`. Not blank. The store cuts text after 100 bytes.
     pub fn new(module_code: impl Into<String>, method_code: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("module_code").not_blank(), rt::Value::text(module_code))
-                .with(rt::Param::new("method_code").not_blank(), rt::Value::text(method_code)),
-        )
+        Self(rt::Params::new().set(PARAMS, "module_code", rt::Value::text(module_code)).set(
+            PARAMS,
+            "method_code",
+            rt::Value::text(method_code),
+        ))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for AllowedShippingMethod {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("module_code", rt::Type::Text).required().not_blank(),
+    rt::Param::of("method_code", rt::Type::Text).required().not_blank().stored_len(100),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("AllowedShippingMethod").params(PARAMS);
+
+rt::input!(AllowedShippingMethod, SHAPE);

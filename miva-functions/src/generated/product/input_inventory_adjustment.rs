@@ -4,7 +4,7 @@ use crate::product::ProductRef;
 use miva_core::__private as rt;
 
 /// A change to one product's stock count.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct InventoryAdjustment(rt::Params);
 
@@ -15,20 +15,22 @@ impl InventoryAdjustment {
     ///
     /// `adjustment`: Units to add, or to take away if negative. Sent as `adjustment`.
     pub fn new(product: ProductRef, adjustment: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(
-                    rt::Param::new("product").keys(&[&["product_id"], &["product_code"], &["product_sku"]]),
-                    rt::Value::of(product),
-                )
-                .with(rt::Param::new("adjustment"), rt::Value::of(adjustment)),
-        )
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(
+            PARAMS,
+            "adjustment",
+            rt::Value::of(adjustment),
+        ))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for InventoryAdjustment {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required().keys(&[
+        &["product_id"],
+        &["product_code"],
+        &["product_sku"],
+    ]),
+    rt::Param::of("adjustment", rt::Type::Int).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("InventoryAdjustment").params(PARAMS);
+
+rt::input!(InventoryAdjustment, SHAPE);

@@ -2,10 +2,9 @@
 
 use miva_core::{__private as rt, Decimal, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ProductField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ProductField(&'static rt::SearchField);
 
 impl ProductField {
     /// Searches `id`.
@@ -55,6 +54,35 @@ impl ProductField {
     /// if the store's inventory feature is off. Searches `product_inventory`.
     pub const INVENTORY: rt::Field<Self, i64> = rt::Field::new("product_inventory");
 }
+
+rt::query!(
+    ProductField,
+    [
+        ID,
+        CODE,
+        SKU,
+        NAME,
+        THUMBNAIL,
+        IMAGE,
+        PRICE,
+        COST,
+        PROFIT,
+        MARGIN,
+        DESCRIP,
+        WEIGHT,
+        TAXABLE,
+        ACTIVE,
+        EXSEARCH,
+        PAGE_TITLE,
+        DT_CREATED,
+        DT_UPDATED,
+        CANCAT_CODE,
+        PAGE_CODE,
+        CATEGORY,
+        INVENTORY
+    ],
+    rt::QueryNames::NONE.sorts::<ProductSort>().columns::<ProductColumn>().custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for ProductField {}
 impl rt::SearchesCustomFields for ProductField {}
@@ -110,34 +138,33 @@ pub enum ProductSort {
     DisplayOrder,
 }
 
-impl From<ProductSort> for rt::Sort<ProductField> {
-    fn from(value: ProductSort) -> Self {
-        match value {
-            ProductSort::Id => Self::new("id"),
-            ProductSort::Code => Self::new("code"),
-            ProductSort::Sku => Self::new("sku"),
-            ProductSort::Name => Self::new("name"),
-            ProductSort::Thumbnail => Self::new("thumbnail"),
-            ProductSort::Image => Self::new("image"),
-            ProductSort::Price => Self::new("price"),
-            ProductSort::Cost => Self::new("cost"),
-            ProductSort::Profit => Self::new("profit"),
-            ProductSort::Margin => Self::new("margin"),
-            ProductSort::Descrip => Self::new("descrip"),
-            ProductSort::Weight => Self::new("weight"),
-            ProductSort::Taxable => Self::new("taxable"),
-            ProductSort::Active => Self::new("active"),
-            ProductSort::Exsearch => Self::new("exsearch"),
-            ProductSort::PageTitle => Self::new("page_title"),
-            ProductSort::DtCreated => Self::new("dt_created"),
-            ProductSort::DtUpdated => Self::new("dt_updated"),
-            ProductSort::CancatCode => Self::new("cancat_code"),
-            ProductSort::PageCode => Self::new("page_code"),
-            ProductSort::Inventory => Self::new("product_inventory"),
-            ProductSort::DisplayOrder => Self::new("disp_order"),
-        }
-    }
-}
+rt::choices!(
+    ProductSort {
+        Id: "id",
+        Code: "code",
+        Sku: "sku",
+        Name: "name",
+        Thumbnail: "thumbnail",
+        Image: "image",
+        Price: "price",
+        Cost: "cost",
+        Profit: "profit",
+        Margin: "margin",
+        Descrip: "descrip",
+        Weight: "weight",
+        Taxable: "taxable",
+        Active: "active",
+        Exsearch: "exsearch",
+        PageTitle: "page_title",
+        DtCreated: "dt_created",
+        DtUpdated: "dt_updated",
+        CancatCode: "cancat_code",
+        PageCode: "page_code",
+        Inventory: "product_inventory",
+        DisplayOrder: "disp_order"
+    },
+    Sort<ProductField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -180,26 +207,24 @@ pub enum ProductColumn {
     CustomFieldsOf(String),
 }
 
-impl From<ProductColumn> for rt::Column<ProductField> {
-    fn from(value: ProductColumn) -> Self {
-        match value {
-            ProductColumn::Descrip => Self::new("descrip"),
-            ProductColumn::Catcount => Self::new("catcount"),
-            ProductColumn::CancatCode => Self::new("cancat_code"),
-            ProductColumn::Inventory => Self::new("product_inventory"),
-            ProductColumn::InventorySettings => Self::new("productinventorysettings"),
-            ProductColumn::Attributes => Self::new("attributes"),
-            ProductColumn::ImageType(rest) => Self::new(["imagetype:", &rest].concat()),
-            ProductColumn::Images => Self::new("productimagedata"),
-            ProductColumn::Categories => Self::new("categories"),
-            ProductColumn::ShippingRules => Self::new("productshippingrules"),
-            ProductColumn::RelatedProducts => Self::new("relatedproducts"),
-            ProductColumn::Uris => Self::new("uris"),
-            ProductColumn::Url => Self::new("url"),
-            ProductColumn::SubscriptionSettings => Self::new("subscriptionsettings"),
-            ProductColumn::SubscriptionTerms => Self::new("subscriptionterms"),
-            ProductColumn::CustomFields => Self::new("CustomField_Values:*"),
-            ProductColumn::CustomFieldsOf(module) => Self::new(["CustomField_Values:", &module, ":*"].concat()),
-        }
-    }
-}
+rt::choices!(
+    ProductColumn {
+        Descrip: "descrip",
+        Catcount: "catcount",
+        CancatCode: "cancat_code",
+        Inventory: "product_inventory",
+        InventorySettings: "productinventorysettings",
+        Attributes: "attributes",
+        Images: "productimagedata",
+        Categories: "categories",
+        ShippingRules: "productshippingrules",
+        RelatedProducts: "relatedproducts",
+        Uris: "uris",
+        Url: "url",
+        SubscriptionSettings: "subscriptionsettings",
+        SubscriptionTerms: "subscriptionterms",
+        CustomFields: "CustomField_Values:*"
+    },
+    Column<ProductField>,
+    open = [(ImageType, "imagetype:", ""), (CustomFieldsOf, "CustomField_Values:", ":*")]
+);

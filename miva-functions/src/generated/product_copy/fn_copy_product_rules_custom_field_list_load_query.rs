@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the custom fields that a set of rules copies, or those that it does not.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CopyProductRulesCustomFieldField`]. Sort by [`CopyProductRulesCustomFieldSort`]. A stream
 /// pages by offset, so a change meanwhile can skip or repeat a row.
 ///
 /// Grant `CopyProductRulesCustomFieldList_Load_Query` to the token. It only reads.
 #[doc(alias = "CopyProductRulesCustomFieldList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CopyProductRulesCustomFieldListLoadQuery(rt::Params);
 
@@ -19,27 +21,39 @@ impl CopyProductRulesCustomFieldListLoadQuery {
     ///
     /// `rules`: Sent as `CopyProductRules_ID` or `CopyProductRules_Name`.
     pub fn new(rules: CopyProductRulesRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("rules"), rt::Value::of(rules)))
+        Self(rt::Params::new().set(PARAMS, "rules", rt::Value::of(rules)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("rules", rt::Type::identifier::<CopyProductRulesRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyProductRulesCustomFieldList_Load_Query")
+    .params(PARAMS)
+    .query::<CopyProductRulesCustomFieldField>()
+    .paged();
+
+rt::request!(CopyProductRulesCustomFieldListLoadQuery, SHAPE);
+rt::set_if_some!(CopyProductRulesCustomFieldListLoadQuery);
 rt::query_methods!(CopyProductRulesCustomFieldListLoadQuery, CopyProductRulesCustomFieldField, paged);
 
 impl rt::Function for CopyProductRulesCustomFieldListLoadQuery {
     type Response = CopyProductRulesCustomFieldListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CopyProductRulesCustomFieldList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CopyProductRulesCustomFieldList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -76,10 +90,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CopyProductRulesCustomFieldField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CopyProductRulesCustomFieldField(&'static rt::SearchField);
 
 impl CopyProductRulesCustomFieldField {
     /// Searches `module_name`.
@@ -89,6 +102,12 @@ impl CopyProductRulesCustomFieldField {
     /// Searches `field_name`.
     pub const FIELD_NAME: rt::Field<Self, String> = rt::Field::new("field_name");
 }
+
+rt::query!(
+    CopyProductRulesCustomFieldField,
+    [MODULE_NAME, FIELD_CODE, FIELD_NAME],
+    rt::QueryNames::NONE.sorts::<CopyProductRulesCustomFieldSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -102,12 +121,7 @@ pub enum CopyProductRulesCustomFieldSort {
     FieldName,
 }
 
-impl From<CopyProductRulesCustomFieldSort> for rt::Sort<CopyProductRulesCustomFieldField> {
-    fn from(value: CopyProductRulesCustomFieldSort) -> Self {
-        match value {
-            CopyProductRulesCustomFieldSort::ModuleName => Self::new("module_name"),
-            CopyProductRulesCustomFieldSort::FieldCode => Self::new("field_code"),
-            CopyProductRulesCustomFieldSort::FieldName => Self::new("field_name"),
-        }
-    }
-}
+rt::choices!(
+    CopyProductRulesCustomFieldSort { ModuleName: "module_name", FieldCode: "field_code", FieldName: "field_name" },
+    Sort<CopyProductRulesCustomFieldField>
+);

@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Says whether a set of rules copies one custom field.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-CPD-JSON-00011`).
+///
 /// Grant `CopyProductRulesCustomField_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly.
 #[doc(alias = "CopyProductRulesCustomField_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CopyProductRulesCustomFieldUpdateAssigned(rt::Params);
 
@@ -20,7 +22,8 @@ impl CopyProductRulesCustomFieldUpdateAssigned {
     /// `module_code`: The module that provides the field, such as `customfields`. Sent as `Module_Code`. Not
     /// blank.
     ///
-    /// `field_code`: The store does not check that the field exists. Sent as `Field_Code`. Not blank.
+    /// `field_code`: The store does not check that the field exists. Sent as `Field_Code`. Not blank. The
+    /// store cuts text after 50 bytes.
     ///
     /// `assigned`: True to copy the field. Sent as `Assigned`.
     pub fn new(
@@ -31,17 +34,29 @@ impl CopyProductRulesCustomFieldUpdateAssigned {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("rules"), rt::Value::of(rules))
-                .with(rt::Param::new("Module_Code").not_blank(), rt::Value::text(module_code))
-                .with(rt::Param::new("Field_Code").not_blank(), rt::Value::text(field_code))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "rules", rt::Value::of(rules))
+                .set(PARAMS, "Module_Code", rt::Value::text(module_code))
+                .set(PARAMS, "Field_Code", rt::Value::text(field_code))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("rules", rt::Type::identifier::<CopyProductRulesRef>()).required(),
+    rt::Param::of("Module_Code", rt::Type::Text).required().not_blank(),
+    rt::Param::of("Field_Code", rt::Type::Text).required().not_blank().stored_len(50),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyProductRulesCustomField_Update_Assigned").params(PARAMS);
+
+rt::request!(CopyProductRulesCustomFieldUpdateAssigned, SHAPE);
+
 impl rt::Function for CopyProductRulesCustomFieldUpdateAssigned {
     type Response = CopyProductRulesCustomFieldUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CopyProductRulesCustomField_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("CopyProductRulesCustomField_Update_Assigned")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-CPD-JSON-00011")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,7 +9,7 @@ use miva_core::{__private as rt, Extra, ListWarning};
 ///
 /// Grant `CopyProductRulesList_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "CopyProductRulesList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CopyProductRulesListDelete(rt::Params);
 
@@ -17,14 +17,20 @@ impl CopyProductRulesListDelete {
     /// Takes the required parameters.
     ///
     /// `ids`: Sent as `CopyProductRules_IDs`.
-    pub fn new(ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("CopyProductRules_IDs"), rt::Value::list(ids, rt::Value::of)))
+    pub fn new<Id>(ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "CopyProductRules_IDs", rt::Value::ids(ids)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("CopyProductRules_IDs", rt::Type::List(&rt::Type::Int)).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyProductRulesList_Delete").params(PARAMS);
+
+rt::request!(CopyProductRulesListDelete, SHAPE);
+
 impl rt::Function for CopyProductRulesListDelete {
     type Response = CopyProductRulesListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CopyProductRulesList_Delete").processed("CopyProductRules_IDs");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("CopyProductRulesList_Delete").shape(SHAPE).processed("CopyProductRules_IDs");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `CopyProductRulesList_Load_Query` to the token. It only reads.
 #[doc(alias = "CopyProductRulesList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct CopyProductRulesListLoadQuery(rt::Params);
 
@@ -21,11 +21,16 @@ impl CopyProductRulesListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("CopyProductRulesList_Load_Query").query::<CopyProductRulesField>().paged();
+
+rt::request!(CopyProductRulesListLoadQuery, SHAPE);
+rt::set_if_some!(CopyProductRulesListLoadQuery);
 rt::query_methods!(CopyProductRulesListLoadQuery, CopyProductRulesField, paged);
 
 impl rt::Function for CopyProductRulesListLoadQuery {
     type Response = CopyProductRulesListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CopyProductRulesList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CopyProductRulesList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -62,15 +67,16 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CopyProductRulesField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CopyProductRulesField(&'static rt::SearchField);
 
 impl CopyProductRulesField {
     /// Searches `name`.
     pub const NAME: rt::Field<Self, String> = rt::Field::new("name");
 }
+
+rt::query!(CopyProductRulesField, [NAME], rt::QueryNames::NONE.sorts::<CopyProductRulesSort>());
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -80,10 +86,4 @@ pub enum CopyProductRulesSort {
     Name,
 }
 
-impl From<CopyProductRulesSort> for rt::Sort<CopyProductRulesField> {
-    fn from(value: CopyProductRulesSort) -> Self {
-        match value {
-            CopyProductRulesSort::Name => Self::new("name"),
-        }
-    }
-}
+rt::choices!(CopyProductRulesSort { Name: "name" }, Sort<CopyProductRulesField>);

@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the modules whose product data a set of rules copies, or those that it could copy and does not.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`CopyProductRulesModuleField`]. Sort by [`CopyProductRulesModuleSort`]. A stream pages by
 /// offset, so a change meanwhile can skip or repeat a row.
 ///
 /// Grant `CopyProductRulesModuleList_Load_Query` to the token. It only reads.
 #[doc(alias = "CopyProductRulesModuleList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CopyProductRulesModuleListLoadQuery(rt::Params);
 
@@ -19,27 +21,39 @@ impl CopyProductRulesModuleListLoadQuery {
     ///
     /// `rules`: Sent as `CopyProductRules_ID` or `CopyProductRules_Name`.
     pub fn new(rules: CopyProductRulesRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("rules"), rt::Value::of(rules)))
+        Self(rt::Params::new().set(PARAMS, "rules", rt::Value::of(rules)))
     }
 
     /// Whether to list the rows that are assigned. True if left out. Sets `Assigned`.
     #[doc(alias = "Assigned")]
     pub fn assigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Assigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Assigned", rt::Value::of(value)))
     }
 
     /// Whether to list the rows that are not assigned. False if left out. Sets `Unassigned`.
     #[doc(alias = "Unassigned")]
     pub fn unassigned(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Unassigned"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Unassigned", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("rules", rt::Type::identifier::<CopyProductRulesRef>()).required(),
+    rt::Param::of("Assigned", rt::Type::Bool),
+    rt::Param::of("Unassigned", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyProductRulesModuleList_Load_Query")
+    .params(PARAMS)
+    .query::<CopyProductRulesModuleField>()
+    .paged();
+
+rt::request!(CopyProductRulesModuleListLoadQuery, SHAPE);
+rt::set_if_some!(CopyProductRulesModuleListLoadQuery);
 rt::query_methods!(CopyProductRulesModuleListLoadQuery, CopyProductRulesModuleField, paged);
 
 impl rt::Function for CopyProductRulesModuleListLoadQuery {
     type Response = CopyProductRulesModuleListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CopyProductRulesModuleList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CopyProductRulesModuleList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -76,15 +90,16 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CopyProductRulesModuleField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct CopyProductRulesModuleField(&'static rt::SearchField);
 
 impl CopyProductRulesModuleField {
     /// Searches `module_name`.
     pub const MODULE_NAME: rt::Field<Self, String> = rt::Field::new("module_name");
 }
+
+rt::query!(CopyProductRulesModuleField, [MODULE_NAME], rt::QueryNames::NONE.sorts::<CopyProductRulesModuleSort>());
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -94,10 +109,4 @@ pub enum CopyProductRulesModuleSort {
     ModuleName,
 }
 
-impl From<CopyProductRulesModuleSort> for rt::Sort<CopyProductRulesModuleField> {
-    fn from(value: CopyProductRulesModuleSort) -> Self {
-        match value {
-            CopyProductRulesModuleSort::ModuleName => Self::new("module_name"),
-        }
-    }
-}
+rt::choices!(CopyProductRulesModuleSort { ModuleName: "module_name" }, Sort<CopyProductRulesModuleField>);

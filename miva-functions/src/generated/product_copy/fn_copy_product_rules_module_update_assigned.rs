@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Says whether a set of rules copies the data that a module keeps for a product.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-CPD-JSON-00005`).
+///
 /// Grant `CopyProductRulesModule_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly.
 #[doc(alias = "CopyProductRulesModule_Update_Assigned")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CopyProductRulesModuleUpdateAssigned(rt::Params);
 
@@ -24,16 +26,27 @@ impl CopyProductRulesModuleUpdateAssigned {
     pub fn new(rules: CopyProductRulesRef, module_code: impl Into<String>, assigned: bool) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("rules"), rt::Value::of(rules))
-                .with(rt::Param::new("Module_Code").not_blank(), rt::Value::text(module_code))
-                .with(rt::Param::new("Assigned"), rt::Value::of(assigned)),
+                .set(PARAMS, "rules", rt::Value::of(rules))
+                .set(PARAMS, "Module_Code", rt::Value::text(module_code))
+                .set(PARAMS, "Assigned", rt::Value::of(assigned)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("rules", rt::Type::identifier::<CopyProductRulesRef>()).required(),
+    rt::Param::of("Module_Code", rt::Type::Text).required().not_blank(),
+    rt::Param::of("Assigned", rt::Type::Bool).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyProductRulesModule_Update_Assigned").params(PARAMS);
+
+rt::request!(CopyProductRulesModuleUpdateAssigned, SHAPE);
+
 impl rt::Function for CopyProductRulesModuleUpdateAssigned {
     type Response = CopyProductRulesModuleUpdateAssignedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CopyProductRulesModule_Update_Assigned");
+    const INFO: &'static rt::Info = &rt::Info::write("CopyProductRulesModule_Update_Assigned")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-CPD-JSON-00005")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes a set of copy rules. Whatever is not set stays as it is.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `CopyProductRules_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "CopyProductRules_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CopyProductRulesUpdate(rt::Params);
 
@@ -16,123 +18,151 @@ impl CopyProductRulesUpdate {
     ///
     /// `rules`: Sent as `CopyProductRules_ID` or `CopyProductRules_Name`.
     pub fn new(rules: CopyProductRulesRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("rules"), rt::Value::of(rules)))
+        Self(rt::Params::new().set(PARAMS, "rules", rt::Value::of(rules)))
     }
 
     /// Renames the set. Sets `Name`. Not blank. At most 100 bytes.
     #[doc(alias = "Name")]
     pub fn new_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Name").not_blank().max_len(100), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Name", rt::Value::text(value)))
     }
 
     /// Price, cost, weight, description, page title, display page, flags, and the SKU unless the copy gets its
     /// own. Without it, the copy is active and its price is 0. Sets `CoreProductData`.
     #[doc(alias = "CoreProductData")]
     pub fn core_product_data(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("CoreProductData"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CoreProductData", rt::Value::of(value)))
     }
 
     /// Attributes and their options. Sets `Attributes`.
     #[doc(alias = "Attributes")]
     pub fn attributes(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Attributes"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Attributes", rt::Value::of(value)))
     }
 
     /// Categories, and the canonical category. Sets `CategoryAssignments`.
     #[doc(alias = "CategoryAssignments")]
     pub fn category_assignments(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("CategoryAssignments"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CategoryAssignments", rt::Value::of(value)))
     }
 
     /// Sets `InventorySettings`.
     #[doc(alias = "InventorySettings")]
     pub fn inventory_settings(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("InventorySettings"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "InventorySettings", rt::Value::of(value)))
     }
 
     /// The stock count. Sets `InventoryLevel`.
     #[doc(alias = "InventoryLevel")]
     pub fn inventory_level(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("InventoryLevel"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "InventoryLevel", rt::Value::of(value)))
     }
 
     /// Sets `Images`.
     #[doc(alias = "Images")]
     pub fn images(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Images"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Images", rt::Value::of(value)))
     }
 
     /// Both ways: the copy also joins the list of each product that has the source as a related one. Sets
     /// `RelatedProducts`.
     #[doc(alias = "RelatedProducts")]
     pub fn related_products(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("RelatedProducts"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "RelatedProducts", rt::Value::of(value)))
     }
 
     /// Upsell offers. Sets `Upsale`.
     #[doc(alias = "Upsale")]
     pub fn upsale(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Upsale"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Upsale", rt::Value::of(value)))
     }
 
     /// Sets `AvailabilityGroupAssignments`.
     #[doc(alias = "AvailabilityGroupAssignments")]
     pub fn availability_group_assignments(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("AvailabilityGroupAssignments"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "AvailabilityGroupAssignments", rt::Value::of(value)))
     }
 
     /// Sets `PriceGroupAssignments`.
     #[doc(alias = "PriceGroupAssignments")]
     pub fn price_group_assignments(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("PriceGroupAssignments"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "PriceGroupAssignments", rt::Value::of(value)))
     }
 
     /// Sets `DigitalDownloadSettings`.
     #[doc(alias = "DigitalDownloadSettings")]
     pub fn digital_download_settings(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("DigitalDownloadSettings"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "DigitalDownloadSettings", rt::Value::of(value)))
     }
 
     /// Sets `GiftCertificateSales`.
     #[doc(alias = "GiftCertificateSales")]
     pub fn gift_certificate_sales(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("GiftCertificateSales"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "GiftCertificateSales", rt::Value::of(value)))
     }
 
     /// Sets `SubscriptionSettings`.
     #[doc(alias = "SubscriptionSettings")]
     pub fn subscription_settings(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("SubscriptionSettings"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "SubscriptionSettings", rt::Value::of(value)))
     }
 
     /// Sets `PaymentRules`.
     #[doc(alias = "PaymentRules")]
     pub fn payment_rules(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("PaymentRules"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "PaymentRules", rt::Value::of(value)))
     }
 
     /// Sets `ShippingRules`.
     #[doc(alias = "ShippingRules")]
     pub fn shipping_rules(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("ShippingRules"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "ShippingRules", rt::Value::of(value)))
     }
 
     /// Can be on only while `Attributes` is. Sets `ProductKits`.
     #[doc(alias = "ProductKits")]
     pub fn product_kits(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("ProductKits"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "ProductKits", rt::Value::of(value)))
     }
 
     /// Can be on only while `Attributes` is. Sets `ProductVariants`.
     #[doc(alias = "ProductVariants")]
     pub fn product_variants(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("ProductVariants"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "ProductVariants", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("rules", rt::Type::identifier::<CopyProductRulesRef>()).required(),
+    rt::Param::of("Name", rt::Type::Text).not_blank().max_len(100),
+    rt::Param::of("CoreProductData", rt::Type::Bool),
+    rt::Param::of("Attributes", rt::Type::Bool),
+    rt::Param::of("CategoryAssignments", rt::Type::Bool),
+    rt::Param::of("InventorySettings", rt::Type::Bool),
+    rt::Param::of("InventoryLevel", rt::Type::Bool),
+    rt::Param::of("Images", rt::Type::Bool),
+    rt::Param::of("RelatedProducts", rt::Type::Bool),
+    rt::Param::of("Upsale", rt::Type::Bool),
+    rt::Param::of("AvailabilityGroupAssignments", rt::Type::Bool),
+    rt::Param::of("PriceGroupAssignments", rt::Type::Bool),
+    rt::Param::of("DigitalDownloadSettings", rt::Type::Bool),
+    rt::Param::of("GiftCertificateSales", rt::Type::Bool),
+    rt::Param::of("SubscriptionSettings", rt::Type::Bool),
+    rt::Param::of("PaymentRules", rt::Type::Bool),
+    rt::Param::of("ShippingRules", rt::Type::Bool),
+    rt::Param::of("ProductKits", rt::Type::Bool),
+    rt::Param::of("ProductVariants", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CopyProductRules_Update").params(PARAMS);
+
+rt::request!(CopyProductRulesUpdate, SHAPE);
+rt::set_if_some!(CopyProductRulesUpdate);
+
 impl rt::Function for CopyProductRulesUpdate {
     type Response = CopyProductRulesUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CopyProductRules_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("CopyProductRules_Update")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists").with_field("Name")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

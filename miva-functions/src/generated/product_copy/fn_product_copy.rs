@@ -15,9 +15,11 @@ use miva_core::{__private as rt, Extra};
 /// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
 /// until it is done.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `Product_Copy` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Product_Copy")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductCopy(rt::Params);
 
@@ -33,9 +35,9 @@ impl ProductCopy {
     pub fn new(source: SourceProductRef, code: impl Into<String>, name: impl Into<String>) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("source"), rt::Value::of(source))
-                .with(rt::Param::new("Dest_Product_Code").code().not_blank().max_len(50), rt::Value::text(code))
-                .with(rt::Param::new("Dest_Product_Name").not_blank().max_len(100), rt::Value::text(name)),
+                .set(PARAMS, "source", rt::Value::of(source))
+                .set(PARAMS, "Dest_Product_Code", rt::Value::text(code))
+                .set(PARAMS, "Dest_Product_Name", rt::Value::text(name)),
         )
     }
 
@@ -43,27 +45,42 @@ impl ProductCopy {
     /// neither product can then be named by it. Sets `Dest_Product_SKU`. At most 50 bytes.
     #[doc(alias = "Dest_Product_SKU")]
     pub fn sku(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Dest_Product_SKU").max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Dest_Product_SKU", rt::Value::text(value)))
     }
 
     /// What to copy. Everything if left out. Sets `CopyProductRules_ID` or `CopyProductRules_Name`.
     #[doc(alias = "CopyProductRules_ID")]
     pub fn rules(self, value: CopyProductRulesRef) -> Self {
-        Self(self.0.with(rt::Param::new("rules"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "rules", rt::Value::of(value)))
     }
 
     /// Continues an unfinished copy. The store then ignores the other parameters. Sets
     /// `Product_Copy_Session_ID`.
     #[doc(alias = "Product_Copy_Session_ID")]
     pub fn session_id(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Product_Copy_Session_ID"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Product_Copy_Session_ID", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("source", rt::Type::identifier::<SourceProductRef>()).required(),
+    rt::Param::of("Dest_Product_Code", rt::Type::Text).required().code().not_blank().max_len(50),
+    rt::Param::of("Dest_Product_Name", rt::Type::Text).required().not_blank().max_len(100),
+    rt::Param::of("Dest_Product_SKU", rt::Type::Text).max_len(50),
+    rt::Param::of("rules", rt::Type::identifier::<CopyProductRulesRef>()),
+    rt::Param::of("Product_Copy_Session_ID", rt::Type::Text),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Product_Copy").params(PARAMS);
+
+rt::request!(ProductCopy, SHAPE);
+rt::set_if_some!(ProductCopy);
+
 impl rt::Function for ProductCopy {
     type Response = ProductCopyResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Product_Copy").resume("Product_Copy_Session_ID", "product_copy_session_id");
+    const INFO: &'static rt::Info = &rt::Info::write("Product_Copy")
+        .shape(SHAPE)
+        .resume("Product_Copy_Session_ID", "product_copy_session_id")
+        .already_exists(&[rt::Wording::message("already exists").with_field("Dest_Product_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

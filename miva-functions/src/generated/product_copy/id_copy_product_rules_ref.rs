@@ -34,3 +34,9 @@ impl rt::IntoValue for CopyProductRulesRef {
         }
     }
 }
+
+rt::identifier!(
+    CopyProductRulesRef { Id: "id", Name: "name" },
+    rt::IdentifierShape::new("CopyProductRulesRef")
+        .not_found(&[rt::Wording::code("MER-CPD-JSON-00001"), rt::Wording::code("MER-CPD-JSON-00002")])
+);

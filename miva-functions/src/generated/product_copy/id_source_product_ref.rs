@@ -34,3 +34,9 @@ impl rt::IntoValue for SourceProductRef {
         }
     }
 }
+
+rt::identifier!(
+    SourceProductRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("SourceProductRef")
+        .not_found(&[rt::Wording::code("MER-CPD-JSON-00023"), rt::Wording::code("MER-CPD-JSON-00024")])
+);

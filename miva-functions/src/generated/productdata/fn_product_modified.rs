@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 ///
 /// With none of `Delete`, `Queue` and `Trigger` true, the call succeeds and does nothing.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:productdata:ProductModified` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "Module:productdata:ProductModified")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductModified(rt::Params);
 
@@ -23,35 +25,47 @@ impl ProductModified {
     ///
     /// `field`: Sent as `ProductDataField_ID` or `Edit_ProductDataField`.
     pub fn new(product: ProductRef, field: ProductDataFieldRef) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("field"), rt::Value::of(field)),
-        )
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(
+            PARAMS,
+            "field",
+            rt::Value::of(field),
+        ))
     }
 
     /// Drops the stored value now. Sets `Delete`.
     #[doc(alias = "Delete")]
     pub fn delete(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Delete"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Delete", rt::Value::of(value)))
     }
 
     /// Queues the value to be built again. Sets `Queue`.
     #[doc(alias = "Queue")]
     pub fn queue(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Queue"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Queue", rt::Value::of(value)))
     }
 
     /// Fires the field's scheduled-task trigger, if it has one. Sets `Trigger`.
     #[doc(alias = "Trigger")]
     pub fn trigger(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Trigger"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Trigger", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("field", rt::Type::identifier::<ProductDataFieldRef>()).required(),
+    rt::Param::of("Delete", rt::Type::Bool),
+    rt::Param::of("Queue", rt::Type::Bool),
+    rt::Param::of("Trigger", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:productdata:ProductModified").params(PARAMS);
+
+rt::request!(ProductModified, SHAPE);
+rt::set_if_some!(ProductModified);
+
 impl rt::Function for ProductModified {
     type Response = ProductModifiedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:productdata:ProductModified");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:productdata:ProductModified").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

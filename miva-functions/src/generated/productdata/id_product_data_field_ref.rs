@@ -34,3 +34,12 @@ impl rt::IntoValue for ProductDataFieldRef {
         }
     }
 }
+
+rt::identifier!(
+    ProductDataFieldRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("ProductDataFieldRef").not_found(&[
+        rt::Wording::code("MER-UTIL-PDF-00083"),
+        rt::Wording::code("MER-UTIL-PDF-00030"),
+        rt::Wording::code("MER-UTIL-PDF-00031")
+    ])
+);

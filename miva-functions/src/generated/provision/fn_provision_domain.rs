@@ -14,7 +14,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `Provision_Domain` to the token at domain level. It has side effects, so it is never repeated
 /// blindly. It belongs to no store. In a batch it travels as a request of its own.
 #[doc(alias = "Provision_Domain")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProvisionDomain(rt::Params);
 
@@ -23,13 +23,19 @@ impl ProvisionDomain {
     ///
     /// `xml`: The tags alone, without `<Provision>` or `<Domain>` around them. Sent as `XML`. Not blank.
     pub fn new(xml: impl Into<String>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("XML").not_blank().secret(), rt::Value::text(xml)))
+        Self(rt::Params::new().set(PARAMS, "XML", rt::Value::text(xml)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("XML", rt::Type::Text).required().not_blank().secret()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Provision_Domain").params(PARAMS);
+
+rt::request!(ProvisionDomain, SHAPE);
+
 impl rt::Function for ProvisionDomain {
     type Response = ProvisionDomainResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Provision_Domain").domain_scope().standalone().data_is_errors();
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Provision_Domain").shape(SHAPE).domain_scope().standalone().data_is_errors();
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -12,10 +12,12 @@ use miva_core::{__private as rt, Extra};
 ///
 /// If `data` lists anything, `Client::send` fails as unfinished, and the error holds the response.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Provision_Store` to the token. It has side effects, so it is never repeated blindly. In a batch
 /// it travels as a request of its own.
 #[doc(alias = "Provision_Store")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProvisionStore(rt::Params);
 
@@ -24,20 +26,29 @@ impl ProvisionStore {
     ///
     /// `xml`: The tags alone, without `<Provision>` or `<Store>` around them. Sent as `XML`. Not blank.
     pub fn new(xml: impl Into<String>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("XML").not_blank().secret(), rt::Value::text(xml)))
+        Self(rt::Params::new().set(PARAMS, "XML", rt::Value::text(xml)))
     }
 
     /// The branch that template changes go to, in place of the store's current one. Sets `Branch_ID` or
     /// `Edit_Branch`.
     #[doc(alias = "Branch_ID")]
     pub fn branch(self, value: BranchRef) -> Self {
-        Self(self.0.with(rt::Param::new("branch"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "branch", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("branch", rt::Type::identifier::<BranchRef>()),
+    rt::Param::of("XML", rt::Type::Text).required().not_blank().secret(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Provision_Store").params(PARAMS);
+
+rt::request!(ProvisionStore, SHAPE);
+rt::set_if_some!(ProvisionStore);
+
 impl rt::Function for ProvisionStore {
     type Response = ProvisionStoreResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").standalone().data_is_errors();
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").shape(SHAPE).standalone().data_is_errors();
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -14,11 +14,16 @@ use miva_core::{__private as rt, Extra};
 /// A quote holds no street address, so the order has one only if `customer` is set and `customer_copy` is
 /// true.
 ///
+/// **A refusal may have changed data.** If the tax module or a fulfillment module fails, the order is
+/// removed again, but emails may have gone out and workflows may have run.
+///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_Convert` to the token. It has side effects, so it is never repeated blindly.
 /// In a batch it travels as a request of its own.
 #[doc(alias = "Module:quote:Quote_Convert")]
 #[doc(alias = "Quote_Convert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteConvert(rt::Params);
 
@@ -27,28 +32,43 @@ impl QuoteConvert {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 
     /// Ignored unless `customer_copy` is true. Sets `Customer_ID` or `Edit_Customer`. Needs `Customer_Copy`.
     #[doc(alias = "Customer_ID")]
     pub fn customer(self, value: CustomerRef) -> Self {
-        Self(self.0.with(rt::Param::new("customer"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "customer", rt::Value::of(value)))
     }
 
     /// Gives the order to `customer`, with that account's addresses. Without `customer` it does nothing, even
     /// on a linked quote. Sets `Customer_Copy`.
     #[doc(alias = "Customer_Copy")]
     pub fn customer_copy(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Customer_Copy"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Customer_Copy", rt::Value::of(value)))
     }
 }
+
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()),
+    rt::Param::of("Customer_Copy", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Convert")
+    .params(PARAMS)
+    .rules(&[rt::Rule::Needs("customer", "Customer_Copy")]);
+
+rt::request!(QuoteConvert, SHAPE);
+rt::set_if_some!(QuoteConvert);
 
 impl rt::Function for QuoteConvert {
     type Response = QuoteConvertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Convert")
+        .shape(SHAPE)
         .standalone()
-        .rules(&[rt::Rule::Needs("customer", "Customer_Copy")]);
+        .refusal_leaves(
+            "If the tax module or a fulfillment module fails, the order is removed again, but emails may have gone out and workflows may have run.",
+        );
     fn params(&self) -> &rt::Params {
         &self.0
     }

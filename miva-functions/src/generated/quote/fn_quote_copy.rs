@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// time. Discounts are worked out afresh. Notes are not copied, but each quote gains a private one about
 /// the copy.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_Copy` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:Quote_Copy")]
 #[doc(alias = "Quote_Copy")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteCopy(rt::Params);
 
@@ -19,13 +21,18 @@ impl QuoteCopy {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Copy").params(PARAMS);
+
+rt::request!(QuoteCopy, SHAPE);
+
 impl rt::Function for QuoteCopy {
     type Response = QuoteCopyResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Copy");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Copy").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

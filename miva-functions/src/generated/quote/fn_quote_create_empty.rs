@@ -9,7 +9,7 @@ use miva_core::{__private as rt, Extra};
 /// blindly.
 #[doc(alias = "Module:quote:Quote_Create_Empty")]
 #[doc(alias = "Quote_Create_Empty")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct QuoteCreateEmpty(rt::Params);
 
@@ -20,9 +20,13 @@ impl QuoteCreateEmpty {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Create_Empty");
+
+rt::request!(QuoteCreateEmpty, SHAPE);
+
 impl rt::Function for QuoteCreateEmpty {
     type Response = QuoteCreateEmptyResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Create_Empty");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Create_Empty").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

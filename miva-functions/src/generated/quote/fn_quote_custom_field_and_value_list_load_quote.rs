@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads every custom field that the store defines for quotes, each with this quote's value.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:QuoteCustomFieldAndValueList_Load_Quote` to the token. It only reads.
 #[doc(alias = "Module:quote:QuoteCustomFieldAndValueList_Load_Quote")]
 #[doc(alias = "QuoteCustomFieldAndValueList_Load_Quote")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteCustomFieldAndValueListLoadQuote(rt::Params);
 
@@ -17,13 +19,19 @@ impl QuoteCustomFieldAndValueListLoadQuote {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:QuoteCustomFieldAndValueList_Load_Quote").params(PARAMS);
+
+rt::request!(QuoteCustomFieldAndValueListLoadQuote, SHAPE);
+
 impl rt::Function for QuoteCustomFieldAndValueListLoadQuote {
     type Response = QuoteCustomFieldAndValueListLoadQuoteResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:QuoteCustomFieldAndValueList_Load_Quote");
+    const INFO: &'static rt::Info =
+        &rt::Info::read("Module:quote:QuoteCustomFieldAndValueList_Load_Quote").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

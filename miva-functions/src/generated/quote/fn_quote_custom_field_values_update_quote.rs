@@ -6,11 +6,13 @@ use miva_core::{__private as rt, Extra};
 /// Replaces all of a quote's custom field values: a field that is not listed loses its value. An entry
 /// with an unknown field or option code is dropped without an error.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:QuoteCustomFieldValues_Update_Quote` to the token. It has side effects, so it is
 /// never repeated blindly.
 #[doc(alias = "Module:quote:QuoteCustomFieldValues_Update_Quote")]
 #[doc(alias = "QuoteCustomFieldValues_Update_Quote")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteCustomFieldValuesUpdateQuote(rt::Params);
 
@@ -22,17 +24,25 @@ impl QuoteCustomFieldValuesUpdateQuote {
     /// `custom_fields`: Required because leaving it out, like an empty list, erases every value. Sent as
     /// `Quote_CustomFields`.
     pub fn new(quote: QuoteRef, custom_fields: impl IntoIterator<Item = QuoteCustomFieldValue>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("quote"), rt::Value::of(quote))
-                .with(rt::Param::new("Quote_CustomFields"), rt::Value::list(custom_fields, rt::Value::of)),
-        )
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)).set(
+            PARAMS,
+            "Quote_CustomFields",
+            rt::Value::list(custom_fields, rt::Value::of),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required(),
+    rt::Param::of("Quote_CustomFields", rt::Type::List(&rt::Type::input::<QuoteCustomFieldValue>())).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:QuoteCustomFieldValues_Update_Quote").params(PARAMS);
+
+rt::request!(QuoteCustomFieldValuesUpdateQuote, SHAPE);
+
 impl rt::Function for QuoteCustomFieldValuesUpdateQuote {
     type Response = QuoteCustomFieldValuesUpdateQuoteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteCustomFieldValues_Update_Quote");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteCustomFieldValues_Update_Quote").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

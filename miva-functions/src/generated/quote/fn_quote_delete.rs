@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a quote with its items, notes and custom field values. It also answers with success when the
 /// quote cannot be found.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:Quote_Delete")]
 #[doc(alias = "Quote_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteDelete(rt::Params);
 
@@ -18,13 +20,18 @@ impl QuoteDelete {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Delete").params(PARAMS);
+
+rt::request!(QuoteDelete, SHAPE);
+
 impl rt::Function for QuoteDelete {
     type Response = QuoteDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 /// Finds where a quote stands in the list of quotes under a filter and sort. The store counts the matching
 /// quotes that sort before it, and does not check that the quote itself matches.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`QuoteSearchField`](crate::quote::QuoteSearchField). Sort by [`QuoteSearchSort`](crate::quote::QuoteSearchSort).
 ///
 /// Grant `Module:quote:QuoteIndex_Load_ID` to the token. It only reads.
 #[doc(alias = "Module:quote:QuoteIndex_Load_ID")]
 #[doc(alias = "QuoteIndex_Load_ID")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteIndexLoadId(rt::Params);
 
@@ -20,15 +22,21 @@ impl QuoteIndexLoadId {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("Module:quote:QuoteIndex_Load_ID").params(PARAMS).query::<QuoteSearchField>();
+
+rt::request!(QuoteIndexLoadId, SHAPE);
+rt::set_if_some!(QuoteIndexLoadId);
 rt::query_methods!(QuoteIndexLoadId, QuoteSearchField);
 
 impl rt::Function for QuoteIndexLoadId {
     type Response = QuoteIndexLoadIdResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:QuoteIndex_Load_ID");
+    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:QuoteIndex_Load_ID").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

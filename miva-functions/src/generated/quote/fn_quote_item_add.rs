@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// Discounts are then worked out again, which gives every line a new `line_id`, and a sent or viewed quote
 /// becomes modified. Refused once the quote is purchased or converted.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:QuoteItem_Add` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:QuoteItem_Add")]
 #[doc(alias = "QuoteItem_Add")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteItemAdd(rt::Params);
 
@@ -24,60 +26,77 @@ impl QuoteItemAdd {
     /// `code`: Links the line to the product with this code, if there is one. Sent as `Code`. Not blank. At
     /// most 50 bytes.
     ///
-    /// `name`: Sent as `Name`. Not blank.
+    /// `name`: Sent as `Name`. Not blank. The store cuts text after 100 bytes.
     ///
     /// `quantity`: Sent as `Quantity`. At least 1.
     pub fn new(quote: QuoteRef, code: impl Into<String>, name: impl Into<String>, quantity: i64) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("quote"), rt::Value::of(quote))
-                .with(rt::Param::new("Code").code().not_blank().max_len(50), rt::Value::text(code))
-                .with(rt::Param::new("Name").not_blank(), rt::Value::text(name))
-                .with(rt::Param::new("Quantity").min(1), rt::Value::of(quantity)),
+                .set(PARAMS, "quote", rt::Value::of(quote))
+                .set(PARAMS, "Code", rt::Value::text(code))
+                .set(PARAMS, "Name", rt::Value::text(name))
+                .set(PARAMS, "Quantity", rt::Value::of(quantity)),
         )
     }
 
-    /// Sets `SKU`.
+    /// Sets `SKU`. The store cuts text after 50 bytes.
     #[doc(alias = "SKU")]
     pub fn sku(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("SKU"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "SKU", rt::Value::text(value)))
     }
 
     /// The kind of line. A new line for a catalog product gets `product`. Sets `Type`. At most 20 bytes. Since
     /// Miva 10.11.00.
     #[doc(alias = "Type")]
     pub fn item_type(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Type").max_len(20), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Type", rt::Value::text(value)))
     }
 
     /// For one unit, before options and discounts. Sets `Price`. Up to 8 digits before the point and 8 after.
     #[doc(alias = "Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Price", rt::Value::decimal(value)))
     }
 
     /// Of one unit, before options. Sets `Weight`. Up to 8 digits before the point and 8 after. At least 0.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8).min(0), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "Weight", rt::Value::weight(value)))
     }
 
     /// Sets `Taxable`.
     #[doc(alias = "Taxable")]
     pub fn taxable(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Taxable"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Taxable", rt::Value::of(value)))
     }
 
     /// The line's attributes. They replace any that it has. Sets `Options`.
     #[doc(alias = "Options")]
     pub fn options(self, value: impl IntoIterator<Item = QuoteItemOptionInput>) -> Self {
-        Self(self.0.with(rt::Param::new("Options"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Options", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required(),
+    rt::Param::of("Code", rt::Type::Text).required().code().not_blank().max_len(50),
+    rt::Param::of("Name", rt::Type::Text).required().not_blank().stored_len(100),
+    rt::Param::of("Quantity", rt::Type::Int).required().min(1),
+    rt::Param::of("SKU", rt::Type::Text).stored_len(50),
+    rt::Param::of("Type", rt::Type::Text).max_len(20),
+    rt::Param::of("Price", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("Weight", rt::Type::Weight).digits(16, 8).min(0),
+    rt::Param::of("Taxable", rt::Type::Bool),
+    rt::Param::of("Options", rt::Type::List(&rt::Type::input::<QuoteItemOptionInput>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:QuoteItem_Add").params(PARAMS);
+
+rt::request!(QuoteItemAdd, SHAPE);
+rt::set_if_some!(QuoteItemAdd);
+
 impl rt::Function for QuoteItemAdd {
     type Response = QuoteItemAddResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteItem_Add");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteItem_Add").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,11 +10,13 @@ use miva_core::{__private as rt, Extra};
 /// with ids loaded earlier succeeds and removes nothing. A sent or viewed quote becomes modified. Refused
 /// once the quote is purchased or converted.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:QuoteItemList_Delete` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "Module:quote:QuoteItemList_Delete")]
 #[doc(alias = "QuoteItemList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteItemListDelete(rt::Params);
 
@@ -24,18 +26,26 @@ impl QuoteItemListDelete {
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     ///
     /// `line_ids`: Sent as `Line_IDs`.
-    pub fn new(quote: QuoteRef, line_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("quote"), rt::Value::of(quote))
-                .with(rt::Param::new("Line_IDs"), rt::Value::list(line_ids, rt::Value::of)),
-        )
+    pub fn new<Id>(quote: QuoteRef, line_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)).set(
+            PARAMS,
+            "Line_IDs",
+            rt::Value::ids(line_ids),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required(),
+    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:QuoteItemList_Delete").params(PARAMS);
+
+rt::request!(QuoteItemListDelete, SHAPE);
+
 impl rt::Function for QuoteItemListDelete {
     type Response = QuoteItemListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteItemList_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteItemList_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads a quote's lines, with their options and discounts.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:QuoteItemList_Load` to the token. It only reads.
 #[doc(alias = "Module:quote:QuoteItemList_Load")]
 #[doc(alias = "QuoteItemList_Load")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteItemListLoad(rt::Params);
 
@@ -17,13 +19,18 @@ impl QuoteItemListLoad {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:QuoteItemList_Load").params(PARAMS);
+
+rt::request!(QuoteItemListLoad, SHAPE);
+
 impl rt::Function for QuoteItemListLoad {
     type Response = QuoteItemListLoadResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:QuoteItemList_Load");
+    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:QuoteItemList_Load").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -12,7 +12,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `Module:quote:QuoteList_Load_Query` to the token. It only reads.
 #[doc(alias = "Module:quote:QuoteList_Load_Query")]
 #[doc(alias = "QuoteList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct QuoteListLoadQuery(rt::Params);
 
@@ -23,11 +23,15 @@ impl QuoteListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:QuoteList_Load_Query").query::<QuoteField>().paged();
+
+rt::request!(QuoteListLoadQuery, SHAPE);
+rt::set_if_some!(QuoteListLoadQuery);
 rt::query_methods!(QuoteListLoadQuery, QuoteField, paged);
 
 impl rt::Function for QuoteListLoadQuery {
     type Response = QuoteListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:QuoteList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:QuoteList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

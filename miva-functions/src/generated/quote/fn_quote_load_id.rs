@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads one quote, by id or by code, without its items, notes or custom fields.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_Load_ID` to the token. It only reads.
 #[doc(alias = "Module:quote:Quote_Load_ID")]
 #[doc(alias = "Quote_Load_ID")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteLoadId(rt::Params);
 
@@ -17,13 +19,18 @@ impl QuoteLoadId {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Load_ID").params(PARAMS);
+
+rt::request!(QuoteLoadId, SHAPE);
+
 impl rt::Function for QuoteLoadId {
     type Response = QuoteLoadIdResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:Quote_Load_ID");
+    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:Quote_Load_ID").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

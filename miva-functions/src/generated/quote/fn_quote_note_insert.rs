@@ -5,11 +5,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a private note to a quote. The reply does not hold the note's id; list the notes to find it.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:QuoteNote_Insert` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "Module:quote:QuoteNote_Insert")]
 #[doc(alias = "QuoteNote_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteNoteInsert(rt::Params);
 
@@ -20,17 +22,25 @@ impl QuoteNoteInsert {
     ///
     /// `content`: Sent as `Content`. Not blank.
     pub fn new(quote: QuoteRef, content: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("quote"), rt::Value::of(quote))
-                .with(rt::Param::new("Content").not_blank(), rt::Value::text(content)),
-        )
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)).set(
+            PARAMS,
+            "Content",
+            rt::Value::text(content),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required(),
+    rt::Param::of("Content", rt::Type::Text).required().not_blank(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:QuoteNote_Insert").params(PARAMS);
+
+rt::request!(QuoteNoteInsert, SHAPE);
+
 impl rt::Function for QuoteNoteInsert {
     type Response = QuoteNoteInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteNote_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteNote_Insert").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// blindly.
 #[doc(alias = "Module:quote:QuoteNoteList_Delete")]
 #[doc(alias = "QuoteNoteList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteNoteListDelete(rt::Params);
 
@@ -19,14 +19,20 @@ impl QuoteNoteListDelete {
     /// Takes the required parameters.
     ///
     /// `note_ids`: Sent as `Note_IDs`.
-    pub fn new(note_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Note_IDs"), rt::Value::list(note_ids, rt::Value::of)))
+    pub fn new<Id>(note_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "Note_IDs", rt::Value::ids(note_ids)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Note_IDs", rt::Type::List(&rt::Type::Int)).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:QuoteNoteList_Delete").params(PARAMS);
+
+rt::request!(QuoteNoteListDelete, SHAPE);
+
 impl rt::Function for QuoteNoteListDelete {
     type Response = QuoteNoteListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteNoteList_Delete").processed("Note_IDs");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Module:quote:QuoteNoteList_Delete").shape(SHAPE).processed("Note_IDs");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,13 +5,15 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Lists a quote's notes, public and private.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`QuoteNoteField`]. Sort by [`QuoteNoteSort`]. A stream pages by id, unless it is sorted
 /// otherwise.
 ///
 /// Grant `Module:quote:QuoteNoteList_Load_Query` to the token. It only reads.
 #[doc(alias = "Module:quote:QuoteNoteList_Load_Query")]
 #[doc(alias = "QuoteNoteList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteNoteListLoadQuery(rt::Params);
 
@@ -20,15 +22,21 @@ impl QuoteNoteListLoadQuery {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("Module:quote:QuoteNoteList_Load_Query").params(PARAMS).query::<QuoteNoteField>().paged();
+
+rt::request!(QuoteNoteListLoadQuery, SHAPE);
+rt::set_if_some!(QuoteNoteListLoadQuery);
 rt::query_methods!(QuoteNoteListLoadQuery, QuoteNoteField, paged);
 
 impl rt::Function for QuoteNoteListLoadQuery {
     type Response = QuoteNoteListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:QuoteNoteList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:QuoteNoteList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -65,10 +73,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct QuoteNoteField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct QuoteNoteField(&'static rt::SearchField);
 
 impl QuoteNoteField {
     /// Searches `id`.
@@ -82,9 +89,15 @@ impl QuoteNoteField {
     /// When the note was written. Searches `dtstamp`.
     pub const DTSTAMP: rt::Field<Self, Timestamp> = rt::Field::new("dtstamp");
     /// The author's customer login or user name. Blank if the author was deleted, though the row then shows a
-    /// stand-in. Searches `user`.
-    pub const USER: rt::Field<Self, String> = rt::Field::new("user");
+    /// stand-in. Searches `user`. A test passes if it does on any of its columns.
+    pub const USER: rt::Field<Self, String> = rt::Field::new("user").several_columns().null_as_blank();
 }
+
+rt::query!(
+    QuoteNoteField,
+    [ID, NOTETEXT, PUBLIC, SOURCE, DTSTAMP, USER],
+    rt::QueryNames::NONE.sorts::<QuoteNoteSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -104,15 +117,7 @@ pub enum QuoteNoteSort {
     User,
 }
 
-impl From<QuoteNoteSort> for rt::Sort<QuoteNoteField> {
-    fn from(value: QuoteNoteSort) -> Self {
-        match value {
-            QuoteNoteSort::Id => Self::new("id"),
-            QuoteNoteSort::Notetext => Self::new("notetext"),
-            QuoteNoteSort::Public => Self::new("pub"),
-            QuoteNoteSort::Source => Self::new("source"),
-            QuoteNoteSort::Dtstamp => Self::new("dtstamp"),
-            QuoteNoteSort::User => Self::new("user"),
-        }
-    }
-}
+rt::choices!(
+    QuoteNoteSort { Id: "id", Notetext: "notetext", Public: "pub", Source: "source", Dtstamp: "dtstamp", User: "user" },
+    Sort<QuoteNoteField>
+);

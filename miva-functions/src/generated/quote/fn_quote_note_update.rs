@@ -4,11 +4,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Replaces the text of a quote's note.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-UTL-QUOTES-00348`).
+///
 /// Grant `Module:quote:QuoteNote_Update` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "Module:quote:QuoteNote_Update")]
 #[doc(alias = "QuoteNote_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteNoteUpdate(rt::Params);
 
@@ -19,17 +21,27 @@ impl QuoteNoteUpdate {
     ///
     /// `content`: Sent as `Content`. Not blank.
     pub fn new(note_id: i64, content: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Note_ID"), rt::Value::of(note_id))
-                .with(rt::Param::new("Content").not_blank(), rt::Value::text(content)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Note_ID", rt::Value::of(note_id)).set(
+            PARAMS,
+            "Content",
+            rt::Value::text(content),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Note_ID", rt::Type::Int).required(),
+    rt::Param::of("Content", rt::Type::Text).required().not_blank(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:QuoteNote_Update").params(PARAMS);
+
+rt::request!(QuoteNoteUpdate, SHAPE);
+
 impl rt::Function for QuoteNoteUpdate {
     type Response = QuoteNoteUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteNote_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteNote_Update")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-UTL-QUOTES-00348")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

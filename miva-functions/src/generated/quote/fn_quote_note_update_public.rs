@@ -4,11 +4,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Shows a quote's note to the customer, or hides it.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-UTL-QUOTES-00348`).
+///
 /// Grant `Module:quote:QuoteNote_Update_Public` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "Module:quote:QuoteNote_Update_Public")]
 #[doc(alias = "QuoteNote_Update_Public")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteNoteUpdatePublic(rt::Params);
 
@@ -19,17 +21,25 @@ impl QuoteNoteUpdatePublic {
     ///
     /// `public`: Sent as `Public`.
     pub fn new(note_id: i64, public: bool) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Note_ID"), rt::Value::of(note_id))
-                .with(rt::Param::new("Public"), rt::Value::of(public)),
-        )
+        Self(rt::Params::new().set(PARAMS, "Note_ID", rt::Value::of(note_id)).set(
+            PARAMS,
+            "Public",
+            rt::Value::of(public),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("Note_ID", rt::Type::Int).required(), rt::Param::of("Public", rt::Type::Bool).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:QuoteNote_Update_Public").params(PARAMS);
+
+rt::request!(QuoteNoteUpdatePublic, SHAPE);
+
 impl rt::Function for QuoteNoteUpdatePublic {
     type Response = QuoteNoteUpdatePublicResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteNote_Update_Public");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteNote_Update_Public")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-UTL-QUOTES-00348")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

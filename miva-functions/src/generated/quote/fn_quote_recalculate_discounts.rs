@@ -6,11 +6,13 @@ use miva_core::{__private as rt, Extra};
 /// Applies today's discounts to a quote's base prices. Every line gets a new `line_id`. Refused once the
 /// quote is purchased or converted.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_RecalculateDiscounts` to the token. It has side effects, so it is never
 /// repeated blindly.
 #[doc(alias = "Module:quote:Quote_RecalculateDiscounts")]
 #[doc(alias = "Quote_RecalculateDiscounts")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteRecalculateDiscounts(rt::Params);
 
@@ -19,13 +21,18 @@ impl QuoteRecalculateDiscounts {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_RecalculateDiscounts").params(PARAMS);
+
+rt::request!(QuoteRecalculateDiscounts, SHAPE);
+
 impl rt::Function for QuoteRecalculateDiscounts {
     type Response = QuoteRecalculateDiscountsResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_RecalculateDiscounts");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_RecalculateDiscounts").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,11 +5,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Takes the shipping method and charge off a quote.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_Remove_Shipping` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "Module:quote:Quote_Remove_Shipping")]
 #[doc(alias = "Quote_Remove_Shipping")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteRemoveShipping(rt::Params);
 
@@ -18,13 +20,18 @@ impl QuoteRemoveShipping {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Remove_Shipping").params(PARAMS);
+
+rt::request!(QuoteRemoveShipping, SHAPE);
+
 impl rt::Function for QuoteRemoveShipping {
     type Response = QuoteRemoveShippingResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Remove_Shipping");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Remove_Shipping").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,11 +7,13 @@ use miva_core::{__private as rt, Extra};
 /// becomes sent. Refused if the quote has no items or no valid address, or if the store has switched that
 /// email off.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_Send` to the token. It has side effects, so it is never repeated blindly. In
 /// a batch it travels as a request of its own.
 #[doc(alias = "Module:quote:Quote_Send")]
 #[doc(alias = "Quote_Send")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteSend(rt::Params);
 
@@ -20,13 +22,18 @@ impl QuoteSend {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Send").params(PARAMS);
+
+rt::request!(QuoteSend, SHAPE);
+
 impl rt::Function for QuoteSend {
     type Response = QuoteSendResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Send").standalone();
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Send").shape(SHAPE).standalone();
     fn params(&self) -> &rt::Params {
         &self.0
     }

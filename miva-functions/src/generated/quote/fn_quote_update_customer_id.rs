@@ -5,11 +5,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Links a quote to a customer account, or unlinks it. Only that customer can check out a linked quote.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_Update_Customer_ID` to the token. It has side effects, so it is never
 /// repeated blindly.
 #[doc(alias = "Module:quote:Quote_Update_Customer_ID")]
 #[doc(alias = "Quote_Update_Customer_ID")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteUpdateCustomerId(rt::Params);
 
@@ -20,17 +22,27 @@ impl QuoteUpdateCustomerId {
     ///
     /// `customer_id`: 0 unlinks the quote. Sent as `Customer_ID`.
     pub fn new(quote: QuoteRef, customer_id: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("quote"), rt::Value::of(quote))
-                .with(rt::Param::new("Customer_ID"), rt::Value::of(customer_id)),
-        )
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)).set(
+            PARAMS,
+            "Customer_ID",
+            rt::Value::of(customer_id),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required(),
+    rt::Param::of("Customer_ID", rt::Type::Int).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Update_Customer_ID").params(PARAMS);
+
+rt::request!(QuoteUpdateCustomerId, SHAPE);
+
 impl rt::Function for QuoteUpdateCustomerId {
     type Response = QuoteUpdateCustomerIdResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Update_Customer_ID");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Update_Customer_ID")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("Customer_ID")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,11 +6,13 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Sets when a quote expires. A time in the future also turns an expired quote back into a new one;
 /// removing the expiry does not.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_Update_Expiry` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "Module:quote:Quote_Update_Expiry")]
 #[doc(alias = "Quote_Update_Expiry")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteUpdateExpiry(rt::Params);
 
@@ -21,17 +23,25 @@ impl QuoteUpdateExpiry {
     ///
     /// `expires`: The Unix epoch (0) means never. Sent as `Quote_Expires`.
     pub fn new(quote: QuoteRef, expires: Timestamp) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("quote"), rt::Value::of(quote))
-                .with(rt::Param::new("Quote_Expires"), rt::Value::of(expires)),
-        )
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)).set(
+            PARAMS,
+            "Quote_Expires",
+            rt::Value::of(expires),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required(),
+    rt::Param::of("Quote_Expires", rt::Type::Time).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Update_Expiry").params(PARAMS);
+
+rt::request!(QuoteUpdateExpiry, SHAPE);
+
 impl rt::Function for QuoteUpdateExpiry {
     type Response = QuoteUpdateExpiryResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Update_Expiry");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Update_Expiry").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,11 +6,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes who a quote is for, and its comment and terms. What is not set stays as it is.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_Update_Requester_Information` to the token. It has side effects, so it is
 /// never repeated blindly.
 #[doc(alias = "Module:quote:Quote_Update_Requester_Information")]
 #[doc(alias = "Quote_Update_Requester_Information")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteUpdateRequesterInformation(rt::Params);
 
@@ -19,67 +21,85 @@ impl QuoteUpdateRequesterInformation {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 
     /// The account to link. Its name and address are not copied. Sets `Customer_ID` or `Edit_Customer`.
     #[doc(alias = "Customer_ID")]
     pub fn customer(self, value: CustomerRef) -> Self {
-        Self(self.0.with(rt::Param::new("customer"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "customer", rt::Value::of(value)))
     }
 
-    /// Sets `Requester_FirstName`.
+    /// Sets `Requester_FirstName`. The store cuts text after 50 bytes.
     #[doc(alias = "Requester_FirstName")]
     pub fn first_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Requester_FirstName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Requester_FirstName", rt::Value::text(value)))
     }
 
-    /// Sets `Requester_LastName`.
+    /// Sets `Requester_LastName`. The store cuts text after 50 bytes.
     #[doc(alias = "Requester_LastName")]
     pub fn last_name(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Requester_LastName"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Requester_LastName", rt::Value::text(value)))
     }
 
-    /// Sets `Requester_Phone`.
+    /// Sets `Requester_Phone`. The store cuts text after 50 bytes.
     #[doc(alias = "Requester_Phone")]
     pub fn phone(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Requester_Phone"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Requester_Phone", rt::Value::text(value)))
     }
 
-    /// Sets `Requester_Zip`.
+    /// Sets `Requester_Zip`. The store cuts text after 50 bytes.
     #[doc(alias = "Requester_Zip")]
     pub fn zip(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Requester_Zip"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Requester_Zip", rt::Value::text(value)))
     }
 
-    /// Sets `Requester_Country`.
+    /// Sets `Requester_Country`. The store cuts text after 50 bytes.
     #[doc(alias = "Requester_Country")]
     pub fn country(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Requester_Country"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Requester_Country", rt::Value::text(value)))
     }
 
-    /// Where the quote is sent. It is not checked until then. Sets `Requester_Email`.
+    /// Where the quote is sent. It is not checked until then. Sets `Requester_Email`. The store cuts text
+    /// after 1000 bytes.
     #[doc(alias = "Requester_Email")]
     pub fn email(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Requester_Email"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Requester_Email", rt::Value::text(value)))
     }
 
     /// Sets `Requester_Comment`.
     #[doc(alias = "Requester_Comment")]
     pub fn comment(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Requester_Comment"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Requester_Comment", rt::Value::text(value)))
     }
 
     /// Sets `Requester_Terms`.
     #[doc(alias = "Requester_Terms")]
     pub fn terms(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Requester_Terms"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Requester_Terms", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()),
+    rt::Param::of("Requester_FirstName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Requester_LastName", rt::Type::Text).stored_len(50),
+    rt::Param::of("Requester_Phone", rt::Type::Text).stored_len(50),
+    rt::Param::of("Requester_Zip", rt::Type::Text).stored_len(50),
+    rt::Param::of("Requester_Country", rt::Type::Text).stored_len(50),
+    rt::Param::of("Requester_Email", rt::Type::Text).stored_len(1000),
+    rt::Param::of("Requester_Comment", rt::Type::Text),
+    rt::Param::of("Requester_Terms", rt::Type::Text),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Update_Requester_Information").params(PARAMS);
+
+rt::request!(QuoteUpdateRequesterInformation, SHAPE);
+rt::set_if_some!(QuoteUpdateRequesterInformation);
+
 impl rt::Function for QuoteUpdateRequesterInformation {
     type Response = QuoteUpdateRequesterInformationResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Update_Requester_Information");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Update_Requester_Information").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

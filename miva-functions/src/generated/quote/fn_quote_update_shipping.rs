@@ -6,11 +6,13 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Sets a quote's shipping method and charge. The method must be one that an active shipping module
 /// offers; for a charge of your own, give `quote` as both module and method.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:Quote_Update_Shipping` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "Module:quote:Quote_Update_Shipping")]
 #[doc(alias = "Quote_Update_Shipping")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteUpdateShipping(rt::Params);
 
@@ -35,18 +37,29 @@ impl QuoteUpdateShipping {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("quote"), rt::Value::of(quote))
-                .with(rt::Param::new("Shipping_Module").not_blank(), rt::Value::text(module))
-                .with(rt::Param::new("Shipping_Method").not_blank(), rt::Value::text(method))
-                .with(rt::Param::new("Shipping_Description").max_len(100), rt::Value::text(description))
-                .with(rt::Param::new("Shipping_Amount").digits(10, 2).min(0), rt::Value::decimal(amount)),
+                .set(PARAMS, "quote", rt::Value::of(quote))
+                .set(PARAMS, "Shipping_Module", rt::Value::text(module))
+                .set(PARAMS, "Shipping_Method", rt::Value::text(method))
+                .set(PARAMS, "Shipping_Description", rt::Value::text(description))
+                .set(PARAMS, "Shipping_Amount", rt::Value::decimal(amount)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required(),
+    rt::Param::of("Shipping_Module", rt::Type::Text).required().not_blank(),
+    rt::Param::of("Shipping_Method", rt::Type::Text).required().not_blank(),
+    rt::Param::of("Shipping_Description", rt::Type::Text).required().max_len(100),
+    rt::Param::of("Shipping_Amount", rt::Type::Decimal).required().digits(10, 2).min(0),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Update_Shipping").params(PARAMS);
+
+rt::request!(QuoteUpdateShipping, SHAPE);
+
 impl rt::Function for QuoteUpdateShipping {
     type Response = QuoteUpdateShippingResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Update_Shipping");
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Update_Shipping").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 /// Prices the shipping methods open to a quote's items. The destination is the linked customer's shipping
 /// address or, without a customer, the requester's zip and country.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Module:quote:ShippingMethodList_Load_Quote` to the token. It only reads.
 #[doc(alias = "Module:quote:ShippingMethodList_Load_Quote")]
 #[doc(alias = "ShippingMethodList_Load_Quote")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ShippingMethodListLoadQuote(rt::Params);
 
@@ -18,13 +20,18 @@ impl ShippingMethodListLoadQuote {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     pub fn new(quote: QuoteRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("quote"), rt::Value::of(quote)))
+        Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("quote", rt::Type::identifier::<QuoteRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:ShippingMethodList_Load_Quote").params(PARAMS);
+
+rt::request!(ShippingMethodListLoadQuote, SHAPE);
+
 impl rt::Function for ShippingMethodListLoadQuote {
     type Response = ShippingMethodListLoadQuoteResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:ShippingMethodList_Load_Quote");
+    const INFO: &'static rt::Info = &rt::Info::read("Module:quote:ShippingMethodList_Load_Quote").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

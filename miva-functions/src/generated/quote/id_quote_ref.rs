@@ -34,3 +34,12 @@ impl rt::IntoValue for QuoteRef {
         }
     }
 }
+
+rt::identifier!(
+    QuoteRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("QuoteRef").not_found(&[
+        rt::Wording::code("MER-UTL-QUOTES-00343"),
+        rt::Wording::code("MER-UTL-QUOTES-00344"),
+        rt::Wording::code("MER-UTL-QUOTES-00345")
+    ])
+);

@@ -3,7 +3,7 @@
 use miva_core::__private as rt;
 
 /// The value for one of a quote's custom fields.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct QuoteCustomFieldValue(rt::Params);
 
@@ -15,17 +15,12 @@ impl QuoteCustomFieldValue {
     /// `value`: Text, an option's code, or `1` to tick a checkbox. In a text or checkbox field, empty or `0`
     /// leaves no value. Sent as `value`.
     pub fn new(code: impl Into<String>, value: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("code"), rt::Value::text(code))
-                .with(rt::Param::new("value"), rt::Value::text(value)),
-        )
+        Self(rt::Params::new().set(PARAMS, "code", rt::Value::text(code)).set(PARAMS, "value", rt::Value::text(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for QuoteCustomFieldValue {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("code", rt::Type::Text).required(), rt::Param::of("value", rt::Type::Text).required()];
+const SHAPE: &rt::Shape = &rt::Shape::input("QuoteCustomFieldValue").params(PARAMS);
+
+rt::input!(QuoteCustomFieldValue, SHAPE);

@@ -4,7 +4,7 @@ use miva_core::{__private as rt, Decimal, Weight};
 
 /// One attribute of a quote's line, with the chosen option or entered text. An attribute or option that
 /// the product does not have is not refused, but kept as text.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct QuoteItemOptionInput(rt::Params);
 
@@ -14,52 +14,61 @@ impl QuoteItemOptionInput {
         Self(rt::Params::new())
     }
 
-    /// The attribute's code. Sets `attr_code`. Not blank.
+    /// The attribute's code. Sets `attr_code`. Not blank. The store cuts text after 50 bytes.
     pub fn attr_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("attr_code").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "attr_code", rt::Value::text(value)))
     }
 
     /// The attribute's id. Sets `attr_id`.
     pub fn attr_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("attr_id"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "attr_id", rt::Value::of(value)))
     }
 
     /// The id of the attribute within its attribute template. Sets `attmpat_id`.
     pub fn attmpat_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("attmpat_id"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "attmpat_id", rt::Value::of(value)))
     }
 
     /// An option's code, or else text. It outranks `opt_code` and `data`. Sets `opt_code_or_data`.
     pub fn opt_code_or_data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("opt_code_or_data"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "opt_code_or_data", rt::Value::text(value)))
     }
 
-    /// The chosen option's code. Sets `opt_code`.
+    /// The chosen option's code. Sets `opt_code`. The store cuts text after 50 bytes.
     pub fn opt_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("opt_code"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "opt_code", rt::Value::text(value)))
     }
 
     /// The entered text. Sets `data`.
     pub fn data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("data"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "data", rt::Value::text(value)))
     }
 
     /// Added to the unit price. Left out, it is 0 and not the catalog's. Sets `price`. Up to 8 digits before
     /// the point and 8 after.
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("price").digits(16, 8), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "price", rt::Value::decimal(value)))
     }
 
     /// Added to the unit weight. Left out, it is 0 and not the catalog's. Sets `weight`. Up to 8 digits before
     /// the point and 8 after.
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("weight").digits(16, 8), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "weight", rt::Value::weight(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for QuoteItemOptionInput {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[rt::Rule::OneRequired(&["attr_code", "attr_id"])])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("attr_code", rt::Type::Text).not_blank().stored_len(50),
+    rt::Param::of("attr_id", rt::Type::Int),
+    rt::Param::of("attmpat_id", rt::Type::Int),
+    rt::Param::of("opt_code_or_data", rt::Type::Text),
+    rt::Param::of("opt_code", rt::Type::Text).stored_len(50),
+    rt::Param::of("data", rt::Type::Text),
+    rt::Param::of("price", rt::Type::Decimal).digits(16, 8),
+    rt::Param::of("weight", rt::Type::Weight).digits(16, 8),
+];
+const SHAPE: &rt::Shape =
+    &rt::Shape::input("QuoteItemOptionInput").params(PARAMS).rules(&[rt::Rule::OneRequired(&["attr_code", "attr_id"])]);
+
+rt::input!(QuoteItemOptionInput, SHAPE);
+rt::set_if_some!(QuoteItemOptionInput);

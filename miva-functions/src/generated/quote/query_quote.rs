@@ -3,10 +3,9 @@
 use crate::quote::QuoteStatus;
 use miva_core::{__private as rt, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct QuoteField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct QuoteField(&'static rt::SearchField);
 
 impl QuoteField {
     /// Searches `id`.
@@ -42,6 +41,32 @@ impl QuoteField {
     /// The code of any of the quote's lines. Searches `product_code`.
     pub const PRODUCT_CODE: rt::Field<Self, String, rt::OnlyEq> = rt::Field::new("product_code");
 }
+
+rt::query!(
+    QuoteField,
+    [
+        ID,
+        CUST_ID,
+        ORDER_ID,
+        CODE,
+        EMAIL,
+        FNAME,
+        LNAME,
+        PHONE,
+        ZIP,
+        COUNTRY,
+        EXPIRES,
+        STATUS,
+        COMMENT,
+        CREATED,
+        TERMS,
+        PRODUCT_CODE
+    ],
+    rt::QueryNames::NONE
+        .sorts::<QuoteSort>()
+        .columns::<QuoteColumn>()
+        .column_needs(&[("discounts", &["items"]), ("parts", &["items"])])
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -79,27 +104,26 @@ pub enum QuoteSort {
     Terms,
 }
 
-impl From<QuoteSort> for rt::Sort<QuoteField> {
-    fn from(value: QuoteSort) -> Self {
-        match value {
-            QuoteSort::Id => Self::new("id"),
-            QuoteSort::CustId => Self::new("cust_id"),
-            QuoteSort::OrderId => Self::new("order_id"),
-            QuoteSort::Code => Self::new("code"),
-            QuoteSort::Email => Self::new("email"),
-            QuoteSort::Fname => Self::new("fname"),
-            QuoteSort::Lname => Self::new("lname"),
-            QuoteSort::Phone => Self::new("phone"),
-            QuoteSort::Zip => Self::new("zip"),
-            QuoteSort::Country => Self::new("country"),
-            QuoteSort::Expires => Self::new("expires"),
-            QuoteSort::Status => Self::new("status"),
-            QuoteSort::Comment => Self::new("comment"),
-            QuoteSort::Created => Self::new("created"),
-            QuoteSort::Terms => Self::new("terms"),
-        }
-    }
-}
+rt::choices!(
+    QuoteSort {
+        Id: "id",
+        CustId: "cust_id",
+        OrderId: "order_id",
+        Code: "code",
+        Email: "email",
+        Fname: "fname",
+        Lname: "lname",
+        Phone: "phone",
+        Zip: "zip",
+        Country: "country",
+        Expires: "expires",
+        Status: "status",
+        Comment: "comment",
+        Created: "created",
+        Terms: "terms"
+    },
+    Sort<QuoteField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -111,9 +135,9 @@ pub enum QuoteColumn {
     BusinessAccount,
     /// On the wire, `items`.
     Items,
-    /// The discounts of lines and options. On the wire, `discounts`.
+    /// The discounts of lines and options. On the wire, `discounts`. Using it also includes `items`.
     Discounts,
-    /// The inventory parts of each line. On the wire, `parts`.
+    /// The inventory parts of each line. On the wire, `parts`. Using it also includes `items`.
     Parts,
     /// On the wire, `notes`.
     Notes,
@@ -121,16 +145,15 @@ pub enum QuoteColumn {
     CustomFields,
 }
 
-impl From<QuoteColumn> for rt::Column<QuoteField> {
-    fn from(value: QuoteColumn) -> Self {
-        match value {
-            QuoteColumn::Customer => Self::new("customer"),
-            QuoteColumn::BusinessAccount => Self::new("businessaccount"),
-            QuoteColumn::Items => Self::new("items"),
-            QuoteColumn::Discounts => Self::new("discounts"),
-            QuoteColumn::Parts => Self::new("parts"),
-            QuoteColumn::Notes => Self::new("notes"),
-            QuoteColumn::CustomFields => Self::new("customfields"),
-        }
-    }
-}
+rt::choices!(
+    QuoteColumn {
+        Customer: "customer",
+        BusinessAccount: "businessaccount",
+        Items: "items",
+        Discounts: "discounts",
+        Parts: "parts",
+        Notes: "notes",
+        CustomFields: "customfields"
+    },
+    Column<QuoteField>
+);

@@ -3,10 +3,9 @@
 use crate::quote::QuoteStatus;
 use miva_core::{__private as rt, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct QuoteSearchField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct QuoteSearchField(&'static rt::SearchField);
 
 impl QuoteSearchField {
     /// Searches `id`.
@@ -42,6 +41,29 @@ impl QuoteSearchField {
     /// The code of any of the quote's lines. Searches `product_code`.
     pub const PRODUCT_CODE: rt::Field<Self, String, rt::OnlyEq> = rt::Field::new("product_code");
 }
+
+rt::query!(
+    QuoteSearchField,
+    [
+        ID,
+        CUST_ID,
+        ORDER_ID,
+        CODE,
+        EMAIL,
+        FNAME,
+        LNAME,
+        PHONE,
+        ZIP,
+        COUNTRY,
+        EXPIRES,
+        STATUS,
+        COMMENT,
+        CREATED,
+        TERMS,
+        PRODUCT_CODE
+    ],
+    rt::QueryNames::NONE.sorts::<QuoteSearchSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -79,24 +101,23 @@ pub enum QuoteSearchSort {
     Terms,
 }
 
-impl From<QuoteSearchSort> for rt::Sort<QuoteSearchField> {
-    fn from(value: QuoteSearchSort) -> Self {
-        match value {
-            QuoteSearchSort::Id => Self::new("id"),
-            QuoteSearchSort::CustId => Self::new("cust_id"),
-            QuoteSearchSort::OrderId => Self::new("order_id"),
-            QuoteSearchSort::Code => Self::new("code"),
-            QuoteSearchSort::Email => Self::new("email"),
-            QuoteSearchSort::Fname => Self::new("fname"),
-            QuoteSearchSort::Lname => Self::new("lname"),
-            QuoteSearchSort::Phone => Self::new("phone"),
-            QuoteSearchSort::Zip => Self::new("zip"),
-            QuoteSearchSort::Country => Self::new("country"),
-            QuoteSearchSort::Expires => Self::new("expires"),
-            QuoteSearchSort::Status => Self::new("status"),
-            QuoteSearchSort::Comment => Self::new("comment"),
-            QuoteSearchSort::Created => Self::new("created"),
-            QuoteSearchSort::Terms => Self::new("terms"),
-        }
-    }
-}
+rt::choices!(
+    QuoteSearchSort {
+        Id: "id",
+        CustId: "cust_id",
+        OrderId: "order_id",
+        Code: "code",
+        Email: "email",
+        Fname: "fname",
+        Lname: "lname",
+        Phone: "phone",
+        Zip: "zip",
+        Country: "country",
+        Expires: "expires",
+        Status: "status",
+        Comment: "comment",
+        Created: "created",
+        Terms: "terms"
+    },
+    Sort<QuoteSearchField>
+);

@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes a CSS resource from the working branch. One that a module manages is refused.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `CSSResource_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "CSSResource_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CssResourceDelete(rt::Params);
 
@@ -16,13 +18,18 @@ impl CssResourceDelete {
     ///
     /// `resource`: Sent as `CSSResource_ID` or `Edit_CSSResource`.
     pub fn new(resource: CssResourceRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("resource"), rt::Value::of(resource)))
+        Self(rt::Params::new().set(PARAMS, "resource", rt::Value::of(resource)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("resource", rt::Type::identifier::<CssResourceRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("CSSResource_Delete").params(PARAMS);
+
+rt::request!(CssResourceDelete, SHAPE);
+
 impl rt::Function for CssResourceDelete {
     type Response = CssResourceDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CSSResource_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("CSSResource_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Extra};
 /// Adds a CSS resource to the working branch. It starts inactive unless told otherwise; an inline one
 /// starts empty.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `CSSResource_Insert` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "CSSResource_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CssResourceInsert(rt::Params);
 
@@ -19,60 +21,78 @@ impl CssResourceInsert {
     ///
     /// `css_resource_resource_type`: Any but `module_managed`. Sent as `CSSResource_Type`.
     pub fn new(code: impl Into<String>, css_resource_resource_type: ResourceType) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("CSSResource_Code").code().not_blank().max_len(50), rt::Value::text(code))
-                .with(rt::Param::new("CSSResource_Type"), rt::Value::of(css_resource_resource_type)),
-        )
+        Self(rt::Params::new().set(PARAMS, "CSSResource_Code", rt::Value::text(code)).set(
+            PARAMS,
+            "CSSResource_Type",
+            rt::Value::of(css_resource_resource_type),
+        ))
     }
 
     /// Loads the resource on every page. Sets `CSSResource_Global`.
     #[doc(alias = "CSSResource_Global")]
     pub fn global(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Global"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CSSResource_Global", rt::Value::of(value)))
     }
 
     /// Sets `CSSResource_Active`.
     #[doc(alias = "CSSResource_Active")]
     pub fn active(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Active"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CSSResource_Active", rt::Value::of(value)))
     }
 
     /// The path of a local file, or the address of an external one. Sets `CSSResource_File_Path`. At most 254
     /// bytes. Required when `CSSResource_Type` is `L` or `E`.
     #[doc(alias = "CSSResource_File_Path")]
     pub fn file_path(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_File_Path").max_len(254), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "CSSResource_File_Path", rt::Value::text(value)))
     }
 
     /// The module that supplies the resource. Sets `CSSResource_Module_Code`. Not blank. Required when
     /// `CSSResource_Type` is `M` or `Y`.
     #[doc(alias = "CSSResource_Module_Code")]
     pub fn module_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Module_Code").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "CSSResource_Module_Code", rt::Value::text(value)))
     }
 
     /// Tells that module which resource is meant. Sets `CSSResource_Module_Data`. Not blank. At most 100
     /// bytes. Required when `CSSResource_Type` is `M` or `Y`.
     #[doc(alias = "CSSResource_Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Module_Data").not_blank().max_len(100), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "CSSResource_Module_Data", rt::Value::text(value)))
     }
 
     /// Attributes of the resource's HTML tag. Sets `CSSResource_Attributes`.
     #[doc(alias = "CSSResource_Attributes")]
     pub fn attributes(self, value: impl IntoIterator<Item = ResourceAttributeInput>) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Attributes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "CSSResource_Attributes", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("CSSResource_Code", rt::Type::Text).required().code().not_blank().max_len(50),
+    rt::Param::of("CSSResource_Type", rt::Type::TextEnum).required(),
+    rt::Param::of("CSSResource_Global", rt::Type::Bool),
+    rt::Param::of("CSSResource_Active", rt::Type::Bool),
+    rt::Param::of("CSSResource_File_Path", rt::Type::Text).max_len(254),
+    rt::Param::of("CSSResource_Module_Code", rt::Type::Text).not_blank(),
+    rt::Param::of("CSSResource_Module_Data", rt::Type::Text).not_blank().max_len(100),
+    rt::Param::of("CSSResource_Attributes", rt::Type::List(&rt::Type::input::<ResourceAttributeInput>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CSSResource_Insert").params(PARAMS).rules(&[
+    rt::Rule::RequiredIf("CSSResource_File_Path", "CSSResource_Type", &["L", "E"]),
+    rt::Rule::RequiredIf("CSSResource_Module_Code", "CSSResource_Type", &["M", "Y"]),
+    rt::Rule::RequiredIf("CSSResource_Module_Data", "CSSResource_Type", &["M", "Y"]),
+]);
+
+rt::request!(CssResourceInsert, SHAPE);
+rt::set_if_some!(CssResourceInsert);
+
 impl rt::Function for CssResourceInsert {
     type Response = CssResourceInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CSSResource_Insert").rules(&[
-        rt::Rule::RequiredIf("CSSResource_File_Path", "CSSResource_Type", &["L", "E"]),
-        rt::Rule::RequiredIf("CSSResource_Module_Code", "CSSResource_Type", &["M", "Y"]),
-        rt::Rule::RequiredIf("CSSResource_Module_Data", "CSSResource_Type", &["M", "Y"]),
-    ]);
+    const INFO: &'static rt::Info = &rt::Info::write("CSSResource_Insert")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("CSSResource_Module_Code")])
+        .already_exists(&[rt::Wording::message("already exists").with_field("CSSResource_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

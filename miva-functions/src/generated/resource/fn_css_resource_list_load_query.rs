@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `CSSResourceList_Load_Query` to the token. It only reads.
 #[doc(alias = "CSSResourceList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct CssResourceListLoadQuery(rt::Params);
 
@@ -21,11 +21,15 @@ impl CssResourceListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("CSSResourceList_Load_Query").query::<ResourceField>().paged();
+
+rt::request!(CssResourceListLoadQuery, SHAPE);
+rt::set_if_some!(CssResourceListLoadQuery);
 rt::query_methods!(CssResourceListLoadQuery, ResourceField, paged);
 
 impl rt::Function for CssResourceListLoadQuery {
     type Response = CssResourceListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CSSResourceList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CSSResourceList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

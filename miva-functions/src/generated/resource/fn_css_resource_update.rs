@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes a CSS resource of the working branch. Its type cannot be changed.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `CSSResource_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "CSSResource_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CssResourceUpdate(rt::Params);
 
@@ -16,61 +18,79 @@ impl CssResourceUpdate {
     ///
     /// `resource`: Sent as `CSSResource_ID` or `Edit_CSSResource`.
     pub fn new(resource: CssResourceRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("resource"), rt::Value::of(resource)))
+        Self(rt::Params::new().set(PARAMS, "resource", rt::Value::of(resource)))
     }
 
     /// Sets `CSSResource_Code`. Not blank. At most 50 bytes.
     #[doc(alias = "CSSResource_Code")]
     pub fn css_resource_new_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Code").code().not_blank().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "CSSResource_Code", rt::Value::text(value)))
     }
 
     /// Loads the resource on every page. Sets `CSSResource_Global`.
     #[doc(alias = "CSSResource_Global")]
     pub fn global(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Global"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CSSResource_Global", rt::Value::of(value)))
     }
 
     /// Sets `CSSResource_Active`.
     #[doc(alias = "CSSResource_Active")]
     pub fn active(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Active"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "CSSResource_Active", rt::Value::of(value)))
     }
 
     /// The path of a local file, or the address of an external one. No file is moved. Sets
     /// `CSSResource_File_Path`. At most 254 bytes.
     #[doc(alias = "CSSResource_File_Path")]
     pub fn file_path(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_File_Path").max_len(254), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "CSSResource_File_Path", rt::Value::text(value)))
     }
 
     /// The module that supplies it. Ignored unless it is a module's resource. Sets `CSSResource_Module_Code`.
     /// Not blank. Needs `CSSResource_Module_Data`.
     #[doc(alias = "CSSResource_Module_Code")]
     pub fn module_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Module_Code").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "CSSResource_Module_Code", rt::Value::text(value)))
     }
 
     /// Tells that module which resource is meant. Sets `CSSResource_Module_Data`. Not blank. At most 100
     /// bytes. Needs `CSSResource_Module_Code`.
     #[doc(alias = "CSSResource_Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Module_Data").not_blank().max_len(100), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "CSSResource_Module_Data", rt::Value::text(value)))
     }
 
     /// Replaces all attributes of the resource's HTML tag. Sets `CSSResource_Attributes`.
     #[doc(alias = "CSSResource_Attributes")]
     pub fn attributes(self, value: impl IntoIterator<Item = ResourceAttributeInput>) -> Self {
-        Self(self.0.with(rt::Param::new("CSSResource_Attributes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "CSSResource_Attributes", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("resource", rt::Type::identifier::<CssResourceRef>()).required(),
+    rt::Param::of("CSSResource_Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("CSSResource_Global", rt::Type::Bool),
+    rt::Param::of("CSSResource_Active", rt::Type::Bool),
+    rt::Param::of("CSSResource_File_Path", rt::Type::Text).max_len(254),
+    rt::Param::of("CSSResource_Module_Code", rt::Type::Text).not_blank(),
+    rt::Param::of("CSSResource_Module_Data", rt::Type::Text).not_blank().max_len(100),
+    rt::Param::of("CSSResource_Attributes", rt::Type::List(&rt::Type::input::<ResourceAttributeInput>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CSSResource_Update").params(PARAMS).rules(&[
+    rt::Rule::Needs("CSSResource_Module_Code", "CSSResource_Module_Data"),
+    rt::Rule::Needs("CSSResource_Module_Data", "CSSResource_Module_Code"),
+]);
+
+rt::request!(CssResourceUpdate, SHAPE);
+rt::set_if_some!(CssResourceUpdate);
+
 impl rt::Function for CssResourceUpdate {
     type Response = CssResourceUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CSSResource_Update").rules(&[
-        rt::Rule::Needs("CSSResource_Module_Code", "CSSResource_Module_Data"),
-        rt::Rule::Needs("CSSResource_Module_Data", "CSSResource_Module_Code"),
-    ]);
+    const INFO: &'static rt::Info = &rt::Info::write("CSSResource_Update")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("CSSResource_Module_Code")])
+        .already_exists(&[rt::Wording::message("already exists").with_field("CSSResource_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

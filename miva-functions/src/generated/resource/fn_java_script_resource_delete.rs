@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes a JavaScript resource from the working branch. One that a module manages is refused.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `JavaScriptResource_Delete` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "JavaScriptResource_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct JavaScriptResourceDelete(rt::Params);
 
@@ -16,13 +18,18 @@ impl JavaScriptResourceDelete {
     ///
     /// `resource`: Sent as `JavaScriptResource_ID` or `Edit_JavaScriptResource`.
     pub fn new(resource: JavaScriptResourceRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("resource"), rt::Value::of(resource)))
+        Self(rt::Params::new().set(PARAMS, "resource", rt::Value::of(resource)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("resource", rt::Type::identifier::<JavaScriptResourceRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("JavaScriptResource_Delete").params(PARAMS);
+
+rt::request!(JavaScriptResourceDelete, SHAPE);
+
 impl rt::Function for JavaScriptResourceDelete {
     type Response = JavaScriptResourceDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("JavaScriptResource_Delete");
+    const INFO: &'static rt::Info = &rt::Info::write("JavaScriptResource_Delete").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Extra};
 /// Adds a JavaScript resource to the working branch. It starts inactive unless told otherwise; an inline
 /// one starts empty.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `JavaScriptResource_Insert` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "JavaScriptResource_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct JavaScriptResourceInsert(rt::Params);
 
@@ -19,65 +21,78 @@ impl JavaScriptResourceInsert {
     ///
     /// `java_script_resource_resource_type`: Any but `module_managed`. Sent as `JavaScriptResource_Type`.
     pub fn new(code: impl Into<String>, java_script_resource_resource_type: ResourceType) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("JavaScriptResource_Code").code().not_blank().max_len(50), rt::Value::text(code))
-                .with(rt::Param::new("JavaScriptResource_Type"), rt::Value::of(java_script_resource_resource_type)),
-        )
+        Self(rt::Params::new().set(PARAMS, "JavaScriptResource_Code", rt::Value::text(code)).set(
+            PARAMS,
+            "JavaScriptResource_Type",
+            rt::Value::of(java_script_resource_resource_type),
+        ))
     }
 
     /// Loads the resource on every page. Sets `JavaScriptResource_Global`.
     #[doc(alias = "JavaScriptResource_Global")]
     pub fn global(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_Global"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_Global", rt::Value::of(value)))
     }
 
     /// Sets `JavaScriptResource_Active`.
     #[doc(alias = "JavaScriptResource_Active")]
     pub fn active(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_Active"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_Active", rt::Value::of(value)))
     }
 
     /// The path of a local file, or the address of an external one. Sets `JavaScriptResource_File_Path`. At
     /// most 254 bytes. Required when `JavaScriptResource_Type` is `L` or `E`.
     #[doc(alias = "JavaScriptResource_File_Path")]
     pub fn file_path(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_File_Path").max_len(254), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_File_Path", rt::Value::text(value)))
     }
 
     /// The module that supplies the resource. Sets `JavaScriptResource_Module_Code`. Not blank. Required when
     /// `JavaScriptResource_Type` is `M` or `Y`.
     #[doc(alias = "JavaScriptResource_Module_Code")]
     pub fn module_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_Module_Code").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_Module_Code", rt::Value::text(value)))
     }
 
     /// Tells that module which resource is meant. Sets `JavaScriptResource_Module_Data`. Not blank. At most 100
     /// bytes. Required when `JavaScriptResource_Type` is `M` or `Y`.
     #[doc(alias = "JavaScriptResource_Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
-        Self(
-            self.0.with(
-                rt::Param::new("JavaScriptResource_Module_Data").not_blank().max_len(100),
-                rt::Value::text(value),
-            ),
-        )
+        Self(self.0.set(PARAMS, "JavaScriptResource_Module_Data", rt::Value::text(value)))
     }
 
     /// Attributes of the resource's HTML tag. Sets `JavaScriptResource_Attributes`.
     #[doc(alias = "JavaScriptResource_Attributes")]
     pub fn attributes(self, value: impl IntoIterator<Item = ResourceAttributeInput>) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_Attributes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_Attributes", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("JavaScriptResource_Code", rt::Type::Text).required().code().not_blank().max_len(50),
+    rt::Param::of("JavaScriptResource_Type", rt::Type::TextEnum).required(),
+    rt::Param::of("JavaScriptResource_Global", rt::Type::Bool),
+    rt::Param::of("JavaScriptResource_Active", rt::Type::Bool),
+    rt::Param::of("JavaScriptResource_File_Path", rt::Type::Text).max_len(254),
+    rt::Param::of("JavaScriptResource_Module_Code", rt::Type::Text).not_blank(),
+    rt::Param::of("JavaScriptResource_Module_Data", rt::Type::Text).not_blank().max_len(100),
+    rt::Param::of("JavaScriptResource_Attributes", rt::Type::List(&rt::Type::input::<ResourceAttributeInput>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("JavaScriptResource_Insert").params(PARAMS).rules(&[
+    rt::Rule::RequiredIf("JavaScriptResource_File_Path", "JavaScriptResource_Type", &["L", "E"]),
+    rt::Rule::RequiredIf("JavaScriptResource_Module_Code", "JavaScriptResource_Type", &["M", "Y"]),
+    rt::Rule::RequiredIf("JavaScriptResource_Module_Data", "JavaScriptResource_Type", &["M", "Y"]),
+]);
+
+rt::request!(JavaScriptResourceInsert, SHAPE);
+rt::set_if_some!(JavaScriptResourceInsert);
+
 impl rt::Function for JavaScriptResourceInsert {
     type Response = JavaScriptResourceInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("JavaScriptResource_Insert").rules(&[
-        rt::Rule::RequiredIf("JavaScriptResource_File_Path", "JavaScriptResource_Type", &["L", "E"]),
-        rt::Rule::RequiredIf("JavaScriptResource_Module_Code", "JavaScriptResource_Type", &["M", "Y"]),
-        rt::Rule::RequiredIf("JavaScriptResource_Module_Data", "JavaScriptResource_Type", &["M", "Y"]),
-    ]);
+    const INFO: &'static rt::Info = &rt::Info::write("JavaScriptResource_Insert")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("JavaScriptResource_Module_Code")])
+        .already_exists(&[rt::Wording::message("already exists").with_field("JavaScriptResource_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

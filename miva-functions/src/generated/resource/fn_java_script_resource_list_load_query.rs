@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `JavaScriptResourceList_Load_Query` to the token. It only reads.
 #[doc(alias = "JavaScriptResourceList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct JavaScriptResourceListLoadQuery(rt::Params);
 
@@ -21,11 +21,15 @@ impl JavaScriptResourceListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("JavaScriptResourceList_Load_Query").query::<ResourceField>().paged();
+
+rt::request!(JavaScriptResourceListLoadQuery, SHAPE);
+rt::set_if_some!(JavaScriptResourceListLoadQuery);
 rt::query_methods!(JavaScriptResourceListLoadQuery, ResourceField, paged);
 
 impl rt::Function for JavaScriptResourceListLoadQuery {
     type Response = JavaScriptResourceListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("JavaScriptResourceList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("JavaScriptResourceList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

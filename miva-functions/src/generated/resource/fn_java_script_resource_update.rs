@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes a JavaScript resource of the working branch. Its type cannot be changed.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `JavaScriptResource_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "JavaScriptResource_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct JavaScriptResourceUpdate(rt::Params);
 
@@ -16,69 +18,79 @@ impl JavaScriptResourceUpdate {
     ///
     /// `resource`: Sent as `JavaScriptResource_ID` or `Edit_JavaScriptResource`.
     pub fn new(resource: JavaScriptResourceRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("resource"), rt::Value::of(resource)))
+        Self(rt::Params::new().set(PARAMS, "resource", rt::Value::of(resource)))
     }
 
     /// Sets `JavaScriptResource_Code`. Not blank. At most 50 bytes.
     #[doc(alias = "JavaScriptResource_Code")]
     pub fn java_script_resource_new_code(self, value: impl Into<String>) -> Self {
-        Self(
-            self.0
-                .with(rt::Param::new("JavaScriptResource_Code").code().not_blank().max_len(50), rt::Value::text(value)),
-        )
+        Self(self.0.set(PARAMS, "JavaScriptResource_Code", rt::Value::text(value)))
     }
 
     /// Loads the resource on every page. Sets `JavaScriptResource_Global`.
     #[doc(alias = "JavaScriptResource_Global")]
     pub fn global(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_Global"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_Global", rt::Value::of(value)))
     }
 
     /// Sets `JavaScriptResource_Active`.
     #[doc(alias = "JavaScriptResource_Active")]
     pub fn active(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_Active"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_Active", rt::Value::of(value)))
     }
 
     /// The path of a local file, or the address of an external one. No file is moved. Sets
     /// `JavaScriptResource_File_Path`. At most 254 bytes.
     #[doc(alias = "JavaScriptResource_File_Path")]
     pub fn file_path(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_File_Path").max_len(254), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_File_Path", rt::Value::text(value)))
     }
 
     /// The module that supplies it. Ignored unless it is a module's resource. Sets
     /// `JavaScriptResource_Module_Code`. Not blank. Needs `JavaScriptResource_Module_Data`.
     #[doc(alias = "JavaScriptResource_Module_Code")]
     pub fn module_code(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_Module_Code").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_Module_Code", rt::Value::text(value)))
     }
 
     /// Tells that module which resource is meant. Sets `JavaScriptResource_Module_Data`. Not blank. At most 100
     /// bytes. Needs `JavaScriptResource_Module_Code`.
     #[doc(alias = "JavaScriptResource_Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
-        Self(
-            self.0.with(
-                rt::Param::new("JavaScriptResource_Module_Data").not_blank().max_len(100),
-                rt::Value::text(value),
-            ),
-        )
+        Self(self.0.set(PARAMS, "JavaScriptResource_Module_Data", rt::Value::text(value)))
     }
 
     /// Replaces all attributes of the resource's HTML tag. Sets `JavaScriptResource_Attributes`.
     #[doc(alias = "JavaScriptResource_Attributes")]
     pub fn attributes(self, value: impl IntoIterator<Item = ResourceAttributeInput>) -> Self {
-        Self(self.0.with(rt::Param::new("JavaScriptResource_Attributes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "JavaScriptResource_Attributes", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("resource", rt::Type::identifier::<JavaScriptResourceRef>()).required(),
+    rt::Param::of("JavaScriptResource_Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("JavaScriptResource_Global", rt::Type::Bool),
+    rt::Param::of("JavaScriptResource_Active", rt::Type::Bool),
+    rt::Param::of("JavaScriptResource_File_Path", rt::Type::Text).max_len(254),
+    rt::Param::of("JavaScriptResource_Module_Code", rt::Type::Text).not_blank(),
+    rt::Param::of("JavaScriptResource_Module_Data", rt::Type::Text).not_blank().max_len(100),
+    rt::Param::of("JavaScriptResource_Attributes", rt::Type::List(&rt::Type::input::<ResourceAttributeInput>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("JavaScriptResource_Update").params(PARAMS).rules(&[
+    rt::Rule::Needs("JavaScriptResource_Module_Code", "JavaScriptResource_Module_Data"),
+    rt::Rule::Needs("JavaScriptResource_Module_Data", "JavaScriptResource_Module_Code"),
+]);
+
+rt::request!(JavaScriptResourceUpdate, SHAPE);
+rt::set_if_some!(JavaScriptResourceUpdate);
+
 impl rt::Function for JavaScriptResourceUpdate {
     type Response = JavaScriptResourceUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("JavaScriptResource_Update").rules(&[
-        rt::Rule::Needs("JavaScriptResource_Module_Code", "JavaScriptResource_Module_Data"),
-        rt::Rule::Needs("JavaScriptResource_Module_Data", "JavaScriptResource_Module_Code"),
-    ]);
+    const INFO: &'static rt::Info = &rt::Info::write("JavaScriptResource_Update")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("JavaScriptResource_Module_Code")])
+        .already_exists(&[rt::Wording::message("already exists").with_field("JavaScriptResource_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

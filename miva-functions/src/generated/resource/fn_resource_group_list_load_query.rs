@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the resource groups. All branches share the groups, and each has its own members in them.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00238`, `MER-TUI-JSN-00239`).
+///
 /// Filter by [`ResourceGroupField`]. Sort by [`ResourceGroupSort`]. Include [`ResourceGroupColumn`]. A
 /// stream pages by id, unless it is sorted otherwise.
 ///
 /// Grant `ResourceGroupList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "ResourceGroupList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct ResourceGroupListLoadQuery(rt::Params);
 
@@ -24,21 +26,30 @@ impl ResourceGroupListLoadQuery {
     /// Whose members to show. By default the working branch. Sets `Branch_ID` or `Edit_Branch`.
     #[doc(alias = "Branch_ID")]
     pub fn branch(self, value: BranchRef) -> Self {
-        Self(self.0.with(rt::Param::new("branch"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "branch", rt::Value::of(value)))
     }
 
     /// Shows the members as they stood at this changeset of that branch. Sets `Changeset_ID`.
     #[doc(alias = "Changeset_ID")]
     pub fn changeset_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Changeset_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Changeset_ID", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("branch", rt::Type::identifier::<BranchRef>()), rt::Param::of("Changeset_ID", rt::Type::Int)];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("ResourceGroupList_Load_Query").params(PARAMS).query::<ResourceGroupField>().paged();
+
+rt::request!(ResourceGroupListLoadQuery, SHAPE);
+rt::set_if_some!(ResourceGroupListLoadQuery);
 rt::query_methods!(ResourceGroupListLoadQuery, ResourceGroupField, paged);
 
 impl rt::Function for ResourceGroupListLoadQuery {
     type Response = ResourceGroupListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ResourceGroupList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ResourceGroupList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-TUI-JSN-00238"), rt::Wording::code("MER-TUI-JSN-00239")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -75,10 +86,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ResourceGroupField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ResourceGroupField(&'static rt::SearchField);
 
 impl ResourceGroupField {
     /// Searches `id`.
@@ -86,6 +96,12 @@ impl ResourceGroupField {
     /// Searches `code`.
     pub const CODE: rt::Field<Self, String> = rt::Field::new("code");
 }
+
+rt::query!(
+    ResourceGroupField,
+    [ID, CODE],
+    rt::QueryNames::NONE.sorts::<ResourceGroupSort>().columns::<ResourceGroupColumn>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -97,14 +113,7 @@ pub enum ResourceGroupSort {
     Code,
 }
 
-impl From<ResourceGroupSort> for rt::Sort<ResourceGroupField> {
-    fn from(value: ResourceGroupSort) -> Self {
-        match value {
-            ResourceGroupSort::Id => Self::new("id"),
-            ResourceGroupSort::Code => Self::new("code"),
-        }
-    }
-}
+rt::choices!(ResourceGroupSort { Id: "id", Code: "code" }, Sort<ResourceGroupField>);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -116,11 +125,10 @@ pub enum ResourceGroupColumn {
     LinkedJavaScriptResources,
 }
 
-impl From<ResourceGroupColumn> for rt::Column<ResourceGroupField> {
-    fn from(value: ResourceGroupColumn) -> Self {
-        match value {
-            ResourceGroupColumn::LinkedCssResources => Self::new("linkedcssresources"),
-            ResourceGroupColumn::LinkedJavaScriptResources => Self::new("linkedjavascriptresources"),
-        }
-    }
-}
+rt::choices!(
+    ResourceGroupColumn {
+        LinkedCssResources: "linkedcssresources",
+        LinkedJavaScriptResources: "linkedjavascriptresources"
+    },
+    Column<ResourceGroupField>
+);

@@ -34,3 +34,12 @@ impl rt::IntoValue for JavaScriptResourceRef {
         }
     }
 }
+
+rt::identifier!(
+    JavaScriptResourceRef { Id: "id", Code: "code" },
+    rt::IdentifierShape::new("JavaScriptResourceRef").not_found(&[
+        rt::Wording::code("MER-TUI-JSN-00144"),
+        rt::Wording::code("MER-TUI-JSN-00145"),
+        rt::Wording::code("MER-TUI-JSN-00146")
+    ])
+);

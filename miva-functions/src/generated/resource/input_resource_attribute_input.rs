@@ -3,7 +3,7 @@
 use miva_core::__private as rt;
 
 /// An attribute to put on a resource's HTML tag, such as `media` or `defer`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ResourceAttributeInput(rt::Params);
 
@@ -15,17 +15,12 @@ impl ResourceAttributeInput {
     /// `value`: May be empty. Required here, because without it the store reuses the value of the attribute
     /// before. Sent as `value`.
     pub fn new(name: impl Into<String>, value: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("name").not_blank(), rt::Value::text(name))
-                .with(rt::Param::new("value"), rt::Value::text(value)),
-        )
+        Self(rt::Params::new().set(PARAMS, "name", rt::Value::text(name)).set(PARAMS, "value", rt::Value::text(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for ResourceAttributeInput {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("name", rt::Type::Text).required().not_blank(), rt::Param::of("value", rt::Type::Text).required()];
+const SHAPE: &rt::Shape = &rt::Shape::input("ResourceAttributeInput").params(PARAMS);
+
+rt::input!(ResourceAttributeInput, SHAPE);

@@ -3,10 +3,9 @@
 use crate::resource::ResourceType;
 use miva_core::__private as rt;
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ResourceField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ResourceField(&'static rt::SearchField);
 
 impl ResourceField {
     /// Searches `code`.
@@ -24,6 +23,12 @@ impl ResourceField {
     /// What that module knows the resource by. Searches `mod_data`.
     pub const MOD_DATA: rt::Field<Self, String> = rt::Field::new("mod_data");
 }
+
+rt::query!(
+    ResourceField,
+    [CODE, TYPE, IS_GLOBAL, ACTIVE, FILE, MOD_CODE, MOD_DATA],
+    rt::QueryNames::NONE.sorts::<ResourceSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -47,17 +52,16 @@ pub enum ResourceSort {
     ModData,
 }
 
-impl From<ResourceSort> for rt::Sort<ResourceField> {
-    fn from(value: ResourceSort) -> Self {
-        match value {
-            ResourceSort::Id => Self::new("id"),
-            ResourceSort::Code => Self::new("code"),
-            ResourceSort::Type => Self::new("type"),
-            ResourceSort::IsGlobal => Self::new("is_global"),
-            ResourceSort::Active => Self::new("active"),
-            ResourceSort::File => Self::new("file"),
-            ResourceSort::ModCode => Self::new("mod_code"),
-            ResourceSort::ModData => Self::new("mod_data"),
-        }
-    }
-}
+rt::choices!(
+    ResourceSort {
+        Id: "id",
+        Code: "code",
+        Type: "type",
+        IsGlobal: "is_global",
+        Active: "active",
+        File: "file",
+        ModCode: "mod_code",
+        ModData: "mod_data"
+    },
+    Sort<ResourceField>
+);

@@ -3,10 +3,9 @@
 use crate::resource::ResourceType;
 use miva_core::__private as rt;
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ResourceVersionField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ResourceVersionField(&'static rt::SearchField);
 
 impl ResourceVersionField {
     /// Searches `code`.
@@ -35,9 +34,30 @@ impl ResourceVersionField {
     pub const TEMPL_ID: rt::Field<Self, i64> = rt::Field::new("templ_id");
     /// Who saved the source. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the source. Searches `source_user_name`.
-    pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name");
+    /// Who saved the source. Searches `source_user_name`. Using it also includes `source`.
+    pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name").needs(&["source"]);
 }
+
+rt::query!(
+    ResourceVersionField,
+    [
+        CODE,
+        TYPE,
+        IS_GLOBAL,
+        ACTIVE,
+        FILE,
+        MOD_CODE,
+        MOD_DATA,
+        ID,
+        RES_ID,
+        USER_ID,
+        USER_NAME,
+        TEMPL_ID,
+        SOURCE_USER_ID,
+        SOURCE_USER_NAME
+    ],
+    rt::QueryNames::NONE.sorts::<ResourceVersionSort>().columns::<ResourceVersionColumn>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -73,26 +93,25 @@ pub enum ResourceVersionSort {
     SourceUserName,
 }
 
-impl From<ResourceVersionSort> for rt::Sort<ResourceVersionField> {
-    fn from(value: ResourceVersionSort) -> Self {
-        match value {
-            ResourceVersionSort::Id => Self::new("id"),
-            ResourceVersionSort::Code => Self::new("code"),
-            ResourceVersionSort::Type => Self::new("type"),
-            ResourceVersionSort::IsGlobal => Self::new("is_global"),
-            ResourceVersionSort::Active => Self::new("active"),
-            ResourceVersionSort::File => Self::new("file"),
-            ResourceVersionSort::ModCode => Self::new("mod_code"),
-            ResourceVersionSort::ModData => Self::new("mod_data"),
-            ResourceVersionSort::ResId => Self::new("res_id"),
-            ResourceVersionSort::UserId => Self::new("user_id"),
-            ResourceVersionSort::UserName => Self::new("user_name"),
-            ResourceVersionSort::TemplId => Self::new("templ_id"),
-            ResourceVersionSort::SourceUserId => Self::new("source_user_id"),
-            ResourceVersionSort::SourceUserName => Self::new("source_user_name"),
-        }
-    }
-}
+rt::choices!(
+    ResourceVersionSort {
+        Id: "id",
+        Code: "code",
+        Type: "type",
+        IsGlobal: "is_global",
+        Active: "active",
+        File: "file",
+        ModCode: "mod_code",
+        ModData: "mod_data",
+        ResId: "res_id",
+        UserId: "user_id",
+        UserName: "user_name",
+        TemplId: "templ_id",
+        SourceUserId: "source_user_id",
+        SourceUserName: "source_user_name"
+    },
+    Sort<ResourceVersionField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -108,13 +127,12 @@ pub enum ResourceVersionColumn {
     LinkedResources,
 }
 
-impl From<ResourceVersionColumn> for rt::Column<ResourceVersionField> {
-    fn from(value: ResourceVersionColumn) -> Self {
-        match value {
-            ResourceVersionColumn::Source => Self::new("source"),
-            ResourceVersionColumn::SourceNotes => Self::new("source_notes"),
-            ResourceVersionColumn::LinkedPages => Self::new("linkedpages"),
-            ResourceVersionColumn::LinkedResources => Self::new("linkedresources"),
-        }
-    }
-}
+rt::choices!(
+    ResourceVersionColumn {
+        Source: "source",
+        SourceNotes: "source_notes",
+        LinkedPages: "linkedpages",
+        LinkedResources: "linkedresources"
+    },
+    Column<ResourceVersionField>
+);

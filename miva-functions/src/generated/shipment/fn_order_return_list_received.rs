@@ -13,10 +13,13 @@ use miva_core::{__private as rt, Extra};
 /// deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and merges lines
 /// that are alike, so a `line_id` can vanish. Load the order again before changing another line.
 ///
+/// **A refusal may have changed data.** The returns may have been received and restocked if an order
+/// cannot be recalculated, and another call would restock them again.
+///
 /// Grant `OrderReturnList_Received` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.00.00.
 #[doc(alias = "OrderReturnList_Received")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderReturnListReceived(rt::Params);
 
@@ -25,13 +28,23 @@ impl OrderReturnListReceived {
     ///
     /// `returns`: Sent as `Returns`.
     pub fn new(returns: impl IntoIterator<Item = ReceivedReturn>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Returns"), rt::Value::list(returns, rt::Value::of)))
+        Self(rt::Params::new().set(PARAMS, "Returns", rt::Value::list(returns, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("Returns", rt::Type::List(&rt::Type::input::<ReceivedReturn>())).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderReturnList_Received").params(PARAMS);
+
+rt::request!(OrderReturnListReceived, SHAPE);
+
 impl rt::Function for OrderReturnListReceived {
     type Response = OrderReturnListReceivedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderReturnList_Received");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderReturnList_Received")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "The returns may have been received and restocked if an order cannot be recalculated, and another call would restock them again.",
+        );
     fn params(&self) -> &rt::Params {
         &self.0
     }

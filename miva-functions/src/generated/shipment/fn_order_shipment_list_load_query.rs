@@ -19,7 +19,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `OrderShipmentList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "OrderShipmentList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct OrderShipmentListLoadQuery(rt::Params);
 
@@ -32,15 +32,21 @@ impl OrderShipmentListLoadQuery {
     /// Unlocks encrypted payment details, when their column is asked for. Sets `Passphrase`.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Passphrase").secret(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Passphrase", rt::Type::Text).secret()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("OrderShipmentList_Load_Query").params(PARAMS).query::<OrderShipmentField>().paged();
+
+rt::request!(OrderShipmentListLoadQuery, SHAPE);
+rt::set_if_some!(OrderShipmentListLoadQuery);
 rt::query_methods!(OrderShipmentListLoadQuery, OrderShipmentField, paged);
 
 impl rt::Function for OrderShipmentListLoadQuery {
     type Response = OrderShipmentListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("OrderShipmentList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("OrderShipmentList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,9 +9,12 @@ use miva_core::{__private as rt, Extra};
 /// An id that is not a shipment's is skipped without an error. Workflows on a shipment's change run only
 /// for the first shipment's order, so send one shipment a call if the store relies on them.
 ///
+/// **A refusal may have changed data.** Earlier shipments of the list stay updated if the database refuses
+/// a later one, as a strict one does for over-long tracking.
+///
 /// Grant `OrderShipmentList_Update` to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "OrderShipmentList_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderShipmentListUpdate(rt::Params);
 
@@ -20,13 +23,23 @@ impl OrderShipmentListUpdate {
     ///
     /// `updates`: Sent as `Shipment_Updates`.
     pub fn new(updates: impl IntoIterator<Item = OrderShipmentUpdate>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Shipment_Updates"), rt::Value::list(updates, rt::Value::of)))
+        Self(rt::Params::new().set(PARAMS, "Shipment_Updates", rt::Value::list(updates, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] =
+    &[rt::Param::of("Shipment_Updates", rt::Type::List(&rt::Type::input::<OrderShipmentUpdate>())).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("OrderShipmentList_Update").params(PARAMS);
+
+rt::request!(OrderShipmentListUpdate, SHAPE);
+
 impl rt::Function for OrderShipmentListUpdate {
     type Response = OrderShipmentListUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderShipmentList_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("OrderShipmentList_Update")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "Earlier shipments of the list stay updated if the database refuses a later one, as a strict one does for over-long tracking.",
+        );
     fn params(&self) -> &rt::Params {
         &self.0
     }

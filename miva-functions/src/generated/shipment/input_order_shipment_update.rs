@@ -6,7 +6,7 @@ use miva_core::{__private as rt, Decimal};
 ///
 /// The store overwrites tracking and cost on every update, and wipes whichever is not sent, so all are
 /// required. To keep one, send its current value; an update built from the shipment does that.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct OrderShipmentUpdate(rt::Params);
 
@@ -15,10 +15,10 @@ impl OrderShipmentUpdate {
     ///
     /// `shipment_id`: Sent as `shpmnt_id`.
     ///
-    /// `tracking_number`: Empty for none. Sent as `tracknum`.
+    /// `tracking_number`: Empty for none. Sent as `tracknum`. The store cuts text after 100 bytes.
     ///
     /// `tracking_type`: The carrier, as the store's tracking links name it: `UPS`, `FedEx`, `USPS`. Empty for
-    /// none. Sent as `tracktype`.
+    /// none. Sent as `tracktype`. The store cuts text after 50 bytes.
     ///
     /// `cost`: What shipping cost the store. The order's total does not change. Sent as `cost`. Up to 8 digits
     /// before the point and 2 after. At least 0.
@@ -30,22 +30,27 @@ impl OrderShipmentUpdate {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("shpmnt_id"), rt::Value::of(shipment_id))
-                .with(rt::Param::new("tracknum"), rt::Value::text(tracking_number))
-                .with(rt::Param::new("tracktype"), rt::Value::text(tracking_type))
-                .with(rt::Param::new("cost").digits(10, 2).min(0), rt::Value::decimal(cost)),
+                .set(PARAMS, "shpmnt_id", rt::Value::of(shipment_id))
+                .set(PARAMS, "tracknum", rt::Value::text(tracking_number))
+                .set(PARAMS, "tracktype", rt::Value::text(tracking_type))
+                .set(PARAMS, "cost", rt::Value::decimal(cost)),
         )
     }
 
     /// Marks it as shipped, dated now. False does not undo that. Sets `mark_shipped`.
     pub fn mark_shipped(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("mark_shipped"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "mark_shipped", rt::Value::of(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for OrderShipmentUpdate {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("shpmnt_id", rt::Type::Int).required(),
+    rt::Param::of("tracknum", rt::Type::Text).required().stored_len(100),
+    rt::Param::of("tracktype", rt::Type::Text).required().stored_len(50),
+    rt::Param::of("cost", rt::Type::Decimal).required().digits(10, 2).min(0),
+    rt::Param::of("mark_shipped", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("OrderShipmentUpdate").params(PARAMS);
+
+rt::input!(OrderShipmentUpdate, SHAPE);
+rt::set_if_some!(OrderShipmentUpdate);

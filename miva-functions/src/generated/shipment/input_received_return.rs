@@ -4,7 +4,7 @@ use crate::shipment::ReturnedStock;
 use miva_core::__private as rt;
 
 /// A return that has arrived.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ReceivedReturn(rt::Params);
 
@@ -15,17 +15,18 @@ impl ReceivedReturn {
     ///
     /// `adjust_inventory`: Sent as `adjust_inventory`.
     pub fn new(return_id: i64, adjust_inventory: ReturnedStock) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("return_id"), rt::Value::of(return_id))
-                .with(rt::Param::new("adjust_inventory"), rt::Value::of(adjust_inventory)),
-        )
+        Self(rt::Params::new().set(PARAMS, "return_id", rt::Value::of(return_id)).set(
+            PARAMS,
+            "adjust_inventory",
+            rt::Value::of(adjust_inventory),
+        ))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for ReceivedReturn {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("return_id", rt::Type::Int).required(),
+    rt::Param::of("adjust_inventory", rt::Type::NumberedEnum).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("ReceivedReturn").params(PARAMS);
+
+rt::input!(ReceivedReturn, SHAPE);

@@ -4,10 +4,10 @@ use crate::order::{OrderPaymentStatus, OrderStatus, OrderStockStatus};
 use crate::shipment::OrderShipmentStatus;
 use miva_core::{__private as rt, Decimal, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct OrderShipmentField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name. A
+/// custom field cannot be sorted by, negated, or searched in a filter that has an `or`.
+#[derive(Clone, Copy)]
+pub struct OrderShipmentField(&'static rt::SearchField);
 
 impl OrderShipmentField {
     /// Searches `id`.
@@ -127,12 +127,85 @@ impl OrderShipmentField {
     /// Searches `order_note_count`.
     pub const ORDER_NOTE_COUNT: rt::Field<Self, i64> = rt::Field::new("order_note_count");
     /// Searches `order_cust_login`.
-    pub const ORDER_CUST_LOGIN: rt::Field<Self, String> = rt::Field::new("order_cust_login");
+    pub const ORDER_CUST_LOGIN: rt::Field<Self, String> = rt::Field::new("order_cust_login").null_as_blank();
     /// The customer's password recovery address. Searches `order_cust_pw_email`.
-    pub const ORDER_CUST_PW_EMAIL: rt::Field<Self, String> = rt::Field::new("order_cust_pw_email");
+    pub const ORDER_CUST_PW_EMAIL: rt::Field<Self, String> = rt::Field::new("order_cust_pw_email").null_as_blank();
     /// The name of the customer's business account. Searches `order_business_title`.
-    pub const ORDER_BUSINESS_TITLE: rt::Field<Self, String> = rt::Field::new("order_business_title");
+    pub const ORDER_BUSINESS_TITLE: rt::Field<Self, String> = rt::Field::new("order_business_title").null_as_blank();
 }
+
+rt::query!(
+    OrderShipmentField,
+    [
+        ID,
+        ORDER_ID,
+        BATCH_ID,
+        CODE,
+        STATUS,
+        SHIP_DATE,
+        TRACKNUM,
+        TRACKTYPE,
+        WEIGHT,
+        COST,
+        PRODUCT_CODE,
+        ORDER_BATCH_ID,
+        ORDER_PAY_ID,
+        ORDER_STATUS,
+        ORDER_PAY_STATUS,
+        ORDER_STK_STATUS,
+        ORDER_ORDERDATE,
+        ORDER_DT_INSTOCK,
+        ORDER_CUST_ID,
+        ORDER_SHIP_RES,
+        ORDER_SHIP_FNAME,
+        ORDER_SHIP_LNAME,
+        ORDER_SHIP_EMAIL,
+        ORDER_SHIP_COMP,
+        ORDER_SHIP_PHONE,
+        ORDER_SHIP_FAX,
+        ORDER_SHIP_ADDR1,
+        ORDER_SHIP_ADDR2,
+        ORDER_SHIP_CITY,
+        ORDER_SHIP_STATE,
+        ORDER_SHIP_ZIP,
+        ORDER_SHIP_CNTRY,
+        ORDER_BILL_FNAME,
+        ORDER_BILL_LNAME,
+        ORDER_BILL_EMAIL,
+        ORDER_BILL_COMP,
+        ORDER_BILL_PHONE,
+        ORDER_BILL_FAX,
+        ORDER_BILL_ADDR1,
+        ORDER_BILL_ADDR2,
+        ORDER_BILL_CITY,
+        ORDER_BILL_STATE,
+        ORDER_BILL_ZIP,
+        ORDER_BILL_CNTRY,
+        ORDER_SHIP_ID,
+        ORDER_SHIP_DATA,
+        ORDER_SOURCE,
+        ORDER_SOURCE_ID,
+        ORDER_TOTAL,
+        ORDER_TOTAL_SHIP,
+        ORDER_TOTAL_TAX,
+        ORDER_TOTAL_AUTH,
+        ORDER_TOTAL_CAPT,
+        ORDER_TOTAL_RFND,
+        ORDER_NET_CAPT,
+        ORDER_PEND_COUNT,
+        ORDER_BORD_COUNT,
+        ORDER_NOTE_COUNT,
+        ORDER_CUST_LOGIN,
+        ORDER_CUST_PW_EMAIL,
+        ORDER_BUSINESS_TITLE
+    ],
+    rt::QueryNames::NONE
+        .sorts::<OrderShipmentSort>()
+        .columns::<OrderShipmentColumn>()
+        .column_needs(&[("order_payment_data", &["order_payments"])])
+        .custom_fields(rt::CustomFieldUse::SimpleSearch)
+        .custom_fields_need(&["order"])
+);
 
 impl rt::HasCustomFields for OrderShipmentField {}
 impl rt::SearchesCustomFields for OrderShipmentField {}
@@ -265,73 +338,72 @@ pub enum OrderShipmentSort {
     OrderPaymentModule,
 }
 
-impl From<OrderShipmentSort> for rt::Sort<OrderShipmentField> {
-    fn from(value: OrderShipmentSort) -> Self {
-        match value {
-            OrderShipmentSort::Id => Self::new("id"),
-            OrderShipmentSort::OrderId => Self::new("order_id"),
-            OrderShipmentSort::BatchId => Self::new("batch_id"),
-            OrderShipmentSort::Code => Self::new("code"),
-            OrderShipmentSort::Status => Self::new("status"),
-            OrderShipmentSort::ShipDate => Self::new("ship_date"),
-            OrderShipmentSort::Tracknum => Self::new("tracknum"),
-            OrderShipmentSort::Tracktype => Self::new("tracktype"),
-            OrderShipmentSort::Weight => Self::new("weight"),
-            OrderShipmentSort::Cost => Self::new("cost"),
-            OrderShipmentSort::OrderBatchId => Self::new("order_batch_id"),
-            OrderShipmentSort::OrderPayId => Self::new("order_pay_id"),
-            OrderShipmentSort::OrderStatus => Self::new("order_status"),
-            OrderShipmentSort::OrderPayStatus => Self::new("order_pay_status"),
-            OrderShipmentSort::OrderStkStatus => Self::new("order_stk_status"),
-            OrderShipmentSort::OrderOrderdate => Self::new("order_orderdate"),
-            OrderShipmentSort::OrderDtInstock => Self::new("order_dt_instock"),
-            OrderShipmentSort::OrderCustId => Self::new("order_cust_id"),
-            OrderShipmentSort::OrderShipRes => Self::new("order_ship_res"),
-            OrderShipmentSort::OrderShipFname => Self::new("order_ship_fname"),
-            OrderShipmentSort::OrderShipLname => Self::new("order_ship_lname"),
-            OrderShipmentSort::OrderShipEmail => Self::new("order_ship_email"),
-            OrderShipmentSort::OrderShipComp => Self::new("order_ship_comp"),
-            OrderShipmentSort::OrderShipPhone => Self::new("order_ship_phone"),
-            OrderShipmentSort::OrderShipFax => Self::new("order_ship_fax"),
-            OrderShipmentSort::OrderShipAddr1 => Self::new("order_ship_addr1"),
-            OrderShipmentSort::OrderShipAddr2 => Self::new("order_ship_addr2"),
-            OrderShipmentSort::OrderShipCity => Self::new("order_ship_city"),
-            OrderShipmentSort::OrderShipState => Self::new("order_ship_state"),
-            OrderShipmentSort::OrderShipZip => Self::new("order_ship_zip"),
-            OrderShipmentSort::OrderShipCntry => Self::new("order_ship_cntry"),
-            OrderShipmentSort::OrderBillFname => Self::new("order_bill_fname"),
-            OrderShipmentSort::OrderBillLname => Self::new("order_bill_lname"),
-            OrderShipmentSort::OrderBillEmail => Self::new("order_bill_email"),
-            OrderShipmentSort::OrderBillComp => Self::new("order_bill_comp"),
-            OrderShipmentSort::OrderBillPhone => Self::new("order_bill_phone"),
-            OrderShipmentSort::OrderBillFax => Self::new("order_bill_fax"),
-            OrderShipmentSort::OrderBillAddr1 => Self::new("order_bill_addr1"),
-            OrderShipmentSort::OrderBillAddr2 => Self::new("order_bill_addr2"),
-            OrderShipmentSort::OrderBillCity => Self::new("order_bill_city"),
-            OrderShipmentSort::OrderBillState => Self::new("order_bill_state"),
-            OrderShipmentSort::OrderBillZip => Self::new("order_bill_zip"),
-            OrderShipmentSort::OrderBillCntry => Self::new("order_bill_cntry"),
-            OrderShipmentSort::OrderShipId => Self::new("order_ship_id"),
-            OrderShipmentSort::OrderShipData => Self::new("order_ship_data"),
-            OrderShipmentSort::OrderSource => Self::new("order_source"),
-            OrderShipmentSort::OrderSourceId => Self::new("order_source_id"),
-            OrderShipmentSort::OrderTotal => Self::new("order_total"),
-            OrderShipmentSort::OrderTotalShip => Self::new("order_total_ship"),
-            OrderShipmentSort::OrderTotalTax => Self::new("order_total_tax"),
-            OrderShipmentSort::OrderTotalAuth => Self::new("order_total_auth"),
-            OrderShipmentSort::OrderTotalCapt => Self::new("order_total_capt"),
-            OrderShipmentSort::OrderTotalRfnd => Self::new("order_total_rfnd"),
-            OrderShipmentSort::OrderNetCapt => Self::new("order_net_capt"),
-            OrderShipmentSort::OrderPendCount => Self::new("order_pend_count"),
-            OrderShipmentSort::OrderBordCount => Self::new("order_bord_count"),
-            OrderShipmentSort::OrderNoteCount => Self::new("order_note_count"),
-            OrderShipmentSort::OrderCustLogin => Self::new("order_cust_login"),
-            OrderShipmentSort::OrderCustPwEmail => Self::new("order_cust_pw_email"),
-            OrderShipmentSort::OrderBusinessTitle => Self::new("order_business_title"),
-            OrderShipmentSort::OrderPaymentModule => Self::new("order_payment_module"),
-        }
-    }
-}
+rt::choices!(
+    OrderShipmentSort {
+        Id: "id",
+        OrderId: "order_id",
+        BatchId: "batch_id",
+        Code: "code",
+        Status: "status",
+        ShipDate: "ship_date",
+        Tracknum: "tracknum",
+        Tracktype: "tracktype",
+        Weight: "weight",
+        Cost: "cost",
+        OrderBatchId: "order_batch_id",
+        OrderPayId: "order_pay_id",
+        OrderStatus: "order_status",
+        OrderPayStatus: "order_pay_status",
+        OrderStkStatus: "order_stk_status",
+        OrderOrderdate: "order_orderdate",
+        OrderDtInstock: "order_dt_instock",
+        OrderCustId: "order_cust_id",
+        OrderShipRes: "order_ship_res",
+        OrderShipFname: "order_ship_fname",
+        OrderShipLname: "order_ship_lname",
+        OrderShipEmail: "order_ship_email",
+        OrderShipComp: "order_ship_comp",
+        OrderShipPhone: "order_ship_phone",
+        OrderShipFax: "order_ship_fax",
+        OrderShipAddr1: "order_ship_addr1",
+        OrderShipAddr2: "order_ship_addr2",
+        OrderShipCity: "order_ship_city",
+        OrderShipState: "order_ship_state",
+        OrderShipZip: "order_ship_zip",
+        OrderShipCntry: "order_ship_cntry",
+        OrderBillFname: "order_bill_fname",
+        OrderBillLname: "order_bill_lname",
+        OrderBillEmail: "order_bill_email",
+        OrderBillComp: "order_bill_comp",
+        OrderBillPhone: "order_bill_phone",
+        OrderBillFax: "order_bill_fax",
+        OrderBillAddr1: "order_bill_addr1",
+        OrderBillAddr2: "order_bill_addr2",
+        OrderBillCity: "order_bill_city",
+        OrderBillState: "order_bill_state",
+        OrderBillZip: "order_bill_zip",
+        OrderBillCntry: "order_bill_cntry",
+        OrderShipId: "order_ship_id",
+        OrderShipData: "order_ship_data",
+        OrderSource: "order_source",
+        OrderSourceId: "order_source_id",
+        OrderTotal: "order_total",
+        OrderTotalShip: "order_total_ship",
+        OrderTotalTax: "order_total_tax",
+        OrderTotalAuth: "order_total_auth",
+        OrderTotalCapt: "order_total_capt",
+        OrderTotalRfnd: "order_total_rfnd",
+        OrderNetCapt: "order_net_capt",
+        OrderPendCount: "order_pend_count",
+        OrderBordCount: "order_bord_count",
+        OrderNoteCount: "order_note_count",
+        OrderCustLogin: "order_cust_login",
+        OrderCustPwEmail: "order_cust_pw_email",
+        OrderBusinessTitle: "order_business_title",
+        OrderPaymentModule: "order_payment_module"
+    },
+    Sort<OrderShipmentField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -365,37 +437,37 @@ pub enum OrderShipmentColumn {
     OrderDiscounts,
     /// On the wire, `order_payments`.
     OrderPayments,
-    /// Each payment's details. Encrypted ones need the passphrase. On the wire, `order_payment_data`.
+    /// Each payment's details. Encrypted ones need the passphrase. On the wire, `order_payment_data`. Using it
+    /// also includes `order_payments`.
     OrderPaymentData,
     /// On the wire, `order_notes`.
     OrderNotes,
-    /// Every custom field. For just one, include a `&CustomField`.
+    /// Every custom field. For just one, include a `&CustomField`. Using it also includes `order`.
     CustomFields,
-    /// Every custom field of the module with this code.
+    /// Every custom field of the module with this code. Using it also includes `order`.
     CustomFieldsOf(String),
 }
 
-impl From<OrderShipmentColumn> for rt::Column<OrderShipmentField> {
-    fn from(value: OrderShipmentColumn) -> Self {
-        match value {
-            OrderShipmentColumn::Items => Self::new("items"),
-            OrderShipmentColumn::Order => Self::new("order"),
-            OrderShipmentColumn::IncludeOrder => Self::new("include_order"),
-            OrderShipmentColumn::OrderShipMethod => Self::new("order_ship_method"),
-            OrderShipmentColumn::OrderCustLogin => Self::new("order_cust_login"),
-            OrderShipmentColumn::OrderCustPwEmail => Self::new("order_cust_pw_email"),
-            OrderShipmentColumn::OrderBusinessTitle => Self::new("order_business_title"),
-            OrderShipmentColumn::OrderPaymentModule => Self::new("order_payment_module"),
-            OrderShipmentColumn::OrderCustomer => Self::new("order_customer"),
-            OrderShipmentColumn::OrderItems => Self::new("order_items"),
-            OrderShipmentColumn::OrderCharges => Self::new("order_charges"),
-            OrderShipmentColumn::OrderCoupons => Self::new("order_coupons"),
-            OrderShipmentColumn::OrderDiscounts => Self::new("order_discounts"),
-            OrderShipmentColumn::OrderPayments => Self::new("order_payments"),
-            OrderShipmentColumn::OrderPaymentData => Self::new("order_payment_data"),
-            OrderShipmentColumn::OrderNotes => Self::new("order_notes"),
-            OrderShipmentColumn::CustomFields => Self::new("CustomField_Values:*"),
-            OrderShipmentColumn::CustomFieldsOf(module) => Self::new(["CustomField_Values:", &module, ":*"].concat()),
-        }
-    }
-}
+rt::choices!(
+    OrderShipmentColumn {
+        Items: "items",
+        Order: "order",
+        IncludeOrder: "include_order",
+        OrderShipMethod: "order_ship_method",
+        OrderCustLogin: "order_cust_login",
+        OrderCustPwEmail: "order_cust_pw_email",
+        OrderBusinessTitle: "order_business_title",
+        OrderPaymentModule: "order_payment_module",
+        OrderCustomer: "order_customer",
+        OrderItems: "order_items",
+        OrderCharges: "order_charges",
+        OrderCoupons: "order_coupons",
+        OrderDiscounts: "order_discounts",
+        OrderPayments: "order_payments",
+        OrderPaymentData: "order_payment_data",
+        OrderNotes: "order_notes",
+        CustomFields: "CustomField_Values:*"
+    },
+    Column<OrderShipmentField>,
+    open = [(CustomFieldsOf, "CustomField_Values:", ":*")]
+);

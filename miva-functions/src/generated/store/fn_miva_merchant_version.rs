@@ -7,7 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `MivaMerchantVersion` to the token at domain level. It only reads. It belongs to no store. Its
 /// source is not published, so this rests on the official SDK. Since Miva 10.00.00.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct MivaMerchantVersion(rt::Params);
 
@@ -18,9 +18,13 @@ impl MivaMerchantVersion {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("MivaMerchantVersion");
+
+rt::request!(MivaMerchantVersion, SHAPE);
+
 impl rt::Function for MivaMerchantVersion {
     type Response = MivaMerchantVersionResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("MivaMerchantVersion").domain_scope();
+    const INFO: &'static rt::Info = &rt::Info::read("MivaMerchantVersion").shape(SHAPE).domain_scope();
     fn params(&self) -> &rt::Params {
         &self.0
     }

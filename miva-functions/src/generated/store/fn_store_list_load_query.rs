@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `StoreList_Load_Query` to the token. It only reads. It belongs to no store. Since Miva 10.01.00.
 #[doc(alias = "StoreList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct StoreListLoadQuery(rt::Params);
 
@@ -21,11 +21,15 @@ impl StoreListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("StoreList_Load_Query").query::<StoreField>().paged();
+
+rt::request!(StoreListLoadQuery, SHAPE);
+rt::set_if_some!(StoreListLoadQuery);
 rt::query_methods!(StoreListLoadQuery, StoreField, paged);
 
 impl rt::Function for StoreListLoadQuery {
     type Response = StoreListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("StoreList_Load_Query").domain_scope();
+    const INFO: &'static rt::Info = &rt::Info::read("StoreList_Load_Query").shape(SHAPE).domain_scope();
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -62,10 +66,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct StoreField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct StoreField(&'static rt::SearchField);
 
 impl StoreField {
     /// Searches `code`.
@@ -95,6 +98,12 @@ impl StoreField {
     /// Searches `country`.
     pub const COUNTRY: rt::Field<Self, String> = rt::Field::new("country");
 }
+
+rt::query!(
+    StoreField,
+    [CODE, LICENSE, NAME, OWNER, EMAIL, COMPANY, ADDRESS, CITY, STATE, ZIP, PHONE, FAX, COUNTRY],
+    rt::QueryNames::NONE.sorts::<StoreSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -130,23 +139,22 @@ pub enum StoreSort {
     Country,
 }
 
-impl From<StoreSort> for rt::Sort<StoreField> {
-    fn from(value: StoreSort) -> Self {
-        match value {
-            StoreSort::Id => Self::new("id"),
-            StoreSort::Code => Self::new("code"),
-            StoreSort::License => Self::new("license"),
-            StoreSort::Name => Self::new("name"),
-            StoreSort::Owner => Self::new("owner"),
-            StoreSort::Email => Self::new("email"),
-            StoreSort::Company => Self::new("company"),
-            StoreSort::Address => Self::new("address"),
-            StoreSort::City => Self::new("city"),
-            StoreSort::State => Self::new("state"),
-            StoreSort::Zip => Self::new("zip"),
-            StoreSort::Phone => Self::new("phone"),
-            StoreSort::Fax => Self::new("fax"),
-            StoreSort::Country => Self::new("country"),
-        }
-    }
-}
+rt::choices!(
+    StoreSort {
+        Id: "id",
+        Code: "code",
+        License: "license",
+        Name: "name",
+        Owner: "owner",
+        Email: "email",
+        Company: "company",
+        Address: "address",
+        City: "city",
+        State: "state",
+        Zip: "zip",
+        Phone: "phone",
+        Fax: "fax",
+        Country: "country"
+    },
+    Sort<StoreField>
+);

@@ -7,7 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `Store_Load` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "Store_Load")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct StoreLoad(rt::Params);
 
@@ -18,9 +18,13 @@ impl StoreLoad {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("Store_Load");
+
+rt::request!(StoreLoad, SHAPE);
+
 impl rt::Function for StoreLoad {
     type Response = StoreLoadResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("Store_Load");
+    const INFO: &'static rt::Info = &rt::Info::read("Store_Load").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

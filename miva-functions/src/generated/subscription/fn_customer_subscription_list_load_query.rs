@@ -6,13 +6,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists one customer's subscriptions. Custom fields here are the product's.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`SubscriptionField`](crate::subscription::SubscriptionField). Sort by [`SubscriptionSort`](crate::subscription::SubscriptionSort).
 /// Include [`SubscriptionColumn`](crate::subscription::SubscriptionColumn). A stream pages by id, unless
 /// it is sorted otherwise.
 ///
 /// Grant `CustomerSubscriptionList_Load_Query` to the token. It only reads. Since Miva 10.03.00.
 #[doc(alias = "CustomerSubscriptionList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CustomerSubscriptionListLoadQuery(rt::Params);
 
@@ -21,15 +23,21 @@ impl CustomerSubscriptionListLoadQuery {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     pub fn new(customer: CustomerRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("customer"), rt::Value::of(customer)))
+        Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("CustomerSubscriptionList_Load_Query").params(PARAMS).query::<SubscriptionField>().paged();
+
+rt::request!(CustomerSubscriptionListLoadQuery, SHAPE);
+rt::set_if_some!(CustomerSubscriptionListLoadQuery);
 rt::query_methods!(CustomerSubscriptionListLoadQuery, SubscriptionField, paged);
 
 impl rt::Function for CustomerSubscriptionListLoadQuery {
     type Response = CustomerSubscriptionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CustomerSubscriptionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CustomerSubscriptionList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

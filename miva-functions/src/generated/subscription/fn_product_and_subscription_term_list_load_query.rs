@@ -12,7 +12,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 ///
 /// Grant `ProductAndSubscriptionTermList_Load_Query` to the token. It only reads. Since Miva 10.03.00.
 #[doc(alias = "ProductAndSubscriptionTermList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct ProductAndSubscriptionTermListLoadQuery(rt::Params);
 
@@ -25,15 +25,24 @@ impl ProductAndSubscriptionTermListLoadQuery {
     /// Narrows the list to active or to uncategorized products. Sets the filter `Product_Show`.
     #[doc(alias = "Product_Show")]
     pub fn show(self, value: ProductShow) -> Self {
-        Self(self.0.named_filter(rt::Param::new("Product_Show"), rt::Value::of(value)))
+        Self(self.0.set_filter(FILTERS, "Product_Show", rt::Value::of(value)))
     }
 }
 
+const FILTERS: &[rt::Param] = &[rt::Param::of("Product_Show", rt::Type::TextEnum)];
+
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductAndSubscriptionTermList_Load_Query")
+    .query::<ProductAndSubscriptionTermField>()
+    .named_filters(FILTERS)
+    .paged();
+
+rt::request!(ProductAndSubscriptionTermListLoadQuery, SHAPE);
+rt::set_if_some!(ProductAndSubscriptionTermListLoadQuery);
 rt::query_methods!(ProductAndSubscriptionTermListLoadQuery, ProductAndSubscriptionTermField, paged);
 
 impl rt::Function for ProductAndSubscriptionTermListLoadQuery {
     type Response = ProductAndSubscriptionTermListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ProductAndSubscriptionTermList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ProductAndSubscriptionTermList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -70,10 +79,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ProductAndSubscriptionTermField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ProductAndSubscriptionTermField(&'static rt::SearchField);
 
 impl ProductAndSubscriptionTermField {
     /// Searches `id`.
@@ -137,6 +145,45 @@ impl ProductAndSubscriptionTermField {
     /// How many subscriptions use the term. Searches `term_sub_count`.
     pub const TERM_SUB_COUNT: rt::Field<Self, i64> = rt::Field::new("term_sub_count");
 }
+
+rt::query!(
+    ProductAndSubscriptionTermField,
+    [
+        ID,
+        CODE,
+        SKU,
+        NAME,
+        THUMBNAIL,
+        IMAGE,
+        PRICE,
+        COST,
+        PROFIT,
+        MARGIN,
+        DESCRIP,
+        WEIGHT,
+        TAXABLE,
+        ACTIVE,
+        EXSEARCH,
+        PAGE_TITLE,
+        DT_CREATED,
+        DT_UPDATED,
+        CANCAT_CODE,
+        PAGE_CODE,
+        CATEGORY,
+        INVENTORY,
+        TERM_FREQUENCY,
+        TERM_TERM,
+        TERM_DESCRIP,
+        TERM_N,
+        TERM_FIXED_DOW,
+        TERM_FIXED_DOM,
+        TERM_SUB_COUNT
+    ],
+    rt::QueryNames::NONE
+        .sorts::<ProductAndSubscriptionTermSort>()
+        .columns::<ProductAndSubscriptionTermColumn>()
+        .custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for ProductAndSubscriptionTermField {}
 impl rt::SearchesCustomFields for ProductAndSubscriptionTermField {}
@@ -208,42 +255,41 @@ pub enum ProductAndSubscriptionTermSort {
     TermSubCount,
 }
 
-impl From<ProductAndSubscriptionTermSort> for rt::Sort<ProductAndSubscriptionTermField> {
-    fn from(value: ProductAndSubscriptionTermSort) -> Self {
-        match value {
-            ProductAndSubscriptionTermSort::Id => Self::new("id"),
-            ProductAndSubscriptionTermSort::Code => Self::new("code"),
-            ProductAndSubscriptionTermSort::Sku => Self::new("sku"),
-            ProductAndSubscriptionTermSort::Name => Self::new("name"),
-            ProductAndSubscriptionTermSort::Thumbnail => Self::new("thumbnail"),
-            ProductAndSubscriptionTermSort::Image => Self::new("image"),
-            ProductAndSubscriptionTermSort::Price => Self::new("price"),
-            ProductAndSubscriptionTermSort::Cost => Self::new("cost"),
-            ProductAndSubscriptionTermSort::Profit => Self::new("profit"),
-            ProductAndSubscriptionTermSort::Margin => Self::new("margin"),
-            ProductAndSubscriptionTermSort::Descrip => Self::new("descrip"),
-            ProductAndSubscriptionTermSort::Weight => Self::new("weight"),
-            ProductAndSubscriptionTermSort::Taxable => Self::new("taxable"),
-            ProductAndSubscriptionTermSort::Active => Self::new("active"),
-            ProductAndSubscriptionTermSort::Exsearch => Self::new("exsearch"),
-            ProductAndSubscriptionTermSort::PageTitle => Self::new("page_title"),
-            ProductAndSubscriptionTermSort::DtCreated => Self::new("dt_created"),
-            ProductAndSubscriptionTermSort::DtUpdated => Self::new("dt_updated"),
-            ProductAndSubscriptionTermSort::CancatCode => Self::new("cancat_code"),
-            ProductAndSubscriptionTermSort::PageCode => Self::new("page_code"),
-            ProductAndSubscriptionTermSort::Inventory => Self::new("product_inventory"),
-            ProductAndSubscriptionTermSort::DisplayOrder => Self::new("disp_order"),
-            ProductAndSubscriptionTermSort::TermId => Self::new("term_id"),
-            ProductAndSubscriptionTermSort::TermFrequency => Self::new("term_frequency"),
-            ProductAndSubscriptionTermSort::TermTerm => Self::new("term_term"),
-            ProductAndSubscriptionTermSort::TermDescrip => Self::new("term_descrip"),
-            ProductAndSubscriptionTermSort::TermN => Self::new("term_n"),
-            ProductAndSubscriptionTermSort::TermFixedDow => Self::new("term_fixed_dow"),
-            ProductAndSubscriptionTermSort::TermFixedDom => Self::new("term_fixed_dom"),
-            ProductAndSubscriptionTermSort::TermSubCount => Self::new("term_sub_count"),
-        }
-    }
-}
+rt::choices!(
+    ProductAndSubscriptionTermSort {
+        Id: "id",
+        Code: "code",
+        Sku: "sku",
+        Name: "name",
+        Thumbnail: "thumbnail",
+        Image: "image",
+        Price: "price",
+        Cost: "cost",
+        Profit: "profit",
+        Margin: "margin",
+        Descrip: "descrip",
+        Weight: "weight",
+        Taxable: "taxable",
+        Active: "active",
+        Exsearch: "exsearch",
+        PageTitle: "page_title",
+        DtCreated: "dt_created",
+        DtUpdated: "dt_updated",
+        CancatCode: "cancat_code",
+        PageCode: "page_code",
+        Inventory: "product_inventory",
+        DisplayOrder: "disp_order",
+        TermId: "term_id",
+        TermFrequency: "term_frequency",
+        TermTerm: "term_term",
+        TermDescrip: "term_descrip",
+        TermN: "term_n",
+        TermFixedDow: "term_fixed_dow",
+        TermFixedDom: "term_fixed_dom",
+        TermSubCount: "term_sub_count"
+    },
+    Sort<ProductAndSubscriptionTermField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -286,28 +332,24 @@ pub enum ProductAndSubscriptionTermColumn {
     CustomFieldsOf(String),
 }
 
-impl From<ProductAndSubscriptionTermColumn> for rt::Column<ProductAndSubscriptionTermField> {
-    fn from(value: ProductAndSubscriptionTermColumn) -> Self {
-        match value {
-            ProductAndSubscriptionTermColumn::Descrip => Self::new("descrip"),
-            ProductAndSubscriptionTermColumn::Catcount => Self::new("catcount"),
-            ProductAndSubscriptionTermColumn::CancatCode => Self::new("cancat_code"),
-            ProductAndSubscriptionTermColumn::Inventory => Self::new("product_inventory"),
-            ProductAndSubscriptionTermColumn::InventorySettings => Self::new("productinventorysettings"),
-            ProductAndSubscriptionTermColumn::Attributes => Self::new("attributes"),
-            ProductAndSubscriptionTermColumn::ImageType(rest) => Self::new(["imagetype:", &rest].concat()),
-            ProductAndSubscriptionTermColumn::Images => Self::new("productimagedata"),
-            ProductAndSubscriptionTermColumn::Categories => Self::new("categories"),
-            ProductAndSubscriptionTermColumn::ShippingRules => Self::new("productshippingrules"),
-            ProductAndSubscriptionTermColumn::RelatedProducts => Self::new("relatedproducts"),
-            ProductAndSubscriptionTermColumn::Uris => Self::new("uris"),
-            ProductAndSubscriptionTermColumn::Url => Self::new("url"),
-            ProductAndSubscriptionTermColumn::SubscriptionSettings => Self::new("subscriptionsettings"),
-            ProductAndSubscriptionTermColumn::SubscriptionTerms => Self::new("subscriptionterms"),
-            ProductAndSubscriptionTermColumn::CustomFields => Self::new("CustomField_Values:*"),
-            ProductAndSubscriptionTermColumn::CustomFieldsOf(module) => {
-                Self::new(["CustomField_Values:", &module, ":*"].concat())
-            }
-        }
-    }
-}
+rt::choices!(
+    ProductAndSubscriptionTermColumn {
+        Descrip: "descrip",
+        Catcount: "catcount",
+        CancatCode: "cancat_code",
+        Inventory: "product_inventory",
+        InventorySettings: "productinventorysettings",
+        Attributes: "attributes",
+        Images: "productimagedata",
+        Categories: "categories",
+        ShippingRules: "productshippingrules",
+        RelatedProducts: "relatedproducts",
+        Uris: "uris",
+        Url: "url",
+        SubscriptionSettings: "subscriptionsettings",
+        SubscriptionTerms: "subscriptionterms",
+        CustomFields: "CustomField_Values:*"
+    },
+    Column<ProductAndSubscriptionTermField>,
+    open = [(ImageType, "imagetype:", ""), (CustomFieldsOf, "CustomField_Values:", ":*")]
+);

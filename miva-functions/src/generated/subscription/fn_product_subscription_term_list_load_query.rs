@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the terms on which one product can be subscribed to.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`ProductSubscriptionTermField`]. Sort by [`ProductSubscriptionTermSort`]. A stream pages by
 /// offset, so a change meanwhile can skip or repeat a row.
 ///
 /// Grant `ProductSubscriptionTermList_Load_Query` to the token. It only reads. Since Miva 10.03.00.
 #[doc(alias = "ProductSubscriptionTermList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductSubscriptionTermListLoadQuery(rt::Params);
 
@@ -19,15 +21,23 @@ impl ProductSubscriptionTermListLoadQuery {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductSubscriptionTermList_Load_Query")
+    .params(PARAMS)
+    .query::<ProductSubscriptionTermField>()
+    .paged();
+
+rt::request!(ProductSubscriptionTermListLoadQuery, SHAPE);
+rt::set_if_some!(ProductSubscriptionTermListLoadQuery);
 rt::query_methods!(ProductSubscriptionTermListLoadQuery, ProductSubscriptionTermField, paged);
 
 impl rt::Function for ProductSubscriptionTermListLoadQuery {
     type Response = ProductSubscriptionTermListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ProductSubscriptionTermList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ProductSubscriptionTermList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -64,10 +74,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ProductSubscriptionTermField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ProductSubscriptionTermField(&'static rt::SearchField);
 
 impl ProductSubscriptionTermField {
     /// Searches `frequency`.
@@ -85,6 +94,12 @@ impl ProductSubscriptionTermField {
     /// How many subscriptions use the term. Searches `sub_count`.
     pub const SUB_COUNT: rt::Field<Self, i64> = rt::Field::new("sub_count");
 }
+
+rt::query!(
+    ProductSubscriptionTermField,
+    [FREQUENCY, TERM, DESCRIP, N, FIXED_DOW, FIXED_DOM, SUB_COUNT],
+    rt::QueryNames::NONE.sorts::<ProductSubscriptionTermSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -110,18 +125,17 @@ pub enum ProductSubscriptionTermSort {
     DispOrder,
 }
 
-impl From<ProductSubscriptionTermSort> for rt::Sort<ProductSubscriptionTermField> {
-    fn from(value: ProductSubscriptionTermSort) -> Self {
-        match value {
-            ProductSubscriptionTermSort::Id => Self::new("id"),
-            ProductSubscriptionTermSort::Frequency => Self::new("frequency"),
-            ProductSubscriptionTermSort::Term => Self::new("term"),
-            ProductSubscriptionTermSort::Descrip => Self::new("descrip"),
-            ProductSubscriptionTermSort::N => Self::new("n"),
-            ProductSubscriptionTermSort::FixedDow => Self::new("fixed_dow"),
-            ProductSubscriptionTermSort::FixedDom => Self::new("fixed_dom"),
-            ProductSubscriptionTermSort::SubCount => Self::new("sub_count"),
-            ProductSubscriptionTermSort::DispOrder => Self::new("disp_order"),
-        }
-    }
-}
+rt::choices!(
+    ProductSubscriptionTermSort {
+        Id: "id",
+        Frequency: "frequency",
+        Term: "term",
+        Descrip: "descrip",
+        N: "n",
+        FixedDow: "fixed_dow",
+        FixedDom: "fixed_dom",
+        SubCount: "sub_count",
+        DispOrder: "disp_order"
+    },
+    Sort<ProductSubscriptionTermField>
+);

@@ -13,10 +13,16 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// any `DISCOUNT` charge that no price group gives, replaces the tax charges, and merges lines that are
 /// alike, so a `line_id` can vanish. Load the order again before changing another line.
 ///
+/// **A refusal may have changed data.** The subscription and its line may have been added, and stock
+/// taken, if the order cannot be recalculated, as when the tax module refuses its address.
+///
+/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`, `MER-CUS-JSN-00070`, `MER-SUB-JSN-00065`,
+/// `MER-SUB-JSN-00066`, `MER-SUB-JSN-00073`).
+///
 /// Grant `SubscriptionAndOrderItem_Add` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.03.00.
 #[doc(alias = "SubscriptionAndOrderItem_Add")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct SubscriptionAndOrderItemAdd(rt::Params);
 
@@ -45,49 +51,81 @@ impl SubscriptionAndOrderItemAdd {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("Order_ID"), rt::Value::of(order_id))
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("term"), rt::Value::of(term))
-                .with(rt::Param::new("Quantity").min(1), rt::Value::of(quantity))
-                .with(rt::Param::new("NextDate"), rt::Value::of(next_date)),
+                .set(PARAMS, "Order_ID", rt::Value::of(order_id))
+                .set(PARAMS, "customer", rt::Value::of(customer))
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "term", rt::Value::of(term))
+                .set(PARAMS, "Quantity", rt::Value::of(quantity))
+                .set(PARAMS, "NextDate", rt::Value::of(next_date)),
         )
     }
 
     /// One of the customer's addresses. Their default shipping address if left out. Sets `Address_ID`.
     #[doc(alias = "Address_ID")]
     pub fn address_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Address_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Address_ID", rt::Value::of(value)))
     }
 
     /// Must cover the product's required attributes. Sets `Attributes`.
     #[doc(alias = "Attributes")]
     pub fn attributes(self, value: impl IntoIterator<Item = OrderAttributeChoice>) -> Self {
-        Self(self.0.with(rt::Param::new("Attributes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Attributes", rt::Value::list(value, rt::Value::of)))
     }
 
     /// The customer's stored card to charge, or 0 for none. Sets `PaymentCard_ID`.
     #[doc(alias = "PaymentCard_ID")]
     pub fn payment_card_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("PaymentCard_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "PaymentCard_ID", rt::Value::of(value)))
     }
 
     /// The shipping module's id, or 0 for no shipping. Sets `Ship_ID`.
     #[doc(alias = "Ship_ID")]
     pub fn ship_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Ship_ID", rt::Value::of(value)))
     }
 
-    /// The shipping method's code within that module. Sets `Ship_Data`.
+    /// The shipping method's code within that module. Sets `Ship_Data`. The store cuts text after 100 bytes.
     #[doc(alias = "Ship_Data")]
     pub fn ship_data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Data"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Data", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Order_ID", rt::Type::Int).required(),
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("term", rt::Type::identifier::<SubscriptionTermRef>()).required(),
+    rt::Param::of("Quantity", rt::Type::Int).required().min(1),
+    rt::Param::of("NextDate", rt::Type::Time).required(),
+    rt::Param::of("Address_ID", rt::Type::Int),
+    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<OrderAttributeChoice>())),
+    rt::Param::of("PaymentCard_ID", rt::Type::Int),
+    rt::Param::of("Ship_ID", rt::Type::Int),
+    rt::Param::of("Ship_Data", rt::Type::Text).stored_len(100),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("SubscriptionAndOrderItem_Add").params(PARAMS);
+
+rt::request!(SubscriptionAndOrderItemAdd, SHAPE);
+rt::set_if_some!(SubscriptionAndOrderItemAdd);
+
 impl rt::Function for SubscriptionAndOrderItemAdd {
     type Response = SubscriptionAndOrderItemAddResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("SubscriptionAndOrderItem_Add");
+    const INFO: &'static rt::Info = &rt::Info::write("SubscriptionAndOrderItem_Add")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "The subscription and its line may have been added, and stock taken, if the order cannot be recalculated, as when the tax module refuses its address.",
+        )
+        .not_found(
+            &[
+                rt::Wording::code("MER-JSN-ORD-00025"),
+                rt::Wording::code("MER-CUS-JSN-00070"),
+                rt::Wording::code("MER-SUB-JSN-00065"),
+                rt::Wording::code("MER-SUB-JSN-00066"),
+                rt::Wording::code("MER-SUB-JSN-00073"),
+                rt::Wording::message("does not exist").with_field("Ship_ID"),
+            ],
+        );
     fn params(&self) -> &rt::Params {
         &self.0
     }

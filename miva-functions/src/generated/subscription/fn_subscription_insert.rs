@@ -8,10 +8,13 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Starts a subscription. No order is placed until its next date.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00070`, `MER-SUB-JSN-00065`, `MER-SUB-JSN-00066`,
+/// `MER-SUB-JSN-00073`).
+///
 /// Grant `Subscription_Insert` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.03.00.
 #[doc(alias = "Subscription_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct SubscriptionInsert(rt::Params);
 
@@ -37,48 +40,71 @@ impl SubscriptionInsert {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("term"), rt::Value::of(term))
-                .with(rt::Param::new("Quantity").min(1), rt::Value::of(quantity))
-                .with(rt::Param::new("NextDate"), rt::Value::of(next_date)),
+                .set(PARAMS, "customer", rt::Value::of(customer))
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "term", rt::Value::of(term))
+                .set(PARAMS, "Quantity", rt::Value::of(quantity))
+                .set(PARAMS, "NextDate", rt::Value::of(next_date)),
         )
     }
 
     /// One of the customer's addresses. Their default shipping address if left out. Sets `Address_ID`.
     #[doc(alias = "Address_ID")]
     pub fn address_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Address_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Address_ID", rt::Value::of(value)))
     }
 
     /// Must cover the product's required attributes. Sets `Attributes`.
     #[doc(alias = "Attributes")]
     pub fn attributes(self, value: impl IntoIterator<Item = OrderAttributeChoice>) -> Self {
-        Self(self.0.with(rt::Param::new("Attributes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Attributes", rt::Value::list(value, rt::Value::of)))
     }
 
     /// The customer's stored card to charge, or 0 for none. Sets `PaymentCard_ID`.
     #[doc(alias = "PaymentCard_ID")]
     pub fn payment_card_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("PaymentCard_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "PaymentCard_ID", rt::Value::of(value)))
     }
 
     /// The shipping module's id, or 0 for no shipping. Sets `Ship_ID`.
     #[doc(alias = "Ship_ID")]
     pub fn ship_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Ship_ID", rt::Value::of(value)))
     }
 
-    /// The shipping method's code within that module. Sets `Ship_Data`.
+    /// The shipping method's code within that module. Sets `Ship_Data`. The store cuts text after 100 bytes.
     #[doc(alias = "Ship_Data")]
     pub fn ship_data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Data"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Data", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("term", rt::Type::identifier::<SubscriptionTermRef>()).required(),
+    rt::Param::of("Quantity", rt::Type::Int).required().min(1),
+    rt::Param::of("NextDate", rt::Type::Time).required(),
+    rt::Param::of("Address_ID", rt::Type::Int),
+    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<OrderAttributeChoice>())),
+    rt::Param::of("PaymentCard_ID", rt::Type::Int),
+    rt::Param::of("Ship_ID", rt::Type::Int),
+    rt::Param::of("Ship_Data", rt::Type::Text).stored_len(100),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Subscription_Insert").params(PARAMS);
+
+rt::request!(SubscriptionInsert, SHAPE);
+rt::set_if_some!(SubscriptionInsert);
+
 impl rt::Function for SubscriptionInsert {
     type Response = SubscriptionInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Subscription_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("Subscription_Insert").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-CUS-JSN-00070"),
+        rt::Wording::code("MER-SUB-JSN-00065"),
+        rt::Wording::code("MER-SUB-JSN-00066"),
+        rt::Wording::code("MER-SUB-JSN-00073"),
+        rt::Wording::message("does not exist").with_field("Ship_ID"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

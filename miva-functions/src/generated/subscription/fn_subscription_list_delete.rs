@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Grant `SubscriptionList_Delete` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.03.00.
 #[doc(alias = "SubscriptionList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct SubscriptionListDelete(rt::Params);
 
@@ -18,17 +18,20 @@ impl SubscriptionListDelete {
     /// Takes the required parameters.
     ///
     /// `subscription_ids`: Sent as `Subscription_IDs`.
-    pub fn new(subscription_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("Subscription_IDs"), rt::Value::list(subscription_ids, rt::Value::of)),
-        )
+    pub fn new<Id>(subscription_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "Subscription_IDs", rt::Value::ids(subscription_ids)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("Subscription_IDs", rt::Type::List(&rt::Type::Int)).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("SubscriptionList_Delete").params(PARAMS);
+
+rt::request!(SubscriptionListDelete, SHAPE);
+
 impl rt::Function for SubscriptionListDelete {
     type Response = SubscriptionListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("SubscriptionList_Delete").processed("Subscription_IDs");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("SubscriptionList_Delete").shape(SHAPE).processed("Subscription_IDs");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `SubscriptionList_Load_Query` to the token. It only reads.
 #[doc(alias = "SubscriptionList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct SubscriptionListLoadQuery(rt::Params);
 
@@ -22,11 +22,15 @@ impl SubscriptionListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("SubscriptionList_Load_Query").query::<SubscriptionField>().paged();
+
+rt::request!(SubscriptionListLoadQuery, SHAPE);
+rt::set_if_some!(SubscriptionListLoadQuery);
 rt::query_methods!(SubscriptionListLoadQuery, SubscriptionField, paged);
 
 impl rt::Function for SubscriptionListLoadQuery {
     type Response = SubscriptionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("SubscriptionList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("SubscriptionList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,13 +10,16 @@ use miva_core::{__private as rt, Decimal, Extra};
 ///
 /// One row, named `<None>`, stands for no shipping.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00070`, `MER-SUB-JSN-00063`,
+/// `MER-PAY-JSN-00064`).
+///
 /// Filter by [`SubscriptionShippingMethodField`]. Sort by [`SubscriptionShippingMethodSort`]. The store
 /// cannot page it, so a stream asks once for everything.
 ///
 /// Grant `SubscriptionShippingMethodList_Load_Query` to the token. It only reads. In a batch it travels as
 /// a request of its own. Since Miva 10.03.00.
 #[doc(alias = "SubscriptionShippingMethodList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct SubscriptionShippingMethodListLoadQuery(rt::Params);
 
@@ -33,37 +36,57 @@ impl SubscriptionShippingMethodListLoadQuery {
     pub fn new(customer: CustomerRef, product: ProductRef, term: SubscriptionTermRef, quantity: i64) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("customer"), rt::Value::of(customer))
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("term"), rt::Value::of(term))
-                .with(rt::Param::new("Quantity").min(1), rt::Value::of(quantity)),
+                .set(PARAMS, "customer", rt::Value::of(customer))
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "term", rt::Value::of(term))
+                .set(PARAMS, "Quantity", rt::Value::of(quantity)),
         )
     }
 
     /// One of the customer's addresses. Their default shipping address if left out. Sets `Address_ID`.
     #[doc(alias = "Address_ID")]
     pub fn address_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Address_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Address_ID", rt::Value::of(value)))
     }
 
     /// One of the customer's stored cards. Sets `PaymentCard_ID`.
     #[doc(alias = "PaymentCard_ID")]
     pub fn payment_card_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("PaymentCard_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "PaymentCard_ID", rt::Value::of(value)))
     }
 
     /// Must cover the product's required attributes. Sets `Attributes`.
     #[doc(alias = "Attributes")]
     pub fn attributes(self, value: impl IntoIterator<Item = OrderAttributeChoice>) -> Self {
-        Self(self.0.with(rt::Param::new("Attributes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Attributes", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("customer", rt::Type::identifier::<CustomerRef>()).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("term", rt::Type::identifier::<SubscriptionTermRef>()).required(),
+    rt::Param::of("Quantity", rt::Type::Int).required().min(1),
+    rt::Param::of("Address_ID", rt::Type::Int),
+    rt::Param::of("PaymentCard_ID", rt::Type::Int),
+    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<OrderAttributeChoice>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("SubscriptionShippingMethodList_Load_Query")
+    .params(PARAMS)
+    .query::<SubscriptionShippingMethodField>();
+
+rt::request!(SubscriptionShippingMethodListLoadQuery, SHAPE);
+rt::set_if_some!(SubscriptionShippingMethodListLoadQuery);
 rt::query_methods!(SubscriptionShippingMethodListLoadQuery, SubscriptionShippingMethodField);
 
 impl rt::Function for SubscriptionShippingMethodListLoadQuery {
     type Response = SubscriptionShippingMethodListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("SubscriptionShippingMethodList_Load_Query").standalone();
+    const INFO: &'static rt::Info =
+        &rt::Info::read("SubscriptionShippingMethodList_Load_Query").shape(SHAPE).standalone().not_found(&[
+            rt::Wording::code("MER-CUS-JSN-00070"),
+            rt::Wording::code("MER-SUB-JSN-00063"),
+            rt::Wording::code("MER-PAY-JSN-00064"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -100,10 +123,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct SubscriptionShippingMethodField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct SubscriptionShippingMethodField(&'static rt::SearchField);
 
 impl SubscriptionShippingMethodField {
     /// The module's name, a colon and a space, then the method's name. Searches `method`.
@@ -111,6 +133,12 @@ impl SubscriptionShippingMethodField {
     /// Searches `price`.
     pub const PRICE: rt::Field<Self, Decimal> = rt::Field::new("price");
 }
+
+rt::query!(
+    SubscriptionShippingMethodField,
+    [METHOD, PRICE],
+    rt::QueryNames::NONE.sorts::<SubscriptionShippingMethodSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -122,11 +150,7 @@ pub enum SubscriptionShippingMethodSort {
     Price,
 }
 
-impl From<SubscriptionShippingMethodSort> for rt::Sort<SubscriptionShippingMethodField> {
-    fn from(value: SubscriptionShippingMethodSort) -> Self {
-        match value {
-            SubscriptionShippingMethodSort::Method => Self::new("method"),
-            SubscriptionShippingMethodSort::Price => Self::new("price"),
-        }
-    }
-}
+rt::choices!(
+    SubscriptionShippingMethodSort { Method: "method", Price: "price" },
+    Sort<SubscriptionShippingMethodField>
+);

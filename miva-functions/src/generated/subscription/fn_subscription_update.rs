@@ -9,10 +9,14 @@ use miva_core::{__private as rt, Extra, Timestamp};
 ///
 /// It cannot change the customer or the status.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-SUB-JSN-00060`, `MER-CUS-JSN-00070`, `MER-SUB-JSN-00067`,
+/// `MER-SUB-JSN-00068`, `MER-SUB-JSN-00069`, `MER-SUB-JSN-00070`, `MER-SUB-JSN-00071`,
+/// `MER-SUB-JSN-00073`).
+///
 /// Grant `Subscription_Update` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.03.00.
 #[doc(alias = "Subscription_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct SubscriptionUpdate(rt::Params);
 
@@ -21,68 +25,96 @@ impl SubscriptionUpdate {
     ///
     /// `subscription_id`: Sent as `Subscription_ID`.
     pub fn new(subscription_id: i64) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("Subscription_ID"), rt::Value::of(subscription_id)))
+        Self(rt::Params::new().set(PARAMS, "Subscription_ID", rt::Value::of(subscription_id)))
     }
 
     /// Another product needs one of its own terms too. Sets `Product_ID` or `Edit_Product` or `Product_SKU`.
     #[doc(alias = "Product_ID")]
     pub fn product(self, value: ProductRef) -> Self {
-        Self(self.0.with(rt::Param::new("product"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 
     /// To name it by description, set the product too, even if that does not change. Sets
     /// `ProductSubscriptionTerm_ID` or `ProductSubscriptionTerm_Description`.
     #[doc(alias = "ProductSubscriptionTerm_ID")]
     pub fn term(self, value: SubscriptionTermRef) -> Self {
-        Self(self.0.with(rt::Param::new("term"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "term", rt::Value::of(value)))
     }
 
     /// Sets `Quantity`. At least 1.
     #[doc(alias = "Quantity")]
     pub fn quantity(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Quantity").min(1), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Quantity", rt::Value::of(value)))
     }
 
     /// When the next order is placed: today, in the store's time zone, or later. Sets `NextDate`.
     #[doc(alias = "NextDate")]
     pub fn next_date(self, value: Timestamp) -> Self {
-        Self(self.0.with(rt::Param::new("NextDate"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "NextDate", rt::Value::of(value)))
     }
 
     /// One of the customer's addresses. Sets `Address_ID`.
     #[doc(alias = "Address_ID")]
     pub fn address_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Address_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Address_ID", rt::Value::of(value)))
     }
 
     /// Replaces all of the subscription's attributes. Sets `Attributes`.
     #[doc(alias = "Attributes")]
     pub fn attributes(self, value: impl IntoIterator<Item = OrderAttributeChoice>) -> Self {
-        Self(self.0.with(rt::Param::new("Attributes"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Attributes", rt::Value::list(value, rt::Value::of)))
     }
 
     /// The customer's stored card to charge, or 0 for none. Sets `PaymentCard_ID`.
     #[doc(alias = "PaymentCard_ID")]
     pub fn payment_card_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("PaymentCard_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "PaymentCard_ID", rt::Value::of(value)))
     }
 
     /// The shipping module's id, or 0 for no shipping. Sets `Ship_ID`.
     #[doc(alias = "Ship_ID")]
     pub fn ship_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Ship_ID", rt::Value::of(value)))
     }
 
-    /// The shipping method's code within that module. Sets `Ship_Data`.
+    /// The shipping method's code within that module. Sets `Ship_Data`. The store cuts text after 100 bytes.
     #[doc(alias = "Ship_Data")]
     pub fn ship_data(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Ship_Data"), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Ship_Data", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Subscription_ID", rt::Type::Int).required(),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()),
+    rt::Param::of("term", rt::Type::identifier::<SubscriptionTermRef>()),
+    rt::Param::of("Quantity", rt::Type::Int).min(1),
+    rt::Param::of("NextDate", rt::Type::Time),
+    rt::Param::of("Address_ID", rt::Type::Int),
+    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<OrderAttributeChoice>())),
+    rt::Param::of("PaymentCard_ID", rt::Type::Int),
+    rt::Param::of("Ship_ID", rt::Type::Int),
+    rt::Param::of("Ship_Data", rt::Type::Text).stored_len(100),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("Subscription_Update").params(PARAMS);
+
+rt::request!(SubscriptionUpdate, SHAPE);
+rt::set_if_some!(SubscriptionUpdate);
+
 impl rt::Function for SubscriptionUpdate {
     type Response = SubscriptionUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Subscription_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("Subscription_Update").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-SUB-JSN-00060"),
+        rt::Wording::code("MER-CUS-JSN-00070"),
+        rt::Wording::code("MER-SUB-JSN-00067"),
+        rt::Wording::code("MER-SUB-JSN-00068"),
+        rt::Wording::code("MER-SUB-JSN-00069"),
+        rt::Wording::code("MER-SUB-JSN-00070"),
+        rt::Wording::code("MER-SUB-JSN-00071"),
+        rt::Wording::code("MER-SUB-JSN-00073"),
+        rt::Wording::message("term not found"),
+        rt::Wording::message("does not exist").with_field("Ship_ID"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

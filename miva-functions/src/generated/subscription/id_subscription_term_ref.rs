@@ -34,3 +34,9 @@ impl rt::IntoValue for SubscriptionTermRef {
         }
     }
 }
+
+rt::identifier!(
+    SubscriptionTermRef { Id: "id", Description: "description" },
+    rt::IdentifierShape::new("SubscriptionTermRef")
+        .not_found(&[rt::Wording::code("MER-SUB-JSN-00057"), rt::Wording::code("MER-SUB-JSN-00058")])
+);

@@ -4,10 +4,9 @@ use crate::product::SubscriptionFrequency;
 use crate::subscription::SubscriptionStatus;
 use miva_core::{__private as rt, Decimal, Timestamp};
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct SubscriptionField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct SubscriptionField(&'static rt::SearchField);
 
 impl SubscriptionField {
     /// Searches `id`.
@@ -99,37 +98,106 @@ impl SubscriptionField {
     /// The code of the product's canonical category. Searches `product_cancat_code`.
     pub const PRODUCT_CANCAT_CODE: rt::Field<Self, String> = rt::Field::new("product_cancat_code");
     /// The code of the product's alternate display page. Searches `product_page_code`.
-    pub const PRODUCT_PAGE_CODE: rt::Field<Self, String> = rt::Field::new("product_page_code");
+    pub const PRODUCT_PAGE_CODE: rt::Field<Self, String> = rt::Field::new("product_page_code").null_as_blank();
     /// The stock count. A search matches only products whose stock is tracked, and is ignored without a word
     /// if the store's inventory feature is off. Searches `product_inventory`.
     pub const PRODUCT_INVENTORY: rt::Field<Self, i64> = rt::Field::new("product_inventory");
     /// Searches `address_descrip`.
-    pub const ADDRESS_DESCRIP: rt::Field<Self, String> = rt::Field::new("address_descrip");
+    pub const ADDRESS_DESCRIP: rt::Field<Self, String> = rt::Field::new("address_descrip").null_as_blank();
     /// Searches `address_fname`.
-    pub const ADDRESS_FNAME: rt::Field<Self, String> = rt::Field::new("address_fname");
+    pub const ADDRESS_FNAME: rt::Field<Self, String> = rt::Field::new("address_fname").null_as_blank();
     /// Searches `address_lname`.
-    pub const ADDRESS_LNAME: rt::Field<Self, String> = rt::Field::new("address_lname");
+    pub const ADDRESS_LNAME: rt::Field<Self, String> = rt::Field::new("address_lname").null_as_blank();
     /// Searches `address_email`.
-    pub const ADDRESS_EMAIL: rt::Field<Self, String> = rt::Field::new("address_email");
+    pub const ADDRESS_EMAIL: rt::Field<Self, String> = rt::Field::new("address_email").null_as_blank();
     /// Searches `address_phone`.
-    pub const ADDRESS_PHONE: rt::Field<Self, String> = rt::Field::new("address_phone");
+    pub const ADDRESS_PHONE: rt::Field<Self, String> = rt::Field::new("address_phone").null_as_blank();
     /// Searches `address_fax`.
-    pub const ADDRESS_FAX: rt::Field<Self, String> = rt::Field::new("address_fax");
+    pub const ADDRESS_FAX: rt::Field<Self, String> = rt::Field::new("address_fax").null_as_blank();
     /// Searches `address_comp`.
-    pub const ADDRESS_COMP: rt::Field<Self, String> = rt::Field::new("address_comp");
+    pub const ADDRESS_COMP: rt::Field<Self, String> = rt::Field::new("address_comp").null_as_blank();
     /// Searches `address_addr1`.
-    pub const ADDRESS_ADDR1: rt::Field<Self, String> = rt::Field::new("address_addr1");
+    pub const ADDRESS_ADDR1: rt::Field<Self, String> = rt::Field::new("address_addr1").null_as_blank();
     /// Searches `address_addr2`.
-    pub const ADDRESS_ADDR2: rt::Field<Self, String> = rt::Field::new("address_addr2");
+    pub const ADDRESS_ADDR2: rt::Field<Self, String> = rt::Field::new("address_addr2").null_as_blank();
     /// Searches `address_city`.
-    pub const ADDRESS_CITY: rt::Field<Self, String> = rt::Field::new("address_city");
+    pub const ADDRESS_CITY: rt::Field<Self, String> = rt::Field::new("address_city").null_as_blank();
     /// Searches `address_state`.
-    pub const ADDRESS_STATE: rt::Field<Self, String> = rt::Field::new("address_state");
+    pub const ADDRESS_STATE: rt::Field<Self, String> = rt::Field::new("address_state").null_as_blank();
     /// Searches `address_zip`.
-    pub const ADDRESS_ZIP: rt::Field<Self, String> = rt::Field::new("address_zip");
+    pub const ADDRESS_ZIP: rt::Field<Self, String> = rt::Field::new("address_zip").null_as_blank();
     /// Searches `address_cntry`.
-    pub const ADDRESS_CNTRY: rt::Field<Self, String> = rt::Field::new("address_cntry");
+    pub const ADDRESS_CNTRY: rt::Field<Self, String> = rt::Field::new("address_cntry").null_as_blank();
 }
+
+rt::query!(
+    SubscriptionField,
+    [
+        ID,
+        ORDER_ID,
+        QUANTITY,
+        TERMREM,
+        TERMPROC,
+        FIRSTDATE,
+        LASTDATE,
+        NEXTDATE,
+        STATUS,
+        MESSAGE,
+        CNCLDATE,
+        TAX,
+        SHIPPING,
+        SUBTOTAL,
+        TOTAL,
+        AUTHFAILS,
+        LASTAFAIL,
+        FREQUENCY,
+        TERM,
+        DESCRIP,
+        N,
+        FIXED_DOW,
+        FIXED_DOM,
+        SUB_COUNT,
+        CUSTOMER_ID,
+        CUSTOMER_LOGIN,
+        CUSTOMER_PW_EMAIL,
+        CUSTOMER_BUSINESS_TITLE,
+        PRODUCT_CODE,
+        PRODUCT_NAME,
+        PRODUCT_SKU,
+        PRODUCT_PRICE,
+        PRODUCT_COST,
+        PRODUCT_PROFIT,
+        PRODUCT_MARGIN,
+        PRODUCT_WEIGHT,
+        PRODUCT_DESCRIP,
+        PRODUCT_TAXABLE,
+        PRODUCT_THUMBNAIL,
+        PRODUCT_IMAGE,
+        PRODUCT_ACTIVE,
+        PRODUCT_EXSEARCH,
+        PRODUCT_PAGE_TITLE,
+        PRODUCT_CANCAT_CODE,
+        PRODUCT_PAGE_CODE,
+        PRODUCT_INVENTORY,
+        ADDRESS_DESCRIP,
+        ADDRESS_FNAME,
+        ADDRESS_LNAME,
+        ADDRESS_EMAIL,
+        ADDRESS_PHONE,
+        ADDRESS_FAX,
+        ADDRESS_COMP,
+        ADDRESS_ADDR1,
+        ADDRESS_ADDR2,
+        ADDRESS_CITY,
+        ADDRESS_STATE,
+        ADDRESS_ZIP,
+        ADDRESS_CNTRY
+    ],
+    rt::QueryNames::NONE
+        .sorts::<SubscriptionSort>()
+        .columns::<SubscriptionColumn>()
+        .custom_fields(rt::CustomFieldUse::All)
+);
 
 impl rt::HasCustomFields for SubscriptionField {}
 impl rt::SearchesCustomFields for SubscriptionField {}
@@ -260,72 +328,71 @@ pub enum SubscriptionSort {
     PaymentCard,
 }
 
-impl From<SubscriptionSort> for rt::Sort<SubscriptionField> {
-    fn from(value: SubscriptionSort) -> Self {
-        match value {
-            SubscriptionSort::Id => Self::new("id"),
-            SubscriptionSort::OrderId => Self::new("order_id"),
-            SubscriptionSort::Quantity => Self::new("quantity"),
-            SubscriptionSort::Termrem => Self::new("termrem"),
-            SubscriptionSort::Termproc => Self::new("termproc"),
-            SubscriptionSort::Firstdate => Self::new("firstdate"),
-            SubscriptionSort::Lastdate => Self::new("lastdate"),
-            SubscriptionSort::Nextdate => Self::new("nextdate"),
-            SubscriptionSort::Status => Self::new("status"),
-            SubscriptionSort::Message => Self::new("message"),
-            SubscriptionSort::Cncldate => Self::new("cncldate"),
-            SubscriptionSort::Tax => Self::new("tax"),
-            SubscriptionSort::Shipping => Self::new("shipping"),
-            SubscriptionSort::Subtotal => Self::new("subtotal"),
-            SubscriptionSort::Total => Self::new("total"),
-            SubscriptionSort::Authfails => Self::new("authfails"),
-            SubscriptionSort::Lastafail => Self::new("lastafail"),
-            SubscriptionSort::Frequency => Self::new("frequency"),
-            SubscriptionSort::Term => Self::new("term"),
-            SubscriptionSort::Descrip => Self::new("descrip"),
-            SubscriptionSort::N => Self::new("n"),
-            SubscriptionSort::FixedDow => Self::new("fixed_dow"),
-            SubscriptionSort::FixedDom => Self::new("fixed_dom"),
-            SubscriptionSort::SubCount => Self::new("sub_count"),
-            SubscriptionSort::CustomerId => Self::new("customer_id"),
-            SubscriptionSort::CustomerLogin => Self::new("customer_login"),
-            SubscriptionSort::CustomerPwEmail => Self::new("customer_pw_email"),
-            SubscriptionSort::CustomerBusinessTitle => Self::new("customer_business_title"),
-            SubscriptionSort::ProductCode => Self::new("product_code"),
-            SubscriptionSort::ProductName => Self::new("product_name"),
-            SubscriptionSort::ProductSku => Self::new("product_sku"),
-            SubscriptionSort::ProductPrice => Self::new("product_price"),
-            SubscriptionSort::ProductCost => Self::new("product_cost"),
-            SubscriptionSort::ProductProfit => Self::new("product_profit"),
-            SubscriptionSort::ProductMargin => Self::new("product_margin"),
-            SubscriptionSort::ProductWeight => Self::new("product_weight"),
-            SubscriptionSort::ProductDescrip => Self::new("product_descrip"),
-            SubscriptionSort::ProductTaxable => Self::new("product_taxable"),
-            SubscriptionSort::ProductThumbnail => Self::new("product_thumbnail"),
-            SubscriptionSort::ProductImage => Self::new("product_image"),
-            SubscriptionSort::ProductActive => Self::new("product_active"),
-            SubscriptionSort::ProductExsearch => Self::new("product_exsearch"),
-            SubscriptionSort::ProductPageTitle => Self::new("product_page_title"),
-            SubscriptionSort::ProductCancatCode => Self::new("product_cancat_code"),
-            SubscriptionSort::ProductPageCode => Self::new("product_page_code"),
-            SubscriptionSort::ProductInventory => Self::new("product_inventory"),
-            SubscriptionSort::AddressDescrip => Self::new("address_descrip"),
-            SubscriptionSort::AddressFname => Self::new("address_fname"),
-            SubscriptionSort::AddressLname => Self::new("address_lname"),
-            SubscriptionSort::AddressEmail => Self::new("address_email"),
-            SubscriptionSort::AddressPhone => Self::new("address_phone"),
-            SubscriptionSort::AddressFax => Self::new("address_fax"),
-            SubscriptionSort::AddressComp => Self::new("address_comp"),
-            SubscriptionSort::AddressAddr1 => Self::new("address_addr1"),
-            SubscriptionSort::AddressAddr2 => Self::new("address_addr2"),
-            SubscriptionSort::AddressCity => Self::new("address_city"),
-            SubscriptionSort::AddressState => Self::new("address_state"),
-            SubscriptionSort::AddressZip => Self::new("address_zip"),
-            SubscriptionSort::AddressCntry => Self::new("address_cntry"),
-            SubscriptionSort::PaymentCard => Self::new("custpc_id"),
-        }
-    }
-}
+rt::choices!(
+    SubscriptionSort {
+        Id: "id",
+        OrderId: "order_id",
+        Quantity: "quantity",
+        Termrem: "termrem",
+        Termproc: "termproc",
+        Firstdate: "firstdate",
+        Lastdate: "lastdate",
+        Nextdate: "nextdate",
+        Status: "status",
+        Message: "message",
+        Cncldate: "cncldate",
+        Tax: "tax",
+        Shipping: "shipping",
+        Subtotal: "subtotal",
+        Total: "total",
+        Authfails: "authfails",
+        Lastafail: "lastafail",
+        Frequency: "frequency",
+        Term: "term",
+        Descrip: "descrip",
+        N: "n",
+        FixedDow: "fixed_dow",
+        FixedDom: "fixed_dom",
+        SubCount: "sub_count",
+        CustomerId: "customer_id",
+        CustomerLogin: "customer_login",
+        CustomerPwEmail: "customer_pw_email",
+        CustomerBusinessTitle: "customer_business_title",
+        ProductCode: "product_code",
+        ProductName: "product_name",
+        ProductSku: "product_sku",
+        ProductPrice: "product_price",
+        ProductCost: "product_cost",
+        ProductProfit: "product_profit",
+        ProductMargin: "product_margin",
+        ProductWeight: "product_weight",
+        ProductDescrip: "product_descrip",
+        ProductTaxable: "product_taxable",
+        ProductThumbnail: "product_thumbnail",
+        ProductImage: "product_image",
+        ProductActive: "product_active",
+        ProductExsearch: "product_exsearch",
+        ProductPageTitle: "product_page_title",
+        ProductCancatCode: "product_cancat_code",
+        ProductPageCode: "product_page_code",
+        ProductInventory: "product_inventory",
+        AddressDescrip: "address_descrip",
+        AddressFname: "address_fname",
+        AddressLname: "address_lname",
+        AddressEmail: "address_email",
+        AddressPhone: "address_phone",
+        AddressFax: "address_fax",
+        AddressComp: "address_comp",
+        AddressAddr1: "address_addr1",
+        AddressAddr2: "address_addr2",
+        AddressCity: "address_city",
+        AddressState: "address_state",
+        AddressZip: "address_zip",
+        AddressCntry: "address_cntry",
+        PaymentCard: "custpc_id"
+    },
+    Sort<SubscriptionField>
+);
 
 /// On-demand columns, for a request's `include`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -342,13 +409,8 @@ pub enum SubscriptionColumn {
     CustomFieldsOf(String),
 }
 
-impl From<SubscriptionColumn> for rt::Column<SubscriptionField> {
-    fn from(value: SubscriptionColumn) -> Self {
-        match value {
-            SubscriptionColumn::ProductDescrip => Self::new("product_descrip"),
-            SubscriptionColumn::ImageType(rest) => Self::new(["imagetype:", &rest].concat()),
-            SubscriptionColumn::CustomFields => Self::new("CustomField_Values:*"),
-            SubscriptionColumn::CustomFieldsOf(module) => Self::new(["CustomField_Values:", &module, ":*"].concat()),
-        }
-    }
-}
+rt::choices!(
+    SubscriptionColumn { ProductDescrip: "product_descrip", CustomFields: "CustomField_Values:*" },
+    Column<SubscriptionField>,
+    open = [(ImageType, "imagetype:", ""), (CustomFieldsOf, "CustomField_Values:", ":*")]
+);

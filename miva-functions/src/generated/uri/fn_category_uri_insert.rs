@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a URI that leads to a category.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `CategoryURI_Insert` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.01.00.
 #[doc(alias = "CategoryURI_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryUriInsert(rt::Params);
 
@@ -19,33 +21,46 @@ impl CategoryUriInsert {
     /// `category`: Sent as `Category_ID` or `Edit_Category`.
     ///
     /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. Sent as
-    /// `URI`. Not blank.
+    /// `URI`. Not blank. The store cuts text after 254 bytes.
     pub fn new(category: CategoryRef, path: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("category"), rt::Value::of(category))
-                .with(rt::Param::new("URI").not_blank(), rt::Value::text(path)),
-        )
+        Self(rt::Params::new().set(PARAMS, "category", rt::Value::of(category)).set(
+            PARAMS,
+            "URI",
+            rt::Value::text(path),
+        ))
     }
 
     /// How it answers while it is not canonical. Left out, it is stored as 0 and redirects with 302. Sets
     /// `Status`.
     #[doc(alias = "Status")]
     pub fn status(self, value: UriStatus) -> Self {
-        Self(self.0.with(rt::Param::new("Status"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Status", rt::Value::of(value)))
     }
 
     /// True takes the place of the destination's canonical URI, which the store's URI settings then demote or
     /// delete. Sets `Canonical`.
     #[doc(alias = "Canonical")]
     pub fn canonical(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Canonical"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Canonical", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("category", rt::Type::identifier::<CategoryRef>()).required(),
+    rt::Param::of("URI", rt::Type::Text).required().not_blank().stored_len(254),
+    rt::Param::of("Status", rt::Type::NumberedEnum),
+    rt::Param::of("Canonical", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CategoryURI_Insert").params(PARAMS);
+
+rt::request!(CategoryUriInsert, SHAPE);
+rt::set_if_some!(CategoryUriInsert);
+
 impl rt::Function for CategoryUriInsert {
     type Response = CategoryUriInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CategoryURI_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("CategoryURI_Insert")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already in use").with_field("URI")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,10 +10,12 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// The store may stop before the end of `URI_IDs`. `Client::send` then fails with the ids that are left,
 /// and `Client::finish` goes on until all are handled.
 ///
+/// **A refusal may have changed data.** The URIs that the error does not name may be deleted.
+///
 /// Grant `CategoryURIList_Delete` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "CategoryURIList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryUriListDelete(rt::Params);
 
@@ -21,14 +23,22 @@ impl CategoryUriListDelete {
     /// Takes the required parameters.
     ///
     /// `uri_ids`: Sent as `URI_IDs`.
-    pub fn new(uri_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("URI_IDs"), rt::Value::list(uri_ids, rt::Value::of)))
+    pub fn new<Id>(uri_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "URI_IDs", rt::Value::ids(uri_ids)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("URI_IDs", rt::Type::List(&rt::Type::Int)).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("CategoryURIList_Delete").params(PARAMS);
+
+rt::request!(CategoryUriListDelete, SHAPE);
+
 impl rt::Function for CategoryUriListDelete {
     type Response = CategoryUriListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CategoryURIList_Delete").processed("URI_IDs");
+    const INFO: &'static rt::Info = &rt::Info::write("CategoryURIList_Delete")
+        .shape(SHAPE)
+        .processed("URI_IDs")
+        .refusal_leaves("The URIs that the error does not name may be deleted.");
     fn params(&self) -> &rt::Params {
         &self.0
     }

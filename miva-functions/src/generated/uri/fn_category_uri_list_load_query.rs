@@ -7,12 +7,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the URIs that lead to one category.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`DestinationUriField`](crate::uri::DestinationUriField). Sort by [`DestinationUriSort`](crate::uri::DestinationUriSort).
 /// A stream pages by id, unless it is sorted otherwise.
 ///
 /// Grant `CategoryURIList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "CategoryURIList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryUriListLoadQuery(rt::Params);
 
@@ -21,15 +23,21 @@ impl CategoryUriListLoadQuery {
     ///
     /// `category`: Sent as `Category_ID` or `Edit_Category`.
     pub fn new(category: CategoryRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("category"), rt::Value::of(category)))
+        Self(rt::Params::new().set(PARAMS, "category", rt::Value::of(category)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("category", rt::Type::identifier::<CategoryRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("CategoryURIList_Load_Query").params(PARAMS).query::<DestinationUriField>().paged();
+
+rt::request!(CategoryUriListLoadQuery, SHAPE);
+rt::set_if_some!(CategoryUriListLoadQuery);
 rt::query_methods!(CategoryUriListLoadQuery, DestinationUriField, paged);
 
 impl rt::Function for CategoryUriListLoadQuery {
     type Response = CategoryUriListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CategoryURIList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("CategoryURIList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The store does not check what a URI leads to, and redirects a product's just the same.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `CategoryURI_Redirect` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.01.00.
 #[doc(alias = "CategoryURI_Redirect")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryUriRedirect(rt::Params);
 
@@ -23,17 +25,18 @@ impl CategoryUriRedirect {
     ///
     /// `destination_type`: Any but `feed`, which the store refuses here. Sent as `Destination_Type`.
     ///
-    /// `destination`: The code of the product, category, page or screen. Sent as `Destination`. Not blank.
-    pub fn new(
-        uri_ids: impl IntoIterator<Item = i64>,
+    /// `destination`: The code of the product, category, page or screen. Sent as `Destination`. Not blank. The
+    /// store cuts text after 50 bytes.
+    pub fn new<Id>(
+        uri_ids: impl rt::IdList<Id>,
         destination_type: UriDestinationType,
         destination: impl Into<String>,
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("URI_IDs"), rt::Value::list(uri_ids, rt::Value::of))
-                .with(rt::Param::new("Destination_Type"), rt::Value::of(destination_type))
-                .with(rt::Param::new("Destination").not_blank(), rt::Value::text(destination)),
+                .set(PARAMS, "URI_IDs", rt::Value::ids(uri_ids))
+                .set(PARAMS, "Destination_Type", rt::Value::of(destination_type))
+                .set(PARAMS, "Destination", rt::Value::text(destination)),
         )
     }
 
@@ -41,22 +44,33 @@ impl CategoryUriRedirect {
     /// blank. At most 50 bytes.
     #[doc(alias = "Destination_Store_Code")]
     pub fn destination_store_code(self, value: impl Into<String>) -> Self {
-        Self(
-            self.0
-                .with(rt::Param::new("Destination_Store_Code").code().not_blank().max_len(50), rt::Value::text(value)),
-        )
+        Self(self.0.set(PARAMS, "Destination_Store_Code", rt::Value::text(value)))
     }
 
     /// Replaces each URI's status. Left out, that becomes 0, which redirects with 302. Sets `Status`.
     #[doc(alias = "Status")]
     pub fn status(self, value: UriStatus) -> Self {
-        Self(self.0.with(rt::Param::new("Status"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Status", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("URI_IDs", rt::Type::List(&rt::Type::Int)).required(),
+    rt::Param::of("Destination_Type", rt::Type::TextEnum).required(),
+    rt::Param::of("Destination", rt::Type::Text).required().not_blank().stored_len(50),
+    rt::Param::of("Destination_Store_Code", rt::Type::Text).code().not_blank().max_len(50),
+    rt::Param::of("Status", rt::Type::NumberedEnum),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CategoryURI_Redirect").params(PARAMS);
+
+rt::request!(CategoryUriRedirect, SHAPE);
+rt::set_if_some!(CategoryUriRedirect);
+
 impl rt::Function for CategoryUriRedirect {
     type Response = CategoryUriRedirectResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CategoryURI_Redirect");
+    const INFO: &'static rt::Info = &rt::Info::write("CategoryURI_Redirect")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("Destination")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -8,10 +8,12 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The store does not check what the URI leads to, and changes a product's just the same.
 ///
+/// Of a refusal, ask `Error::is_not_found` (`MER-URI-JSN-00044`) or `Error::is_already_exists`.
+///
 /// Grant `CategoryURI_Update` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.01.00.
 #[doc(alias = "CategoryURI_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CategoryUriUpdate(rt::Params);
 
@@ -20,33 +22,47 @@ impl CategoryUriUpdate {
     ///
     /// `uri`: Sent as `URI_ID` or `Edit_URI`.
     pub fn new(uri: UriRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("uri"), rt::Value::of(uri)))
+        Self(rt::Params::new().set(PARAMS, "uri", rt::Value::of(uri)))
     }
 
     /// Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The old path stops
-    /// working. Sets `URI`. Not blank.
+    /// working. Sets `URI`. Not blank. The store cuts text after 254 bytes.
     #[doc(alias = "URI")]
     pub fn new_path(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("URI").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "URI", rt::Value::text(value)))
     }
 
     /// How it answers while it is not canonical. Sets `Status`.
     #[doc(alias = "Status")]
     pub fn status(self, value: UriStatus) -> Self {
-        Self(self.0.with(rt::Param::new("Status"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Status", rt::Value::of(value)))
     }
 
     /// True takes the place of the destination's canonical URI, which the store's URI settings then demote or
     /// delete. Sets `Canonical`.
     #[doc(alias = "Canonical")]
     pub fn canonical(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Canonical"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Canonical", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("uri", rt::Type::identifier::<UriRef>()).required(),
+    rt::Param::of("URI", rt::Type::Text).not_blank().stored_len(254),
+    rt::Param::of("Status", rt::Type::NumberedEnum),
+    rt::Param::of("Canonical", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("CategoryURI_Update").params(PARAMS);
+
+rt::request!(CategoryUriUpdate, SHAPE);
+rt::set_if_some!(CategoryUriUpdate);
+
 impl rt::Function for CategoryUriUpdate {
     type Response = CategoryUriUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CategoryURI_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("CategoryURI_Update")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-URI-JSN-00044")])
+        .already_exists(&[rt::Wording::message("already in use").with_field("URI")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

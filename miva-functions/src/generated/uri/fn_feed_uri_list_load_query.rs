@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Grant `FeedURIList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "FeedURIList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct FeedUriListLoadQuery(rt::Params);
 
@@ -20,15 +20,21 @@ impl FeedUriListLoadQuery {
     ///
     /// `feed`: Sent as `Feed_ID` or `Feed_Code`.
     pub fn new(feed: FeedRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("feed"), rt::Value::of(feed)))
+        Self(rt::Params::new().set(PARAMS, "feed", rt::Value::of(feed)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("feed", rt::Type::identifier::<FeedRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("FeedURIList_Load_Query").params(PARAMS).query::<DestinationUriField>().paged();
+
+rt::request!(FeedUriListLoadQuery, SHAPE);
+rt::set_if_some!(FeedUriListLoadQuery);
 rt::query_methods!(FeedUriListLoadQuery, DestinationUriField, paged);
 
 impl rt::Function for FeedUriListLoadQuery {
     type Response = FeedUriListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("FeedURIList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("FeedURIList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

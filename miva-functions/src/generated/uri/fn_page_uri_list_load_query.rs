@@ -7,12 +7,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the URIs that lead to one page.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`DestinationUriField`](crate::uri::DestinationUriField). Sort by [`DestinationUriSort`](crate::uri::DestinationUriSort).
 /// A stream pages by id, unless it is sorted otherwise.
 ///
 /// Grant `PageURIList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "PageURIList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct PageUriListLoadQuery(rt::Params);
 
@@ -21,15 +23,21 @@ impl PageUriListLoadQuery {
     ///
     /// `page`: Sent as `Page_ID` or `Edit_Page`.
     pub fn new(page: PageRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("page"), rt::Value::of(page)))
+        Self(rt::Params::new().set(PARAMS, "page", rt::Value::of(page)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("page", rt::Type::identifier::<PageRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("PageURIList_Load_Query").params(PARAMS).query::<DestinationUriField>().paged();
+
+rt::request!(PageUriListLoadQuery, SHAPE);
+rt::set_if_some!(PageUriListLoadQuery);
 rt::query_methods!(PageUriListLoadQuery, DestinationUriField, paged);
 
 impl rt::Function for PageUriListLoadQuery {
     type Response = PageUriListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PageURIList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("PageURIList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a URI that leads to a product.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `ProductURI_Insert` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.01.00.
 #[doc(alias = "ProductURI_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductUriInsert(rt::Params);
 
@@ -19,33 +21,42 @@ impl ProductUriInsert {
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
     /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. Sent as
-    /// `URI`. Not blank.
+    /// `URI`. Not blank. The store cuts text after 254 bytes.
     pub fn new(product: ProductRef, path: impl Into<String>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("URI").not_blank(), rt::Value::text(path)),
-        )
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(PARAMS, "URI", rt::Value::text(path)))
     }
 
     /// How it answers while it is not canonical. Left out, it is stored as 0 and redirects with 302. Sets
     /// `Status`.
     #[doc(alias = "Status")]
     pub fn status(self, value: UriStatus) -> Self {
-        Self(self.0.with(rt::Param::new("Status"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Status", rt::Value::of(value)))
     }
 
     /// True takes the place of the destination's canonical URI, which the store's URI settings then demote or
     /// delete. Sets `Canonical`.
     #[doc(alias = "Canonical")]
     pub fn canonical(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Canonical"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Canonical", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("URI", rt::Type::Text).required().not_blank().stored_len(254),
+    rt::Param::of("Status", rt::Type::NumberedEnum),
+    rt::Param::of("Canonical", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductURI_Insert").params(PARAMS);
+
+rt::request!(ProductUriInsert, SHAPE);
+rt::set_if_some!(ProductUriInsert);
+
 impl rt::Function for ProductUriInsert {
     type Response = ProductUriInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductURI_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductURI_Insert")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already in use").with_field("URI")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,12 +7,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the URIs that lead to one product.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`DestinationUriField`](crate::uri::DestinationUriField). Sort by [`DestinationUriSort`](crate::uri::DestinationUriSort).
 /// A stream pages by id, unless it is sorted otherwise.
 ///
 /// Grant `ProductURIList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "ProductURIList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductUriListLoadQuery(rt::Params);
 
@@ -21,15 +23,21 @@ impl ProductUriListLoadQuery {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("ProductURIList_Load_Query").params(PARAMS).query::<DestinationUriField>().paged();
+
+rt::request!(ProductUriListLoadQuery, SHAPE);
+rt::set_if_some!(ProductUriListLoadQuery);
 rt::query_methods!(ProductUriListLoadQuery, DestinationUriField, paged);
 
 impl rt::Function for ProductUriListLoadQuery {
     type Response = ProductUriListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ProductURIList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ProductURIList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

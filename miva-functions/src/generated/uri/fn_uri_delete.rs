@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes one URI, whichever store it belongs to.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `URI_Delete` to the token at domain level. It has side effects, so it is never repeated blindly.
 /// It belongs to no store. Since Miva 10.01.00.
 #[doc(alias = "URI_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct UriDelete(rt::Params);
 
@@ -17,13 +19,18 @@ impl UriDelete {
     ///
     /// `uri`: Sent as `URI_ID` or `Edit_URI`.
     pub fn new(uri: UriRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("uri"), rt::Value::of(uri)))
+        Self(rt::Params::new().set(PARAMS, "uri", rt::Value::of(uri)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("uri", rt::Type::identifier::<UriRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("URI_Delete").params(PARAMS);
+
+rt::request!(UriDelete, SHAPE);
+
 impl rt::Function for UriDelete {
     type Response = UriDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("URI_Delete").domain_scope();
+    const INFO: &'static rt::Info = &rt::Info::write("URI_Delete").shape(SHAPE).domain_scope();
     fn params(&self) -> &rt::Params {
         &self.0
     }

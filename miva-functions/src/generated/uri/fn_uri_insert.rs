@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a URI for any kind of destination, in the store that the request is sent to.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `URI_Insert` to the token at domain level. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "URI_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct UriInsert(rt::Params);
 
@@ -17,18 +19,18 @@ impl UriInsert {
     /// Takes the required parameters.
     ///
     /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. Sent as
-    /// `URI`. Not blank.
+    /// `URI`. Not blank. The store cuts text after 254 bytes.
     ///
     /// `destination_type`: Sent as `Destination_Type`.
     ///
     /// `destination`: The code of the product, category, page, feed or screen. Sent as `Destination`. Not
-    /// blank.
+    /// blank. The store cuts text after 50 bytes.
     pub fn new(path: impl Into<String>, destination_type: UriDestinationType, destination: impl Into<String>) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("URI").not_blank(), rt::Value::text(path))
-                .with(rt::Param::new("Destination_Type"), rt::Value::of(destination_type))
-                .with(rt::Param::new("Destination").not_blank(), rt::Value::text(destination)),
+                .set(PARAMS, "URI", rt::Value::text(path))
+                .set(PARAMS, "Destination_Type", rt::Value::of(destination_type))
+                .set(PARAMS, "Destination", rt::Value::text(destination)),
         )
     }
 
@@ -36,20 +38,35 @@ impl UriInsert {
     /// `Status`.
     #[doc(alias = "Status")]
     pub fn status(self, value: UriStatus) -> Self {
-        Self(self.0.with(rt::Param::new("Status"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Status", rt::Value::of(value)))
     }
 
     /// True takes the place of the destination's canonical URI, which the store's URI settings then demote or
     /// delete. Sets `Canonical`.
     #[doc(alias = "Canonical")]
     pub fn canonical(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Canonical"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Canonical", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("URI", rt::Type::Text).required().not_blank().stored_len(254),
+    rt::Param::of("Status", rt::Type::NumberedEnum),
+    rt::Param::of("Canonical", rt::Type::Bool),
+    rt::Param::of("Destination_Type", rt::Type::TextEnum).required(),
+    rt::Param::of("Destination", rt::Type::Text).required().not_blank().stored_len(50),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("URI_Insert").params(PARAMS);
+
+rt::request!(UriInsert, SHAPE);
+rt::set_if_some!(UriInsert);
+
 impl rt::Function for UriInsert {
     type Response = UriInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("URI_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("URI_Insert")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("Destination")])
+        .already_exists(&[rt::Wording::message("already in use").with_field("URI")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,7 +10,7 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Grant `URIList_Delete` to the token at domain level. It has side effects, so it is never repeated
 /// blindly. It belongs to no store. Since Miva 10.01.00.
 #[doc(alias = "URIList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct UriListDelete(rt::Params);
 
@@ -18,14 +18,19 @@ impl UriListDelete {
     /// Takes the required parameters.
     ///
     /// `uri_ids`: Sent as `URI_IDs`.
-    pub fn new(uri_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("URI_IDs"), rt::Value::list(uri_ids, rt::Value::of)))
+    pub fn new<Id>(uri_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "URI_IDs", rt::Value::ids(uri_ids)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("URI_IDs", rt::Type::List(&rt::Type::Int)).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("URIList_Delete").params(PARAMS);
+
+rt::request!(UriListDelete, SHAPE);
+
 impl rt::Function for UriListDelete {
     type Response = UriListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("URIList_Delete").domain_scope().processed("URI_IDs");
+    const INFO: &'static rt::Info = &rt::Info::write("URIList_Delete").shape(SHAPE).domain_scope().processed("URI_IDs");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -11,7 +11,7 @@ use miva_core::{__private as rt, Extra};
 /// Grant `URIList_Load_Query` to the token at domain level. It only reads. It belongs to no store. Since
 /// Miva 10.01.00.
 #[doc(alias = "URIList_Load_Query")]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct UriListLoadQuery(rt::Params);
 
@@ -22,11 +22,15 @@ impl UriListLoadQuery {
     }
 }
 
+const SHAPE: &rt::Shape = &rt::Shape::function("URIList_Load_Query").query::<UriField>().paged();
+
+rt::request!(UriListLoadQuery, SHAPE);
+rt::set_if_some!(UriListLoadQuery);
 rt::query_methods!(UriListLoadQuery, UriField, paged);
 
 impl rt::Function for UriListLoadQuery {
     type Response = UriListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("URIList_Load_Query").domain_scope();
+    const INFO: &'static rt::Info = &rt::Info::read("URIList_Load_Query").shape(SHAPE).domain_scope();
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -63,10 +67,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct UriField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct UriField(&'static rt::SearchField);
 
 impl UriField {
     /// Searches `id`.
@@ -98,6 +101,27 @@ impl UriField {
     /// Searches `feed_name`.
     pub const FEED_NAME: rt::Field<Self, String> = rt::Field::new("feed_name");
 }
+
+rt::query!(
+    UriField,
+    [
+        ID,
+        URI,
+        SCREEN,
+        STATUS,
+        CANONICAL,
+        STORE_NAME,
+        PAGE_CODE,
+        CATEGORY_CODE,
+        CATEGORY_NAME,
+        PRODUCT_CODE,
+        PRODUCT_SKU,
+        PRODUCT_NAME,
+        FEED_CODE,
+        FEED_NAME
+    ],
+    rt::QueryNames::NONE.sorts::<UriSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -133,23 +157,22 @@ pub enum UriSort {
     Screen,
 }
 
-impl From<UriSort> for rt::Sort<UriField> {
-    fn from(value: UriSort) -> Self {
-        match value {
-            UriSort::Id => Self::new("id"),
-            UriSort::Uri => Self::new("uri"),
-            UriSort::Status => Self::new("status"),
-            UriSort::Canonical => Self::new("canonical"),
-            UriSort::StoreName => Self::new("store_name"),
-            UriSort::PageCode => Self::new("page_code"),
-            UriSort::CategoryCode => Self::new("category_code"),
-            UriSort::CategoryName => Self::new("category_name"),
-            UriSort::ProductCode => Self::new("product_code"),
-            UriSort::ProductSku => Self::new("product_sku"),
-            UriSort::ProductName => Self::new("product_name"),
-            UriSort::FeedCode => Self::new("feed_code"),
-            UriSort::FeedName => Self::new("feed_name"),
-            UriSort::Screen => Self::new("screen"),
-        }
-    }
-}
+rt::choices!(
+    UriSort {
+        Id: "id",
+        Uri: "uri",
+        Status: "status",
+        Canonical: "canonical",
+        StoreName: "store_name",
+        PageCode: "page_code",
+        CategoryCode: "category_code",
+        CategoryName: "category_name",
+        ProductCode: "product_code",
+        ProductSku: "product_sku",
+        ProductName: "product_name",
+        FeedCode: "feed_code",
+        FeedName: "feed_name",
+        Screen: "screen"
+    },
+    Sort<UriField>
+);

@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 /// The URI always moves to the store that the request is sent to. One of another store then keeps its
 /// product, category or feed id, which may mean a different record here.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `URI_Update` to the token at domain level. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "URI_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct UriUpdate(rt::Params);
 
@@ -21,49 +23,64 @@ impl UriUpdate {
     ///
     /// `uri`: Sent as `URI_ID` or `Edit_URI`.
     pub fn new(uri: UriRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("uri"), rt::Value::of(uri)))
+        Self(rt::Params::new().set(PARAMS, "uri", rt::Value::of(uri)))
     }
 
     /// Sets `Destination_Type`. Needs `Destination`.
     #[doc(alias = "Destination_Type")]
     pub fn destination_type(self, value: UriDestinationType) -> Self {
-        Self(self.0.with(rt::Param::new("Destination_Type"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Destination_Type", rt::Value::of(value)))
     }
 
-    /// The code of the product, category, page, feed or screen. Sets `Destination`. Not blank. Needs
-    /// `Destination_Type`.
+    /// The code of the product, category, page, feed or screen. Sets `Destination`. Not blank. The store cuts
+    /// text after 50 bytes. Needs `Destination_Type`.
     #[doc(alias = "Destination")]
     pub fn destination(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Destination").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Destination", rt::Value::text(value)))
     }
 
     /// Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The old path stops
-    /// working. Sets `URI`. Not blank.
+    /// working. Sets `URI`. Not blank. The store cuts text after 254 bytes.
     #[doc(alias = "URI")]
     pub fn new_path(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("URI").not_blank(), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "URI", rt::Value::text(value)))
     }
 
     /// How it answers while it is not canonical. Sets `Status`.
     #[doc(alias = "Status")]
     pub fn status(self, value: UriStatus) -> Self {
-        Self(self.0.with(rt::Param::new("Status"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Status", rt::Value::of(value)))
     }
 
     /// True takes the place of the destination's canonical URI, which the store's URI settings then demote or
     /// delete. Sets `Canonical`.
     #[doc(alias = "Canonical")]
     pub fn canonical(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Canonical"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Canonical", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Destination_Type", rt::Type::TextEnum),
+    rt::Param::of("Destination", rt::Type::Text).not_blank().stored_len(50),
+    rt::Param::of("uri", rt::Type::identifier::<UriRef>()).required(),
+    rt::Param::of("URI", rt::Type::Text).not_blank().stored_len(254),
+    rt::Param::of("Status", rt::Type::NumberedEnum),
+    rt::Param::of("Canonical", rt::Type::Bool),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("URI_Update")
+    .params(PARAMS)
+    .rules(&[rt::Rule::Needs("Destination_Type", "Destination"), rt::Rule::Needs("Destination", "Destination_Type")]);
+
+rt::request!(UriUpdate, SHAPE);
+rt::set_if_some!(UriUpdate);
+
 impl rt::Function for UriUpdate {
     type Response = UriUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("URI_Update").rules(&[
-        rt::Rule::Needs("Destination_Type", "Destination"),
-        rt::Rule::Needs("Destination", "Destination_Type"),
-    ]);
+    const INFO: &'static rt::Info = &rt::Info::write("URI_Update")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("not found").with_field("Destination")])
+        .already_exists(&[rt::Wording::message("already in use").with_field("URI")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -34,3 +34,5 @@ impl rt::IntoValue for FeedRef {
         }
     }
 }
+
+rt::identifier!(FeedRef { Id: "id", Code: "code" }, rt::IdentifierShape::new("FeedRef"));

@@ -34,3 +34,12 @@ impl rt::IntoValue for UriRef {
         }
     }
 }
+
+rt::identifier!(
+    UriRef { Id: "id", Path: "path" },
+    rt::IdentifierShape::new("UriRef").not_found(&[
+        rt::Wording::code("MER-URI-JSN-00032"),
+        rt::Wording::code("MER-URI-JSN-00033"),
+        rt::Wording::code("MER-URI-JSN-00034")
+    ])
+);

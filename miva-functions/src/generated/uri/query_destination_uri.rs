@@ -3,10 +3,9 @@
 use crate::common::UriStatus;
 use miva_core::__private as rt;
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct DestinationUriField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct DestinationUriField(&'static rt::SearchField);
 
 impl DestinationUriField {
     /// Searches `id`.
@@ -20,6 +19,12 @@ impl DestinationUriField {
     /// Searches `canonical`.
     pub const CANONICAL: rt::Field<Self, bool> = rt::Field::new("canonical");
 }
+
+rt::query!(
+    DestinationUriField,
+    [ID, URI, SCREEN, STATUS, CANONICAL],
+    rt::QueryNames::NONE.sorts::<DestinationUriSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -35,13 +40,7 @@ pub enum DestinationUriSort {
     Canonical,
 }
 
-impl From<DestinationUriSort> for rt::Sort<DestinationUriField> {
-    fn from(value: DestinationUriSort) -> Self {
-        match value {
-            DestinationUriSort::Id => Self::new("id"),
-            DestinationUriSort::Uri => Self::new("uri"),
-            DestinationUriSort::Status => Self::new("status"),
-            DestinationUriSort::Canonical => Self::new("canonical"),
-        }
-    }
-}
+rt::choices!(
+    DestinationUriSort { Id: "id", Uri: "uri", Status: "status", Canonical: "canonical" },
+    Sort<DestinationUriField>
+);

@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Deletes all of a product's variants but the default, and makes one for each combination of options that
 /// has kit parts.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductKit_Generate_Variants` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "ProductKit_Generate_Variants")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductKitGenerateVariants(rt::Params);
 
@@ -21,17 +23,25 @@ impl ProductKitGenerateVariants {
     ///
     /// `pricing_method`: How the new variants are priced. Sent as `Pricing_Method`.
     pub fn new(product: ProductRef, pricing_method: VariantPricingMethod) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Pricing_Method"), rt::Value::of(pricing_method)),
-        )
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(
+            PARAMS,
+            "Pricing_Method",
+            rt::Value::of(pricing_method),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Pricing_Method", rt::Type::TextEnum).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductKit_Generate_Variants").params(PARAMS);
+
+rt::request!(ProductKitGenerateVariants, SHAPE);
+
 impl rt::Function for ProductKitGenerateVariants {
     type Response = ProductKitGenerateVariantsResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductKit_Generate_Variants");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductKit_Generate_Variants").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

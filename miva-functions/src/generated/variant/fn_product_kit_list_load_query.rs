@@ -9,12 +9,14 @@ use miva_core::{__private as rt, Extra};
 /// The store ignores the offset and count, and `total_count` adds up options and parts alike. A filter on
 /// parts also drops the parts that do not match from each option.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`ProductKitField`]. Sort by [`ProductKitSort`]. The store cannot page it, so a stream asks
 /// once for everything.
 ///
 /// Grant `ProductKitList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "ProductKitList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductKitListLoadQuery(rt::Params);
 
@@ -23,15 +25,20 @@ impl ProductKitListLoadQuery {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductKitList_Load_Query").params(PARAMS).query::<ProductKitField>();
+
+rt::request!(ProductKitListLoadQuery, SHAPE);
+rt::set_if_some!(ProductKitListLoadQuery);
 rt::query_methods!(ProductKitListLoadQuery, ProductKitField);
 
 impl rt::Function for ProductKitListLoadQuery {
     type Response = ProductKitListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ProductKitList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ProductKitList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -68,10 +75,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ProductKitField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ProductKitField(&'static rt::SearchField);
 
 impl ProductKitField {
     /// A part's code. An option without parts matches no comparison. Searches `product_code`.
@@ -83,10 +89,16 @@ impl ProductKitField {
     /// Searches `attr_prompt`.
     pub const ATTR_PROMPT: rt::Field<Self, String> = rt::Field::new("attr_prompt");
     /// Blank for a template's attribute that has no options yet. Searches `option_code`.
-    pub const OPTION_CODE: rt::Field<Self, String> = rt::Field::new("option_code");
+    pub const OPTION_CODE: rt::Field<Self, String> = rt::Field::new("option_code").null_as_blank();
     /// Blank for a template's attribute that has no options yet. Searches `option_prompt`.
-    pub const OPTION_PROMPT: rt::Field<Self, String> = rt::Field::new("option_prompt");
+    pub const OPTION_PROMPT: rt::Field<Self, String> = rt::Field::new("option_prompt").null_as_blank();
 }
+
+rt::query!(
+    ProductKitField,
+    [PRODUCT_CODE, PRODUCT_NAME, ATTR_CODE, ATTR_PROMPT, OPTION_CODE, OPTION_PROMPT],
+    rt::QueryNames::NONE.sorts::<ProductKitSort>()
+);
 
 /// Sort fields, for a request's `sort` and `sort_desc`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -104,14 +116,13 @@ pub enum ProductKitSort {
     DisplayOrder,
 }
 
-impl From<ProductKitSort> for rt::Sort<ProductKitField> {
-    fn from(value: ProductKitSort) -> Self {
-        match value {
-            ProductKitSort::AttrCode => Self::new("attr_code"),
-            ProductKitSort::AttrPrompt => Self::new("attr_prompt"),
-            ProductKitSort::OptionCode => Self::new("option_code"),
-            ProductKitSort::OptionPrompt => Self::new("option_prompt"),
-            ProductKitSort::DisplayOrder => Self::new("disp_order"),
-        }
-    }
-}
+rt::choices!(
+    ProductKitSort {
+        AttrCode: "attr_code",
+        AttrPrompt: "attr_prompt",
+        OptionCode: "option_code",
+        OptionPrompt: "option_prompt",
+        DisplayOrder: "disp_order"
+    },
+    Sort<ProductKitField>
+);

@@ -10,10 +10,12 @@ use miva_core::{__private as rt, Extra};
 /// The store does not check that the attribute, the option or the parts exist: it stores a wrong id and
 /// answers with success.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductKit_Update_Parts` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "ProductKit_Update_Parts")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductKitUpdateParts(rt::Params);
 
@@ -36,10 +38,10 @@ impl ProductKitUpdateParts {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Attribute_ID"), rt::Value::of(attribute_id))
-                .with(rt::Param::new("Option_ID"), rt::Value::of(option_id))
-                .with(rt::Param::new("Parts"), rt::Value::list(parts, rt::Value::of)),
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Attribute_ID", rt::Value::of(attribute_id))
+                .set(PARAMS, "Option_ID", rt::Value::of(option_id))
+                .set(PARAMS, "Parts", rt::Value::list(parts, rt::Value::of)),
         )
     }
 
@@ -47,13 +49,25 @@ impl ProductKitUpdateParts {
     /// `AttributeTemplateAttribute_ID`.
     #[doc(alias = "AttributeTemplateAttribute_ID")]
     pub fn template_attribute_id(self, value: i64) -> Self {
-        Self(self.0.with(rt::Param::new("AttributeTemplateAttribute_ID"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "AttributeTemplateAttribute_ID", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Attribute_ID", rt::Type::Int).required(),
+    rt::Param::of("AttributeTemplateAttribute_ID", rt::Type::Int),
+    rt::Param::of("Option_ID", rt::Type::Int).required(),
+    rt::Param::of("Parts", rt::Type::List(&rt::Type::input::<KitPart>())).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductKit_Update_Parts").params(PARAMS);
+
+rt::request!(ProductKitUpdateParts, SHAPE);
+rt::set_if_some!(ProductKitUpdateParts);
+
 impl rt::Function for ProductKitUpdateParts {
     type Response = ProductKitUpdatePartsResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductKit_Update_Parts");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductKit_Update_Parts").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Counts the variants that `ProductKit_Generate_Variants` would make, and changes nothing.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductKit_Variant_Count` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "ProductKit_Variant_Count")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductKitVariantCount(rt::Params);
 
@@ -17,13 +19,18 @@ impl ProductKitVariantCount {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required()];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductKit_Variant_Count").params(PARAMS);
+
+rt::request!(ProductKitVariantCount, SHAPE);
+
 impl rt::Function for ProductKitVariantCount {
     type Response = ProductKitVariantCountResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ProductKit_Variant_Count");
+    const INFO: &'static rt::Info = &rt::Info::read("ProductKit_Variant_Count").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

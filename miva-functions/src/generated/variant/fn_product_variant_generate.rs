@@ -11,10 +11,12 @@ use miva_core::{__private as rt, Extra};
 /// `_`, or the MD5 of that if it passes 50 bytes. If there is no such product, the store creates it
 /// inactive and with no stock.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductVariant_Generate` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "ProductVariant_Generate")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductVariantGenerate(rt::Params);
 
@@ -25,17 +27,25 @@ impl ProductVariantGenerate {
     ///
     /// `pricing_method`: How the new variants are priced. Sent as `Pricing_Method`.
     pub fn new(product: ProductRef, pricing_method: VariantPricingMethod) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Pricing_Method"), rt::Value::of(pricing_method)),
-        )
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(
+            PARAMS,
+            "Pricing_Method",
+            rt::Value::of(pricing_method),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Pricing_Method", rt::Type::TextEnum).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariant_Generate").params(PARAMS);
+
+rt::request!(ProductVariantGenerate, SHAPE);
+
 impl rt::Function for ProductVariantGenerate {
     type Response = ProductVariantGenerateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Generate");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Generate").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

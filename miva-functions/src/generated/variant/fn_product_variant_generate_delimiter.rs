@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Does what `ProductVariant_Generate` does, with other text between the pieces of each part's code. It
 /// too deletes all of the product's variants but the default.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductVariant_Generate_Delimiter` to the token. It has side effects, so it is never repeated
 /// blindly. Since Miva 10.01.00.
 #[doc(alias = "ProductVariant_Generate_Delimiter")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductVariantGenerateDelimiter(rt::Params);
 
@@ -21,23 +23,33 @@ impl ProductVariantGenerateDelimiter {
     ///
     /// `pricing_method`: How the new variants are priced. Sent as `Pricing_Method`.
     pub fn new(product: ProductRef, pricing_method: VariantPricingMethod) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Pricing_Method"), rt::Value::of(pricing_method)),
-        )
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(
+            PARAMS,
+            "Pricing_Method",
+            rt::Value::of(pricing_method),
+        ))
     }
 
     /// Without it the pieces are joined by nothing, not by `_`. Sets `Delimiter`. At most 50 bytes.
     #[doc(alias = "Delimiter")]
     pub fn delimiter(self, value: impl Into<String>) -> Self {
-        Self(self.0.with(rt::Param::new("Delimiter").code().max_len(50), rt::Value::text(value)))
+        Self(self.0.set(PARAMS, "Delimiter", rt::Value::text(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("Delimiter", rt::Type::Text).code().max_len(50),
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Pricing_Method", rt::Type::TextEnum).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariant_Generate_Delimiter").params(PARAMS);
+
+rt::request!(ProductVariantGenerateDelimiter, SHAPE);
+rt::set_if_some!(ProductVariantGenerateDelimiter);
+
 impl rt::Function for ProductVariantGenerateDelimiter {
     type Response = ProductVariantGenerateDelimiterResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Generate_Delimiter");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Generate_Delimiter").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

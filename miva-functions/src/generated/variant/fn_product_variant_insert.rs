@@ -7,10 +7,15 @@ use miva_core::{__private as rt, Extra};
 /// Creates a variant. If the product has one with the same choices already, the store deletes that one
 /// without a word, with its parts and pricing.
 ///
+/// **A refusal may have changed data.** If a choice was given twice, half a variant without parts is left,
+/// and another variant that has that choice may be deleted.
+///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductVariant_Insert` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.01.00.
 #[doc(alias = "ProductVariant_Insert")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductVariantInsert(rt::Params);
 
@@ -29,22 +34,38 @@ impl ProductVariantInsert {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Attributes").not_blank(), rt::Value::list(attributes, rt::Value::of))
-                .with(rt::Param::new("Parts").not_blank(), rt::Value::list(parts, rt::Value::of)),
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Attributes", rt::Value::list(attributes, rt::Value::of))
+                .set(PARAMS, "Parts", rt::Value::list(parts, rt::Value::of)),
         )
     }
 
     /// Without it, the variant is priced by its master product. Sets `Pricing`.
     #[doc(alias = "Pricing")]
     pub fn pricing(self, value: VariantPricing) -> Self {
-        Self(self.0.with(rt::Param::new("Pricing"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Pricing", rt::Value::of(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<VariantChoice>())).required().not_blank(),
+    rt::Param::of("Parts", rt::Type::List(&rt::Type::input::<VariantPart>())).required().not_blank(),
+    rt::Param::of("Pricing", rt::Type::input::<VariantPricing>()),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariant_Insert").params(PARAMS);
+
+rt::request!(ProductVariantInsert, SHAPE);
+rt::set_if_some!(ProductVariantInsert);
+
 impl rt::Function for ProductVariantInsert {
     type Response = ProductVariantInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Insert");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Insert")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "If a choice was given twice, half a variant without parts is left, and another variant that has that choice may be deleted.",
+        )
+        .not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// The store may stop before the end of `ProductVariant_IDs`. `Client::send` then fails with the ids that
 /// are left, and `Client::finish` goes on until all are handled.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductVariantList_Delete` to the token. It has side effects, so it is never repeated blindly.
 /// Since Miva 10.01.00.
 #[doc(alias = "ProductVariantList_Delete")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductVariantListDelete(rt::Params);
 
@@ -22,18 +24,27 @@ impl ProductVariantListDelete {
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
     /// `variant_ids`: Sent as `ProductVariant_IDs`.
-    pub fn new(product: ProductRef, variant_ids: impl IntoIterator<Item = i64>) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("ProductVariant_IDs"), rt::Value::list(variant_ids, rt::Value::of)),
-        )
+    pub fn new<Id>(product: ProductRef, variant_ids: impl rt::IdList<Id>) -> Self {
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(
+            PARAMS,
+            "ProductVariant_IDs",
+            rt::Value::ids(variant_ids),
+        ))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("ProductVariant_IDs", rt::Type::List(&rt::Type::Int)).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariantList_Delete").params(PARAMS);
+
+rt::request!(ProductVariantListDelete, SHAPE);
+
 impl rt::Function for ProductVariantListDelete {
     type Response = ProductVariantListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductVariantList_Delete").processed("ProductVariant_IDs");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("ProductVariantList_Delete").shape(SHAPE).processed("ProductVariant_IDs");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,9 +7,11 @@ use miva_core::{__private as rt, Extra};
 /// Loads a product's variants, each with its parts and its `dimensions`. A variant without parts is left
 /// out.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductVariantList_Load_Product` to the token. It only reads.
 #[doc(alias = "ProductVariantList_Load_Product")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductVariantListLoadProduct(rt::Params);
 
@@ -18,31 +20,43 @@ impl ProductVariantListLoadProduct {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 
     /// Also loads variant 0, whatever the limits and exclusions. Sets `Include_Default_Variant`.
     #[doc(alias = "Include_Default_Variant")]
     pub fn include_default_variant(self, value: bool) -> Self {
-        Self(self.0.with(rt::Param::new("Include_Default_Variant"), rt::Value::of(value)))
+        Self(self.0.set(PARAMS, "Include_Default_Variant", rt::Value::of(value)))
     }
 
     /// Only variants that have every one of these choices. Sets `Limits`.
     #[doc(alias = "Limits")]
     pub fn limits(self, value: impl IntoIterator<Item = VariantChoice>) -> Self {
-        Self(self.0.with(rt::Param::new("Limits"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Limits", rt::Value::list(value, rt::Value::of)))
     }
 
     /// Only variants that use none of these attributes. Sets `Exclusions`.
     #[doc(alias = "Exclusions")]
     pub fn exclusions(self, value: impl IntoIterator<Item = VariantExclusion>) -> Self {
-        Self(self.0.with(rt::Param::new("Exclusions"), rt::Value::list(value, rt::Value::of)))
+        Self(self.0.set(PARAMS, "Exclusions", rt::Value::list(value, rt::Value::of)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Include_Default_Variant", rt::Type::Bool),
+    rt::Param::of("Limits", rt::Type::List(&rt::Type::input::<VariantChoice>())),
+    rt::Param::of("Exclusions", rt::Type::List(&rt::Type::input::<VariantExclusion>())),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariantList_Load_Product").params(PARAMS);
+
+rt::request!(ProductVariantListLoadProduct, SHAPE);
+rt::set_if_some!(ProductVariantListLoadProduct);
+
 impl rt::Function for ProductVariantListLoadProduct {
     type Response = ProductVariantListLoadProductResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ProductVariantList_Load_Product");
+    const INFO: &'static rt::Info =
+        &rt::Info::read("ProductVariantList_Load_Product").shape(SHAPE).not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

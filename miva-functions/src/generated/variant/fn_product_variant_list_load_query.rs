@@ -14,11 +14,13 @@ use miva_core::{__private as rt, Extra};
 /// `A` is the id of an inventory attribute and `T` that of the template's attribute, or 0. It ignores such
 /// a name if the ids are wrong.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`ProductVariantField`]. The store cannot page it, so a stream asks once for everything.
 ///
 /// Grant `ProductVariantList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "ProductVariantList_Load_Query")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductVariantListLoadQuery(rt::Params);
 
@@ -27,15 +29,21 @@ impl ProductVariantListLoadQuery {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     pub fn new(product: ProductRef) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("product"), rt::Value::of(product)))
+        Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required()];
+const SHAPE: &rt::Shape =
+    &rt::Shape::function("ProductVariantList_Load_Query").params(PARAMS).query::<ProductVariantField>();
+
+rt::request!(ProductVariantListLoadQuery, SHAPE);
+rt::set_if_some!(ProductVariantListLoadQuery);
 rt::query_methods!(ProductVariantListLoadQuery, ProductVariantField);
 
 impl rt::Function for ProductVariantListLoadQuery {
     type Response = ProductVariantListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ProductVariantList_Load_Query");
+    const INFO: &'static rt::Info = &rt::Info::read("ProductVariantList_Load_Query").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }
@@ -72,10 +80,9 @@ rt::record!(
     Inline
 );
 
-/// Search fields, from which a request's `filter` is made.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ProductVariantField;
+/// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
+#[derive(Clone, Copy)]
+pub struct ProductVariantField(&'static rt::SearchField);
 
 impl ProductVariantField {
     /// A part's code. Searches `product_code`.
@@ -85,3 +92,5 @@ impl ProductVariantField {
     /// A part's SKU. Searches `product_sku`.
     pub const PRODUCT_SKU: rt::Field<Self, String> = rt::Field::new("product_sku");
 }
+
+rt::query!(ProductVariantField, [PRODUCT_CODE, PRODUCT_NAME, PRODUCT_SKU], rt::QueryNames::NONE);

@@ -10,10 +10,12 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// With the method `specific`, the price, cost and weight are all required here: the store would set a
 /// missing one to 0.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductVariantPricing_Update` to the token. It has side effects, so it is never repeated
 /// blindly.
 #[doc(alias = "ProductVariantPricing_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductVariantPricingUpdate(rt::Params);
 
@@ -28,9 +30,9 @@ impl ProductVariantPricingUpdate {
     pub fn new(product: ProductRef, variant_id: i64, method: VariantPricingMethod) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Variant_ID").min(0), rt::Value::of(variant_id))
-                .with(rt::Param::new("Method"), rt::Value::of(method)),
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Variant_ID", rt::Value::of(variant_id))
+                .set(PARAMS, "Method", rt::Value::of(method)),
         )
     }
 
@@ -38,31 +40,44 @@ impl ProductVariantPricingUpdate {
     /// `specific`.
     #[doc(alias = "Price")]
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Price").digits(16, 8).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Price", rt::Value::decimal(value)))
     }
 
     /// Sets `Cost`. Up to 8 digits before the point and 8 after. At least 0. Required when `Method` is
     /// `specific`.
     #[doc(alias = "Cost")]
     pub fn cost(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("Cost").digits(16, 8).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "Cost", rt::Value::decimal(value)))
     }
 
     /// Sets `Weight`. Up to 8 digits before the point and 8 after. At least 0. Required when `Method` is
     /// `specific`.
     #[doc(alias = "Weight")]
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("Weight").digits(16, 8).min(0), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "Weight", rt::Value::weight(value)))
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Variant_ID", rt::Type::Int).required().min(0),
+    rt::Param::of("Method", rt::Type::TextEnum).required(),
+    rt::Param::of("Price", rt::Type::Decimal).digits(16, 8).min(0),
+    rt::Param::of("Cost", rt::Type::Decimal).digits(16, 8).min(0),
+    rt::Param::of("Weight", rt::Type::Weight).digits(16, 8).min(0),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariantPricing_Update").params(PARAMS).rules(&[
+    rt::Rule::RequiredIf("Price", "Method", &["specific"]),
+    rt::Rule::RequiredIf("Cost", "Method", &["specific"]),
+    rt::Rule::RequiredIf("Weight", "Method", &["specific"]),
+]);
+
+rt::request!(ProductVariantPricingUpdate, SHAPE);
+rt::set_if_some!(ProductVariantPricingUpdate);
+
 impl rt::Function for ProductVariantPricingUpdate {
     type Response = ProductVariantPricingUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductVariantPricing_Update").rules(&[
-        rt::Rule::RequiredIf("Price", "Method", &["specific"]),
-        rt::Rule::RequiredIf("Cost", "Method", &["specific"]),
-        rt::Rule::RequiredIf("Weight", "Method", &["specific"]),
-    ]);
+    const INFO: &'static rt::Info = &rt::Info::write("ProductVariantPricing_Update").shape(SHAPE);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -11,10 +11,15 @@ use miva_core::{__private as rt, Extra};
 /// Another variant with the same choices is deleted, as are this variant's discount prices. The store does
 /// not check that the id exists, and creates the variant if it does not.
 ///
+/// **A refusal may have changed data.** If a choice was given twice, the variant has lost its parts, its
+/// pricing and some of its choices, and another variant that has that choice may be deleted.
+///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `ProductVariant_Update` to the token. It has side effects, so it is never repeated blindly. Since
 /// Miva 10.01.00.
 #[doc(alias = "ProductVariant_Update")]
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ProductVariantUpdate(rt::Params);
 
@@ -39,18 +44,34 @@ impl ProductVariantUpdate {
     ) -> Self {
         Self(
             rt::Params::new()
-                .with(rt::Param::new("product"), rt::Value::of(product))
-                .with(rt::Param::new("Variant_ID").min(0), rt::Value::of(variant_id))
-                .with(rt::Param::new("Attributes"), rt::Value::list(attributes, rt::Value::of))
-                .with(rt::Param::new("Parts"), rt::Value::list(parts, rt::Value::of))
-                .with(rt::Param::new("Pricing"), rt::Value::of(pricing)),
+                .set(PARAMS, "product", rt::Value::of(product))
+                .set(PARAMS, "Variant_ID", rt::Value::of(variant_id))
+                .set(PARAMS, "Attributes", rt::Value::list(attributes, rt::Value::of))
+                .set(PARAMS, "Parts", rt::Value::list(parts, rt::Value::of))
+                .set(PARAMS, "Pricing", rt::Value::of(pricing)),
         )
     }
 }
 
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
+    rt::Param::of("Variant_ID", rt::Type::Int).required().min(0),
+    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<VariantChoice>())).required(),
+    rt::Param::of("Parts", rt::Type::List(&rt::Type::input::<VariantPart>())).required(),
+    rt::Param::of("Pricing", rt::Type::input::<VariantPricing>()).required(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariant_Update").params(PARAMS);
+
+rt::request!(ProductVariantUpdate, SHAPE);
+
 impl rt::Function for ProductVariantUpdate {
     type Response = ProductVariantUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Update");
+    const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Update")
+        .shape(SHAPE)
+        .refusal_leaves(
+            "If a choice was given twice, the variant has lost its parts, its pricing and some of its choices, and another variant that has that choice may be deleted.",
+        )
+        .not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

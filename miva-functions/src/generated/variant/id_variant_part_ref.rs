@@ -34,3 +34,5 @@ impl rt::IntoValue for VariantPartRef {
         }
     }
 }
+
+rt::identifier!(VariantPartRef { Id: "id", Code: "code" }, rt::IdentifierShape::new("VariantPartRef"));

@@ -3,7 +3,7 @@
 use miva_core::__private as rt;
 
 /// A product that an option of a kit brings, and how many of it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct KitPart(rt::Params);
 
@@ -13,19 +13,20 @@ impl KitPart {
     /// `part_id`: The `id` of the product that is the part. The `product_id` of a `ProductKitPart` is the
     /// kit's, and will not do. Sent as `part_id`.
     ///
-    /// `quantity`: Sent as `quantity`.
+    /// `quantity`: Sent as `quantity`. More than 0.
     pub fn new(part_id: i64, quantity: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("part_id"), rt::Value::of(part_id))
-                .with(rt::Param::new("quantity"), rt::Value::of(quantity)),
-        )
+        Self(rt::Params::new().set(PARAMS, "part_id", rt::Value::of(part_id)).set(
+            PARAMS,
+            "quantity",
+            rt::Value::of(quantity),
+        ))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for KitPart {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("part_id", rt::Type::Int).required(),
+    rt::Param::of("quantity", rt::Type::Int).required().positive(),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("KitPart").params(PARAMS);
+
+rt::input!(KitPart, SHAPE);

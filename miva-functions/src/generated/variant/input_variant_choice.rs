@@ -5,7 +5,7 @@ use crate::attribute_template::AttributeTemplateAttributeRef;
 use miva_core::__private as rt;
 
 /// One attribute of the product, and the option chosen for it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct VariantChoice(rt::Params);
 
@@ -17,27 +17,28 @@ impl VariantChoice {
     /// `option`: For a link to a template, the template's option. A checkbox, text or memo attribute takes the
     /// id 1 for filled in and 0 for not. Sent as `option_id` or `option_code`.
     pub fn new(attribute: AttributeRef, option: OptionRef) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("attribute").keys(&[&["attr_id"], &["attr_code"]]), rt::Value::of(attribute))
-                .with(rt::Param::new("option").keys(&[&["option_id"], &["option_code"]]), rt::Value::of(option)),
-        )
+        Self(rt::Params::new().set(PARAMS, "attribute", rt::Value::of(attribute)).set(
+            PARAMS,
+            "option",
+            rt::Value::of(option),
+        ))
     }
 
     /// The attribute within the template: needed if the attribute is a link to one, and refused otherwise.
     /// Sets `attmpat_id` or `attmpat_code`.
     #[doc(alias = "attmpat_id")]
     pub fn template_attribute(self, value: AttributeTemplateAttributeRef) -> Self {
-        Self(self.0.with(
-            rt::Param::new("template_attribute").keys(&[&["attmpat_id"], &["attmpat_code"]]),
-            rt::Value::of(value),
-        ))
+        Self(self.0.set(PARAMS, "template_attribute", rt::Value::of(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for VariantChoice {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeRef>()).required().keys(&[&["attr_id"], &["attr_code"]]),
+    rt::Param::of("template_attribute", rt::Type::identifier::<AttributeTemplateAttributeRef>())
+        .keys(&[&["attmpat_id"], &["attmpat_code"]]),
+    rt::Param::of("option", rt::Type::identifier::<OptionRef>()).required().keys(&[&["option_id"], &["option_code"]]),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("VariantChoice").params(PARAMS);
+
+rt::input!(VariantChoice, SHAPE);
+rt::set_if_some!(VariantChoice);

@@ -5,7 +5,7 @@ use crate::attribute_template::AttributeTemplateAttributeRef;
 use miva_core::__private as rt;
 
 /// An attribute that a variant must not use.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct VariantExclusion(rt::Params);
 
@@ -14,26 +14,23 @@ impl VariantExclusion {
     ///
     /// `attribute`: Sent as `attr_id` or `attr_code`.
     pub fn new(attribute: AttributeRef) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("attribute").keys(&[&["attr_id"], &["attr_code"]]), rt::Value::of(attribute)),
-        )
+        Self(rt::Params::new().set(PARAMS, "attribute", rt::Value::of(attribute)))
     }
 
     /// The attribute within the template: needed if the attribute is a link to one, and refused otherwise.
     /// Sets `attmpat_id` or `attmpat_code`.
     #[doc(alias = "attmpat_id")]
     pub fn template_attribute(self, value: AttributeTemplateAttributeRef) -> Self {
-        Self(self.0.with(
-            rt::Param::new("template_attribute").keys(&[&["attmpat_id"], &["attmpat_code"]]),
-            rt::Value::of(value),
-        ))
+        Self(self.0.set(PARAMS, "template_attribute", rt::Value::of(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for VariantExclusion {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("attribute", rt::Type::identifier::<AttributeRef>()).required().keys(&[&["attr_id"], &["attr_code"]]),
+    rt::Param::of("template_attribute", rt::Type::identifier::<AttributeTemplateAttributeRef>())
+        .keys(&[&["attmpat_id"], &["attmpat_code"]]),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("VariantExclusion").params(PARAMS);
+
+rt::input!(VariantExclusion, SHAPE);
+rt::set_if_some!(VariantExclusion);

@@ -4,7 +4,7 @@ use crate::variant::VariantPartRef;
 use miva_core::__private as rt;
 
 /// A product that a variant consists of, and how many of it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct VariantPart(rt::Params);
 
@@ -15,17 +15,18 @@ impl VariantPart {
     ///
     /// `quantity`: Sent as `quantity`. At least 1.
     pub fn new(part: VariantPartRef, quantity: i64) -> Self {
-        Self(
-            rt::Params::new()
-                .with(rt::Param::new("part"), rt::Value::of(part))
-                .with(rt::Param::new("quantity").min(1), rt::Value::of(quantity)),
-        )
+        Self(rt::Params::new().set(PARAMS, "part", rt::Value::of(part)).set(
+            PARAMS,
+            "quantity",
+            rt::Value::of(quantity),
+        ))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for VariantPart {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(self.0, &[])
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("part", rt::Type::identifier::<VariantPartRef>()).required(),
+    rt::Param::of("quantity", rt::Type::Int).required().min(1),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("VariantPart").params(PARAMS);
+
+rt::input!(VariantPart, SHAPE);

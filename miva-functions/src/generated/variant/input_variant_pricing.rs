@@ -5,7 +5,7 @@ use miva_core::{__private as rt, Decimal, Weight};
 
 /// How a variant is priced. With the method `specific`, the price, cost and weight are all required here:
 /// the store would set a missing one to 0.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct VariantPricing(rt::Params);
 
@@ -14,38 +14,39 @@ impl VariantPricing {
     ///
     /// `method`: Sent as `method`.
     pub fn new(method: VariantPricingMethod) -> Self {
-        Self(rt::Params::new().with(rt::Param::new("method"), rt::Value::of(method)))
+        Self(rt::Params::new().set(PARAMS, "method", rt::Value::of(method)))
     }
 
     /// Sets `price`. Up to 8 digits before the point and 8 after. At least 0. Required when `method` is
     /// `specific`.
     pub fn price(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("price").digits(16, 8).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "price", rt::Value::decimal(value)))
     }
 
     /// Sets `cost`. Up to 8 digits before the point and 8 after. At least 0. Required when `method` is
     /// `specific`.
     pub fn cost(self, value: impl Into<Decimal>) -> Self {
-        Self(self.0.with(rt::Param::new("cost").digits(16, 8).min(0), rt::Value::decimal(value)))
+        Self(self.0.set(PARAMS, "cost", rt::Value::decimal(value)))
     }
 
     /// Sets `weight`. Up to 8 digits before the point and 8 after. At least 0. Required when `method` is
     /// `specific`.
     pub fn weight(self, value: impl Into<Weight>) -> Self {
-        Self(self.0.with(rt::Param::new("weight").digits(16, 8).min(0), rt::Value::weight(value)))
+        Self(self.0.set(PARAMS, "weight", rt::Value::weight(value)))
     }
 }
 
-#[doc(hidden)]
-impl rt::IntoValue for VariantPricing {
-    fn into_value(self) -> rt::Value {
-        rt::Value::Object(
-            self.0,
-            &[
-                rt::Rule::RequiredIf("price", "method", &["specific"]),
-                rt::Rule::RequiredIf("cost", "method", &["specific"]),
-                rt::Rule::RequiredIf("weight", "method", &["specific"]),
-            ],
-        )
-    }
-}
+const PARAMS: &[rt::Param] = &[
+    rt::Param::of("method", rt::Type::TextEnum).required(),
+    rt::Param::of("price", rt::Type::Decimal).digits(16, 8).min(0),
+    rt::Param::of("cost", rt::Type::Decimal).digits(16, 8).min(0),
+    rt::Param::of("weight", rt::Type::Weight).digits(16, 8).min(0),
+];
+const SHAPE: &rt::Shape = &rt::Shape::input("VariantPricing").params(PARAMS).rules(&[
+    rt::Rule::RequiredIf("price", "method", &["specific"]),
+    rt::Rule::RequiredIf("cost", "method", &["specific"]),
+    rt::Rule::RequiredIf("weight", "method", &["specific"]),
+]);
+
+rt::input!(VariantPricing, SHAPE);
+rt::set_if_some!(VariantPricing);

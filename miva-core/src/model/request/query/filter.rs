@@ -1,10 +1,10 @@
 //! Boolean expressions over search fields.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
-use crate::model::request::{Invalid, Value};
+use super::Condition;
+use crate::model::request::Invalid;
 
 /// Far beyond what a database takes, and shallow enough to walk on any thread's stack.
 const MAX_DEPTH: usize = 1000;
@@ -12,6 +12,7 @@ const MAX_DEPTH: usize = 1000;
 /// A condition on rows, made from the constants of a function's `…Field` type.
 ///
 /// [`and`](Self::and) and [`or`](Self::or) group as method calls do: `a.or(b).and(c)` is `(a OR b) AND c`.
+/// Two filters are equal if they were written alike.
 #[must_use]
 pub struct Filter<Q> {
     pub(crate) expr: Expr,
@@ -40,42 +41,30 @@ impl<Q> Clone for Filter<Q> {
     }
 }
 
+impl<Q> PartialEq for Filter<Q> {
+    fn eq(&self, other: &Self) -> bool {
+        self.expr == other.expr
+    }
+}
+
+impl<Q> Eq for Filter<Q> {}
+
 impl<Q> fmt::Debug for Filter<Q> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.expr.fmt(f)
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Operator {
-    Eq,
-    Ne,
-    Gt,
-    Ge,
-    Lt,
-    Le,
-    Contains,
-    NotContains,
-    Like,
-    NotLike,
-    In,
-    NotIn,
-    True,
-    False,
-    Null,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Joint {
+    And,
+    Or,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Condition {
-    pub field: Cow<'static, str>,
-    pub operator: Operator,
-    pub value: Option<Value>,
-    /// The server goes wrong if the field appears twice in one query.
-    pub once: bool,
-}
-
-/// Kept simplified: the server drops an empty group, so none may reach it.
-#[derive(Clone, Default)]
+/// A filter as the caller wrote it or, after [`spelled`](Self::spelled), as it is sent.
+///
+/// It is kept simplified: the server drops an empty group, so no constant may stay inside one.
+#[derive(Clone, Default, PartialEq, Eq)]
 pub(crate) enum Expr {
     #[default]
     Always,
@@ -86,49 +75,95 @@ pub(crate) enum Expr {
     Group(Group),
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Group {
-    pub any: bool,
+    pub joint: Joint,
+    /// None of them is a group with the same joint.
     pub members: Vec<Expr>,
     depth: usize,
 }
 
 impl Expr {
     pub fn and(self, other: Self) -> Self {
-        match (self, other) {
-            (invalid @ Self::Invalid(_), _) | (_, invalid @ Self::Invalid(_)) => invalid,
-            (never @ Self::Never(_), _) | (_, never @ Self::Never(_)) => never,
-            (Self::Always, other) | (other, Self::Always) => other,
-            (left, right) => left.join(right, false),
-        }
+        self.join(Joint::And, other)
     }
 
     pub fn or(self, other: Self) -> Self {
-        match (self, other) {
-            (invalid @ Self::Invalid(_), _) | (_, invalid @ Self::Invalid(_)) => invalid,
-            (Self::Always, _) | (_, Self::Always) => Self::Always,
-            (Self::Never(_), other) | (other, Self::Never(_)) => other,
-            (left, right) => left.join(right, true),
+        self.join(Joint::Or, other)
+    }
+
+    pub(super) fn join(self, joint: Joint, other: Self) -> Self {
+        match (self, joint, other) {
+            (invalid @ Self::Invalid(_), _, _) | (_, _, invalid @ Self::Invalid(_)) => invalid,
+            (never @ Self::Never(_), Joint::And, _) | (_, Joint::And, never @ Self::Never(_)) => never,
+            (Self::Always, Joint::And, other) | (other, Joint::And, Self::Always) => other,
+            (Self::Always, Joint::Or, _) | (_, Joint::Or, Self::Always) => Self::Always,
+            (Self::Never(_), Joint::Or, other) | (other, Joint::Or, Self::Never(_)) => other,
+            (left, _, right) => left.into_group(joint).merge(right.into_group(joint)),
         }
     }
 
-    fn join(self, other: Self, any: bool) -> Self {
-        let (mut group, right) = (self.into_group(any), other.into_group(any));
-        group.members.extend(right.members);
-        group.depth = group.depth.max(right.depth);
-        if group.depth > MAX_DEPTH {
-            let problem = format!("alternates `and` and `or` more than {MAX_DEPTH} levels deep");
-            return Self::Invalid(Box::new(Invalid::new("Filter", problem)));
-        }
-        Self::Group(group)
-    }
-
-    fn into_group(self, any: bool) -> Group {
+    fn into_group(self, joint: Joint) -> Group {
         match self {
-            Self::Group(group) if group.any == any => group,
-            Self::Group(Group { depth, .. }) => Group { any, members: vec![self], depth: depth + 1 },
-            _ => Group { any, members: vec![self], depth: 1 },
+            Self::Group(group) if group.joint == joint => group,
+            Self::Group(Group { depth, .. }) => Group { joint, members: vec![self], depth: depth + 1 },
+            _ => Group { joint, members: vec![self], depth: 1 },
         }
+    }
+
+    /// The members of an outermost `and`, or else the whole.
+    pub fn parts_that_must_hold(&self) -> &[Self] {
+        match self {
+            Self::Always => &[],
+            Self::Group(group) if group.joint == Joint::And => &group.members,
+            whole => std::slice::from_ref(whole),
+        }
+    }
+
+    pub(super) fn conditions(&self) -> Vec<&Condition> {
+        let mut conditions = Vec::new();
+        let mut waiting = vec![self];
+        while let Some(expr) = waiting.pop() {
+            match expr {
+                Self::Condition(condition) => conditions.push(&**condition),
+                Self::Never(opposites) => conditions.extend(opposites),
+                Self::Group(group) => waiting.extend(group.members.iter().rev()),
+                Self::Always | Self::Invalid(_) => {}
+            }
+        }
+        conditions
+    }
+
+    fn describe(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Always => f.write_str("every row"),
+            Self::Never(_) => f.write_str("no row"),
+            Self::Invalid(invalid) => write!(f, "{invalid:?}"),
+            Self::Condition(condition) => {
+                write!(f, "{} {}", condition.field.name(), condition.operator.as_str())?;
+                condition.value.iter().try_for_each(|value| write!(f, " {value:?}"))
+            }
+            Self::Group(group) => {
+                let joint = if group.joint == Joint::Or { " OR " } else { " AND " };
+                for (at, member) in group.members.iter().enumerate() {
+                    f.write_str(if at == 0 { "(" } else { joint })?;
+                    member.describe(f)?;
+                }
+                f.write_str(")")
+            }
+        }
+    }
+}
+
+impl Group {
+    fn merge(mut self, other: Self) -> Expr {
+        self.members.extend(other.members);
+        self.depth = self.depth.max(other.depth);
+        if self.depth > MAX_DEPTH {
+            return Invalid::new("Filter", format!("alternates `and` and `or` more than {MAX_DEPTH} levels deep"))
+                .into();
+        }
+        Expr::Group(self)
     }
 }
 
@@ -138,24 +173,15 @@ impl From<Condition> for Expr {
     }
 }
 
+impl From<Invalid> for Expr {
+    fn from(invalid: Invalid) -> Self {
+        Self::Invalid(Box::new(invalid))
+    }
+}
+
+/// Shows the filter as it is sent.
 impl fmt::Debug for Expr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Always => f.write_str("every row"),
-            Self::Never(_) => f.write_str("no row"),
-            Self::Invalid(invalid) => invalid.fmt(f),
-            Self::Condition(condition) => {
-                write!(f, "{} {}", condition.field, condition.operator.as_str())?;
-                condition.value.iter().try_for_each(|value| write!(f, " {value:?}"))
-            }
-            Self::Group(group) => {
-                for (at, member) in group.members.iter().enumerate() {
-                    let joint = if group.any { " OR " } else { " AND " };
-                    f.write_str(if at == 0 { "(" } else { joint })?;
-                    member.fmt(f)?;
-                }
-                f.write_str(")")
-            }
-        }
+        self.spelled().describe(f)
     }
 }

@@ -3,17 +3,25 @@
 //! The type parameter `Q` of everything here is a function's generated `…Field` type. It keeps the names of one
 //! function out of the query of another, where the server would ignore them without a word.
 
+mod condition;
 mod field;
 mod filter;
+mod macros;
 mod names;
+mod spelling;
+mod table;
 mod wire;
 
-pub use field::{AnyOperator, Comparable, Field, OnlyEq, OnlyIn};
+use condition::Operators;
+pub use condition::SearchField;
+pub(crate) use condition::{Condition, Operator, Takes};
+pub use field::{AnyOperator, Comparable, Field, OnlyContains, OnlyEq, OnlyIn};
 pub use filter::Filter;
-pub(crate) use filter::{Condition, Expr, Operator};
+pub(crate) use filter::{Expr, Joint};
 pub use names::{Column, CustomField, HasCustomFields, SearchesCustomFields, Sort, Unchecked};
+pub use table::{ChoiceNames, Choices, CustomFieldUse, Query, QueryNames, middle, parse_condition};
 
-use crate::model::request::{Param, Params, Value};
+use crate::model::request::{Param, Params, Value, same_in_any_order};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ListQuery {
@@ -24,6 +32,26 @@ pub(crate) struct ListQuery {
     pub sort: Option<(String, bool)>,
     pub offset: Option<u64>,
     pub count: Option<u32>,
+}
+
+impl ListQuery {
+    pub fn include(&mut self, column: String) {
+        if !self.columns.contains(&column) {
+            self.columns.push(column);
+        }
+    }
+}
+
+impl PartialEq for ListQuery {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { search, named, columns, sort, offset, count } = self;
+        *search == other.search
+            && *named == other.named
+            && same_in_any_order(columns, &other.columns)
+            && *sort == other.sort
+            && *offset == other.offset
+            && *count == other.count
+    }
 }
 
 #[doc(hidden)]
@@ -46,15 +74,16 @@ impl Params {
     }
 
     pub fn include<Q>(self, column: Column<Q>) -> Self {
-        self.edit_query(|query| {
-            if !query.columns.contains(&column.name) {
-                query.columns.push(column.name);
-            }
-        })
+        column.names.into_iter().fold(self, |params, name| params.edit_query(|query| query.include(name)))
     }
 
     pub fn named_filter(self, filter: Param, value: Value) -> Self {
         self.edit_query(|query| query.named = std::mem::take(&mut query.named).with(filter, value))
+    }
+
+    /// Sets the named filter that has this key in `table`.
+    pub fn set_filter(self, table: &[Param], key: &'static str, value: Value) -> Self {
+        self.named_filter(Param::find(table, key), value)
     }
 
     pub fn unchecked_filter(self, name: Unchecked<'_>, value: Value) -> Self {
@@ -68,62 +97,4 @@ impl Params {
     pub fn count(self, count: u32) -> Self {
         self.edit_query(|query| query.count = Some(count))
     }
-}
-
-/// `query_methods!(Request, Fields)` gives a request its query setters; a third argument `paged` adds paging.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __query_methods {
-    ($request:ident, $fields:ty, paged $(,)?) => {
-        $crate::__query_methods!($request, $fields);
-
-        impl $request {
-            /// The most rows in one reply; for a stream, the size of each page.
-            ///
-            /// Without it, **or with 0**, `send` asks for every row.
-            #[inline]
-            pub fn count(self, rows: u32) -> Self {
-                Self(self.0.count(rows))
-            }
-
-            /// Skips this many rows.
-            #[inline]
-            pub fn offset(self, rows: u64) -> Self {
-                Self(self.0.offset(rows))
-            }
-        }
-    };
-    ($request:ident, $fields:ty $(,)?) => {
-        impl $request {
-            /// Keeps only the rows that match. A second filter must match as well.
-            #[inline]
-            pub fn filter(self, filter: $crate::Filter<$fields>) -> Self {
-                Self(self.0.filter(filter))
-            }
-
-            /// Sorts by one field, smallest first.
-            pub fn sort(self, by: impl ::core::convert::Into<$crate::Sort<$fields>>) -> Self {
-                Self(self.0.sort(by.into(), false))
-            }
-
-            /// Sorts by one field, largest first.
-            pub fn sort_desc(self, by: impl ::core::convert::Into<$crate::Sort<$fields>>) -> Self {
-                Self(self.0.sort(by.into(), true))
-            }
-
-            /// Asks for an on-demand column. Without it, the fields that it brings are `None`.
-            pub fn include(self, column: impl ::core::convert::Into<$crate::Column<$fields>>) -> Self {
-                Self(self.0.include(column.into()))
-            }
-
-            /// Adds a named filter that the spec lacks. The store ignores a name that it does not know.
-            pub fn named_filter(
-                self,
-                name: $crate::Unchecked<'_>,
-                value: impl ::core::convert::Into<$crate::Json>,
-            ) -> Self {
-                Self(self.0.unchecked_filter(name, $crate::__private::Value::json(value)))
-            }
-        }
-    };
 }

@@ -1,133 +1,138 @@
 //! Writes a query as `Filter`, `Sort`, `Offset` and `Count`.
 //!
-//! A server group's name gives both how it joins the entry before it and how its own entries join, and a few
-//! fields force their own joint. So no group here holds more than one bare condition: each member of an `and`
-//! is wrapped in a `search_AND`, each member of an `or` in a `search_OR`, and only that outer joint matters.
+//! A server group's name gives two joints (`JSON_Search_Filter_Clause_LowLevel`):
+//!
+//! | Group | Joins the entry before it by | Joins its own entries by |
+//! |---|---|---|
+//! | `search`, at the top | AND | OR |
+//! | `search_AND` | AND | OR |
+//! | `search_OR` | OR | AND |
+//!
+//! A few fields force their own joint, so no group here holds more than one bare condition: each member of an `and`
+//! is wrapped in a `search_AND`, and each member of an `or` in a `search_OR`. A field that spans several columns
+//! becomes one entry for each, so a condition's group must also join its own entries by OR. `a.or(b)` is therefore
+//! `search[search_OR[search_AND[a]], search_OR[search_AND[b]]]`.
 
-use super::{Condition, Expr, ListQuery, Operator};
-use crate::model::request::{Invalid, Value, Writer, check};
+use super::{Condition, Expr, Joint, ListQuery, Operator, QueryNames};
+use crate::model::request::check::check;
+use crate::model::request::{Invalid, Value, Writer};
 
-impl Operator {
-    pub(super) fn as_str(self) -> &'static str {
-        match self {
-            Self::Eq => "EQ",
-            Self::Ne => "NE",
-            Self::Gt => "GT",
-            Self::Ge => "GE",
-            Self::Lt => "LT",
-            Self::Le => "LE",
-            Self::Contains => "CO",
-            Self::NotContains => "NC",
-            Self::Like => "LIKE",
-            Self::NotLike => "NOTLIKE",
-            Self::In => "IN",
-            Self::NotIn => "NOT_IN",
-            Self::True => "TRUE",
-            Self::False => "FALSE",
-            Self::Null => "NULL",
-        }
-    }
+#[derive(Clone, Copy)]
+struct ServerGroup {
+    opening: &'static str,
+    inner_joint: Joint,
 }
 
+const SEARCH: ServerGroup = ServerGroup { opening: r#"{"name":"search","value":["#, inner_joint: Joint::Or };
+const SEARCH_AND: ServerGroup =
+    ServerGroup { opening: r#"{"field":"search_AND","operator":"SUBWHERE","value":["#, inner_joint: Joint::Or };
+const SEARCH_OR: ServerGroup =
+    ServerGroup { opening: r#"{"field":"search_OR","operator":"SUBWHERE","value":["#, inner_joint: Joint::And };
+
 impl ListQuery {
-    pub fn write(&self, out: &mut Writer) -> Result<(), Invalid> {
+    /// Bindings from before there were tables of `names` have none.
+    pub(in crate::model::request) fn write(&self, names: Option<&QueryNames>, out: &mut Writer) -> Result<(), Invalid> {
+        let names = names.unwrap_or(&QueryNames::NONE);
         check(&self.named, &[], &[&["search", "search_AND", "search_OR"]])?;
-        if !matches!(self.search, Expr::Always) || !self.named.entries().is_empty() || !self.columns.is_empty() {
+        let search = self.search.spelled();
+        check_fields_for_one_use(&search)?;
+        names.check_custom_fields(self, &search)?;
+        let columns = names.columns_to_send(self);
+        if search != Expr::Always || !self.named.entries().is_empty() || !columns.is_empty() {
             out.key("Filter");
             out.raw("[");
-            self.write_filters(out)?;
+            write_search(out, &search)?;
+            for (filter, value) in self.named.entries() {
+                write_named(out, filter.key(), |out| out.value_of(filter, value));
+            }
+            if !columns.is_empty() {
+                write_named(out, "ondemandcolumns", |out| out.value(&Value::list(columns, Value::text)));
+            }
             out.raw("]");
         }
         if let Some((field, descending)) = &self.sort {
-            out.member("Sort", &Value::Text(format!("{}{field}", if *descending { "-" } else { "" })));
+            let sign = if *descending { "-" } else { "" };
+            out.member("Sort", &Value::Text(format!("{sign}{field}")));
         }
         if let Some(offset) = self.offset {
-            out.member("Offset", &Value::Int(offset.try_into().map_err(|_| Invalid::new("Offset", "is too large"))?));
+            let offset = offset.try_into().map_err(|_| Invalid::new("Offset", "is too large"))?;
+            out.member("Offset", &Value::Int(offset));
         }
         if let Some(count) = self.count {
             out.member("Count", &Value::Int(count.into()));
         }
         Ok(())
     }
-
-    fn write_filters(&self, out: &mut Writer) -> Result<(), Invalid> {
-        // The top level joins its entries by AND.
-        let mut search = Search { out, used_once: Vec::new() };
-        match &self.search {
-            Expr::Always => {}
-            Expr::Never(conditions) => {
-                for condition in conditions {
-                    search.top_level(&Condition { once: false, ..condition.clone() }.into())?;
-                }
-            }
-            Expr::Group(group) if !group.any => group.members.iter().try_for_each(|member| search.top_level(member))?,
-            other => search.top_level(other)?,
-        }
-        for (param, value) in self.named.entries() {
-            write_named(out, param.key(), value);
-        }
-        if !self.columns.is_empty() {
-            write_named(out, "ondemandcolumns", &Value::list(&self.columns, Value::text));
-        }
-        Ok(())
-    }
 }
 
-fn write_named(out: &mut Writer, name: &str, value: &Value) {
+fn check_fields_for_one_use(search: &Expr) -> Result<(), Invalid> {
+    if matches!(search, Expr::Never(_)) {
+        return Ok(());
+    }
+    let mut used = Vec::new();
+    for condition in search.conditions().into_iter().filter(|condition| condition.field.once) {
+        let name = condition.field.name();
+        if used.contains(&name) {
+            return Err(Invalid::new(name, "can be searched only once in a query"));
+        }
+        used.push(name);
+    }
+    Ok(())
+}
+
+fn write_named(out: &mut Writer, name: &str, write_value: impl FnOnce(&mut Writer)) {
     out.separate();
     out.raw("{\"name\":");
     out.text(name);
-    out.member("value", value);
+    out.key("value");
+    write_value(out);
     out.raw("}");
 }
 
-struct Search<'a> {
-    out: &'a mut Writer,
-    used_once: Vec<String>,
+fn write_search(out: &mut Writer, search: &Expr) -> Result<(), Invalid> {
+    match search {
+        Expr::Never(opposites) => {
+            opposites.iter().try_for_each(|condition| write_group(out, SEARCH, &condition.clone().into()))
+        }
+        _ => search.parts_that_must_hold().iter().try_for_each(|part| write_group(out, SEARCH, part)),
+    }
 }
 
-impl Search<'_> {
-    fn top_level(&mut self, expr: &Expr) -> Result<(), Invalid> {
-        self.group(r#"{"name":"search","value":["#, expr)
-    }
-
-    fn group(&mut self, opening: &str, content: &Expr) -> Result<(), Invalid> {
-        self.out.separate();
-        self.out.raw(opening);
-        match content {
-            Expr::Invalid(invalid) => return Err((**invalid).clone()),
-            Expr::Condition(condition) => self.condition(condition)?,
-            Expr::Group(group) => {
-                let opening = match group.any {
-                    true => r#"{"field":"search_OR","operator":"SUBWHERE","value":["#,
-                    false => r#"{"field":"search_AND","operator":"SUBWHERE","value":["#,
-                };
-                for member in &group.members {
-                    self.group(opening, member)?;
-                }
+fn write_group(out: &mut Writer, server_group: ServerGroup, content: &Expr) -> Result<(), Invalid> {
+    out.separate();
+    out.raw(server_group.opening);
+    match content {
+        Expr::Invalid(invalid) => return Err((**invalid).clone()),
+        Expr::Condition(condition) => match joint_of_columns(condition) {
+            joint if joint == server_group.inner_joint => write_condition(out, condition),
+            Joint::Or => write_group(out, SEARCH_AND, content)?,
+            Joint::And => write_group(out, SEARCH_OR, content)?,
+        },
+        Expr::Group(group) => {
+            let wrapper = if group.joint == Joint::Or { SEARCH_OR } else { SEARCH_AND };
+            for member in &group.members {
+                write_group(out, wrapper, member)?;
             }
-            // `and` and `or` never leave a constant inside a group.
-            Expr::Always | Expr::Never(_) => return Err(Invalid::new("Filter", "holds a constant inside a group")),
         }
-        self.out.raw("]}");
-        Ok(())
+        // `and` and `or` never leave a constant inside a group.
+        Expr::Always | Expr::Never(_) => return Err(Invalid::new("Filter", "holds a constant inside a group")),
     }
+    out.raw("]}");
+    Ok(())
+}
 
-    fn condition(&mut self, condition: &Condition) -> Result<(), Invalid> {
-        if condition.once {
-            if self.used_once.iter().any(|used| *used == condition.field) {
-                return Err(Invalid::new(condition.field.clone(), "can be searched only once in a query"));
-            }
-            self.used_once.push(condition.field.to_string());
-        }
-        self.out.raw("{\"field\":");
-        self.out.text(&condition.field);
-        self.out.key("operator");
-        self.out.text(condition.operator.as_str());
-        if let Some(value) = &condition.value {
-            self.out.member("value", value);
-        }
-        self.out.raw("}");
-        Ok(())
+/// A field matches if any of its columns does, but it is blank only if all of them are.
+fn joint_of_columns(condition: &Condition) -> Joint {
+    if condition.field.several_columns && condition.operator == Operator::Null { Joint::And } else { Joint::Or }
+}
+
+fn write_condition(out: &mut Writer, condition: &Condition) {
+    out.raw("{\"field\":");
+    out.text(condition.field.name());
+    out.key("operator");
+    out.text(condition.operator.as_str());
+    if let Some(value) = &condition.value {
+        out.member("value", value);
     }
+    out.raw("}");
 }
