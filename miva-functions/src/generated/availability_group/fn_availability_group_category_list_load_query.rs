@@ -6,6 +6,8 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Lists the categories in an availability group, those outside it, or both.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`AvailabilityGroupCategoryField`]. Sort by [`AvailabilityGroupCategorySort`]. Include [`AvailabilityGroupCategoryColumn`].
 /// A stream pages by id, unless it is sorted otherwise.
 ///

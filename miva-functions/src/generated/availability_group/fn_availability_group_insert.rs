@@ -5,6 +5,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Creates an availability group with nothing assigned to it.
 ///
+/// Of a refusal, ask `Error::is_already_exists`.
+///
 /// Grant `AvailabilityGroup_Insert` to the token. It has side effects, so it is never repeated blindly.
 /// Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroup_Insert")]
@@ -38,7 +40,9 @@ rt::set_if_some!(AvailabilityGroupInsert);
 
 impl rt::Function for AvailabilityGroupInsert {
     type Response = AvailabilityGroupInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroup_Insert").shape(SHAPE);
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroup_Insert")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,6 +6,8 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 
 /// Lists the products in an availability group, those outside it, or both.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Filter by [`AvailabilityGroupProductField`]. Sort by [`AvailabilityGroupProductSort`]. Include [`AvailabilityGroupProductColumn`].
 /// A stream pages by id, unless it is sorted otherwise.
 ///

@@ -5,6 +5,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Renames an availability group, or changes its tax exemption.
 ///
+/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+///
 /// Grant `AvailabilityGroup_Update` to the token. It has side effects, so it is never repeated blindly.
 /// Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroup_Update")]
@@ -45,7 +47,9 @@ rt::set_if_some!(AvailabilityGroupUpdate);
 
 impl rt::Function for AvailabilityGroupUpdate {
     type Response = AvailabilityGroupUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroup_Update").shape(SHAPE);
+    const INFO: &'static rt::Info = &rt::Info::write("AvailabilityGroup_Update")
+        .shape(SHAPE)
+        .already_exists(&[rt::Wording::message("already exists")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

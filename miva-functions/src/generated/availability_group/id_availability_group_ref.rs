@@ -35,4 +35,7 @@ impl rt::IntoValue for AvailabilityGroupRef {
     }
 }
 
-rt::identifier!(AvailabilityGroupRef { Id: "id", Name: "name" }, rt::IdentifierShape::new("AvailabilityGroupRef"));
+rt::identifier!(
+    AvailabilityGroupRef { Id: "id", Name: "name" },
+    rt::IdentifierShape::new("AvailabilityGroupRef").not_found(&[rt::Wording::message("group not found")])
+);

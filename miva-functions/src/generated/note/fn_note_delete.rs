@@ -4,6 +4,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes a note.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Note_Delete` to the token. It has side effects, so it is never repeated blindly. Its source is
 /// not published, so this rests on the official SDK.
 #[doc(alias = "Note_Delete")]
@@ -27,7 +29,8 @@ rt::request!(NoteDelete, SHAPE);
 
 impl rt::Function for NoteDelete {
     type Response = NoteDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Note_Delete").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Note_Delete").shape(SHAPE).not_found(&[rt::Wording::message("note not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

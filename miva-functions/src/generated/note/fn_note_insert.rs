@@ -7,6 +7,8 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Needs `Customer_ID` or `Account_ID` or `Order_ID`.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Note_Insert` to the token. It has side effects, so it is never repeated blindly. Its source is
 /// not published, so this rests on the official SDK.
 #[doc(alias = "Note_Insert")]
@@ -58,7 +60,11 @@ rt::set_if_some!(NoteInsert);
 
 impl rt::Function for NoteInsert {
     type Response = NoteInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Note_Insert").shape(SHAPE);
+    const INFO: &'static rt::Info = &rt::Info::write("Note_Insert").shape(SHAPE).not_found(&[
+        rt::Wording::message("customer not found"),
+        rt::Wording::message("account not found"),
+        rt::Wording::message("order not found"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

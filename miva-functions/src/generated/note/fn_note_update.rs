@@ -4,6 +4,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Replaces a note's text.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `Note_Update` to the token. It has side effects, so it is never repeated blindly. Its source is
 /// not published, so this rests on the official SDK.
 #[doc(alias = "Note_Update")]
@@ -34,7 +36,8 @@ rt::request!(NoteUpdate, SHAPE);
 
 impl rt::Function for NoteUpdate {
     type Response = NoteUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Note_Update").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Note_Update").shape(SHAPE).not_found(&[rt::Wording::message("note not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -316,7 +316,8 @@ impl rt::Function for OrderCreate {
                 rt::Wording::code("MER-JSN-ORD-00061"),
                 rt::Wording::code("MER-JSN-ORD-00065"),
                 rt::Wording::code("MER-JSN-ORD-00074"),
-                rt::Wording::message("not found"),
+                rt::Wording::message("not found").with_field("code"),
+                rt::Wording::message("not found").with_field("sku"),
                 rt::Wording::message("Failed to load custom field"),
             ],
         )

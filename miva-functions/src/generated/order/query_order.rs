@@ -285,7 +285,7 @@ pub enum OrderSort {
     ShipName,
     /// First name, then last. On the wire, `bill_name`.
     BillName,
-    /// On the wire, `payment_module`.
+    /// The payment module's name. On the wire, `payment_module`.
     PaymentModule,
 }
 

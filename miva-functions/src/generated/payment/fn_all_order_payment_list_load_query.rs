@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// appears once for each.
 ///
 /// `id` is the order's, in rows, searches and sorts alike. `pay_id` searches by the payment's own module.
+/// For new payments, search `payment_dtstamp`.
 ///
 /// Filter by [`AllOrderPaymentField`]. Sort by [`AllOrderPaymentSort`]. Include [`AllOrderPaymentColumn`].
 /// A stream pages by offset, so a change meanwhile can skip or repeat a row.
@@ -415,7 +416,7 @@ pub enum AllOrderPaymentSort {
     ShipName,
     /// First name, then last. On the wire, `bill_name`.
     BillName,
-    /// On the wire, `payment_module`.
+    /// The payment module's name. On the wire, `payment_module`.
     PaymentModule,
     /// The order in which payments were recorded, which is the list's own. On the wire, `payment_id`.
     PaymentId,

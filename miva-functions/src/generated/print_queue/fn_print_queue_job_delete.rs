@@ -4,6 +4,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Takes a job out of its print queue.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `PrintQueueJob_Delete` to the token. It has side effects, so it is never repeated blindly. Its
 /// source is not published, so this rests on the official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJob_Delete")]
@@ -27,7 +29,8 @@ rt::request!(PrintQueueJobDelete, SHAPE);
 
 impl rt::Function for PrintQueueJobDelete {
     type Response = PrintQueueJobDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PrintQueueJob_Delete").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::write("PrintQueueJob_Delete").shape(SHAPE).not_found(&[rt::Wording::message("job not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

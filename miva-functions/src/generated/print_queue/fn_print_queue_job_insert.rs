@@ -5,6 +5,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a job to a print queue.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `PrintQueueJob_Insert` to the token. It has side effects, so it is never repeated blindly. Its
 /// source is not published, so this rests on the official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJob_Insert")]

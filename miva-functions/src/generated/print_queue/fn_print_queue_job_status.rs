@@ -5,6 +5,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Tells how far a print job has come.
 ///
+/// Of a refusal, ask `Error::is_not_found`.
+///
 /// Grant `PrintQueueJob_Status` to the token. It only reads. Its source is not published, so this rests on
 /// the official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJob_Status")]
@@ -28,7 +30,8 @@ rt::request!(PrintQueueJobStatus, SHAPE);
 
 impl rt::Function for PrintQueueJobStatus {
     type Response = PrintQueueJobStatusResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PrintQueueJob_Status").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("PrintQueueJob_Status").shape(SHAPE).not_found(&[rt::Wording::message("job not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -35,4 +35,7 @@ impl rt::IntoValue for PrintQueueRef {
     }
 }
 
-rt::identifier!(PrintQueueRef { Id: "id", Description: "description" }, rt::IdentifierShape::new("PrintQueueRef"));
+rt::identifier!(
+    PrintQueueRef { Id: "id", Description: "description" },
+    rt::IdentifierShape::new("PrintQueueRef").not_found(&[rt::Wording::message("queue not found")])
+);

@@ -334,7 +334,7 @@ pub enum OrderShipmentSort {
     OrderCustPwEmail,
     /// On the wire, `order_business_title`.
     OrderBusinessTitle,
-    /// On the wire, `order_payment_module`.
+    /// The payment module's name. On the wire, `order_payment_module`.
     OrderPaymentModule,
 }
 
