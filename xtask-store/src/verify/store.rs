@@ -68,6 +68,7 @@ impl<'a> Store<'a> {
                     | Denial::FunctionNotGranted
                     | Denial::TokenMustRequireSignature
                     | Denial::TokenMustRequireTimestamp
+                    | Denial::TokenRequired
                     | Denial::Unlisted
             ),
         };

@@ -9,10 +9,7 @@ use serde_json::Value;
 use crate::support::{Run, Scratch, xtask};
 
 fn verify(sandbox: &Sandbox) -> Command {
-    let mut command = xtask();
-    command.arg("verify").env("MIVA_URL", sandbox.url()).env("MIVA_STORE_CODE", sandbox.store_code());
-    command.env("MIVA_API_TOKEN", sandbox.api_token()).env("MIVA_SIGNING_KEY", sandbox.signing_key());
-    command
+    crate::command("verify", sandbox)
 }
 
 fn call_to(sandbox: &Sandbox, function: &str) -> Call {
@@ -20,7 +17,7 @@ fn call_to(sandbox: &Sandbox, function: &str) -> Call {
 }
 
 #[tokio::test]
-async fn only_reads_run_each_once_and_alone() {
+async fn only_reads_run_and_each_for_a_few_rows() {
     let sandbox = Sandbox::builder().strict(true).start().await.unwrap();
     let run = Run::of(&mut verify(&sandbox));
     run.exits(0).prints("No drift").never_says("answered with an error").never_says("TEE-01");
@@ -28,8 +25,7 @@ async fn only_reads_run_each_once_and_alone() {
     let listed: Vec<Value> = serde_json::from_str(&Run::of(xtask().args(["list", "--json"])).stdout).unwrap();
     let calls = sandbox.calls();
     let called: BTreeSet<_> = calls.iter().map(Call::function).collect();
-    assert_eq!(called.len(), calls.len());
-    assert!(calls.iter().enumerate().all(|(index, call)| call.request() == index));
+    assert!(calls.chunk_by(|one, next| one.request() == next.request()).all(|request| request.len() <= 20));
     assert!(called.len() > 80, "{}", run.stdout);
     assert!(!called.contains("Module:orderworkflow:QueueOrderList_Load_Query"));
     for function in &listed {
@@ -38,13 +34,16 @@ async fn only_reads_run_each_once_and_alone() {
             (false, called) => assert!(!called, "{name} writes"),
             (true, false) => drop(run.prints("Skipped, because").prints(&format!("  {name}\n"))),
             (true, true) if function["paging"] == "id" || function["paging"] == "offset" => {
-                assert_eq!(call_to(&sandbox, name).param("Count").as_deref(), Some("3"), "{name}");
+                for call in calls.iter().filter(|call| call.function() == name) {
+                    assert!(matches!(call.param("Count").as_deref(), Some("2" | "3")), "{name}");
+                }
             }
             (true, true) => {}
         }
     }
 
     assert_eq!(call_to(&sandbox, "OptionList_Load_Attribute").param("Attribute_ID").as_deref(), Some("1"));
+    assert_eq!(call_to(&sandbox, "SubscriptionShippingMethodList_Load_Query").param("Quantity").as_deref(), Some("1"));
     let columns = call_to(&sandbox, "OrderList_Load_Query").param("Filter").unwrap();
     assert!(columns.contains("\"payments\"") && columns.contains("\"CustomField_Values:*\""), "{columns}");
     assert!(calls.iter().all(|call| !call.params().contains("payment_data")));
@@ -88,7 +87,10 @@ async fn a_users_functions_get_their_ids_from_built_in_lists() {
         .prints("gives Text:\n  Module:acme:Wrap_Find\n")
         .prints("No drift: 1 checked, 1 not checked.");
     let calls = sandbox.calls();
-    assert_eq!(Vec::from_iter(calls.iter().map(Call::function)), ["OrderList_Load_Query", "Module:acme:Wrap_Load"]);
+    assert_eq!(
+        Vec::from_iter(calls.iter().map(Call::function)),
+        ["OrderList_Load_Query", "Module:acme:Wrap_Load", "MivaMerchantVersion"]
+    );
     assert_eq!(calls[1].param("Order_ID").as_deref(), Some("1001"));
 }
 

@@ -1,0 +1,96 @@
+//! `verify` proves search fields, sorts and columns, here those of a spec that describes the sandbox's lists wrongly.
+
+use miva_sandbox::{Kind, Reply, Sandbox};
+
+use crate::command;
+use crate::support::{Run, Scratch};
+
+/// The product list, with these keys added to its function.
+fn verify_products(sandbox: &Sandbox, query: &str) -> Run {
+    let scratch = Scratch::new();
+    let list = "[functions.ProductList_Load_Query]\ndoc = 'Lists.'\neffect = 'read'\nreturns = 'page<Product>'";
+    scratch.area("mine.toml", &format!("{list}\n{query}"));
+    Run::of(command("verify", sandbox).arg("--spec").arg(scratch.root()))
+}
+
+async fn store_of_version(major: u32, minor: u32) -> Sandbox {
+    let sandbox = Sandbox::start().await;
+    let version = format!(r#"{{"version":"SECRET","major":{major},"minor":{minor},"bugfix":0}}"#);
+    sandbox.script("MivaMerchantVersion", Reply::data(version));
+    sandbox
+}
+
+#[tokio::test]
+async fn right_names_are_proven_and_wrong_ones_named() {
+    let query =
+        "search = { id = 'int', price = 'decimal', active = 'bool', dt_updated = 'timestamp', prcie = 'decimal' }
+        sort = ['price', 'nmae', 'id']
+        columns = ['descrip', 'descirp']";
+    (verify_products(&store_of_version(26, 1).await, query).exits(1))
+        .prints("Store version: 26.01.00\n")
+        .prints("| search fields | 4 | 1 | 0 | 0 |\n| sorts | 1 | 1 | 0 | 1 |\n| columns | 1 | 1 | 0 | 0 |\n")
+        .prints("Ignored by this store: search field `prcie` in ProductList_Load_Query\n")
+        .prints("Ignored by this store: sort `nmae`")
+        .prints("Ignored by this store: column `descirp`")
+        .prints("that order without a sort too:\n  ProductList_Load_Query: sort id\n")
+        .never_says("TEE-01")
+        .never_says("SECRET");
+}
+
+#[tokio::test]
+async fn a_sort_is_ignored_if_its_values_come_out_of_order() {
+    let sandbox = Sandbox::start().await;
+    let page = r#"{"total_count":2,"start_offset":0,"data":[{"id":1,"rank":9,"tie":5},{"id":2,"rank":3,"tie":5}]}"#;
+    sandbox.script("Module:acme:CardList", Reply::data(page));
+    let scratch = Scratch::new();
+    let spec = "functions.'Module:acme:CardList' = { doc = 'd', effect = 'read', returns = 'page<Card>', sort = ['rank', 'tie'] }
+        models.Card = { doc = 'd', fields = { id = 'int', rank = 'int', tie = 'int' } }";
+    scratch.area("mine.toml", spec);
+    (Run::of(command("verify", &sandbox).arg("--spec").arg(scratch.root())).exits(1))
+        .prints("Ignored by this store: sort `rank`")
+        .prints("one value:\n  Module:acme:CardList: sort tie\n");
+}
+
+#[tokio::test]
+async fn a_name_that_is_newer_than_the_store_is_no_drift() {
+    let query = "search = { rating = { type = 'int', since = '10.12' } }";
+    verify_products(&store_of_version(10, 11).await, query).exits(0).prints("newer than it:\n  search field `rating`");
+    verify_products(&store_of_version(10, 12).await, query).exits(1).prints("Ignored by this store");
+
+    let silent = Sandbox::builder().grant(["ProductList_Load_Query"]).start().await.unwrap();
+    verify_products(&silent, query).exits(0).prints("may be newer").prints("Store version: unknown");
+}
+
+#[tokio::test]
+async fn without_rows_or_values_it_cannot_tell() {
+    let empty = Sandbox::builder().empty().start().await.unwrap();
+    verify_products(&empty, "search = { prcie = 'decimal' }")
+        .prints("has no rows:\n  ProductList_Load_Query")
+        .never_says("Ignored by");
+
+    let query = "columns = [{ key = 'rare', sparse = true }]\nsort = [{ key = 'score', computed = true }]";
+    verify_products(&Sandbox::start().await, query).exits(0).prints("column rare").prints("sort score");
+}
+
+#[tokio::test]
+async fn a_short_page_is_drift() {
+    let sandbox = Sandbox::start().await;
+    let page = r#"{"total_count":10,"start_offset":0,"data":[{"id":1,"code":"main","descrip":"Main"}]}"#;
+    sandbox.script("ImageTypeList_Load_Query", Reply::data(page));
+    (Run::of(command("verify", &sandbox).args(["--area", "image"])).exits(1))
+        .prints("shorter than their total allows, so that `send` misses rows:\n  ImageTypeList_Load_Query");
+    assert!(sandbox.calls().iter().all(|call| call.function() != "OrderList_Load_Query"));
+    Run::of(command("verify", &sandbox).args(["--area", "imgae"])).exits(1).complains("did you mean `image`?");
+}
+
+#[tokio::test]
+async fn an_empty_list_is_tried_under_other_parents() {
+    let categories: Vec<_> = (1..=9).map(|id| format!(r#"{{"id":{id},"code":"c{id}"}}"#)).collect();
+    let seed = format!(r#"{{"categories":[{},{{"id":10,"code":"child","parent_id":8}}]}}"#, categories.join(","));
+    let sandbox = Sandbox::builder().empty().seed(seed).generate(Kind::Product, 2).start().await.unwrap();
+    let run = Run::of(command("verify", &sandbox).args(["--area", "category"]));
+    run.exits(0).never_says("ChildCategoryList_Load_Query: every name");
+    let calls = sandbox.calls();
+    let last = calls.iter().rfind(|call| call.function() == "ChildCategoryList_Load_Query").unwrap();
+    assert_eq!(last.param("ParentCategory_ID").as_deref(), Some("8"));
+}
