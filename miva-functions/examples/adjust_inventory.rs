@@ -6,7 +6,7 @@
 //! stock before you repeat an `unknown` one.
 
 use std::fmt::Display;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
 use std::process::ExitCode;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -105,12 +105,42 @@ fn outcome_name(outcome: Outcome) -> &'static str {
 /// Every line that is not blank. A failure to read is the last one.
 fn lines() -> impl Iterator<Item = Line> + Send {
     let mut failed = false;
-    let input = BufReader::new(io::stdin()).split(b'\n');
+    let input: Box<dyn Iterator<Item = _> + Send> = match input_as_utf8() {
+        Ok(input) => Box::new(BufReader::new(input).split(b'\n')),
+        Err(error) => Box::new(std::iter::once(Err(error))),
+    };
     let input = input.take_while(move |bytes| !std::mem::replace(&mut failed, bytes.is_err()));
     input.zip(1..).filter_map(|(bytes, number)| match bytes {
         Ok(bytes) => parse(&bytes, number),
         Err(error) => Some(Line { number, code: String::new(), delta: Err(format!("cannot read on: {error}")) }),
     })
+}
+
+/// Standard input, converted if it is UTF-16, as Windows PowerShell saves text.
+fn input_as_utf8() -> io::Result<Box<dyn Read + Send>> {
+    /// No UTF-8 holds this byte, so the line with the damage is refused and the others are not.
+    const DAMAGED: u8 = 0xFF;
+
+    let mut bytes = Vec::new();
+    io::stdin().take(2).read_to_end(&mut bytes)?;
+    let unit = match bytes[..] {
+        [0xFF, 0xFE] | [_, 0] => u16::from_le_bytes,
+        [0xFE, 0xFF] | [0, _] => u16::from_be_bytes,
+        _ => return Ok(Box::new(Cursor::new(bytes).chain(io::stdin()))),
+    };
+    io::stdin().read_to_end(&mut bytes)?;
+    let (pairs, odd_byte) = bytes.as_chunks::<2>();
+    let mut utf8 = Vec::new();
+    for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
+        match character {
+            Ok(character) => utf8.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+            Err(_) => utf8.push(DAMAGED),
+        }
+    }
+    if !odd_byte.is_empty() {
+        utf8.push(DAMAGED);
+    }
+    Ok(Box::new(Cursor::new(utf8)))
 }
 
 fn parse(bytes: &[u8], number: usize) -> Option<Line> {
@@ -119,7 +149,7 @@ fn parse(bytes: &[u8], number: usize) -> Option<Line> {
     // A code may hold spaces, so the delta is the last word.
     let (code, delta) = text.rsplit_once(char::is_whitespace).unwrap_or((text, ""));
     let delta = if str::from_utf8(bytes).is_err() || bytes.contains(&0) {
-        Err("this is not UTF-8; save the input as UTF-8".to_owned())
+        Err("this is not UTF-8 or UTF-16; save the input as UTF-8".to_owned())
     } else if text.contains('\r') {
         Err("these lines end in CR alone; save the input with LF or CRLF".to_owned())
     } else {

@@ -75,6 +75,23 @@ async fn adjust_inventory_reports_every_line_in_order() {
 }
 
 #[tokio::test]
+async fn adjust_inventory_reads_utf16_and_refuses_only_its_damaged_lines() {
+    let sandbox = Sandbox::start().await;
+    let units = |text: &str| text.encode_utf16().collect::<Vec<_>>();
+    let half_a_pair = vec![0xD800];
+    for mark in ["\u{FEFF}", ""] {
+        let units =
+            [units(mark), units("TEE-01 1\r\nTEE-01"), half_a_pair.clone(), units(" 5\r\nTEE-01 2\r\n")].concat();
+        for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            let input: Vec<u8> = units.iter().copied().flat_map(to_bytes).collect();
+            let report = run("adjust_inventory", &[], Some(&sandbox), &input);
+            assert_eq!(report.column("outcome"), ["applied", "not_sent", "applied"]);
+        }
+    }
+    assert_eq!(sandbox.store().inventory("TEE-01"), Some(25 + 4 * 3));
+}
+
+#[tokio::test]
 async fn drain_queue_writes_each_order_once_or_says_where_to_look() {
     let queue_of_120 = async |dequeue| {
         let sandbox = Sandbox::builder().empty().generate(Kind::Order, 120).start().await.unwrap();

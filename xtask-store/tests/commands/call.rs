@@ -135,10 +135,10 @@ async fn a_users_own_function_takes_utf16_from_a_file_or_standard_input() {
         "mine/wrap.toml",
         "functions.'Module:acme:Wrap_Add' = { doc = 'd', effect = 'write', params.Note = 'string' }",
     );
-    sandbox.script("Module:acme:Wrap_Add", Reply::success());
     let utf16: Vec<u8> = "\u{FEFF}{\"Note\": \"Café\"}\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let file = scratch.write("note.json", utf16);
     for source in ["note.json", "@note.json", "-"] {
+        sandbox.script("Module:acme:Wrap_Add", Reply::success());
         let mut command = command("call", &sandbox);
         command.current_dir(scratch.root()).stdin(File::open(&file).unwrap());
         Run::of(command.args(["Module:acme:Wrap_Add", source, "--spec", "mine", "--write"])).exits(0);

@@ -105,5 +105,8 @@ async fn never_passes_a_store_that_it_could_not_check() {
     Run::of(verify(&sandbox).env("MIVA_API_TOKEN", "wrong")).exits(1).complains("no function could be checked");
 
     sandbox.inject(Fault::Pass).inject(Fault::StatusBefore(403));
-    Run::of(&mut verify(&sandbox)).exits(1).prints("Failed (HTTP 403").complains("incomplete");
+    Run::of(verify(&sandbox).args(["--area", "image"]))
+        .exits(1)
+        .prints("the call failed (HTTP 403")
+        .complains("incomplete");
 }

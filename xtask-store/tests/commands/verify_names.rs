@@ -41,7 +41,10 @@ async fn right_names_are_proven_and_wrong_ones_named() {
 async fn a_sort_is_ignored_if_its_values_come_out_of_order() {
     let sandbox = Sandbox::start().await;
     let page = r#"{"total_count":2,"start_offset":0,"data":[{"id":1,"rank":9,"tie":5},{"id":2,"rank":3,"tie":5}]}"#;
-    sandbox.script("Module:acme:CardList", Reply::data(page));
+    // The first look, and then both directions of a made-up sort and of the two in the spec.
+    for _ in 0..7 {
+        sandbox.script("Module:acme:CardList", Reply::data(page));
+    }
     let scratch = Scratch::new();
     let spec = "functions.'Module:acme:CardList' = { doc = 'd', effect = 'read', returns = 'page<Card>', sort = ['rank', 'tie'] }
         models.Card = { doc = 'd', fields = { id = 'int', rank = 'int', tie = 'int' } }";
@@ -85,12 +88,15 @@ async fn a_short_page_is_drift() {
 
 #[tokio::test]
 async fn an_empty_list_is_tried_under_other_parents() {
-    let categories: Vec<_> = (1..=9).map(|id| format!(r#"{{"id":{id},"code":"c{id}"}}"#)).collect();
-    let seed = format!(r#"{{"categories":[{},{{"id":10,"code":"child","parent_id":8}}]}}"#, categories.join(","));
-    let sandbox = Sandbox::builder().empty().seed(seed).generate(Kind::Product, 2).start().await.unwrap();
-    let run = Run::of(command("verify", &sandbox).args(["--area", "category"]));
-    run.exits(0).never_says("ChildCategoryList_Load_Query: every name");
-    let calls = sandbox.calls();
-    let last = calls.iter().rfind(|call| call.function() == "ChildCategoryList_Load_Query").unwrap();
-    assert_eq!(last.param("ParentCategory_ID").as_deref(), Some("8"));
+    let sandbox = Sandbox::builder().empty().generate(Kind::Product, 12).start().await.unwrap();
+    let scratch = Scratch::new();
+    let spec = "[functions.'Module:acme:TagList']\ndoc = 'd'\neffect = 'read'\nreturns = 'list<string>'
+        params.product = { type = 'ProductRef', required = true }";
+    scratch.area("mine.toml", spec);
+    for tags in ["[]", "[]", "[]", "[]", "[]", "[]", "[]", "[]", r#"["new"]"#] {
+        sandbox.script("Module:acme:TagList", Reply::data(tags));
+    }
+    Run::of(command("verify", &sandbox).arg("--spec").arg(scratch.root())).exits(0).prints("1 checked, 0 not checked");
+    let tried: Vec<i64> = sandbox.calls().iter().filter_map(|call| call.param("Product_ID")?.parse().ok()).collect();
+    assert_eq!(tried, sandbox.store().ids(Kind::Product)[..9]);
 }

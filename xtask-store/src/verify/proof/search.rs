@@ -21,9 +21,10 @@ pub fn prove(list: &List<'_>, query: &Query, store: &mut Store<'_>) -> Result<Ve
     let mut verdicts = Vec::new();
     for (field, found) in query.search.iter().zip(list.probe(store, &probes)?) {
         verdicts.push(match found {
-            Err(doubt) => Verdict::Unknown(doubt),
             Ok(found) if found.total == 0 => Verdict::Proven,
-            Ok(_) => by_listed_values(list, field, store)?,
+            _ if matches!(field.ty, Type::Enum(_)) => by_listed_values(list, field, store)?,
+            Ok(_) => Verdict::Ignored,
+            Err(doubt) => Verdict::Unknown(doubt),
         });
     }
     Ok(verdicts)
@@ -50,11 +51,11 @@ fn equals(field: &SearchField, value: &str) -> Value {
     json!({ "field": field.key, "operator": operator, "value": value })
 }
 
-/// A handler that knows only some values drops any other, as that of an order's `payment` does. Such a field is
+/// A handler that knows only some values drops or refuses any other, as that of an order's `payment` does. Such a field is
 /// honoured if one of its values leaves a row out.
 fn by_listed_values(list: &List<'_>, field: &SearchField, store: &mut Store<'_>) -> Result<Verdict> {
-    let Type::Enum(path) = &field.ty else { return Ok(Verdict::Ignored) };
-    let values = list.spec.home(path).enums.get(&path.key).into_iter().flat_map(|listed| &listed.values);
+    let listed = field.ty.path().and_then(|path| list.spec.home(path).enums.get(&path.key));
+    let values = listed.into_iter().flat_map(|listed| &listed.values);
     let probes: Vec<_> = values.map(|value| probe(field, vec![equals(field, &value.wire)])).collect();
     let mut verdict = Verdict::Ignored;
     for found in list.probe(store, &probes)? {
