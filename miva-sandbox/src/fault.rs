@@ -31,6 +31,11 @@ pub enum Fault {
     /// The store's clock is this many seconds ahead, or behind if negative. It judges timestamps,
     /// dates new records and fills the `Date` header.
     ClockSkew(i64),
+    /// Each call takes this long. That delays the reply, and counts towards the time after which a multicall pauses.
+    SlowCalls(Duration),
+    /// As `CutBefore` if the connection has carried a request before, and nothing on a new one. So it looks when a
+    /// web server closes an idle connection just as a request is on its way.
+    CutIfReused,
 }
 
 #[derive(Default)]
@@ -56,6 +61,8 @@ pub(crate) struct Plan {
     pub(crate) after: Option<Interruption>,
     pub(crate) pause_after: Option<usize>,
     pub(crate) process_only: Option<usize>,
+    pub(crate) time_per_call: Duration,
+    pub(crate) cut_if_reused: bool,
     pub(crate) offline: bool,
     pub(crate) clock_skew: i64,
 }
@@ -77,6 +84,8 @@ impl Faults {
                 Fault::TooManyRequests(wait) => {
                     plan.before = Some(Interruption::TooManyRequests(wait));
                 }
+                Fault::SlowCalls(time) => plan.time_per_call = time,
+                Fault::CutIfReused => plan.cut_if_reused = true,
                 Fault::Offline => plan.offline = true,
                 Fault::ClockSkew(seconds) => plan.clock_skew = seconds,
             }

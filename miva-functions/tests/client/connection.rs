@@ -40,6 +40,19 @@ async fn a_connection_that_the_server_closes_is_replaced() {
 }
 
 #[tokio::test]
+async fn a_connection_is_not_used_again_after_its_idle_time() {
+    let idle = Duration::from_millis(50);
+    for (setting, pause) in [(idle, 2 * idle), (Duration::ZERO, Duration::ZERO)] {
+        let mock = Mock::script([success().then_close_on_next()]);
+        let client = mock.builder().idle_timeout(setting).build().unwrap();
+        client.send(&write()).await.unwrap();
+        tokio::time::sleep(pause).await;
+        client.send(&write()).await.unwrap();
+        assert_eq!(mock.last().connection, 1);
+    }
+}
+
+#[tokio::test]
 async fn no_redirect_is_followed() {
     let target = Mock::script([success()]);
     for status in [301, 302, 303, 307, 308] {
@@ -76,39 +89,6 @@ async fn a_redirect_that_a_callers_client_followed_is_not_a_success() {
     let error = mock.builder().http_client(own).build().unwrap().send(&write()).await.unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::Redirect { .. }), "{error}");
     assert_eq!((error.outcome(), target.count()), (Outcome::Unknown, 1));
-}
-
-#[cfg(any(feature = "rustls", feature = "native-tls"))]
-#[tokio::test]
-async fn a_certificate_is_refused_until_it_is_trusted() {
-    let tools = crate::tools::Tools::new();
-    tools.run(
-        "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out cert -days 2 \
-         -subj /CN=store -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE",
-    );
-    // It prints what it receives, and sends what it reads from its standard input.
-    let mut server = tools.serve("openssl s_server -accept 127.0.0.1:0 -cert cert -key key");
-    let greeting = server.read_until("ACCEPT ");
-    let url = format!("https://{}/mm5/json.mvc", greeting.split_whitespace().last().unwrap());
-    let builder = || {
-        let once = miva_functions::RetryPolicy::default().attempts(1);
-        miva_functions::Client::builder().url(&url).store_code("SHOP").retry(once).timeout(Duration::from_secs(30))
-    };
-
-    let error = builder().api_token(TOKEN).build().unwrap().send(&write()).await.unwrap_err();
-    assert!(matches!(error.kind(), ErrorKind::Connect { .. }), "{error}");
-    assert_eq!(error.outcome(), Outcome::NotSent);
-    assert_says(&error, "certificate");
-
-    let root = reqwest::Certificate::from_pem(tools.read("cert").as_bytes()).unwrap();
-    let own = reqwest::Client::builder().no_proxy().tls_certs_only([root]).build().unwrap();
-    let answering = std::thread::spawn(move || {
-        let seen = server.read_until("MIVA trusting");
-        server.child.stdin.as_mut().unwrap().write_all(&success().to_bytes()).unwrap();
-        (server, seen)
-    });
-    builder().api_token("trusting").http_client(own).build().unwrap().send(&write()).await.unwrap();
-    assert_no_secret(&answering.join().unwrap().1);
 }
 
 #[tokio::test]

@@ -5,14 +5,16 @@ use std::ffi::OsStr;
 use std::process::Command;
 
 use miva_functions::product::ProductListLoadQuery;
-use miva_functions::{Client, Error, blocking};
+use miva_functions::{Client, Error, RawCall, blocking};
 
-use crate::mock::{Envelope, Mock, json};
-use crate::support::{BASIC, CUSTOMER, KEY, PASSWORD, TOKEN, assert_no_secret, assert_says, printed};
+use crate::mock::{Envelope, Mock, gateway, json};
+use crate::support::{BASIC, CUSTOMER, KEY, PASSWORD, TOKEN, assert_no_secret, assert_says, printed, read, write};
 use crate::tools::openssl_hmac;
 use crate::traces;
 
 pub const CHILD_MARK: &str = "CLIENT_TEST_CHILD";
+/// As the mark's value, it has the child print its client and send nothing.
+pub const SHOW_CLIENT: &str = "show";
 pub const SUCCEEDED: &str = "the call succeeded";
 pub const EMPTY_PAGE: &str = r#"{"success":1,"data":{"total_count":0,"start_offset":0,"data":[]}}"#;
 
@@ -33,7 +35,13 @@ pub fn run_child<'a, V: AsRef<OsStr>>(settings: impl IntoIterator<Item = (&'a st
 fn child(mode: &str) -> Result<(), Error> {
     traces::print_all();
     let request = ProductListLoadQuery::new().filter(miva_functions::product::ProductField::NAME.eq(CUSTOMER));
-    if mode == "blocking" {
+    if mode == SHOW_CLIENT {
+        println!("{:?}", Client::from_env()?);
+    } else if mode == "batch" {
+        let client = blocking::Client::from_env()?;
+        let invalid = RawCall::read("Thing_Load").param("Function", CUSTOMER);
+        client.send_each([read(), invalid, write()]).for_each(drop);
+    } else if mode == "blocking" {
         let client = blocking::Client::from_env()?;
         println!("{client:?}");
         client.send(&request)?;
@@ -83,6 +91,25 @@ fn every_setting_is_read() {
 }
 
 #[test]
+fn the_limits_and_the_proxy_are_read() {
+    let call_with = |mock: &Mock, more: &[(&'static str, &str)]| {
+        run_child(settings(mock).into_iter().chain(more.iter().map(|(name, value)| (*name, value.to_string()))))
+    };
+    let mock = Mock::script([gateway(502), json(EMPTY_PAGE)]);
+    assert_says(call_with(&mock, &[("MIVA_OPERATION_TIMEOUT", "7"), ("MIVA_IDLE_TIMEOUT", "0")]), SUCCEEDED);
+    assert_eq!((mock.last().header("X-Miva-API-Timeout"), mock.last().connection), (Some("7"), 1));
+
+    // The second attempt would be due after 1,000 seconds.
+    let mock = Mock::script([gateway(502)]);
+    assert_says(call_with(&mock, &[("MIVA_RATE_LIMIT", "0.001"), ("MIVA_DEADLINE", "1.5")]), "outcome: Unknown");
+    assert_eq!(mock.count(), 1);
+
+    let proxy = Mock::script([json(EMPTY_PAGE)]);
+    assert_says(call_with(&mock, &[("MIVA_PROXY", &proxy.url)]), SUCCEEDED);
+    assert_eq!((proxy.count(), mock.count()), (1, 1));
+}
+
+#[test]
 fn a_blank_optional_setting_is_unset() {
     let mock = Mock::script([json(EMPTY_PAGE)]);
     let blank = ["MIVA_SIGNING_KEY", "MIVA_SIGNING_DIGEST", "MIVA_TIMEOUT", "MIVA_SSH_USER", "MIVA_SSH_KEY"];
@@ -112,7 +139,11 @@ fn a_malformed_setting_is_named_and_not_shown() {
     let quoted = format!("\"{KEY}\"");
     let misplaced = ["MIVA_URL", "MIVA_API_TOKEN", "MIVA_SIGNING_KEY", "MIVA_SIGNING_DIGEST", "MIVA_TIMEOUT"];
     let timeouts = ["0", "-1", "inf", "NaN", "30s", "1e400"].map(|value| ("MIVA_TIMEOUT", value));
-    for (name, value) in misplaced.map(|name| (name, &*quoted)).into_iter().chain(timeouts) {
+    let limits = ["MIVA_DEADLINE", "MIVA_OPERATION_TIMEOUT", "MIVA_IDLE_TIMEOUT", "MIVA_RATE_LIMIT"];
+    let route = ["MIVA_PROXY", "MIVA_ROOT_CERTIFICATE"];
+    let rates = ["0", "-1", "inf", "NaN"].map(|value| ("MIVA_RATE_LIMIT", value));
+    let misplaced = misplaced.into_iter().chain(limits).chain(route).map(|name| (name, &*quoted));
+    for (name, value) in misplaced.chain(timeouts).chain(rates) {
         let output = run_child(settings(&mock).into_iter().chain([(name, value.to_owned())]));
         assert_says(&output, &format!("setting: \"{name}"));
         assert_no_secret(&output);

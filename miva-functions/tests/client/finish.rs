@@ -60,6 +60,26 @@ async fn the_response_sums_the_rounds() {
 }
 
 #[tokio::test]
+async fn a_long_list_goes_out_in_parts() {
+    let mock = Mock::start(|request| handled(request.json()["Order_IDs"].as_array().unwrap().len() as i64));
+    let response = mock.client().finish(&OrderListAcknowledge::new(1..=1500)).await.unwrap();
+    let ids: Vec<i64> = (1..=1500).collect();
+    assert_eq!(mock.sent("Order_IDs"), json!(ids.chunks(50).collect::<Vec<_>>()));
+    assert_eq!(response.processed, 1500);
+}
+
+#[tokio::test]
+async fn each_part_starts_where_the_store_stopped_and_a_failure_names_the_unsent_parts_too() {
+    // The second count is more than was sent, which must not pass over an id.
+    let mock = Mock::script([handled(1), failed(9, &["3"]), cut()]);
+    let client = mock.builder().max_finish_ids(2).build().unwrap();
+    let error = client.finish(&OrderListAcknowledge::new(1..=7)).await.unwrap_err();
+    assert_eq!(mock.sent("Order_IDs"), json!([[1, 2], [2, 3], [4, 5]]));
+    assert_eq!((error.outcome(), error.unhandled_ids()), (Outcome::Unknown, &[4, 5, 6, 7][..]));
+    assert_eq!(failed_ids(&error), ["3"]);
+}
+
+#[tokio::test]
 async fn failed_ids_are_all_reported_and_the_rest_still_sent() {
     let (error, sent) = list_failure([failed(2, &["2"]), warned(1, "3"), failed(2, &["5"])]).await;
     assert_eq!(sent, json!([[1, 2, 3, 4, 5], [3, 4, 5], [4, 5]]));

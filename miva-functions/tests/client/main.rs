@@ -7,9 +7,12 @@ mod connection;
 mod environment;
 mod errors;
 mod finish;
+mod limits;
 mod mock;
 mod requests;
 mod retries;
+#[cfg(any(feature = "rustls", feature = "native-tls"))]
+mod route;
 mod settings;
 mod ssh;
 mod support;

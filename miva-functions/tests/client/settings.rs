@@ -54,6 +54,30 @@ fn bad_credentials_are_named_and_not_shown() {
 }
 
 #[test]
+fn a_bad_limit_or_route_is_named() {
+    let second = Duration::from_secs(1);
+    assert_bad_setting(valid().deadline(Duration::ZERO), "MIVA_DEADLINE", "more than zero");
+    assert_bad_setting(valid().rate_limit(0, second), "MIVA_RATE_LIMIT", "more than zero");
+    assert_bad_setting(valid().rate_limit(5, Duration::ZERO), "MIVA_RATE_LIMIT", "more than zero");
+    for proxy in [String::new(), "proxy.example:3128".to_owned(), format!("ftp://erp:{TOKEN}@proxy.example")] {
+        assert_bad_setting(valid().proxy(proxy), "MIVA_PROXY", "should look like");
+    }
+    let pem = |content| format!("-----BEGIN CERTIFICATE-----\n{content}\n-----END CERTIFICATE-----\n");
+    for file in [String::new(), "/etc/ssl/ca.pem".to_owned(), pem("%%%"), pem("AAAA")] {
+        assert_bad_setting(valid().root_certificate(file), "MIVA_ROOT_CERTIFICATE", "PEM");
+    }
+    valid().rate_limit(1, Duration::MAX).idle_timeout(Duration::MAX).deadline(Duration::MAX).build().unwrap();
+}
+
+#[test]
+fn a_setting_that_a_callers_own_client_would_ignore_is_refused() {
+    let own = || valid().http_client(reqwest::Client::new());
+    assert_bad_setting(own().idle_timeout(Duration::ZERO), "MIVA_IDLE_TIMEOUT", "`http_client`");
+    assert_bad_setting(own().proxy("http://127.0.0.1:3128"), "MIVA_PROXY", "`http_client`");
+    assert_bad_setting(own().root_certificate("pem"), "MIVA_ROOT_CERTIFICATE", "`http_client`");
+}
+
+#[test]
 fn a_header_can_neither_break_the_protocol_nor_be_dropped() {
     let own = ["X-Miva-API-Authorization", "X-Miva-API-Timeout", "X-Miva-API-Binary-Encoding", "Content-Type"];
     for name in own.into_iter().chain(["Content-Length", "Transfer-Encoding", "Range"]) {

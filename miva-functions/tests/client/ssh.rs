@@ -1,7 +1,8 @@
 //! SSH authentication from end to end, with keys from `ssh-keygen`.
 
 use miva_functions::product::{ProductInsert, ProductListLoadQuery};
-use miva_functions::{Client, ClientBuilder, Denial, Digest};
+use miva_functions::provision::ProvisionStore;
+use miva_functions::{Batch, Client, ClientBuilder, Denial, Digest};
 use miva_sandbox::{Fault, Kind, Sandbox};
 
 use crate::environment::{SUCCEEDED, run_child};
@@ -85,6 +86,20 @@ async fn each_mistake_has_its_message() {
         let error = client.send(&ProductListLoadQuery::new()).await.unwrap_err();
         assert_eq!(error.api().unwrap().denial(), Some(denial));
         assert_says(&error, "SSH");
+    }
+}
+
+#[tokio::test]
+async fn provisioning_says_that_it_needs_a_token() {
+    let (sandbox, tools) = store_with_key("-N ''").await;
+    let client = builder(&sandbox, USER, tools.read("key")).build().unwrap();
+    let request = ProvisionStore::new("<Tag/>");
+    let mut batch = Batch::new();
+    let ticket = batch.add(request.clone());
+    for result in [client.send(&request).await, client.run(batch).await.take(ticket)] {
+        let error = result.unwrap_err();
+        assert_eq!(error.api().unwrap().denial(), Some(Denial::TokenRequired));
+        assert_says(&error, "provisioning needs an API token");
     }
 }
 

@@ -108,6 +108,20 @@ async fn a_provisioning_log_is_unfinished() {
 }
 
 #[tokio::test]
+async fn a_provisioning_failure_names_its_tag_line_and_reason() {
+    let request = provision::ProvisionStore::new("<A/>\n<Product_Update/>\n<C/>");
+    let line = json!({"dtstamp": "today", "lineno": 2, "tag": "Product_Update", "message": "No product\n'X'"});
+    let (error, _) = refused(&request, &json!({"success": 1, "data": [line]})).await;
+    assert_eq!(error.to_string(), "Provision_Store: not finished: Product_Update at line 2: No product 'X'");
+
+    let (error, _) = refused(&request, &json!({"success": 1, "data": [{"message": "Failed"}, line]})).await;
+    assert_says(&error, "not finished: Failed; Product_Update at line 2");
+    let (error, _) = refused(&request, &json!({"success": 1, "data": vec![line; 7]})).await;
+    assert_eq!(error.to_string().matches("at line 2").count(), 5);
+    assert_says(&error, "and 2 more");
+}
+
+#[tokio::test]
 async fn one_payment_that_was_not_decrypted_is_unfinished() {
     let sandbox = Sandbox::start().await;
     let orders = client_for(&sandbox).send(&RawCall::read("OrderList_Load_Query")).await.unwrap();

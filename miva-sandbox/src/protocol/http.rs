@@ -3,7 +3,7 @@
 use std::io;
 use std::net::Shutdown;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, SystemTime};
 
@@ -75,14 +75,18 @@ impl Drop for Listening {
     }
 }
 
-/// A second handle to a client's socket, through which a fault can cut it.
 #[derive(Clone)]
-struct Connection(Option<Arc<Socket>>);
+struct Connection {
+    /// A second handle to the client's socket, through which a fault can cut it.
+    socket: Option<Arc<Socket>>,
+    used: Arc<AtomicBool>,
+}
 
 impl Connected<IncomingStream<'_, TcpListener>> for Connection {
     fn connect_info(stream: IncomingStream<'_, TcpListener>) -> Self {
         let _ = stream.io().set_nodelay(true);
-        Self(SockRef::from(stream.io()).try_clone().ok().map(Arc::new))
+        let socket = SockRef::from(stream.io()).try_clone().ok().map(Arc::new);
+        Self { socket, used: Arc::default() }
     }
 }
 
@@ -109,7 +113,11 @@ async fn respond(server: Arc<Server>, connection: Connection, head: Parts, body:
     if let Some(hook) = lock(&server.hook).as_mut() {
         hook(&server.store);
     }
-    let plan = lock(&server.faults).plan_next_request();
+    let mut plan = lock(&server.faults).plan_next_request();
+    let is_reused = connection.used.swap(true, Ordering::Relaxed);
+    if plan.cut_if_reused && is_reused {
+        plan.before = Some(Interruption::Cut);
+    }
     wait(plan.delay_before).await;
 
     let exchange = Exchange::new(&server, number, &head, &body, &plan, clock(&server, &plan));
@@ -123,7 +131,7 @@ async fn respond(server: Arc<Server>, connection: Connection, head: Parts, body:
             plan.after.map_or(Ok(response), Err)
         }
     };
-    wait(plan.delay_after).await;
+    wait(plan.delay_after.saturating_add(exchange.time_owed())).await;
 
     let mut response = answer.unwrap_or_else(|interruption| interrupt(interruption, &connection));
     let now = SystemTime::UNIX_EPOCH + Duration::from_secs(clock(&server, &plan).unsigned_abs());
@@ -147,7 +155,7 @@ async fn wait(delay: Duration) {
 fn interrupt(interruption: Interruption, connection: &Connection) -> Response {
     match interruption {
         Interruption::Cut => {
-            if let Some(socket) = &connection.0 {
+            if let Some(socket) = &connection.socket {
                 let _ = socket.shutdown(Shutdown::Both);
             }
             html_page(StatusCode::BAD_GATEWAY)

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::Instant;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::{Duration, Instant};
 
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode, header as names};
@@ -27,6 +28,7 @@ pub(super) struct Exchange<'a> {
     number: usize,
     bytes: &'a [u8],
     body: Arc<Json>,
+    calls_run: AtomicU32,
 }
 
 impl<'a> Exchange<'a> {
@@ -40,7 +42,12 @@ impl<'a> Exchange<'a> {
     ) -> Self {
         // To the server, a body that does not parse is one without parameters.
         let body = Arc::new(Json::parse(bytes).unwrap_or_default());
-        Self { server, head, plan, now, number, bytes, body }
+        Self { server, head, plan, now, number, bytes, body, calls_run: AtomicU32::new(0) }
+    }
+
+    /// How long the calls that have run are meant to have taken. The reply waits that long afterwards.
+    pub(super) fn time_owed(&self) -> Duration {
+        self.plan.time_per_call.saturating_mul(self.calls_run.load(Ordering::Relaxed))
     }
 
     pub(super) fn run(&self) -> Response {
@@ -91,7 +98,7 @@ impl<'a> Exchange<'a> {
         for at in pending.by_ref() {
             replies.push(self.run_operation(caller, Position::of_operation(at)));
             if self.plan.pause_after.is_some_and(|limit| replies.len() >= limit)
-                || started.elapsed().as_secs() >= timeout
+                || started.elapsed().saturating_add(self.time_owed()).as_secs() >= timeout
             {
                 break;
             }
@@ -108,6 +115,7 @@ impl<'a> Exchange<'a> {
     fn run_operation(&self, caller: Caller<'_>, operation: Position) -> String {
         let run = |call: Position| {
             let reply = self.dispatch(caller, &call.input(&self.body));
+            self.calls_run.fetch_add(1, Ordering::Relaxed);
             self.record(call, Some(reply.succeeded));
             reply.body
         };

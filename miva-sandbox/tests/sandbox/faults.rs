@@ -110,3 +110,15 @@ async fn dropping_ends_a_request_in_flight() {
     drop(sandbox);
     assert!(client.await.unwrap().is_err());
 }
+
+#[tokio::test]
+async fn slow_calls_use_up_a_multicalls_time() {
+    let sandbox = Sandbox::start().await;
+    let call_time = Duration::from_millis(600);
+    sandbox.inject(Fault::SlowCalls(call_time));
+    let three = json!({"Operations": [add_one(), add_one(), add_one()]});
+    let started = std::time::Instant::now();
+    let response = request(&sandbox, three).header("X-Miva-API-Timeout", "1").send().await.unwrap();
+    assert_eq!(response.status().as_u16(), 206);
+    assert!(started.elapsed() >= call_time * u32::try_from(added(&sandbox)).unwrap());
+}
