@@ -1,47 +1,96 @@
-//! Rustdoc from the spec's descriptions, which stay plain text whatever they hold.
+//! Builds an item's rustdoc from the spec's descriptions and the generator's own sentences.
+
+use std::collections::BTreeSet;
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
+use super::links::Link;
+use super::markdown::{Piece, escape, pieces, visible};
 use crate::model::Meta;
 
 const WIDTH: usize = 104;
+/// Escaped text never starts with this, so a paragraph that does is an item of a list.
+const BULLET: &str = "- ";
 
-/// Paragraphs of Markdown.
+/// Gives the link for a name in backticks, if it has one. It also gets the paragraph in which the name stands.
+pub(super) type Resolver<'r> = dyn Fn(&str, &str) -> Option<Link> + 'r;
+
 #[derive(Default)]
-pub(super) struct Doc(Vec<String>);
+pub(super) struct Doc {
+    /// In Markdown.
+    paragraphs: Vec<String>,
+    /// The lines of a closing section, which are not wrapped.
+    example: Vec<String>,
+    /// The links whose destination depends on a Cargo feature.
+    conditional_links: BTreeSet<Link>,
+}
 
 impl Doc {
+    /// Plain text, in which no name becomes a link. For text from the spec, there is `Scope::doc`.
     pub fn text(text: &str) -> Self {
-        let lines: Vec<_> = text.lines().map(|line| line.trim_matches(|c| visible(c) == ' ')).collect();
-        let paragraphs = lines.split(|line| line.is_empty()).filter(|lines| !lines.is_empty());
-        Self(paragraphs.map(|lines| escape(&lines.join(" "))).collect())
+        Self::linked(text, &|_, _| None)
     }
 
-    pub fn of(meta: &Meta) -> Self {
-        Self::text(meta.doc.as_deref().unwrap_or_default())
+    pub fn linked(text: &str, resolve: &Resolver<'_>) -> Self {
+        let mut doc = Self::default();
+        for lines in paragraphs(text) {
+            let markdown = doc.markdown(&lines.join(" "), resolve);
+            doc.paragraphs.push(markdown);
+        }
+        doc
+    }
+
+    /// Like [`Self::linked`], but a line that starts with `- ` starts an item of a list.
+    pub fn with_bullets(text: &str, resolve: &Resolver<'_>) -> Self {
+        let mut doc = Self::default();
+        for paragraph in paragraphs(text) {
+            for lines in paragraph.chunk_by(|_, next| !next.starts_with(BULLET)) {
+                let text = lines.join(" ");
+                let markdown = match text.strip_prefix(BULLET) {
+                    Some(item) => format!("{BULLET}{}", doc.markdown(item, resolve)),
+                    None => doc.markdown(&text, resolve),
+                };
+                doc.paragraphs.push(markdown);
+            }
+        }
+        doc
+    }
+
+    fn markdown(&mut self, paragraph: &str, resolve: &Resolver<'_>) -> String {
+        let markdown = |piece| match piece {
+            Piece::Words(words) => words,
+            Piece::Code(name) => resolve(&name, paragraph).map_or_else(|| format!("`{name}`"), |link| self.link(link)),
+        };
+        pieces(paragraph).into_iter().map(markdown).collect()
+    }
+
+    /// The Markdown for a link, to be used in this doc.
+    pub fn link(&mut self, link: Link) -> String {
+        if link.feature.is_none() {
+            return link.inline();
+        }
+        let markdown = format!("[`{}`][]", link.text);
+        self.conditional_links.insert(link);
+        markdown
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.paragraphs.is_empty()
     }
 
     pub fn paragraph(mut self, markdown: impl Into<String>) -> Self {
-        self.0.push(markdown.into());
+        self.paragraphs.push(markdown.into());
         self
     }
 
     /// Adds to the last paragraph.
     pub fn sentence(mut self, markdown: impl AsRef<str>) -> Self {
-        match self.0.last_mut() {
+        match self.paragraphs.last_mut() {
             Some(last) => last.extend([" ", markdown.as_ref()]),
-            None => self.0.push(markdown.as_ref().to_owned()),
+            None => self.paragraphs.push(markdown.as_ref().to_owned()),
         }
         self
-    }
-
-    /// Continues the last paragraph with the first of `other`.
-    pub fn append(self, other: Self) -> Self {
-        let mut paragraphs = other.0.into_iter();
-        let mut doc = self.sentence_if(paragraphs.next());
-        doc.0.extend(paragraphs);
-        doc
     }
 
     pub fn sentence_if(self, markdown: Option<impl AsRef<str>>) -> Self {
@@ -49,6 +98,25 @@ impl Doc {
             Some(markdown) => self.sentence(markdown),
             None => self,
         }
+    }
+
+    /// Continues the last paragraph with the first of `other`.
+    pub fn append(self, other: Self) -> Self {
+        let mut paragraphs = other.paragraphs.into_iter();
+        let mut doc = self.sentence_if(paragraphs.next());
+        doc.paragraphs.extend(paragraphs);
+        doc.conditional_links.extend(other.conditional_links);
+        doc
+    }
+
+    /// Ends with Rust `code`, in a block with this rustdoc `attribute`.
+    pub fn example(mut self, attribute: &str, code: &str) -> Self {
+        // Longer than any run of backticks inside, so that none can close it.
+        let longest_run = code.split(|c| c != '`').map(str::len).max().unwrap_or_default();
+        let fence = "`".repeat(longest_run.max(2) + 1);
+        let section = format!("\n# Example\n\n{fence}{attribute}\n{}\n{fence}", code.trim());
+        self.example = section.lines().map(|line| line.chars().map(visible).collect()).collect();
+        self
     }
 
     /// Ends with the first version, and adds the `deprecated` attribute.
@@ -63,21 +131,45 @@ impl Doc {
 impl ToTokens for Doc {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let mut lines: Vec<String> = Vec::new();
-        for paragraph in &self.0 {
+        for paragraph in &self.paragraphs {
             if !lines.is_empty() {
                 lines.push(String::new());
             }
-            for (index, word) in paragraph.split_whitespace().enumerate() {
-                // A line that starts with anything but a word or code could start a list, a heading or a fence.
-                let can_lead = word.starts_with(|c: char| c.is_alphabetic() || c == '`');
-                match lines.last_mut().filter(|line| index > 0 && (line.len() + word.len() < WIDTH || !can_lead)) {
-                    Some(line) => line.extend([" ", word]),
-                    None => lines.push(format!(" {word}")),
-                }
-            }
+            lines.extend(wrap(paragraph));
+        }
+        lines.extend(self.example.iter().map(|line| format!(" {line}").trim_end().to_owned()));
+        if !self.conditional_links.is_empty() {
+            lines.push(String::new());
         }
         tokens.extend(quote!(#(#[doc = #lines])*));
+        for Link { text, destination, feature } in &self.conditional_links {
+            // Markdown takes a label's first definition. Without the feature, that is the page that lists the features.
+            let definition = format!(" [`{text}`]: {destination}");
+            let fallback = format!(" [`{text}`]: crate");
+            tokens.extend(quote!(#[cfg_attr(feature = #feature, doc = #definition)] #[doc = #fallback]));
+        }
     }
+}
+
+/// The trimmed lines of each paragraph.
+fn paragraphs(text: &str) -> Vec<Vec<&str>> {
+    let lines: Vec<_> = text.lines().map(|line| line.trim_matches(|c| visible(c) == ' ')).collect();
+    lines.split(|line| line.is_empty()).filter(|lines| !lines.is_empty()).map(<[_]>::to_vec).collect()
+}
+
+fn wrap(paragraph: &str) -> Vec<String> {
+    let indent = if paragraph.starts_with(BULLET) { "   " } else { " " };
+    let mut lines: Vec<String> = Vec::new();
+    for word in paragraph.split_whitespace() {
+        // A line that starts with anything but a word, code or a link could start a list, a heading or a fence.
+        let can_lead = word.starts_with(|c: char| c.is_alphabetic() || c == '`') || word.starts_with("[`");
+        match lines.last_mut() {
+            Some(line) if line.len() + word.len() < WIDTH || !can_lead => line.extend([" ", word]),
+            Some(_) => lines.push(format!("{indent}{word}")),
+            None => lines.push(format!(" {word}")),
+        }
+    }
+    lines
 }
 
 /// A wire name as a code span.
@@ -90,47 +182,4 @@ pub(super) fn code(name: &str) -> String {
 pub(super) fn alias(wire: &str, rust: &str) -> TokenStream {
     let is_allowed = !wire.is_empty() && wire.chars().all(|c| c.is_ascii_alphanumeric() || "_-:".contains(c));
     if is_allowed && wire != rust.trim_start_matches("r#") { quote!(#[doc(alias = #wire)]) } else { TokenStream::new() }
-}
-
-/// Keeps `code spans` and takes the meaning out of all other Markdown, so that no link, tag or doctest arises.
-fn escape(text: &str) -> String {
-    let text: String = text.chars().map(visible).collect();
-    let spans_are_sound = text.matches('`').count().is_multiple_of(2) && !text.contains("``");
-    let mut out = String::new();
-    let mut in_code = false;
-    let chars: Vec<char> = text.trim().chars().collect();
-    let leading_digits = chars.iter().take_while(|c| c.is_ascii_digit()).count();
-    for (at, &c) in chars.iter().enumerate() {
-        let inside_word =
-            at > 0 && chars[at - 1].is_alphanumeric() && chars.get(at + 1).is_some_and(|c| c.is_alphanumeric());
-        let ends_list_number = at == leading_digits && chars.get(at + 1).is_none_or(|c| *c == ' ');
-        let is_markup = match c {
-            '`' if spans_are_sound => {
-                in_code = !in_code;
-                false
-            }
-            _ if in_code => false,
-            '`' | '\\' | '[' | ']' | '<' | '>' | '*' | '~' | '|' | '&' => true,
-            '_' => !inside_word,
-            '#' | '-' | '+' | '=' => at == 0,
-            '.' | ')' => at > 0 && ends_list_number,
-            // Rustdoc warns of a bare URL.
-            ':' => chars.get(at + 1) == Some(&'/'),
-            _ => false,
-        };
-        if is_markup {
-            out.push('\\');
-        }
-        out.push(c);
-    }
-    out
-}
-
-/// rustc refuses control and text-direction characters in comments.
-fn visible(c: char) -> char {
-    if c.is_whitespace() || c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
-        ' '
-    } else {
-        c
-    }
 }

@@ -3,26 +3,22 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::docs::{Doc, code};
+use super::docs::code;
+use super::scope::Scope;
 use super::source::{Source, ident, number};
-use crate::model::{Enum, Identifier, Meta, Path, Scalar, Way};
+use crate::model::{Enum, EnumValue, Identifier, Meta, Path, Scalar, Way};
 use crate::names;
 
-pub(super) fn wire_enum(item: &Enum) -> Source {
-    let (name, doc, numeric) = (ident(&item.path.name), Doc::of(&item.meta).finish(&item.meta), item.numeric);
+pub(super) fn wire_enum(item: &Enum, scope: &Scope<'_>) -> Source {
+    let name = ident(&item.path.name);
+    let doc = scope.doc(&item.meta).finish(&item.meta);
+    let numeric = item.numeric;
     let variants: Vec<_> = item.values.iter().map(|value| ident(&value.name)).collect();
     let wires = item.values.iter().map(|value| &value.wire);
-    let docs = item
-        .values
-        .iter()
-        .map(|value| Doc::of(&value.meta).sentence(format!("On the wire, {}.", code(&value.wire))).finish(&value.meta));
-    let mut former_variants = Vec::new();
-    for value in &item.values {
-        let (note, current) = (format!("renamed to `{}`", value.name), ident(&value.name));
-        former_variants.extend(value.meta.former_type_names(&value.name).iter().map(|former| ident(former)).map(|former| {
-            quote!(#[doc = " An earlier name."] #[deprecated(note = #note)] pub const #former: Self = Self::#current;)
-        }));
-    }
+    let docs = item.values.iter().map(|value| {
+        scope.doc(&value.meta).sentence(format!("On the wire, {}.", code(&value.wire))).finish(&value.meta)
+    });
+    let former_variants: Vec<_> = item.values.iter().flat_map(former_variants).collect();
     let mut source = Source::default()
         .group(quote! {
             #doc
@@ -35,19 +31,35 @@ pub(super) fn wire_enum(item: &Enum) -> Source {
                 Unlisted(String),
             }
         })
-        .group(quote!(rt::wire_enum!(#name { #(#variants: #wires),* }, numeric = #numeric);));
+        .group(quote!(rt::wire_enum!(#name { #(#variants: #wires),* }, numeric = #numeric, named);));
     if !former_variants.is_empty() {
         source = source.group(quote!(#[allow(non_upper_case_globals)] impl #name { #(#former_variants)* }));
     }
     source.append(former_type_names(&item.path, &item.meta))
 }
 
-pub(super) fn identifier(item: &Identifier) -> Source {
-    let (name, doc, ways) = (ident(&item.path.name), Doc::of(&item.meta).finish(&item.meta), ways(&item.ways));
-    let (mut variants, mut constructors, mut arms) = (Vec::new(), Vec::new(), Vec::new());
+/// The constants that keep a renamed variant's old names alive.
+fn former_variants(value: &EnumValue) -> Vec<TokenStream> {
+    let note = format!("renamed to `{}`", value.name);
+    let current = ident(&value.name);
+    let constant = |former: String| {
+        let former = ident(&former);
+        quote!(#[doc = " An earlier name."] #[deprecated(note = #note)] pub const #former: Self = Self::#current;)
+    };
+    value.meta.former_type_names(&value.name).into_iter().map(constant).collect()
+}
+
+pub(super) fn identifier(item: &Identifier, scope: &Scope<'_>) -> Source {
+    let name = ident(&item.path.name);
+    let doc = scope.doc(&item.meta).finish(&item.meta);
+    let ways = ways(&item.ways);
+    let mut variants = Vec::new();
+    let mut constructors = Vec::new();
+    let mut arms = Vec::new();
     for (index, way) in (0_u32..).zip(&item.ways) {
-        let (variant, method) = (ident(&names::camel(&way.name)), ident(&names::snake(&way.name)));
-        let doc = Doc::of(&way.meta).sentence(format!("By {}.", code(&way.key))).finish(&way.meta);
+        let variant = ident(&names::camel(&way.name));
+        let method = ident(&names::snake(&way.name));
+        let doc = scope.doc(&way.meta).sentence(format!("By {}.", code(&way.key))).finish(&way.meta);
         let (held, taken, value) = match way.ty {
             Scalar::Int => (quote!(i64), quote!(i64), quote!(value)),
             _ => (quote!(String), quote!(impl Into<String>), quote!(value.into())),
@@ -97,7 +109,8 @@ pub(super) fn former_type_names(path: &Path, meta: &Meta) -> Source {
 
 pub(super) fn type_alias(former: &str, current: &str) -> TokenStream {
     let note = format!("renamed to `{current}`");
-    let (former, current) = (ident(former), ident(current));
+    let former = ident(former);
+    let current = ident(current);
     quote! {
         /// An earlier name.
         #[deprecated(note = #note)]

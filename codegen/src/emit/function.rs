@@ -9,7 +9,7 @@ use super::record::{Member, member, record};
 use super::request::Builder;
 use super::scope::Scope;
 use super::source::{Source, ident};
-use super::{query, shape};
+use super::{example, query, shape};
 use crate::model::{Effect, Evidence, Function, Paging, Path, Query, Resume, Returns, Wording};
 
 pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Source {
@@ -51,7 +51,7 @@ fn request(function: &Function, scope: &Scope<'_>) -> Source {
     let path = &function.path;
     let name = ident(&path.name);
     let key = &path.key;
-    let doc = doc(function, scope).finish(&function.meta);
+    let doc = example::show(doc(function, scope), function, scope.spec).finish(&function.meta);
     let short_alias = key.rsplit_once(':').map(|(_, short)| alias(short, &path.name));
     let alias = alias(key, &path.name);
     let builder = Builder {
@@ -93,28 +93,29 @@ fn request(function: &Function, scope: &Scope<'_>) -> Source {
 }
 
 fn doc(function: &Function, scope: &Scope<'_>) -> Doc {
-    let mut doc = Doc::of(&function.meta);
+    let mut doc = scope.doc(&function.meta);
+    let send = scope.core_method("Client::send");
+    let finish = scope.core_method("Client::finish");
     for keys in &function.params.one_required {
         let keys: Vec<_> = keys.iter().map(|key| code(key)).collect();
         doc = doc.paragraph(format!("Needs {}.", keys.join(" or ")));
     }
     if let Some(ids) = &function.processed {
         doc = doc.paragraph(format!(
-            "The store may stop before the end of {}. `Client::send` then fails with the ids that are left, and \
-             `Client::finish` goes on until all are handled.",
+            "The store may stop before the end of {}. {send} then fails with the ids that are left, and \
+             {finish} goes on until all are handled.",
             code(ids)
         ));
     }
     if function.resume.is_some() {
-        doc = doc.paragraph(
-            "The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on \
-             until it is done.",
-        );
+        doc = doc.paragraph(format!(
+            "The store may pause the work. {send} then fails with a session id, and {finish} goes on until it is done."
+        ));
     }
     if function.data_is_errors {
-        doc = doc.paragraph(
-            "If `data` lists anything, `Client::send` fails as unfinished, and the error holds the response.",
-        );
+        doc = doc.paragraph(format!(
+            "If `data` lists anything, {send} fails as unfinished, and the error holds the response."
+        ));
     }
     doc = refusals(doc, function, scope);
     if let Some(query) = &function.query {
@@ -128,7 +129,8 @@ fn doc(function: &Function, scope: &Scope<'_>) -> Doc {
         });
     }
     let level = if function.domain_grant { " at domain level" } else { "" };
-    doc.paragraph(format!("Grant {} to the token{level}.", code(&function.path.key)))
+    doc.paragraph(format!("The reply is [`{}Response`].", function.path.name))
+        .sentence(format!("Grant {} to the token{level}.", code(&function.path.key)))
         .sentence(match function.effect {
             Effect::Read => "It only reads.",
             Effect::Write => "It has side effects, so it is never repeated blindly.",
@@ -145,17 +147,17 @@ fn doc(function: &Function, scope: &Scope<'_>) -> Doc {
 /// What a refusal may leave behind, and which refusals an `Error` can tell apart.
 fn refusals(mut doc: Doc, function: &Function, scope: &Scope<'_>) -> Doc {
     if let Some(leaves) = &function.refusal_leaves {
-        doc = doc.paragraph("**A refusal may have changed data.**").append(Doc::text(leaves));
+        doc = doc.paragraph("**A refusal may have changed data.**").append(scope.text(leaves));
     }
     let wordings = scope.spec.wordings(function);
     let sentence = |method: &str, all: &[Wording], own: &[Wording]| {
         let codes: Vec<_> = own.iter().filter_map(|wording| wording.code.as_deref()).map(code).collect();
         let codes = if codes.is_empty() { String::new() } else { format!(" ({})", codes.join(", ")) };
-        (!all.is_empty()).then(|| format!("`Error::{method}`{codes}"))
+        (!all.is_empty()).then(|| scope.core_method(method) + &codes)
     };
     let methods = [
-        sentence("is_not_found", &wordings.not_found, &function.wordings.not_found),
-        sentence("is_already_exists", &wordings.already_exists, &function.wordings.already_exists),
+        sentence("Error::is_not_found", &wordings.not_found, &function.wordings.not_found),
+        sentence("Error::is_already_exists", &wordings.already_exists, &function.wordings.already_exists),
     ];
     let methods: Vec<_> = methods.into_iter().flatten().collect();
     if methods.is_empty() { doc } else { doc.paragraph(format!("Of a refusal, ask {}.", methods.join(" or "))) }

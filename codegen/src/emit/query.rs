@@ -12,14 +12,15 @@ pub(super) fn emit(query: &Query, scope: &Scope<'_>) -> Source {
     let stem = &query.path.name;
     let mut source = search_fields(query, scope);
     if !query.sort.is_empty() {
-        let variants: Vec<_> = query.sort.iter().map(|choice| variant(choice, WireName::Fixed(&choice.key))).collect();
+        let variants: Vec<_> =
+            query.sort.iter().map(|choice| variant(choice, WireName::Fixed(&choice.key), scope)).collect();
         source =
             source.append(choices(stem, "Sort", "Sort fields, for a request's `sort` and `sort_desc`.", &variants));
     }
     if query.has_columns() {
-        let mut variants: Vec<_> = query.columns.iter().map(column).collect();
+        let mut variants: Vec<_> = query.columns.iter().map(|choice| column(choice, scope)).collect();
         if query.custom_fields != CustomFieldSupport::None {
-            variants.extend(custom_field_variants(query));
+            variants.extend(custom_field_variants(query, scope));
         }
         source = source.append(choices(stem, "Column", "On-demand columns, for a request's `include`.", &variants));
     }
@@ -81,21 +82,21 @@ fn needs_table(choices: &[Choice]) -> Option<TokenStream> {
     (!rows.is_empty()).then(|| quote!(&[#(#rows),*]))
 }
 
-fn also_includes(needs: &[String]) -> Option<String> {
-    let columns: Vec<_> = needs.iter().map(|column| code(column)).collect();
-    (!columns.is_empty()).then(|| format!("Using it also includes {}.", columns.join(" and ")))
+fn also_includes(mut doc: Doc, needs: &[String], scope: &Scope<'_>) -> Doc {
+    let columns: Vec<_> = needs.iter().map(|column| scope.column(column, &mut doc)).collect();
+    doc.sentence_if((!columns.is_empty()).then(|| format!("Using it also includes {}.", columns.join(" and "))))
 }
 
 fn constant(field: &SearchField, scope: &Scope<'_>) -> TokenStream {
     let SearchField { key, needs, .. } = field;
     let name = ident(&field.name);
     let ty = scope.owned(&field.ty);
-    let doc = Doc::of(&field.meta)
+    let doc = scope
+        .doc(&field.meta)
         .sentence(format!("Searches {}.", code(key)))
         .sentence_if(field.once.then_some("A query may use it only once."))
-        .sentence_if(field.several_columns.then_some("A test passes if it does on any of its columns."))
-        .sentence_if(also_includes(needs))
-        .finish(&field.meta);
+        .sentence_if(field.several_columns.then_some("A test passes if it does on any of its columns."));
+    let doc = also_includes(doc, needs, scope).finish(&field.meta);
     let operators = match field.operators {
         Operators::All => None,
         Operators::Eq => Some(quote!(, rt::OnlyEq)),
@@ -126,23 +127,22 @@ struct Variant<'a> {
     wire: WireName<'a>,
 }
 
-fn column(choice: &Choice) -> Variant<'_> {
+fn column<'a>(choice: &'a Choice, scope: &Scope<'_>) -> Variant<'a> {
     match choice.key.strip_suffix('*') {
-        Some(start) => variant(choice, WireName::Open { start, end: "" }),
-        None => variant(choice, WireName::Fixed(&choice.key)),
+        Some(start) => variant(choice, WireName::Open { start, end: "" }, scope),
+        None => variant(choice, WireName::Fixed(&choice.key), scope),
     }
 }
 
-fn variant<'a>(choice: &'a Choice, wire: WireName<'a>) -> Variant<'a> {
-    let doc = Doc::of(&choice.meta)
-        .sentence(format!("On the wire, {}.", code(&choice.key)))
-        .sentence_if(also_includes(&choice.needs));
+fn variant<'a>(choice: &'a Choice, wire: WireName<'a>, scope: &Scope<'_>) -> Variant<'a> {
+    let doc = scope.doc(&choice.meta).sentence(format!("On the wire, {}.", code(&choice.key)));
+    let doc = also_includes(doc, &choice.needs, scope);
     Variant { name: &choice.name, attributes: doc.finish(&choice.meta), wire }
 }
 
-fn custom_field_variants(query: &Query) -> [Variant<'static>; 2] {
+fn custom_field_variants(query: &Query, scope: &Scope<'_>) -> [Variant<'static>; 2] {
     let attributes = |text: &str| {
-        let doc = Doc::text(text).sentence_if(also_includes(&query.custom_fields_need));
+        let doc = also_includes(Doc::text(text), &query.custom_fields_need, scope);
         quote!(#doc)
     };
     [

@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::docs::{Doc, alias, code};
+use super::docs::{alias, code};
 use super::enums::former_type_names;
 use super::scope::Scope;
 use super::source::{Source, ident};
@@ -20,48 +20,95 @@ pub(super) struct Member {
 
 pub(super) fn model(model: &Model, scope: &Scope<'_>) -> Source {
     let members = model.fields.iter().map(|field| member(field, scope)).collect();
-    let (doc, alias) = (Doc::of(&model.meta).finish(&model.meta), alias(&model.path.key, &model.path.name));
+    let doc = scope.doc(&model.meta).finish(&model.meta);
+    let alias = alias(&model.path.key, &model.path.name);
     record(&model.path.name, quote!(#doc #alias), members, "Model", Some(model), scope)
         .append(former_type_names(&model.path, &model.meta))
 }
 
 pub(super) fn member(field: &Field, scope: &Scope<'_>) -> Member {
-    let (name, wire) = (field.rust_name(), &field.key);
-    let (ty, key) = match (field.key_prefix(), &field.ty) {
-        (Some(prefix), ty) => (scope.owned(&Type::Map(Box::new(ty.clone()))), quote!(rt::Key::computed(#prefix))),
-        (None, ty) if field.required => (scope.owned(ty), quote!(rt::Key::required(#wire))),
-        (None, ty) => {
-            let inner = scope.owned(ty);
-            // Boxed, so that an absent model takes no room in each row, and so that models can recur.
-            let ty = if matches!(ty, Type::Model(_)) { quote!(Option<Box<#inner>>) } else { quote!(Option<#inner>) };
-            (ty, quote!(rt::Key::optional(#wire)))
-        }
+    let name = field.rust_name();
+    let doc = field_doc(field, scope);
+    let alias = alias(&field.key, &name);
+    Member {
+        name,
+        attributes: quote!(#doc #alias),
+        ty: field_type(field, scope),
+        key: key(field),
+        former_names: field.former_names(),
+    }
+}
+
+fn field_type(field: &Field, scope: &Scope<'_>) -> TokenStream {
+    if field.key_prefix().is_some() {
+        return scope.owned(&Type::Map(Box::new(field.ty.clone())));
+    }
+    let ty = scope.owned(&field.ty);
+    match field.ty {
+        _ if field.required => ty,
+        // Boxed, so that an absent model takes no room in each row, and so that models can recur.
+        Type::Model(_) => quote!(Option<Box<#ty>>),
+        _ => quote!(Option<#ty>),
+    }
+}
+
+/// The field's entry in the key table.
+fn key(field: &Field) -> TokenStream {
+    let wire = &field.key;
+    let key = match field.key_prefix() {
+        Some(prefix) => quote!(rt::Key::computed(#prefix)),
+        None if field.required => quote!(rt::Key::required(#wire)),
+        None => quote!(rt::Key::optional(#wire)),
     };
-    let (former, unfinished) = (field.former_keys(), &field.unfinished);
+    let former = field.former_keys();
+    let unfinished = &field.unfinished;
     let modifiers = [
         field.secret.then(|| quote!(.secret())),
         (!former.is_empty()).then(|| quote!(.formerly(&[#(#former),*]))),
         (!unfinished.is_empty()).then(|| quote!(.unfinished(&[#(#unfinished),*]))),
     ];
-    let says_key = field.meta.doc.is_none() || name.trim_start_matches("r#") != wire;
-    let origin = match field.key_prefix() {
-        Some(prefix) => Some(format!("Every key that starts with {}, by the rest of its name.", code(prefix))),
-        None => says_key.then(|| format!("The reply's {}.", code(wire))),
-    };
-    let doc = Doc::of(&field.meta)
-        .sentence_if(origin)
-        .sentence_if(field.column.as_ref().map(|column| format!("Comes with the on-demand column {}.", code(column))))
-        .finish(&field.meta);
-    let alias = alias(wire, &name);
-    Member {
-        name,
-        attributes: quote!(#doc #alias),
-        ty,
-        key: quote!(#key #(#modifiers)*),
-        former_names: field.former_names(),
+    quote!(#key #(#modifiers)*)
+}
+
+fn field_doc(field: &Field, scope: &Scope<'_>) -> TokenStream {
+    let mut doc = scope.doc(&field.meta);
+    if let Some(prefix) = field.key_prefix() {
+        doc = doc.sentence(format!("Every key that starts with {}, by the rest of its name.", code(prefix)));
+    } else if field.rust_name().trim_start_matches("r#") != field.key {
+        doc = doc.sentence(format!("On the wire, {}.", code(&field.key)));
+    }
+    if let Some(column) = &field.column {
+        let column = scope.column(column, &mut doc);
+        doc = doc.sentence(format!("Comes with the on-demand column {column}."));
+    }
+    // A user's crate may forbid `missing_docs`, which no `allow` can lift but an empty doc satisfies.
+    let needs_empty_doc = doc.is_empty() && field.meta.since.is_none() && scope.spec.builtin.is_some();
+    let empty_doc = needs_empty_doc.then(|| quote!(#[doc = ""]));
+    let doc = doc.finish(&field.meta);
+    quote!(#empty_doc #doc)
+}
+
+/// A struct's fields while they are collected.
+#[derive(Default)]
+struct Fields {
+    declarations: Vec<TokenStream>,
+    /// `(old, new)` for each deprecated copy.
+    renamed: Vec<TokenStream>,
+}
+
+impl Fields {
+    fn add_copies(&mut self, name: &str, former_names: &[String], ty: &TokenStream) {
+        let note = format!("renamed to `{name}`");
+        let name = ident(name);
+        for former in former_names.iter().map(|former| ident(former)) {
+            self.renamed.push(quote!((#former, #name)));
+            self.declarations
+                .push(quote!(#[doc = " A copy under an earlier name."] #[deprecated(note = #note)] pub #former: #ty));
+        }
     }
 }
 
+/// `layout` names a variant of the core's `Layout`. A response has no `model`.
 pub(super) fn record(
     name: &str,
     attributes: TokenStream,
@@ -70,59 +117,63 @@ pub(super) fn record(
     model: Option<&Model>,
     scope: &Scope<'_>,
 ) -> Source {
-    let (name, layout) = (ident(name), ident(layout));
-    let (mut fields, mut keys, mut renamed) = (Vec::new(), Vec::new(), Vec::new());
-    let mut copies = |name: &str, former_names: &[String], ty: &TokenStream| -> Vec<_> {
-        let (note, name) = (format!("renamed to `{name}`"), ident(name));
-        let copy = |former| {
-            renamed.push(quote!((#former, #name)));
-            quote!(#[doc = " A copy under an earlier name."] #[deprecated(note = #note)] pub #former: #ty)
-        };
-        former_names.iter().map(|former| ident(former)).map(copy).collect()
-    };
+    let name = ident(name);
+    let mut fields = Fields::default();
+    let mut keys = Vec::new();
     for Member { name, attributes, ty, key, former_names } in members {
         let field = ident(&name);
-        fields.push(quote!(#attributes pub #field: #ty));
         keys.push(quote!(#field: #key));
-        fields.extend(copies(&name, &former_names, &ty));
+        fields.declarations.push(quote!(#attributes pub #field: #ty));
+        fields.add_copies(&name, &former_names, &ty);
     }
-    let hidden = model.map(|model| scope.spec.hidden_fields(model)).unwrap_or_default();
-    let hidden: Vec<_> = hidden.iter().map(|field| &field.key).collect();
-    let hides = (!hidden.is_empty()).then(|| quote!(, hides = [#(#hidden),*]));
-    let base = model.and_then(|model| scope.spec.model(model.extends.as_ref()?)).map(|base| {
-        let ((name, former_names), ty) = (base.names_as_base(), scope.path(&base.path));
-        fields.extend(copies(&name, &former_names, &ty));
-        (ident(&name), ty)
-    });
-    let renamed = (!renamed.is_empty()).then(|| quote!(, renamed = [#(#renamed),*]));
-    let (rest, base_argument) = match &base {
-        Some((field, ty)) => (
+
+    let mut options = Vec::new();
+    let mut deref = TokenStream::new();
+    if let Some(model) = model
+        && let Some(base) = model.extends.as_ref().and_then(|base| scope.spec.model(base))
+    {
+        let (base_name, former_names) = base.names_as_base();
+        let field = ident(&base_name);
+        let ty = scope.path(&base.path);
+        fields.add_copies(&base_name, &former_names, &ty);
+        fields.declarations.push(
             quote!(#[doc = " The fields that it shares with this model, to which it dereferences."] pub #field: #ty),
-            Some(quote!(, base = #field #hides)),
-        ),
-        None => {
-            let extra = scope.core("Extra");
-            (quote!(#[doc = " Keys that the spec does not know."] pub extra: #extra), None)
+        );
+        options.push(quote!(base = #field));
+        let hidden: Vec<_> = scope.spec.hidden_fields(model).iter().map(|field| &field.key).collect();
+        if !hidden.is_empty() {
+            options.push(quote!(hides = [#(#hidden),*]));
         }
-    };
-    let source = Source::default()
+        deref = quote! {
+            impl std::ops::Deref for #name {
+                type Target = #ty;
+                fn deref(&self) -> &#ty {
+                    &self.#field
+                }
+            }
+        };
+    } else {
+        let extra = scope.core("Extra");
+        fields.declarations.push(quote!(#[doc = " Keys that the spec does not know."] pub extra: #extra));
+    }
+
+    let Fields { declarations, renamed } = fields;
+    if !renamed.is_empty() {
+        options.push(quote!(renamed = [#(#renamed),*]));
+    }
+    let layout = ident(layout);
+    Source::default()
         .group(quote! {
             #attributes
             #[derive(Clone, PartialEq, Eq)]
             #[non_exhaustive]
             pub struct #name {
-                #(#fields,)*
-                #rest,
+                #(#declarations,)*
             }
         })
-        .group(quote!(rt::record!(#name { #(#keys),* }, #layout #base_argument #renamed);));
-    let Some((field, ty)) = base else { return source };
-    source.group(quote! {
-        impl std::ops::Deref for #name {
-            type Target = #ty;
-            fn deref(&self) -> &#ty {
-                &self.#field
-            }
-        }
-    })
+        .group(quote! {
+            rt::record!(#name { #(#keys),* }, #layout #(, #options)*);
+            rt::blank_default!(#name);
+        })
+        .group(deref)
 }

@@ -1,31 +1,18 @@
 //! The builder that requests and inputs share: `new` and the setters.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
 
+use super::argument::{Argument, MANY_ARGUMENTS, NAMED_FILTER, PARAMETER, Target, declare, free_generic};
 use super::docs::{Doc, alias, code};
 use super::enums::former_type_names;
 use super::scope::Scope;
-use super::shape;
 use super::source::{Source, ident};
-use crate::model::{FromRecord, Input, Param, Params, Query, Scalar, Type};
-
-/// More arguments than this, and clippy objects.
-const MANY_ARGUMENTS: usize = 7;
+use super::{from_record, shape};
+use crate::model::{FromRecord, Input, Param, Params, Query};
 
 /// Added after users' specs existed, so it gives way to a setter of the same name.
 const SET_IF_SOME: &str = "set_if_some";
-
-/// Where a setter puts its value.
-struct Target {
-    method: &'static str,
-    table: &'static str,
-    /// How its docs start the sentence that gives the wire name.
-    verb: &'static str,
-}
-
-const PARAMETER: Target = Target { method: "set", table: shape::PARAMS, verb: "Sets" };
-const NAMED_FILTER: Target = Target { method: "set_filter", table: shape::FILTERS, verb: "Sets the filter" };
 
 pub(super) struct Builder<'a> {
     pub name: &'a str,
@@ -40,7 +27,7 @@ pub(super) fn input(input: &Input, scope: &Scope<'_>) -> Source {
     let key = &input.path.key;
     let builder = Builder {
         name: &input.path.name,
-        attributes: Doc::of(&input.meta).finish(&input.meta),
+        attributes: scope.doc(&input.meta).finish(&input.meta),
         params: &input.params,
         query: None,
         from_record: &input.from_record,
@@ -58,6 +45,7 @@ impl Builder<'_> {
         let name = ident(self.name);
         let attributes = &self.attributes;
         let constructor = constructor(self.params, scope);
+        let from_record = self.from_record.iter().map(|item| from_record::constructor(item, self.params, scope));
         let default = self.params.list.iter().all(|param| !param.required).then(|| quote!(, Default));
         let setters = self.setters().map(|(params, param, target)| setter(params, param, target, scope));
         Source::default()
@@ -70,6 +58,7 @@ impl Builder<'_> {
             .group(quote! {
                 impl #name {
                     #constructor
+                    #(#from_record)*
                     #(#setters)*
                 }
             })
@@ -94,49 +83,6 @@ impl Builder<'_> {
     }
 }
 
-/// One argument of `new` or of a setter.
-struct Argument {
-    /// A type parameter that the method must declare.
-    generic: Option<Ident>,
-    ty: TokenStream,
-    /// The call that puts it in the request.
-    call: TokenStream,
-}
-
-impl Argument {
-    /// `generic` is a free name, for if it needs a type parameter.
-    fn new(param: &Param, name: &Ident, generic: &str, target: &Target, scope: &Scope<'_>) -> Self {
-        let method = ident(target.method);
-        let table = ident(target.table);
-        let key = &param.key;
-        if is_id_list(&param.ty) {
-            let generic = ident(generic);
-            let call = quote!(.#method(#table, #key, rt::Value::ids(#name)));
-            return Self { ty: quote!(impl rt::IdList<#generic>), generic: Some(generic), call };
-        }
-        let value = conversion(&param.ty, &quote!(#name));
-        Self { generic: None, ty: argument_type(&param.ty, scope), call: quote!(.#method(#table, #key, #value)) }
-    }
-}
-
-fn is_id_list(ty: &Type) -> bool {
-    matches!(ty, Type::List(item) if item.scalar() == Some(Scalar::Int))
-}
-
-/// A type parameter's name that is not yet `taken`, and hides none of the types of `params`.
-fn free_generic(taken: &[Ident], params: &[&Param]) -> String {
-    let is_free = |name: &String| {
-        let is_type = |param: &&Param| param.ty.path().is_some_and(|path| path.name == *name);
-        !taken.iter().any(|generic| generic == name) && !params.iter().any(is_type)
-    };
-    let mut names = std::iter::once("Id".to_owned()).chain((2..).map(|number| format!("Id{number}")));
-    names.find(is_free).unwrap_or_default()
-}
-
-fn declare(generics: &[Ident]) -> Option<TokenStream> {
-    (!generics.is_empty()).then(|| quote!(<#(#generics),*>))
-}
-
 fn constructor(params: &Params, scope: &Scope<'_>) -> TokenStream {
     let required: Vec<_> = params.list.iter().filter(|param| param.required).collect();
     let mut doc =
@@ -147,7 +93,7 @@ fn constructor(params: &Params, scope: &Scope<'_>) -> TokenStream {
     for param in &required {
         let name = params.rust_name(param);
         doc = doc.paragraph(format!("`{}`:", name.trim_start_matches("r#")));
-        doc = describe(doc.append(Doc::of(&param.meta)), param, "Sent as");
+        doc = describe(doc.append(scope.doc(&param.meta)), param, "Sent as");
         let name = ident(&name);
         let Argument { generic, ty, call } =
             Argument::new(param, &name, &free_generic(&generics, &required), &PARAMETER, scope);
@@ -169,7 +115,7 @@ fn constructor(params: &Params, scope: &Scope<'_>) -> TokenStream {
 fn setter(params: &Params, param: &Param, target: &Target, scope: &Scope<'_>) -> TokenStream {
     let rust_name = params.rust_name(param);
     let name = ident(&rust_name);
-    let doc = describe(Doc::of(&param.meta), param, target.verb).finish(&param.meta);
+    let doc = describe(scope.doc(&param.meta), param, target.verb).finish(&param.meta);
     let alias = param.wire_keys().first().map(|key| alias(key, &rust_name));
     let own_lints = lints(&rust_name);
     let Argument { generic, ty, call } = Argument::new(param, &ident("value"), "Id", target, scope);
@@ -234,49 +180,4 @@ fn describe(doc: Doc, param: &Param, verb: &str) -> Doc {
         .sentence_if(limits.max.map(|max| format!("At most {max}.")))
         .sentence_if((!needs.is_empty()).then(|| format!("Needs {}.", needs.join(" and "))))
         .sentence_if(condition)
-}
-
-pub(super) fn argument_type(ty: &Type, scope: &Scope<'_>) -> TokenStream {
-    let target = match ty {
-        Type::List(item) => {
-            let item = argument_type(item, scope);
-            return quote!(impl IntoIterator<Item = #item>);
-        }
-        Type::Map(value) => {
-            let value = argument_type(value, scope);
-            return quote!(impl IntoIterator<Item = (impl Into<String>, #value)>);
-        }
-        Type::Scalar(Scalar::Weight) => scope.core("Weight"),
-        Type::Scalar(Scalar::Binary) => quote!(Vec<u8>),
-        Type::Scalar(scalar) if scalar.is_text() || scalar.is_decimal() || *scalar == Scalar::Json => scope.owned(ty),
-        _ => return scope.owned(ty),
-    };
-    quote!(impl Into<#target>)
-}
-
-fn conversion(ty: &Type, value: &TokenStream) -> TokenStream {
-    let convert = converter(ty);
-    let (Type::List(inner) | Type::Map(inner)) = ty else { return quote!(#convert(#value)) };
-    let each = match **inner {
-        Type::List(_) | Type::Map(_) => {
-            let inner = conversion(inner, &quote!(item));
-            quote!(|item| #inner)
-        }
-        _ => converter(inner),
-    };
-    quote!(#convert(#value, #each))
-}
-
-fn converter(ty: &Type) -> TokenStream {
-    let name = ident(match ty {
-        Type::List(_) => "list",
-        Type::Map(_) => "map",
-        Type::Scalar(Scalar::Weight) => "weight",
-        Type::Scalar(Scalar::Binary) => "bytes",
-        Type::Scalar(Scalar::Json) => "json",
-        Type::Scalar(scalar) if scalar.is_text() => "text",
-        Type::Scalar(scalar) if scalar.is_decimal() => "decimal",
-        _ => "of",
-    });
-    quote!(rt::Value::#name)
 }

@@ -1,32 +1,131 @@
-//! Names types from inside one file, and collects the imports that this takes.
+//! Names types from inside one file, in code and in docs, and collects the imports that this takes.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use super::areas::Availability;
+use super::docs::{Doc, code};
+use super::links::{Link, Links, Site};
 use super::source::ident;
-use crate::model::{Path, Scalar, Spec, Type};
+use crate::model::{Enum, Function, Identifier, Input, Meta, Model, Path, Query, Scalar, Spec, Type};
+
+/// The item of the spec that one file is generated from.
+#[derive(Clone, Copy)]
+pub(super) enum Subject<'a> {
+    Function(&'a Function),
+    Model(&'a Model),
+    Input(&'a Input),
+    Enum(&'a Enum),
+    Identifier(&'a Identifier),
+    Query(&'a Query),
+}
+
+impl<'a> Subject<'a> {
+    pub fn all(spec: &'a Spec) -> Vec<Self> {
+        let mut all: Vec<_> = spec.functions.values().map(Self::Function).collect();
+        all.extend(spec.models.values().map(Self::Model));
+        all.extend(spec.inputs.values().map(Self::Input));
+        all.extend(spec.enums.values().map(Self::Enum));
+        all.extend(spec.identifiers.values().map(Self::Identifier));
+        all.extend(spec.queries.values().map(Self::Query));
+        all
+    }
+
+    pub fn path(self) -> &'a Path {
+        match self {
+            Self::Function(Function { path, .. })
+            | Self::Model(Model { path, .. })
+            | Self::Input(Input { path, .. })
+            | Self::Enum(Enum { path, .. })
+            | Self::Identifier(Identifier { path, .. })
+            | Self::Query(Query { path, .. }) => path,
+        }
+    }
+
+    /// Whether the file defines the type `path`. A function or a query may share its name with a type that it imports.
+    fn defines(self, path: &Path) -> bool {
+        matches!(self, Self::Model(_) | Self::Input(_)) && self.path() == path
+    }
+
+    fn has_param(self, key: &str) -> bool {
+        let (Self::Function(Function { params, .. }) | Self::Input(Input { params, .. })) = self else { return false };
+        params.list.iter().any(|param| param.wire_keys().contains(&key))
+    }
+}
 
 pub(super) struct Scope<'a> {
     pub spec: &'a Spec,
-    /// The type that the file defines, if its members can refer to it.
-    owner: Option<&'a Path>,
+    links: &'a Links<'a>,
+    subject: Subject<'a>,
     from_core: RefCell<BTreeSet<&'static str>>,
     from_areas: RefCell<BTreeMap<String, BTreeSet<String>>>,
-    uses_map: RefCell<bool>,
+    uses_map: Cell<bool>,
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(spec: &'a Spec, owner: Option<&'a Path>) -> Self {
+    pub fn new(spec: &'a Spec, links: &'a Links<'a>, subject: Subject<'a>) -> Self {
         Self {
             spec,
-            owner,
+            links,
+            subject,
             from_core: RefCell::default(),
             from_areas: RefCell::default(),
-            uses_map: RefCell::default(),
+            uses_map: Cell::default(),
         }
+    }
+
+    /// The spec's description of something in this file.
+    pub fn doc(&self, meta: &Meta) -> Doc {
+        self.text(meta.doc.as_deref().unwrap_or_default())
+    }
+
+    /// Plain text, in which a name in backticks becomes a link to its Rust item.
+    pub fn text(&self, text: &str) -> Doc {
+        Doc::linked(text, &|name, paragraph| self.link(name, paragraph))
+    }
+
+    /// Markdown that names the on-demand column `key`, to be used in `doc`.
+    pub fn column(&self, key: &str, doc: &mut Doc) -> String {
+        self.column_link(key).map_or_else(|| code(key), |link| doc.link(link))
+    }
+
+    /// Markdown that names a method such as `Client::send`.
+    pub fn core_method(&self, name: &str) -> String {
+        self.links.to_core_method(name).map_or_else(|| code(name), |link| link.inline())
+    }
+
+    fn link(&self, name: &str, paragraph: &str) -> Option<Link> {
+        if self.subject.has_param(name) {
+            return None;
+        }
+        if let Some(target) = self.links.item(name, self.site()) {
+            return self.links.to_item(&target, self.site());
+        }
+        // Most columns share their name with the field that they bring, so only the words around it can tell.
+        let column = if paragraph.contains("column") { self.column_link(name) } else { None };
+        column.or_else(|| self.links.to_core_method(name))
+    }
+
+    fn column_link(&self, key: &str) -> Option<Link> {
+        let at_hand = match self.subject {
+            Subject::Function(function) => function.query.iter().collect(),
+            Subject::Query(query) => vec![query],
+            Subject::Model(model) => self.links.queries_of_model(&model.path),
+            Subject::Input(_) | Subject::Enum(_) | Subject::Identifier(_) => Vec::new(),
+        };
+        self.links.to_item(&self.links.column(key, &at_hand)?, self.site())
+    }
+
+    /// Whether this file can count on the type `path`.
+    pub fn availability(&self, path: &Path) -> Availability {
+        self.links.features.of_item(path, &self.subject.path().area)
+    }
+
+    fn site(&self) -> Site<'a> {
+        Site::Item(&self.subject.path().area)
     }
 
     /// A public type of the core. Each is listed among the reserved type names.
@@ -52,12 +151,13 @@ impl<'a> Scope<'a> {
     /// One of the types that a query's stem gives.
     pub fn path_with_suffix(&self, path: &Path, suffix: &str) -> TokenStream {
         let name = format!("{}{suffix}", path.name);
-        let (area, item) = (ident(&path.area), ident(&name));
+        let area = ident(&path.area);
+        let item = ident(&name);
         if path.builtin {
             // In full, as the user's spec may use the same name.
             return quote!(::miva_functions::#area::#item);
         }
-        if Some(path) != self.owner {
+        if !self.subject.defines(path) {
             self.from_areas.borrow_mut().entry(path.area.clone()).or_default().insert(name);
         }
         quote!(#item)
@@ -80,7 +180,7 @@ impl<'a> Scope<'a> {
                 quote!(Vec<#item>)
             }
             Type::Map(value) => {
-                self.uses_map.replace(true);
+                self.uses_map.set(true);
                 let value = self.owned(value);
                 quote!(BTreeMap<String, #value>)
             }
@@ -90,17 +190,19 @@ impl<'a> Scope<'a> {
 
     pub fn imports(&self) -> TokenStream {
         let is_extension = self.spec.builtin.is_some();
-        let map = self.uses_map.borrow().then(|| {
+        let map = self.uses_map.get().then(|| {
             quote!(
                 use std::collections::BTreeMap;
             )
         });
         let core = ident(if is_extension { "miva_functions" } else { "miva_core" });
         let root = if is_extension { quote!(super::super) } else { quote!(crate) };
-        let (from_core, from_areas) = (self.from_core.borrow(), self.from_areas.borrow());
+        let from_core = self.from_core.borrow();
+        let from_areas = self.from_areas.borrow();
         let from_core = from_core.iter().map(|name| ident(name));
         let from_areas = from_areas.iter().map(|(area, names)| {
-            let (area, names) = (ident(area), names.iter().map(|name| ident(name)));
+            let area = ident(area);
+            let names = names.iter().map(|name| ident(name));
             quote!(use #root::#area::{#(#names),*};)
         });
         quote!(#map use #core::{__private as rt #(, #from_core)*}; #(#from_areas)*)

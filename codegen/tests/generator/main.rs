@@ -6,6 +6,7 @@ mod compiles;
 mod damaged;
 mod faults;
 mod growth;
+mod links;
 mod random;
 mod shop;
 

@@ -17,6 +17,7 @@ edition = "2024"
 [dependencies]
 miva-functions = { path = 'ROOT/miva-functions', default-features = false, features = ["order", "product"] }
 miva-mock = { path = 'ROOT/mock' }
+serde = { version = "1", features = ["derive"] }
 serde_json = { version = "1", features = ["arbitrary_precision", "preserve_order"] }
 tokio = { version = "1", features = ["macros", "rt"] }
 
@@ -83,7 +84,7 @@ pub fn succeed(command: &mut Command) -> String {
 #[test]
 fn a_users_crate_builds_and_passes_its_tests() {
     let report = succeed(&mut Command::new(&BUILT.tests));
-    for module in ["calls", "exact_numbers", "old_names", "own_fields"] {
+    for module in ["calls", "exact_numbers", "old_names", "own_fields", "records"] {
         assert!(report.contains(&format!("test {module}::")), "{report}");
     }
 }

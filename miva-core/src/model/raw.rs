@@ -97,7 +97,7 @@ fn read_stored(members: &mut Members<'_>) -> Result<RawCall, Invalid> {
 }
 
 /// The reply to a [`RawCall`]. `Debug` hides its values, which may be secrets.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RawResponse {
     /// The reply's `data`.

@@ -3,326 +3,873 @@
 /// The choices that a shopper makes on a product: its attributes (size, gift note) and their options (small,
 /// large).
 ///
-/// To read a product's attributes with their options, call `ProductAttributeAndOptionList_Load_Query`. To
-/// offer a choice, call `Attribute_Insert` and then `Option_Insert` for each value. `Option_Update`
-/// changes what an option costs.
+/// To read a product's attributes with their options, call
+/// [`ProductAttributeAndOptionListLoadQuery`](crate::attribute::ProductAttributeAndOptionListLoadQuery).
+/// To offer a choice, call [`AttributeInsert`](crate::attribute::AttributeInsert) and then
+/// [`OptionInsert`](crate::attribute::OptionInsert) for each value.
+/// [`OptionUpdate`](crate::attribute::OptionUpdate) changes what an option costs.
 ///
 /// An attribute's code is unique only within its product, and an option's only within its attribute. A
 /// request that names one by code must therefore name its parents too; one that names it by id needs
 /// nothing else.
+///
+/// # Reads
+///
+/// [`AttributeAndOptionListLoadProduct`](crate::attribute::AttributeAndOptionListLoadProduct),
+/// [`AttributeLoadCode`](crate::attribute::AttributeLoadCode),
+/// [`OptionListLoadAttribute`](crate::attribute::OptionListLoadAttribute),
+/// [`OptionLoadCode`](crate::attribute::OptionLoadCode),
+/// [`ProductAttributeAndOptionListLoadQuery`](crate::attribute::ProductAttributeAndOptionListLoadQuery)
+///
+/// # Writes
+///
+/// [`AttributeCopyLinkedTemplate`](crate::attribute::AttributeCopyLinkedTemplate),
+/// [`AttributeCopyTemplate`](crate::attribute::AttributeCopyTemplate),
+/// [`AttributeDelete`](crate::attribute::AttributeDelete),
+/// [`AttributeInsert`](crate::attribute::AttributeInsert),
+/// [`AttributeUpdate`](crate::attribute::AttributeUpdate),
+/// [`OptionDelete`](crate::attribute::OptionDelete), [`OptionInsert`](crate::attribute::OptionInsert),
+/// [`OptionSetDefault`](crate::attribute::OptionSetDefault),
+/// [`OptionUpdate`](crate::attribute::OptionUpdate)
 #[cfg(feature = "attribute")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod attribute;
 
 /// Attribute templates: sets of attributes and options that many products share. A change to a template
 /// reaches every product that links it.
 ///
-/// To build a template, call `AttributeTemplate_Insert`, then `AttributeTemplateAttribute_Insert` and
-/// `AttributeTemplateOption_Insert`. `AttributeTemplateProduct_Update_Assigned` links it to a product, and
-/// `AttributeTemplateAttributeList_Load_Query` reads it.
+/// To build a template, call
+/// [`AttributeTemplateInsert`](crate::attribute_template::AttributeTemplateInsert), then
+/// [`AttributeTemplateAttributeInsert`](crate::attribute_template::AttributeTemplateAttributeInsert) and
+/// [`AttributeTemplateOptionInsert`](crate::attribute_template::AttributeTemplateOptionInsert).
+/// [`AttributeTemplateProductUpdateAssigned`](crate::attribute_template::AttributeTemplateProductUpdateAssigned)
+/// links it to a product, and
+/// [`AttributeTemplateAttributeListLoadQuery`](crate::attribute_template::AttributeTemplateAttributeListLoadQuery)
+/// reads it.
 ///
 /// An attribute's code is unique only within its template, and an option's only within its attribute. A
 /// request that names one by code must therefore name its parents too; one that names it by id needs
 /// nothing else.
+///
+/// # Reads
+///
+/// [`AttributeTemplateAttributeListLoadQuery`](crate::attribute_template::AttributeTemplateAttributeListLoadQuery),
+/// [`AttributeTemplateListLoadQuery`](crate::attribute_template::AttributeTemplateListLoadQuery),
+/// [`AttributeTemplateOptionListLoadAttribute`](crate::attribute_template::AttributeTemplateOptionListLoadAttribute),
+/// [`AttributeTemplateProductListLoadQuery`](crate::attribute_template::AttributeTemplateProductListLoadQuery)
+///
+/// # Writes
+///
+/// [`AttributeTemplateAttributeDelete`](crate::attribute_template::AttributeTemplateAttributeDelete),
+/// [`AttributeTemplateAttributeInsert`](crate::attribute_template::AttributeTemplateAttributeInsert),
+/// [`AttributeTemplateAttributeUpdate`](crate::attribute_template::AttributeTemplateAttributeUpdate),
+/// [`AttributeTemplateDelete`](crate::attribute_template::AttributeTemplateDelete),
+/// [`AttributeTemplateInsert`](crate::attribute_template::AttributeTemplateInsert),
+/// [`AttributeTemplateOptionDelete`](crate::attribute_template::AttributeTemplateOptionDelete),
+/// [`AttributeTemplateOptionInsert`](crate::attribute_template::AttributeTemplateOptionInsert),
+/// [`AttributeTemplateOptionSetDefault`](crate::attribute_template::AttributeTemplateOptionSetDefault),
+/// [`AttributeTemplateOptionUpdate`](crate::attribute_template::AttributeTemplateOptionUpdate),
+/// [`AttributeTemplateProductUpdateAssigned`](crate::attribute_template::AttributeTemplateProductUpdateAssigned),
+/// [`AttributeTemplateUpdate`](crate::attribute_template::AttributeTemplateUpdate)
 #[cfg(feature = "attribute_template")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod attribute_template;
 
 /// Availability groups, which reserve products, categories, and shipping and payment methods for chosen
 /// customers and business accounts.
 ///
-/// Create one with `AvailabilityGroup_Insert`. `AvailabilityGroupProduct_Update_Assigned` hides a product
-/// from everyone outside it, and `AvailabilityGroupCustomer_Update_Assigned` lets a customer in.
+/// Create one with [`AvailabilityGroupInsert`](crate::availability_group::AvailabilityGroupInsert).
+/// [`AvailabilityGroupProductUpdateAssigned`](crate::availability_group::AvailabilityGroupProductUpdateAssigned)
+/// hides a product from everyone outside it, and
+/// [`AvailabilityGroupCustomerUpdateAssigned`](crate::availability_group::AvailabilityGroupCustomerUpdateAssigned)
+/// lets a customer in.
+///
+/// # Reads
+///
+/// [`AvailabilityGroupBusinessAccountListLoadQuery`](crate::availability_group::AvailabilityGroupBusinessAccountListLoadQuery),
+/// [`AvailabilityGroupCategoryListLoadQuery`](crate::availability_group::AvailabilityGroupCategoryListLoadQuery),
+/// [`AvailabilityGroupCustomerListLoadQuery`](crate::availability_group::AvailabilityGroupCustomerListLoadQuery),
+/// [`AvailabilityGroupListLoadQuery`](crate::availability_group::AvailabilityGroupListLoadQuery),
+/// [`AvailabilityGroupProductListLoadQuery`](crate::availability_group::AvailabilityGroupProductListLoadQuery),
+/// [`AvailabilityGroupShippingMethodListLoadQuery`](crate::availability_group::AvailabilityGroupShippingMethodListLoadQuery)
+///
+/// # Writes
+///
+/// [`AvailabilityGroupBusinessAccountUpdateAssigned`](crate::availability_group::AvailabilityGroupBusinessAccountUpdateAssigned),
+/// [`AvailabilityGroupCategoryUpdateAssigned`](crate::availability_group::AvailabilityGroupCategoryUpdateAssigned),
+/// [`AvailabilityGroupCustomerUpdateAssigned`](crate::availability_group::AvailabilityGroupCustomerUpdateAssigned),
+/// [`AvailabilityGroupDelete`](crate::availability_group::AvailabilityGroupDelete),
+/// [`AvailabilityGroupInsert`](crate::availability_group::AvailabilityGroupInsert),
+/// [`AvailabilityGroupPaymentMethodUpdateAssigned`](crate::availability_group::AvailabilityGroupPaymentMethodUpdateAssigned),
+/// [`AvailabilityGroupProductUpdateAssigned`](crate::availability_group::AvailabilityGroupProductUpdateAssigned),
+/// [`AvailabilityGroupShippingMethodUpdateAssigned`](crate::availability_group::AvailabilityGroupShippingMethodUpdateAssigned),
+/// [`AvailabilityGroupUpdate`](crate::availability_group::AvailabilityGroupUpdate)
 #[cfg(feature = "availability_group")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod availability_group;
 
 /// Branches: parallel copies of the storefront's pages, templates and resources. Shoppers see the primary
 /// branch.
 ///
-/// To work out of shoppers' sight, call `Branch_Create` and edit the new branch with `Changeset_Create`.
-/// To publish it, call `Branch_SetPrimary`, or `Branch_Copy` onto the primary branch.
-/// `BranchTemplateVersionList_Load_Query` reads a branch's templates.
+/// To work out of shoppers' sight, call [`BranchCreate`](crate::branch::BranchCreate) and edit the new
+/// branch with [`ChangesetCreate`](crate::changeset::ChangesetCreate). To publish it, call
+/// [`BranchSetPrimary`](crate::branch::BranchSetPrimary), or [`BranchCopy`](crate::branch::BranchCopy)
+/// onto the primary branch.
+/// [`BranchTemplateVersionListLoadQuery`](crate::branch::BranchTemplateVersionListLoadQuery) reads a
+/// branch's templates.
 ///
 /// A call that names no branch acts on the working branch. That starts as the primary one, but
-/// `Changeset_Create`, `Page_Insert`, `Page_Update`, `Page_Delete` and `Page_Copy_Branch` switch it to the
-/// branch they name for the rest of the request. A batch therefore sends each of them as a request of its
-/// own.
+/// [`ChangesetCreate`](crate::changeset::ChangesetCreate), [`PageInsert`](crate::page::PageInsert),
+/// [`PageUpdate`](crate::page::PageUpdate), [`PageDelete`](crate::page::PageDelete) and
+/// [`PageCopyBranch`](crate::page::PageCopyBranch) switch it to the branch they name for the rest of the
+/// request. A batch therefore sends each of them as a request of its own.
+///
+/// # Reads
+///
+/// [`BranchCssResourceVersionListLoadQuery`](crate::branch::BranchCssResourceVersionListLoadQuery),
+/// [`BranchItemVersionListLoadQuery`](crate::branch::BranchItemVersionListLoadQuery),
+/// [`BranchJavaScriptResourceVersionListLoadQuery`](crate::branch::BranchJavaScriptResourceVersionListLoadQuery),
+/// [`BranchListLoadQuery`](crate::branch::BranchListLoadQuery),
+/// [`BranchPageVersionListLoadQuery`](crate::branch::BranchPageVersionListLoadQuery),
+/// [`BranchPropertyVersionListLoadQuery`](crate::branch::BranchPropertyVersionListLoadQuery),
+/// [`BranchTemplateVersionListLoadQuery`](crate::branch::BranchTemplateVersionListLoadQuery)
+///
+/// # Writes
+///
+/// [`BranchCopy`](crate::branch::BranchCopy), [`BranchCreate`](crate::branch::BranchCreate),
+/// [`BranchDelete`](crate::branch::BranchDelete), [`BranchListDelete`](crate::branch::BranchListDelete),
+/// [`BranchSetPrimary`](crate::branch::BranchSetPrimary), [`BranchUpdate`](crate::branch::BranchUpdate)
 #[cfg(feature = "branch")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod branch;
 
 /// Business accounts, which gather the customers who buy for one company.
 ///
-/// Create one with `BusinessAccount_Insert`, and move customers into it with
-/// `BusinessAccountCustomer_Update_Assigned`. `PriceGroupBusinessAccount_Update_Assigned` then gives them
-/// all a discount.
+/// Create one with [`BusinessAccountInsert`](crate::business_account::BusinessAccountInsert), and move
+/// customers into it with
+/// [`BusinessAccountCustomerUpdateAssigned`](crate::business_account::BusinessAccountCustomerUpdateAssigned).
+/// [`PriceGroupBusinessAccountUpdateAssigned`][] then gives them all a discount.
+///
+/// # Reads
+///
+/// [`BusinessAccountCustomerListLoadQuery`](crate::business_account::BusinessAccountCustomerListLoadQuery),
+/// [`BusinessAccountListLoadQuery`](crate::business_account::BusinessAccountListLoadQuery)
+///
+/// # Writes
+///
+/// [`BusinessAccountCustomerUpdateAssigned`](crate::business_account::BusinessAccountCustomerUpdateAssigned),
+/// [`BusinessAccountInsert`](crate::business_account::BusinessAccountInsert),
+/// [`BusinessAccountListDelete`](crate::business_account::BusinessAccountListDelete),
+/// [`BusinessAccountUpdate`](crate::business_account::BusinessAccountUpdate)
+///
+#[cfg_attr(
+    feature = "price_group",
+    doc = " [`PriceGroupBusinessAccountUpdateAssigned`]: crate::price_group::PriceGroupBusinessAccountUpdateAssigned"
+)]
+/// [`PriceGroupBusinessAccountUpdateAssigned`]: crate
 #[cfg(feature = "business_account")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod business_account;
 
 /// The tree of categories, and the products assigned to them.
 ///
-/// To read the tree, call `CategoryList_Load_Query`, and for a category's products
-/// `CategoryProductList_Load_Query`. `Category_Insert` creates a category, `Category_Update` renames or
-/// moves one, and `CategoryProduct_Update_Assigned` puts a product in or takes it out.
+/// To read the tree, call [`CategoryListLoadQuery`](crate::category::CategoryListLoadQuery), and for a
+/// category's products [`CategoryProductListLoadQuery`](crate::category::CategoryProductListLoadQuery).
+/// [`CategoryInsert`](crate::category::CategoryInsert) creates a category,
+/// [`CategoryUpdate`](crate::category::CategoryUpdate) renames or moves one, and
+/// [`CategoryProductUpdateAssigned`](crate::category::CategoryProductUpdateAssigned) puts a product in or
+/// takes it out.
+///
+/// # Reads
+///
+/// [`CategoryListLoadParent`](crate::category::CategoryListLoadParent),
+/// [`CategoryListLoadQuery`](crate::category::CategoryListLoadQuery),
+/// [`CategoryProductListLoadQuery`](crate::category::CategoryProductListLoadQuery),
+/// [`ChildCategoryListLoadQuery`](crate::category::ChildCategoryListLoadQuery)
+///
+/// # Writes
+///
+/// [`CategoryDelete`](crate::category::CategoryDelete),
+/// [`CategoryInsert`](crate::category::CategoryInsert),
+/// [`CategoryProductUpdateAssigned`](crate::category::CategoryProductUpdateAssigned),
+/// [`CategoryUpdate`](crate::category::CategoryUpdate)
 #[cfg(feature = "category")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod category;
 
 /// Changesets: the history of a branch, and the way to edit its templates, properties and resources.
 ///
-/// To edit, call `Changeset_Create`. `ChangesetList_Load_Query` gives a branch's history,
-/// `ChangesetChangeList_Load_Query` what one changeset touched, and `ChangesetList_Merge` carries
-/// changesets to another branch.
+/// To edit, call [`ChangesetCreate`](crate::changeset::ChangesetCreate).
+/// [`ChangesetListLoadQuery`](crate::changeset::ChangesetListLoadQuery) gives a branch's history,
+/// [`ChangesetChangeListLoadQuery`](crate::changeset::ChangesetChangeListLoadQuery) what one changeset
+/// touched, and [`ChangesetListMerge`](crate::changeset::ChangesetListMerge) carries changesets to another
+/// branch.
+///
+/// # Reads
+///
+/// [`ChangesetChangeListLoadQuery`](crate::changeset::ChangesetChangeListLoadQuery),
+/// [`ChangesetCssResourceVersionListLoadQuery`](crate::changeset::ChangesetCssResourceVersionListLoadQuery),
+/// [`ChangesetItemVersionListLoadQuery`](crate::changeset::ChangesetItemVersionListLoadQuery),
+/// [`ChangesetJavaScriptResourceVersionListLoadQuery`](crate::changeset::ChangesetJavaScriptResourceVersionListLoadQuery),
+/// [`ChangesetListLoadQuery`](crate::changeset::ChangesetListLoadQuery),
+/// [`ChangesetPropertyVersionListLoadQuery`](crate::changeset::ChangesetPropertyVersionListLoadQuery),
+/// [`ChangesetTemplateVersionListLoadQuery`](crate::changeset::ChangesetTemplateVersionListLoadQuery)
+///
+/// # Writes
+///
+/// [`ChangesetCreate`](crate::changeset::ChangesetCreate),
+/// [`ChangesetListMerge`](crate::changeset::ChangesetListMerge)
 #[cfg(feature = "changeset")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod changeset;
 
 /// Records that several areas share: modules and URIs.
 #[cfg(feature = "common")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod common;
 
 /// Coupons: codes that switch on price groups, who may redeem them, and their use on orders.
 ///
-/// Make the discount with `PriceGroup_Insert`, scoped to coupons only, and then its code with
-/// `Coupon_Insert`, giving that group's id. `CouponCustomer_Update_Assigned` reserves a coupon for a
-/// customer, and `OrderCoupon_Update_Assigned` applies one to an existing order.
+/// Make the discount with [`PriceGroupInsert`](crate::price_group::PriceGroupInsert), scoped to coupons
+/// only, and then its code with [`CouponInsert`](crate::coupon::CouponInsert), giving that group's id.
+/// [`CouponCustomerUpdateAssigned`](crate::coupon::CouponCustomerUpdateAssigned) reserves a coupon for a
+/// customer, and [`OrderCouponUpdateAssigned`](crate::coupon::OrderCouponUpdateAssigned) applies one to an
+/// existing order.
+///
+/// # Reads
+///
+/// [`CouponBusinessAccountListLoadQuery`](crate::coupon::CouponBusinessAccountListLoadQuery),
+/// [`CouponCustomerListLoadQuery`](crate::coupon::CouponCustomerListLoadQuery),
+/// [`CouponListLoadQuery`](crate::coupon::CouponListLoadQuery),
+/// [`CouponPriceGroupListLoadQuery`](crate::coupon::CouponPriceGroupListLoadQuery),
+/// [`OrderCouponListLoadQuery`](crate::coupon::OrderCouponListLoadQuery)
+///
+/// # Writes
+///
+/// [`CouponBusinessAccountUpdateAssigned`](crate::coupon::CouponBusinessAccountUpdateAssigned),
+/// [`CouponCustomerUpdateAssigned`](crate::coupon::CouponCustomerUpdateAssigned),
+/// [`CouponInsert`](crate::coupon::CouponInsert), [`CouponListDelete`](crate::coupon::CouponListDelete),
+/// [`CouponPriceGroupUpdateAssigned`](crate::coupon::CouponPriceGroupUpdateAssigned),
+/// [`CouponUpdate`](crate::coupon::CouponUpdate),
+/// [`OrderCouponUpdateAssigned`](crate::coupon::OrderCouponUpdateAssigned)
 #[cfg(feature = "coupon")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod coupon;
 
 /// Customer accounts, their address books and their store credit.
 ///
-/// Stream `CustomerList_Load_Query` to read customers, and write them with `Customer_Insert` and
-/// `Customer_Update`, which also set the default addresses. `CustomerAddress_Insert` adds further ones.
-/// `CustomerCreditHistory_Insert` gives or takes store credit.
+/// Stream [`CustomerListLoadQuery`](crate::customer::CustomerListLoadQuery) to read customers, and write
+/// them with [`CustomerInsert`](crate::customer::CustomerInsert) and
+/// [`CustomerUpdate`](crate::customer::CustomerUpdate), which also set the default addresses.
+/// [`CustomerAddressInsert`](crate::customer::CustomerAddressInsert) adds further ones.
+/// [`CustomerCreditHistoryInsert`](crate::customer::CustomerCreditHistoryInsert) gives or takes store
+/// credit.
+///
+/// # Reads
+///
+/// [`CustomerAddressListLoadQuery`](crate::customer::CustomerAddressListLoadQuery),
+/// [`CustomerCreditHistoryListLoadQuery`](crate::customer::CustomerCreditHistoryListLoadQuery),
+/// [`CustomerListLoadQuery`](crate::customer::CustomerListLoadQuery)
+///
+/// # Writes
+///
+/// [`CustomerAddressDelete`](crate::customer::CustomerAddressDelete),
+/// [`CustomerAddressInsert`](crate::customer::CustomerAddressInsert),
+/// [`CustomerAddressListDelete`](crate::customer::CustomerAddressListDelete),
+/// [`CustomerAddressUpdate`](crate::customer::CustomerAddressUpdate),
+/// [`CustomerAddressUpdateResidential`](crate::customer::CustomerAddressUpdateResidential),
+/// [`CustomerCreditHistoryDelete`](crate::customer::CustomerCreditHistoryDelete),
+/// [`CustomerCreditHistoryInsert`](crate::customer::CustomerCreditHistoryInsert),
+/// [`CustomerDelete`](crate::customer::CustomerDelete),
+/// [`CustomerInsert`](crate::customer::CustomerInsert),
+/// [`CustomerUpdate`](crate::customer::CustomerUpdate)
 #[cfg(feature = "customer")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod customer;
 
-/// Prices for one customer and one product, kept by Miva's `discount_customerspecific` module. They belong
-/// to a price group, and apply only if that group uses the module; none of these functions checks that it
-/// does.
+/// Prices for one customer and one product, kept by Miva's
+/// [`discount_customerspecific`](mod@crate::discount_customerspecific) module. They belong to a price
+/// group, and apply only if that group uses the module; none of these functions checks that it does.
 ///
-/// Create the group with `PriceGroup_Insert`, then send one `SetPricing` for each price.
-/// `Customer_ProductPriceList_Load_Query` reads a customer's prices back, and `ClearPricing` deletes them.
+/// Create the group with [`PriceGroupInsert`](crate::price_group::PriceGroupInsert), then send one
+/// [`SetPricing`](crate::discount_customerspecific::SetPricing) for each price.
+/// [`CustomerProductPriceListLoadQuery`](crate::discount_customerspecific::CustomerProductPriceListLoadQuery)
+/// reads a customer's prices back, and [`ClearPricing`](crate::discount_customerspecific::ClearPricing)
+/// deletes them.
+///
+/// # Reads
+///
+/// [`CustomerProductPriceListLoadQuery`](crate::discount_customerspecific::CustomerProductPriceListLoadQuery),
+/// [`ProductCustomerPriceListLoadQuery`](crate::discount_customerspecific::ProductCustomerPriceListLoadQuery)
+///
+/// # Writes
+///
+/// [`ClearPricing`](crate::discount_customerspecific::ClearPricing),
+/// [`SetPricing`](crate::discount_customerspecific::SetPricing)
 #[cfg(feature = "discount_customerspecific")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod discount_customerspecific;
 
 /// Refunds made outside the store, recorded by the External Refund payment module, which must be installed
 /// in the store.
 ///
-/// Call `ExternalRefund_Insert` after another system has paid a customer back. To have the store pay, use
-/// `OrderPayment_Refund`.
+/// Call [`ExternalRefundInsert`](crate::externalrefund::ExternalRefundInsert) after another system has
+/// paid a customer back. To have the store pay, use
+/// [`OrderPaymentRefund`](crate::payment::OrderPaymentRefund).
+///
+/// # Writes
+///
+/// [`ExternalRefundInsert`](crate::externalrefund::ExternalRefundInsert)
 #[cfg(feature = "externalrefund")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod externalrefund;
 
 /// Image files, the products that show them, and image types.
 ///
-/// To give a product an image, call `ProductImage_Add` with a type from `ImageTypeList_Load_Query`.
-/// `ProductImage_Delete` takes one off. To read a product's images, include the column `productimagedata`
-/// in `ProductList_Load_Query`.
+/// To give a product an image, call [`ProductImageAdd`](crate::image::ProductImageAdd) with a type from
+/// [`ImageTypeListLoadQuery`](crate::image::ImageTypeListLoadQuery).
+/// [`ProductImageDelete`](crate::image::ProductImageDelete) takes one off. To read a product's images,
+/// include the column `productimagedata` in
+/// [`ProductListLoadQuery`](crate::product::ProductListLoadQuery).
+///
+/// # Reads
+///
+/// [`ImageTypeListLoadQuery`](crate::image::ImageTypeListLoadQuery)
+///
+/// # Writes
+///
+/// [`ImageAdd`](crate::image::ImageAdd), [`ProductImageAdd`](crate::image::ProductImageAdd),
+/// [`ProductImageDelete`](crate::image::ProductImageDelete),
+/// [`ProductImageUpdateType`](crate::image::ProductImageUpdateType)
 #[cfg(feature = "image")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod image;
 
 /// Staff notes on customers, business accounts and orders.
 ///
-/// `Note_Insert` adds one. To read an order's notes, ask `OrderList_Load_Query` for its `notes` column;
-/// `NoteList_Load_Query` searches all of them.
+/// [`NoteInsert`](crate::note::NoteInsert) adds one. To read an order's notes, ask
+/// [`OrderListLoadQuery`][] for its `notes` column; [`NoteListLoadQuery`](crate::note::NoteListLoadQuery)
+/// searches all of them.
+///
+/// # Reads
+///
+/// [`NoteListLoadQuery`](crate::note::NoteListLoadQuery)
+///
+/// # Writes
+///
+/// [`NoteDelete`](crate::note::NoteDelete), [`NoteInsert`](crate::note::NoteInsert),
+/// [`NoteUpdate`](crate::note::NoteUpdate)
+///
+#[cfg_attr(
+    feature = "order",
+    doc = " [`OrderListLoadQuery`]: crate::order::OrderListLoadQuery"
+)]
+/// [`OrderListLoadQuery`]: crate
 #[cfg(feature = "note")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod note;
 
 /// Orders: finding, creating and deleting them, and their addresses and custom fields.
 ///
-/// To read orders, stream `OrderList_Load_Query`; to take each new one once, use a queue, as
-/// `QueueOrderList_Load_Query` does. `Order_Create` imports an order from another channel,
-/// `Order_Update_Customer_Information` corrects an address, and `OrderCustomFields_Update` stores your own
-/// reference on it.
+/// To read orders, stream [`OrderListLoadQuery`](crate::order::OrderListLoadQuery); to take each new one
+/// once, use a queue, as [`QueueOrderListLoadQuery`][] does. [`OrderCreate`](crate::order::OrderCreate)
+/// imports an order from another channel,
+/// [`OrderUpdateCustomerInformation`](crate::order::OrderUpdateCustomerInformation) corrects an address,
+/// and [`OrderCustomFieldsUpdate`](crate::order::OrderCustomFieldsUpdate) stores your own reference on it.
 ///
-/// Lines are changed and shipped in `order_item`, tracking is set in `shipment`, and money moves in
-/// `payment`.
+/// Lines are changed and shipped in [`order_item`](mod@crate::order_item), tracking is set in
+/// [`shipment`](mod@crate::shipment), and money moves in [`payment`](mod@crate::payment).
+///
+/// # Reads
+///
+/// [`OrderCustomFieldListLoad`](crate::order::OrderCustomFieldListLoad),
+/// [`OrderListLoadQuery`](crate::order::OrderListLoadQuery)
+///
+/// # Writes
+///
+/// [`OrderCreate`](crate::order::OrderCreate),
+/// [`OrderCreateFromOrder`](crate::order::OrderCreateFromOrder),
+/// [`OrderCustomFieldsUpdate`](crate::order::OrderCustomFieldsUpdate),
+/// [`OrderDelete`](crate::order::OrderDelete), [`OrderListArchive`](crate::order::OrderListArchive),
+/// [`OrderUpdateCustomerInformation`](crate::order::OrderUpdateCustomerInformation)
+///
+#[cfg_attr(
+    feature = "orderworkflow",
+    doc = " [`QueueOrderListLoadQuery`]: crate::orderworkflow::QueueOrderListLoadQuery"
+)]
+/// [`QueueOrderListLoadQuery`]: crate
 #[cfg(feature = "order")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod order;
 
 /// Changing the lines of an existing order, and putting them into shipments and returns.
 ///
-/// To ship, put lines into a shipment with `OrderItemList_CreateShipment`, then give it tracking with
-/// `OrderShipmentList_Update`. For part of a line, call `OrderItem_Split` first. `OrderItemList_BackOrder`
-/// and `OrderItemList_Cancel` deal with what cannot be sent, and `OrderItemList_CreateReturn` with what
-/// comes back. None of these moves money; `OrderPayment_Refund` does.
+/// To ship, put lines into a shipment with
+/// [`OrderItemListCreateShipment`](crate::order_item::OrderItemListCreateShipment), then give it tracking
+/// with [`OrderShipmentListUpdate`](crate::shipment::OrderShipmentListUpdate). For part of a line, call
+/// [`OrderItemSplit`](crate::order_item::OrderItemSplit) first.
+/// [`OrderItemListBackOrder`](crate::order_item::OrderItemListBackOrder) and
+/// [`OrderItemListCancel`](crate::order_item::OrderItemListCancel) deal with what cannot be sent, and
+/// [`OrderItemListCreateReturn`](crate::order_item::OrderItemListCreateReturn) with what comes back. None
+/// of these moves money; [`OrderPaymentRefund`](crate::payment::OrderPaymentRefund) does.
+///
+/// # Writes
+///
+/// [`OrderItemAdd`](crate::order_item::OrderItemAdd),
+/// [`OrderItemListBackOrder`](crate::order_item::OrderItemListBackOrder),
+/// [`OrderItemListCancel`](crate::order_item::OrderItemListCancel),
+/// [`OrderItemListCreateReturn`](crate::order_item::OrderItemListCreateReturn),
+/// [`OrderItemListCreateShipment`](crate::order_item::OrderItemListCreateShipment),
+/// [`OrderItemListDelete`](crate::order_item::OrderItemListDelete),
+/// [`OrderItemListRemoveFromShipment`](crate::order_item::OrderItemListRemoveFromShipment),
+/// [`OrderItemSplit`](crate::order_item::OrderItemSplit),
+/// [`OrderItemUpdate`](crate::order_item::OrderItemUpdate)
 #[cfg(feature = "order_item")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod order_item;
 
 /// Order queues, kept by the Order Workflow module: fetch the orders that are waiting, then acknowledge
 /// them.
 ///
-/// Stream `QueueOrderList_Load_Query`, store each order, and then pass its id to `OrderList_Acknowledge`.
-/// A new store's queues stay empty until their workflows are enabled in the admin.
+/// Stream [`QueueOrderListLoadQuery`](crate::orderworkflow::QueueOrderListLoadQuery), store each order,
+/// and then pass its id to [`OrderListAcknowledge`](crate::orderworkflow::OrderListAcknowledge). A new
+/// store's queues stay empty until their workflows are enabled in the admin.
+///
+/// # Writes
+///
+/// [`OrderListAcknowledge`](crate::orderworkflow::OrderListAcknowledge),
+/// [`QueueOrderListLoadQuery`](crate::orderworkflow::QueueOrderListLoadQuery)
 #[cfg(feature = "orderworkflow")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod orderworkflow;
 
 /// Storefront pages, layouts and fragments, and the rules for copying them.
 ///
-/// To list pages or read their templates, call `PageList_Load_Query`. `Page_Insert` and `Page_Copy` create
-/// a page, and `Page_Update` changes its settings. To edit its template, call `Changeset_Create`.
+/// To list pages or read their templates, call [`PageListLoadQuery`](crate::page::PageListLoadQuery).
+/// [`PageInsert`](crate::page::PageInsert) and [`PageCopy`](crate::page::PageCopy) create a page, and
+/// [`PageUpdate`](crate::page::PageUpdate) changes its settings. To edit its template, call
+/// [`ChangesetCreate`](crate::changeset::ChangesetCreate).
+///
+/// # Reads
+///
+/// [`CopyPageRulesListLoadQuery`](crate::page::CopyPageRulesListLoadQuery),
+/// [`CopyPageRulesSettingsListLoadQuery`](crate::page::CopyPageRulesSettingsListLoadQuery),
+/// [`PageListLoadQuery`](crate::page::PageListLoadQuery)
+///
+/// # Writes
+///
+/// [`CopyPageRulesInsert`](crate::page::CopyPageRulesInsert),
+/// [`CopyPageRulesListDelete`](crate::page::CopyPageRulesListDelete),
+/// [`CopyPageRulesSettingsUpdateAssigned`](crate::page::CopyPageRulesSettingsUpdateAssigned),
+/// [`CopyPageRulesUpdate`](crate::page::CopyPageRulesUpdate), [`PageCopy`](crate::page::PageCopy),
+/// [`PageCopyBranch`](crate::page::PageCopyBranch), [`PageDelete`](crate::page::PageDelete),
+/// [`PageInsert`](crate::page::PageInsert), [`PageUpdate`](crate::page::PageUpdate)
 #[cfg(feature = "page")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod page;
 
 /// Taking, capturing, voiding and refunding payments, and customers' stored cards.
 ///
 /// Load an order with its `payments` column, pick a payment by its `type` and `available`, and build
-/// `OrderPayment_Capture`, `OrderPayment_Refund` or `OrderPayment_VOID` from it. They take that payment's
-/// `id`, never the order's `pay_id`, which names a module. `Order_Authorize` takes a new payment by a
-/// method from `PaymentMethodList_Load`, and `AllOrderPaymentList_Load_Query` lists every transaction, for
-/// reconciling.
+/// [`OrderPaymentCapture`](crate::payment::OrderPaymentCapture),
+/// [`OrderPaymentRefund`](crate::payment::OrderPaymentRefund) or
+/// [`OrderPaymentVoid`](crate::payment::OrderPaymentVoid) from it. They take that payment's `id`, never
+/// the order's `pay_id`, which names a module. [`OrderAuthorize`](crate::payment::OrderAuthorize) takes a
+/// new payment by a method from [`PaymentMethodListLoad`](crate::payment::PaymentMethodListLoad), and
+/// [`AllOrderPaymentListLoadQuery`](crate::payment::AllOrderPaymentListLoadQuery) lists every transaction,
+/// for reconciling.
+///
+/// # Reads
+///
+/// [`AllOrderPaymentListLoadQuery`](crate::payment::AllOrderPaymentListLoadQuery),
+/// [`CustomerPaymentCardListLoadQuery`](crate::payment::CustomerPaymentCardListLoadQuery),
+/// [`PaymentMethodListLoad`](crate::payment::PaymentMethodListLoad)
+///
+/// # Writes
+///
+/// [`CustomerPaymentCardRegister`](crate::payment::CustomerPaymentCardRegister),
+/// [`OrderAuthorize`](crate::payment::OrderAuthorize),
+/// [`OrderPaymentCapture`](crate::payment::OrderPaymentCapture),
+/// [`OrderPaymentRefund`](crate::payment::OrderPaymentRefund),
+/// [`OrderPaymentVoid`](crate::payment::OrderPaymentVoid)
 #[cfg(feature = "payment")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod payment;
 
-/// Customers' loyalty points, kept by Miva's `points` module, which is installed separately.
+/// Customers' loyalty points, kept by Miva's [`points`](mod@crate::points) module, which is installed
+/// separately.
 ///
-/// `CustomerPoints_Load_Points` reads a balance, `CustomerPointTransaction_Insert` adds to it, and
-/// `CustomerPointTransactionList_Load_Query` shows how it came about.
+/// [`CustomerPointsLoadPoints`](crate::points::CustomerPointsLoadPoints) reads a balance,
+/// [`CustomerPointTransactionInsert`](crate::points::CustomerPointTransactionInsert) adds to it, and
+/// [`CustomerPointTransactionListLoadQuery`](crate::points::CustomerPointTransactionListLoadQuery) shows
+/// how it came about.
+///
+/// # Reads
+///
+/// [`CustomerPointTransactionListLoadQuery`](crate::points::CustomerPointTransactionListLoadQuery),
+/// [`CustomerPointsLoadPoints`](crate::points::CustomerPointsLoadPoints)
+///
+/// # Writes
+///
+/// [`CustomerPointTransactionInsert`](crate::points::CustomerPointTransactionInsert)
 #[cfg(feature = "points")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod points;
 
 /// Price groups: the store's discounts, who gets them, and on what.
 ///
-/// `PriceGroup_Insert` creates a discount, and says what each kind needs.
-/// `PriceGroupProduct_Update_Assigned` and `PriceGroupCategory_Update_Assigned` choose what it applies to;
-/// `PriceGroupCustomer_Update_Assigned` and `Coupon_Insert` choose who gets it. For a price list by
-/// customer, see `discount_customerspecific`.
+/// [`PriceGroupInsert`](crate::price_group::PriceGroupInsert) creates a discount, and says what each kind
+/// needs. [`PriceGroupProductUpdateAssigned`](crate::price_group::PriceGroupProductUpdateAssigned) and
+/// [`PriceGroupCategoryUpdateAssigned`](crate::price_group::PriceGroupCategoryUpdateAssigned) choose what
+/// it applies to;
+/// [`PriceGroupCustomerUpdateAssigned`](crate::price_group::PriceGroupCustomerUpdateAssigned) and
+/// [`CouponInsert`][] choose who gets it. For a price list by customer, see
+/// [`discount_customerspecific`][].
+///
+/// # Reads
+///
+/// [`CustomerPriceGroupListLoadQuery`](crate::price_group::CustomerPriceGroupListLoadQuery),
+/// [`OrderPriceGroupListLoadQuery`](crate::price_group::OrderPriceGroupListLoadQuery),
+/// [`PriceGroupBusinessAccountListLoadQuery`](crate::price_group::PriceGroupBusinessAccountListLoadQuery),
+/// [`PriceGroupCategoryListLoadQuery`](crate::price_group::PriceGroupCategoryListLoadQuery),
+/// [`PriceGroupCustomerListLoadQuery`](crate::price_group::PriceGroupCustomerListLoadQuery),
+/// [`PriceGroupExcludedCategoryListLoadQuery`](crate::price_group::PriceGroupExcludedCategoryListLoadQuery),
+/// [`PriceGroupExcludedProductListLoadQuery`](crate::price_group::PriceGroupExcludedProductListLoadQuery),
+/// [`PriceGroupListLoadQuery`](crate::price_group::PriceGroupListLoadQuery),
+/// [`PriceGroupProductListLoadQuery`](crate::price_group::PriceGroupProductListLoadQuery),
+/// [`PriceGroupQualifyingProductListLoadQuery`](crate::price_group::PriceGroupQualifyingProductListLoadQuery)
+///
+/// # Writes
+///
+/// [`OrderPriceGroupUpdateAssigned`](crate::price_group::OrderPriceGroupUpdateAssigned),
+/// [`PriceGroupBusinessAccountUpdateAssigned`](crate::price_group::PriceGroupBusinessAccountUpdateAssigned),
+/// [`PriceGroupCategoryUpdateAssigned`](crate::price_group::PriceGroupCategoryUpdateAssigned),
+/// [`PriceGroupCustomerUpdateAssigned`](crate::price_group::PriceGroupCustomerUpdateAssigned),
+/// [`PriceGroupDelete`](crate::price_group::PriceGroupDelete),
+/// [`PriceGroupExcludedCategoryUpdateAssigned`](crate::price_group::PriceGroupExcludedCategoryUpdateAssigned),
+/// [`PriceGroupExcludedProductUpdateAssigned`](crate::price_group::PriceGroupExcludedProductUpdateAssigned),
+/// [`PriceGroupInsert`](crate::price_group::PriceGroupInsert),
+/// [`PriceGroupProductUpdateAssigned`](crate::price_group::PriceGroupProductUpdateAssigned),
+/// [`PriceGroupQualifyingProductUpdateAssigned`](crate::price_group::PriceGroupQualifyingProductUpdateAssigned),
+/// [`PriceGroupUpdate`](crate::price_group::PriceGroupUpdate)
+///
+#[cfg_attr(feature = "coupon", doc = " [`CouponInsert`]: crate::coupon::CouponInsert")]
+/// [`CouponInsert`]: crate
+#[cfg_attr(
+    feature = "discount_customerspecific",
+    doc = " [`discount_customerspecific`]: mod@crate::discount_customerspecific"
+)]
+/// [`discount_customerspecific`]: crate
 #[cfg(feature = "price_group")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod price_group;
 
 /// Print queues, which hold jobs such as shipping labels for a printer to fetch. All stores share them.
 ///
-/// A printing program polls `PrintQueueJobList_Load_Query` with the `job_data` column, prints each job,
-/// and removes it with `PrintQueueJob_Delete`. `PrintQueueJob_Insert` adds a job.
+/// A printing program polls [`PrintQueueJobListLoadQuery`](crate::print_queue::PrintQueueJobListLoadQuery)
+/// with the `job_data` column, prints each job, and removes it with
+/// [`PrintQueueJobDelete`](crate::print_queue::PrintQueueJobDelete).
+/// [`PrintQueueJobInsert`](crate::print_queue::PrintQueueJobInsert) adds a job.
+///
+/// # Reads
+///
+/// [`PrintQueueJobListLoadQuery`](crate::print_queue::PrintQueueJobListLoadQuery),
+/// [`PrintQueueJobStatus`](crate::print_queue::PrintQueueJobStatus),
+/// [`PrintQueueListLoadQuery`](crate::print_queue::PrintQueueListLoadQuery)
+///
+/// # Writes
+///
+/// [`PrintQueueJobDelete`](crate::print_queue::PrintQueueJobDelete),
+/// [`PrintQueueJobInsert`](crate::print_queue::PrintQueueJobInsert)
 #[cfg(feature = "print_queue")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod print_queue;
 
 /// The catalog's products, with their stock, shipping and payment rules, and related products.
 ///
-/// To find or export products, call `ProductList_Load_Query`. `Product_Insert` creates one, and
-/// `Product_Update` changes its price, text or custom fields. To set stock to a count, call
-/// `InventoryProductSettings_Update`; to add to it or take from it, `ProductList_Adjust_Inventory`.
+/// To find or export products, call [`ProductListLoadQuery`](crate::product::ProductListLoadQuery).
+/// [`ProductInsert`](crate::product::ProductInsert) creates one, and
+/// [`ProductUpdate`](crate::product::ProductUpdate) changes its price, text or custom fields. To set stock
+/// to a count, call [`InventoryProductSettingsUpdate`](crate::product::InventoryProductSettingsUpdate); to
+/// add to it or take from it, [`ProductListAdjustInventory`](crate::product::ProductListAdjustInventory).
+///
+/// # Reads
+///
+/// [`ProductListLoadQuery`](crate::product::ProductListLoadQuery),
+/// [`RelatedProductListLoadQuery`](crate::product::RelatedProductListLoadQuery)
+///
+/// # Writes
+///
+/// [`InventoryProductSettingsUpdate`](crate::product::InventoryProductSettingsUpdate),
+/// [`ProductDelete`](crate::product::ProductDelete), [`ProductInsert`](crate::product::ProductInsert),
+/// [`ProductListAdjustInventory`](crate::product::ProductListAdjustInventory),
+/// [`ProductPaymentRulesUpdate`](crate::product::ProductPaymentRulesUpdate),
+/// [`ProductShippingRulesUpdate`](crate::product::ProductShippingRulesUpdate),
+/// [`ProductUpdate`](crate::product::ProductUpdate),
+/// [`RelatedProductUpdateAssigned`](crate::product::RelatedProductUpdateAssigned)
 #[cfg(feature = "product")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod product;
 
 /// Copying products, and the saved rules that say what a copy takes along.
 ///
-/// `Product_Copy` copies everything unless it is given rules. To copy less, save rules with
-/// `CopyProductRules_Insert`, and add custom fields to them with
-/// `CopyProductRulesCustomField_Update_Assigned`.
+/// [`ProductCopy`](crate::product_copy::ProductCopy) copies everything unless it is given rules. To copy
+/// less, save rules with [`CopyProductRulesInsert`](crate::product_copy::CopyProductRulesInsert), and add
+/// custom fields to them with
+/// [`CopyProductRulesCustomFieldUpdateAssigned`](crate::product_copy::CopyProductRulesCustomFieldUpdateAssigned).
+///
+/// # Reads
+///
+/// [`CopyProductRulesCustomFieldListLoadQuery`](crate::product_copy::CopyProductRulesCustomFieldListLoadQuery),
+/// [`CopyProductRulesListLoadQuery`](crate::product_copy::CopyProductRulesListLoadQuery),
+/// [`CopyProductRulesModuleListLoadQuery`](crate::product_copy::CopyProductRulesModuleListLoadQuery)
+///
+/// # Writes
+///
+/// [`CopyProductRulesCustomFieldUpdateAssigned`](crate::product_copy::CopyProductRulesCustomFieldUpdateAssigned),
+/// [`CopyProductRulesInsert`](crate::product_copy::CopyProductRulesInsert),
+/// [`CopyProductRulesListDelete`](crate::product_copy::CopyProductRulesListDelete),
+/// [`CopyProductRulesModuleUpdateAssigned`](crate::product_copy::CopyProductRulesModuleUpdateAssigned),
+/// [`CopyProductRulesUpdate`](crate::product_copy::CopyProductRulesUpdate),
+/// [`ProductCopy`](crate::product_copy::ProductCopy)
 #[cfg(feature = "product_copy")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod product_copy;
 
 /// Values that the Product Data Fields and Feeds module renders from templates and keeps for each product.
 ///
-/// To have a value built again, call `ProductModified`. The values are read as custom fields of the module
-/// `productdata`, with `ProductList_Load_Query`.
+/// To have a value built again, call [`ProductModified`](crate::productdata::ProductModified). The values
+/// are read as custom fields of the module [`productdata`](mod@crate::productdata), with
+/// [`ProductListLoadQuery`](crate::product::ProductListLoadQuery).
+///
+/// # Writes
+///
+/// [`ProductModified`](crate::productdata::ProductModified)
 #[cfg(feature = "productdata")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod productdata;
 
 /// Runs Miva's provisioning XML, which reaches many settings that have no function of their own.
 ///
-/// Use `Provision_Store` for custom field definitions, order queues and workflows, and shipping and tax
-/// settings; `Provision_Domain` for users and stores. Both only write: they return no ids. Escape any data
-/// that goes into the XML, since it could add tags of its own.
+/// Use [`ProvisionStore`](crate::provision::ProvisionStore) for custom field definitions, order queues and
+/// workflows, and shipping and tax settings; [`ProvisionDomain`](crate::provision::ProvisionDomain) for
+/// users and stores. Both only write: they return no ids. Escape any data that goes into the XML, since it
+/// could add tags of its own.
+///
+/// # Writes
+///
+/// [`ProvisionDomain`](crate::provision::ProvisionDomain),
+/// [`ProvisionStore`](crate::provision::ProvisionStore)
 #[cfg(feature = "provision")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod provision;
 
-/// Price quotes with their items, notes and custom fields, kept by Miva's `quote` module.
+/// Price quotes with their items, notes and custom fields, kept by Miva's [`quote`](mod@crate::quote)
+/// module.
 ///
-/// Start with `Quote_Create_Empty`, fill it with `Quote_Update_Requester_Information` and `QuoteItem_Add`,
-/// and email it with `Quote_Send`. `Quote_Convert` makes it an order. `QuoteList_Load_Query` finds the
-/// quotes that shoppers have asked for.
+/// Start with [`QuoteCreateEmpty`](crate::quote::QuoteCreateEmpty), fill it with
+/// [`QuoteUpdateRequesterInformation`](crate::quote::QuoteUpdateRequesterInformation) and
+/// [`QuoteItemAdd`](crate::quote::QuoteItemAdd), and email it with [`QuoteSend`](crate::quote::QuoteSend).
+/// [`QuoteConvert`](crate::quote::QuoteConvert) makes it an order.
+/// [`QuoteListLoadQuery`](crate::quote::QuoteListLoadQuery) finds the quotes that shoppers have asked for.
+///
+/// # Reads
+///
+/// [`QuoteCustomFieldAndValueListLoadQuote`](crate::quote::QuoteCustomFieldAndValueListLoadQuote),
+/// [`QuoteIndexLoadId`](crate::quote::QuoteIndexLoadId),
+/// [`QuoteItemListLoad`](crate::quote::QuoteItemListLoad),
+/// [`QuoteListLoadQuery`](crate::quote::QuoteListLoadQuery), [`QuoteLoadId`](crate::quote::QuoteLoadId),
+/// [`QuoteNoteListLoadQuery`](crate::quote::QuoteNoteListLoadQuery),
+/// [`ShippingMethodListLoadQuote`](crate::quote::ShippingMethodListLoadQuote)
+///
+/// # Writes
+///
+/// [`QuoteConvert`](crate::quote::QuoteConvert), [`QuoteCopy`](crate::quote::QuoteCopy),
+/// [`QuoteCreateEmpty`](crate::quote::QuoteCreateEmpty),
+/// [`QuoteCustomFieldValuesUpdateQuote`](crate::quote::QuoteCustomFieldValuesUpdateQuote),
+/// [`QuoteDelete`](crate::quote::QuoteDelete), [`QuoteItemAdd`](crate::quote::QuoteItemAdd),
+/// [`QuoteItemListDelete`](crate::quote::QuoteItemListDelete),
+/// [`QuoteItemUpdate`](crate::quote::QuoteItemUpdate), [`QuoteNoteInsert`](crate::quote::QuoteNoteInsert),
+/// [`QuoteNoteListDelete`](crate::quote::QuoteNoteListDelete),
+/// [`QuoteNoteUpdate`](crate::quote::QuoteNoteUpdate),
+/// [`QuoteNoteUpdatePublic`](crate::quote::QuoteNoteUpdatePublic),
+/// [`QuoteRecalculateDiscounts`](crate::quote::QuoteRecalculateDiscounts),
+/// [`QuoteRemoveShipping`](crate::quote::QuoteRemoveShipping), [`QuoteSend`](crate::quote::QuoteSend),
+/// [`QuoteUpdateCustomerId`](crate::quote::QuoteUpdateCustomerId),
+/// [`QuoteUpdateExpiry`](crate::quote::QuoteUpdateExpiry),
+/// [`QuoteUpdateRequesterInformation`](crate::quote::QuoteUpdateRequesterInformation),
+/// [`QuoteUpdateShipping`](crate::quote::QuoteUpdateShipping)
 #[cfg(feature = "quote")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod quote;
 
 /// The style sheets and scripts that storefront pages load.
 ///
-/// To list them, call `CSSResourceList_Load_Query` or `JavaScriptResourceList_Load_Query`.
-/// `CSSResource_Insert` and `JavaScriptResource_Insert` add one, and `CSSResource_Update` and
-/// `JavaScriptResource_Update` switch one on or off.
+/// To list them, call [`CssResourceListLoadQuery`](crate::resource::CssResourceListLoadQuery) or
+/// [`JavaScriptResourceListLoadQuery`](crate::resource::JavaScriptResourceListLoadQuery).
+/// [`CssResourceInsert`](crate::resource::CssResourceInsert) and
+/// [`JavaScriptResourceInsert`](crate::resource::JavaScriptResourceInsert) add one, and
+/// [`CssResourceUpdate`](crate::resource::CssResourceUpdate) and
+/// [`JavaScriptResourceUpdate`](crate::resource::JavaScriptResourceUpdate) switch one on or off.
 ///
 /// The functions for single resources take no branch and act on the working one. To edit a resource on
-/// another branch, or to set its source, pages or parts, use `Changeset_Create`.
+/// another branch, or to set its source, pages or parts, use
+/// [`ChangesetCreate`](crate::changeset::ChangesetCreate).
+///
+/// # Reads
+///
+/// [`CssResourceListLoadQuery`](crate::resource::CssResourceListLoadQuery),
+/// [`JavaScriptResourceListLoadQuery`](crate::resource::JavaScriptResourceListLoadQuery),
+/// [`ResourceGroupListLoadQuery`](crate::resource::ResourceGroupListLoadQuery)
+///
+/// # Writes
+///
+/// [`CssResourceDelete`](crate::resource::CssResourceDelete),
+/// [`CssResourceInsert`](crate::resource::CssResourceInsert),
+/// [`CssResourceUpdate`](crate::resource::CssResourceUpdate),
+/// [`JavaScriptResourceDelete`](crate::resource::JavaScriptResourceDelete),
+/// [`JavaScriptResourceInsert`](crate::resource::JavaScriptResourceInsert),
+/// [`JavaScriptResourceUpdate`](crate::resource::JavaScriptResourceUpdate)
 #[cfg(feature = "resource")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod resource;
 
-/// Shipments and returns. Both are created from order lines, by the functions in `order_item`.
+/// Shipments and returns. Both are created from order lines, by the functions in
+/// [`order_item`](mod@crate::order_item).
 ///
-/// `OrderShipmentList_Update` sets tracking and marks shipments as shipped, and
-/// `OrderShipmentList_Load_Query` finds them across orders. `OrderReturnList_Received` records that a
-/// return has arrived. Returns have no list: read them in the `returns` of `OrderList_Load_Query`.
+/// [`OrderShipmentListUpdate`](crate::shipment::OrderShipmentListUpdate) sets tracking and marks shipments
+/// as shipped, and [`OrderShipmentListLoadQuery`](crate::shipment::OrderShipmentListLoadQuery) finds them
+/// across orders. [`OrderReturnListReceived`](crate::shipment::OrderReturnListReceived) records that a
+/// return has arrived. Returns have no list: read them in the `returns` of
+/// [`OrderListLoadQuery`](crate::order::OrderListLoadQuery).
+///
+/// # Reads
+///
+/// [`OrderShipmentListLoadQuery`](crate::shipment::OrderShipmentListLoadQuery)
+///
+/// # Writes
+///
+/// [`OrderReturnListReceived`](crate::shipment::OrderReturnListReceived),
+/// [`OrderShipmentListUpdate`](crate::shipment::OrderShipmentListUpdate)
 #[cfg(feature = "shipment")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod shipment;
 
 /// The stores of a Miva installation, their settings, and the installed version.
 ///
-/// `Store_Load` gives the units that weights and lengths are in. `MivaMerchantVersion` tells which
-/// functions the server has, and `StoreList_Load_Query` which store codes there are.
+/// [`StoreLoad`](crate::store::StoreLoad) gives the units that weights and lengths are in.
+/// [`MivaMerchantVersion`](crate::store::MivaMerchantVersion) tells which functions the server has, and
+/// [`StoreListLoadQuery`](crate::store::StoreListLoadQuery) which store codes there are.
+///
+/// # Reads
+///
+/// [`MivaMerchantVersion`](crate::store::MivaMerchantVersion),
+/// [`StoreListLoadQuery`](crate::store::StoreListLoadQuery), [`StoreLoad`](crate::store::StoreLoad)
 #[cfg(feature = "store")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod store;
 
 /// Subscriptions, which reorder a product on a schedule, and the terms that products offer.
 ///
-/// `SubscriptionList_Load_Query` and `CustomerSubscriptionList_Load_Query` find subscriptions. To start
-/// one, pick a term from `ProductSubscriptionTermList_Load_Query` and a method from
-/// `SubscriptionShippingMethodList_Load_Query`, then call `Subscription_Insert`. `Subscription_Update`
-/// moves its next date, or changes its quantity, card or address.
+/// [`SubscriptionListLoadQuery`](crate::subscription::SubscriptionListLoadQuery) and
+/// [`CustomerSubscriptionListLoadQuery`](crate::subscription::CustomerSubscriptionListLoadQuery) find
+/// subscriptions. To start one, pick a term from
+/// [`ProductSubscriptionTermListLoadQuery`](crate::subscription::ProductSubscriptionTermListLoadQuery) and
+/// a method from
+/// [`SubscriptionShippingMethodListLoadQuery`](crate::subscription::SubscriptionShippingMethodListLoadQuery),
+/// then call [`SubscriptionInsert`](crate::subscription::SubscriptionInsert).
+/// [`SubscriptionUpdate`](crate::subscription::SubscriptionUpdate) moves its next date, or changes its
+/// quantity, card or address.
+///
+/// # Reads
+///
+/// [`CustomerSubscriptionListLoadQuery`](crate::subscription::CustomerSubscriptionListLoadQuery),
+/// [`ProductAndSubscriptionTermListLoadQuery`](crate::subscription::ProductAndSubscriptionTermListLoadQuery),
+/// [`ProductSubscriptionTermListLoadQuery`](crate::subscription::ProductSubscriptionTermListLoadQuery),
+/// [`SubscriptionListLoadQuery`](crate::subscription::SubscriptionListLoadQuery),
+/// [`SubscriptionShippingMethodListLoadQuery`](crate::subscription::SubscriptionShippingMethodListLoadQuery)
+///
+/// # Writes
+///
+/// [`SubscriptionAndOrderItemAdd`](crate::subscription::SubscriptionAndOrderItemAdd),
+/// [`SubscriptionAndOrderItemUpdate`](crate::subscription::SubscriptionAndOrderItemUpdate),
+/// [`SubscriptionInsert`](crate::subscription::SubscriptionInsert),
+/// [`SubscriptionListDelete`](crate::subscription::SubscriptionListDelete),
+/// [`SubscriptionUpdate`](crate::subscription::SubscriptionUpdate)
 #[cfg(feature = "subscription")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod subscription;
 
 /// The paths (`/blue-tee.html`) at which shoppers reach products, categories, pages and feeds.
 ///
-/// To see a product's paths, call `ProductURIList_Load_Query`, and to add one `ProductURI_Insert`.
-/// `ProductURI_Redirect` points old paths at another destination. Categories and pages have the same
-/// functions, and feeds all but the last.
+/// To see a product's paths, call [`ProductUriListLoadQuery`](crate::uri::ProductUriListLoadQuery), and to
+/// add one [`ProductUriInsert`](crate::uri::ProductUriInsert).
+/// [`ProductUriRedirect`](crate::uri::ProductUriRedirect) points old paths at another destination.
+/// Categories and pages have the same functions, and feeds all but the last.
 ///
 /// Each of those has at most one canonical URI, which the store puts in its links. Its other URIs redirect
 /// there, unless their status is 200.
 ///
 /// The functions for one kind check only that a URI belongs to the store, not that it is of that kind.
 /// Those whose names start with `URI` cover every store of the domain.
+///
+/// # Reads
+///
+/// [`CategoryUriListLoadQuery`](crate::uri::CategoryUriListLoadQuery),
+/// [`FeedUriListLoadQuery`](crate::uri::FeedUriListLoadQuery),
+/// [`PageUriListLoadQuery`](crate::uri::PageUriListLoadQuery),
+/// [`ProductUriListLoadQuery`](crate::uri::ProductUriListLoadQuery),
+/// [`UriListLoadQuery`](crate::uri::UriListLoadQuery)
+///
+/// # Writes
+///
+/// [`CategoryUriInsert`](crate::uri::CategoryUriInsert),
+/// [`CategoryUriListDelete`](crate::uri::CategoryUriListDelete),
+/// [`CategoryUriRedirect`](crate::uri::CategoryUriRedirect),
+/// [`CategoryUriUpdate`](crate::uri::CategoryUriUpdate), [`FeedUriInsert`](crate::uri::FeedUriInsert),
+/// [`FeedUriListDelete`](crate::uri::FeedUriListDelete), [`FeedUriUpdate`](crate::uri::FeedUriUpdate),
+/// [`PageUriInsert`](crate::uri::PageUriInsert), [`PageUriListDelete`](crate::uri::PageUriListDelete),
+/// [`PageUriRedirect`](crate::uri::PageUriRedirect), [`PageUriUpdate`](crate::uri::PageUriUpdate),
+/// [`ProductUriInsert`](crate::uri::ProductUriInsert),
+/// [`ProductUriListDelete`](crate::uri::ProductUriListDelete),
+/// [`ProductUriRedirect`](crate::uri::ProductUriRedirect),
+/// [`ProductUriUpdate`](crate::uri::ProductUriUpdate), [`UriDelete`](crate::uri::UriDelete),
+/// [`UriInsert`](crate::uri::UriInsert), [`UriListDelete`](crate::uri::UriListDelete),
+/// [`UriUpdate`](crate::uri::UriUpdate)
 #[cfg(feature = "uri")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod uri;
 
 /// Variants and kits: which stocked products a choice of options stands for.
 ///
-/// To learn which products stand behind each choice, call `ProductVariantList_Load_Product`.
-/// `ProductVariant_Insert` maps one choice to parts, `ProductVariant_Generate` makes all variants with
-/// their parts, and `ProductVariantPricing_Update` prices one. To change a variant's stock, change that of
-/// its parts.
+/// To learn which products stand behind each choice, call
+/// [`ProductVariantListLoadProduct`](crate::variant::ProductVariantListLoadProduct).
+/// [`ProductVariantInsert`](crate::variant::ProductVariantInsert) maps one choice to parts,
+/// [`ProductVariantGenerate`](crate::variant::ProductVariantGenerate) makes all variants with their parts,
+/// and [`ProductVariantPricingUpdate`](crate::variant::ProductVariantPricingUpdate) prices one. To change
+/// a variant's stock, change that of its parts.
 ///
 /// A variant maps one combination of a product's inventory attributes to parts, which are other products
 /// and carry the stock. A kit gives parts to each option instead, and variants are generated from it.
 /// Variant 0 is the default variant, which has parts and no attributes.
+///
+/// # Reads
+///
+/// [`ProductKitListLoadQuery`](crate::variant::ProductKitListLoadQuery),
+/// [`ProductKitVariantCount`](crate::variant::ProductKitVariantCount),
+/// [`ProductVariantListLoadProduct`](crate::variant::ProductVariantListLoadProduct),
+/// [`ProductVariantListLoadQuery`](crate::variant::ProductVariantListLoadQuery)
+///
+/// # Writes
+///
+/// [`ProductKitGenerateVariants`](crate::variant::ProductKitGenerateVariants),
+/// [`ProductKitUpdateParts`](crate::variant::ProductKitUpdateParts),
+/// [`ProductVariantGenerate`](crate::variant::ProductVariantGenerate),
+/// [`ProductVariantGenerateDelimiter`](crate::variant::ProductVariantGenerateDelimiter),
+/// [`ProductVariantInsert`](crate::variant::ProductVariantInsert),
+/// [`ProductVariantListDelete`](crate::variant::ProductVariantListDelete),
+/// [`ProductVariantPricingUpdate`](crate::variant::ProductVariantPricingUpdate),
+/// [`ProductVariantUpdate`](crate::variant::ProductVariantUpdate)
 #[cfg(feature = "variant")]
-#[allow(deprecated)]
+#[allow(deprecated, missing_docs)]
 pub mod variant;

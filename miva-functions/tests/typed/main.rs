@@ -8,6 +8,7 @@ mod filter_property;
 mod mutation;
 mod published_shapes;
 mod queries;
+mod records;
 mod secrets;
 mod stored;
 mod support;

@@ -41,3 +41,24 @@ fn all_digits_of_a_decimal_and_of_free_form_json_survive() {
     assert_eq!(card.worth, Some(Decimal::from_i128_with_scale(1_234_567_890_123_456_789_012_345_678, 27)));
     assert_eq!(serde_json::to_string_pretty(&card).unwrap().split_whitespace().collect::<String>(), text);
 }
+
+#[test]
+fn a_value_that_serde_reads_ahead_is_exact_too() {
+    #[derive(serde::Serialize, serde::Deserialize)]
+    #[serde(tag = "job")]
+    enum Job {
+        Punch(Card),
+        Mail {
+            #[serde(flatten)]
+            card: Card,
+            fee: Decimal,
+        },
+    }
+    let keys = CARD.trim_matches(['{', '}']);
+    for text in [format!(r#"{{"job":"Punch",{keys}}}"#), format!(r#"{{"job":"Mail",{keys},"fee":"0.10"}}"#)] {
+        let through_value = serde_json::from_value(serde_json::from_str(&text).unwrap()).unwrap();
+        for job in [serde_json::from_str::<Job>(&text).unwrap(), through_value] {
+            assert_eq!(serde_json::to_string(&job).unwrap(), text);
+        }
+    }
+}

@@ -12,3 +12,5 @@ mod mock;
 mod old_names;
 #[cfg(test)]
 mod own_fields;
+#[cfg(test)]
+mod records;

@@ -100,30 +100,6 @@ const fn parse_exponent(text: &[u8]) -> Option<i32> {
     }
 }
 
-/// Writes a number as `Display` does, but faster. No `Decimal` takes more than 31 bytes.
-pub(crate) fn digits(number: Decimal, buffer: &mut [u8; 32]) -> &[u8] {
-    let (mut rest, scale) = (number.mantissa().unsigned_abs(), number.scale());
-    let mut start = buffer.len();
-    let mut prepend = |byte| {
-        start -= 1;
-        buffer[start] = byte;
-    };
-    let mut place = 0;
-    while rest > 0 || place <= scale {
-        if place == scale && scale > 0 {
-            prepend(b'.');
-        }
-        // Dividing 128 bits is slow, and money fits in 64.
-        let tenth = u64::try_from(rest).map_or_else(|_| rest / 10, |small| (small / 10).into());
-        prepend(b'0' + (rest - tenth * 10) as u8);
-        (rest, place) = (tenth, place + 1);
-    }
-    if number.is_sign_negative() {
-        prepend(b'-');
-    }
-    &buffer[start..]
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -149,13 +125,12 @@ mod tests {
     }
 
     #[test]
-    fn writes_and_reads_what_rust_decimal_displays() {
+    fn reads_what_rust_decimal_displays() {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..20_000 {
             let mantissa = (rng.u128(..=MAX_MANTISSA) >> rng.u32(..100)) as i128;
             let number = Decimal::from_i128_with_scale(if rng.bool() { mantissa } else { -mantissa }, rng.u32(..=28));
             let shown = number.to_string();
-            assert_eq!(digits(number, &mut [0; 32]), shown.as_bytes());
             assert_eq!(parsed(&shown), Some(shown));
         }
     }

@@ -104,6 +104,7 @@ crate::__record!(
     },
     Model
 );
+crate::__blank_default!(ListWarning);
 
 /// The keys of an error reply and of the entries in its lists, which share their names. None is required.
 struct Wire {

@@ -8,11 +8,14 @@ use miva_core::{__private as rt, Extra};
 /// attributes in `attributes`.
 ///
 /// Prices come back adjusted by the product's legacy price groups, those without a discount module; other
-/// discounts are not applied. `ProductAttributeAndOptionList_Load_Query` always gives the stored prices.
+/// discounts are not applied.
+/// [`ProductAttributeAndOptionListLoadQuery`](crate::attribute::ProductAttributeAndOptionListLoadQuery)
+/// always gives the stored prices.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AttributeAndOptionList_Load_Product` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`AttributeAndOptionListLoadProductResponse`]. Grant `AttributeAndOptionList_Load_Product`
+/// to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "AttributeAndOptionList_Load_Product")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -61,3 +64,4 @@ pub struct AttributeAndOptionListLoadProductResponse {
 }
 
 rt::record!(AttributeAndOptionListLoadProductResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(AttributeAndOptionListLoadProductResponse);

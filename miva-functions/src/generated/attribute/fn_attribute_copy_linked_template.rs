@@ -9,10 +9,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The copies have new ids, and the product's variants and kit parts are not moved over to them.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-PRD-00052`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-PRD-00052`).
 ///
-/// Grant `Attribute_CopyLinkedTemplate` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeCopyLinkedTemplateResponse`]. Grant `Attribute_CopyLinkedTemplate` to the
+/// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Attribute_CopyLinkedTemplate")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -62,3 +62,4 @@ pub struct AttributeCopyLinkedTemplateResponse {
 }
 
 rt::record!(AttributeCopyLinkedTemplateResponse {}, Inline);
+rt::blank_default!(AttributeCopyLinkedTemplateResponse);

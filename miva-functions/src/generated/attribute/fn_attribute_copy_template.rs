@@ -9,10 +9,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// A code that the product has already gains a number (`size1`), so calling this twice makes two sets.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Attribute_CopyTemplate` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`AttributeCopyTemplateResponse`]. Grant `Attribute_CopyTemplate` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Attribute_CopyTemplate")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -58,3 +58,4 @@ pub struct AttributeCopyTemplateResponse {
 }
 
 rt::record!(AttributeCopyTemplateResponse {}, Inline);
+rt::blank_default!(AttributeCopyTemplateResponse);

@@ -7,9 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an attribute with its options, and the variants, kit parts and wish list items that use it. For
 /// a link to a template, the template itself stays.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Attribute_Delete` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeDeleteResponse`]. Grant `Attribute_Delete` to the token. It has side effects,
+/// so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Attribute_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -57,3 +58,4 @@ pub struct AttributeDeleteResponse {
 }
 
 rt::record!(AttributeDeleteResponse {}, Inline);
+rt::blank_default!(AttributeDeleteResponse);

@@ -9,9 +9,11 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// For the type `template`, set `template`. The code and prompt then default to the template's, and the
 /// image, price, cost, weight, `required` and `inventory` are ignored.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Attribute_Insert` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeInsertResponse`]. Grant `Attribute_Insert` to the token. It has side effects,
+/// so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Attribute_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -135,3 +137,4 @@ pub struct AttributeInsertResponse {
 }
 
 rt::record!(AttributeInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(AttributeInsertResponse);

@@ -11,9 +11,10 @@ use miva_core::{__private as rt, Extra};
 /// The price comes back adjusted by the product's legacy price groups, those without a discount module;
 /// other discounts are not applied.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Attribute_Load_Code` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`AttributeLoadCodeResponse`]. Grant `Attribute_Load_Code` to the token. It only reads.
+/// Since Miva 10.01.00.
 #[doc(alias = "Attribute_Load_Code")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -70,3 +71,4 @@ pub struct AttributeLoadCodeResponse {
 }
 
 rt::record!(AttributeLoadCodeResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(AttributeLoadCodeResponse);

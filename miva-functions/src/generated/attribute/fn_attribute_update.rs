@@ -12,9 +12,11 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// attribute. On a link to a template, the image, price, cost, weight, `required` and `inventory` are
 /// ignored.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Attribute_Update` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeUpdateResponse`]. Grant `Attribute_Update` to the token. It has side effects,
+/// so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Attribute_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -139,3 +141,4 @@ pub struct AttributeUpdateResponse {
 }
 
 rt::record!(AttributeUpdateResponse {}, Inline);
+rt::blank_default!(AttributeUpdateResponse);

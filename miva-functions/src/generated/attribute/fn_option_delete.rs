@@ -7,9 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an option, and the variants, kit parts and wish list items that use it. If it was the default,
 /// the attribute is left without one.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Option_Delete` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
+/// The reply is [`OptionDeleteResponse`]. Grant `Option_Delete` to the token. It has side effects, so it
+/// is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Option_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -65,3 +66,4 @@ pub struct OptionDeleteResponse {
 }
 
 rt::record!(OptionDeleteResponse {}, Inline);
+rt::blank_default!(OptionDeleteResponse);

@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 
 /// Adds an option to one of a product's attributes.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Option_Insert` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
+/// The reply is [`OptionInsertResponse`]. Grant `Option_Insert` to the token. It has side effects, so it
+/// is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Option_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -109,3 +111,4 @@ pub struct OptionInsertResponse {
 }
 
 rt::record!(OptionInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(OptionInsertResponse);

@@ -6,14 +6,15 @@ use crate::product::{ProductOption, ProductRef};
 use miva_core::{__private as rt, Extra};
 
 /// Loads the options of one of a product's own attributes. For those of a template, use
-/// `AttributeTemplateOptionList_Load_Attribute`.
+/// [`AttributeTemplateOptionListLoadAttribute`](crate::attribute_template::AttributeTemplateOptionListLoadAttribute).
 ///
 /// Prices come back adjusted by the product's legacy price groups, those without a discount module; other
 /// discounts are not applied.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `OptionList_Load_Attribute` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`OptionListLoadAttributeResponse`]. Grant `OptionList_Load_Attribute` to the token. It
+/// only reads. Since Miva 10.01.00.
 #[doc(alias = "OptionList_Load_Attribute")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -70,3 +71,4 @@ pub struct OptionListLoadAttributeResponse {
 }
 
 rt::record!(OptionListLoadAttributeResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(OptionListLoadAttributeResponse);

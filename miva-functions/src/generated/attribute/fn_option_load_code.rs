@@ -10,9 +10,10 @@ use miva_core::{__private as rt, Extra};
 /// The price comes back adjusted by the product's legacy price groups, those without a discount module;
 /// other discounts are not applied.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Option_Load_Code` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`OptionLoadCodeResponse`]. Grant `Option_Load_Code` to the token. It only reads. Since
+/// Miva 10.01.00.
 #[doc(alias = "Option_Load_Code")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -77,3 +78,4 @@ pub struct OptionLoadCodeResponse {
 }
 
 rt::record!(OptionLoadCodeResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(OptionLoadCodeResponse);

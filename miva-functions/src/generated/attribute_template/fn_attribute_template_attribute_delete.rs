@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an attribute of a template with its options, and in every product the variants, kit parts and
 /// wish list items that use it.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AttributeTemplateAttribute_Delete` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateAttributeDeleteResponse`]. Grant `AttributeTemplateAttribute_Delete` to
+/// the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateAttribute_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -57,3 +57,4 @@ pub struct AttributeTemplateAttributeDeleteResponse {
 }
 
 rt::record!(AttributeTemplateAttributeDeleteResponse {}, Inline);
+rt::blank_default!(AttributeTemplateAttributeDeleteResponse);

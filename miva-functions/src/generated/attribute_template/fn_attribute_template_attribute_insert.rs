@@ -6,10 +6,11 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 
 /// Adds an attribute to a template, and so to every product that links it.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `AttributeTemplateAttribute_Insert` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateAttributeInsertResponse`]. Grant `AttributeTemplateAttribute_Insert` to
+/// the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateAttribute_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -118,3 +119,4 @@ pub struct AttributeTemplateAttributeInsertResponse {
 }
 
 rt::record!(AttributeTemplateAttributeInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(AttributeTemplateAttributeInsertResponse);

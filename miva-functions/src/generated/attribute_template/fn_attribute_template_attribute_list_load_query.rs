@@ -10,12 +10,13 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// filter on options also drops the options that do not match from each attribute. Sorting by an option's
 /// field can list an attribute several times, each with some of its options.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`AttributeTemplateAttributeField`]. Sort by [`AttributeTemplateAttributeSort`]. The store
 /// cannot page it, so a stream asks once for everything.
 ///
-/// Grant `AttributeTemplateAttributeList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateAttributeListLoadQueryResponse`]. Grant
+/// `AttributeTemplateAttributeList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateAttributeList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -77,6 +78,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(AttributeTemplateAttributeListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -9,10 +9,11 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// Changing the type to one without options deletes the attribute's options. Turning `inventory` off
 /// deletes the variants and kit parts that use the attribute, in every product.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `AttributeTemplateAttribute_Update` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateAttributeUpdateResponse`]. Grant `AttributeTemplateAttribute_Update` to
+/// the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateAttribute_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -128,3 +129,4 @@ pub struct AttributeTemplateAttributeUpdateResponse {
 }
 
 rt::record!(AttributeTemplateAttributeUpdateResponse {}, Inline);
+rt::blank_default!(AttributeTemplateAttributeUpdateResponse);

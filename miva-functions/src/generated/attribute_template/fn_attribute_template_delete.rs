@@ -5,10 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes a template. Fails while any product links it.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AttributeTemplate_Delete` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateDeleteResponse`]. Grant `AttributeTemplate_Delete` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplate_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -45,3 +45,4 @@ pub struct AttributeTemplateDeleteResponse {
 }
 
 rt::record!(AttributeTemplateDeleteResponse {}, Inline);
+rt::blank_default!(AttributeTemplateDeleteResponse);

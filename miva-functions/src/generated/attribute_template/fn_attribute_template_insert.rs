@@ -5,10 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Creates an empty attribute template.
 ///
-/// Of a refusal, ask `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `AttributeTemplate_Insert` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateInsertResponse`]. Grant `AttributeTemplate_Insert` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplate_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -58,3 +58,4 @@ pub struct AttributeTemplateInsertResponse {
 }
 
 rt::record!(AttributeTemplateInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(AttributeTemplateInsertResponse);

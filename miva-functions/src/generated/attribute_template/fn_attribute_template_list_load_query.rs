@@ -8,7 +8,8 @@ use miva_core::{__private as rt, Extra};
 /// Filter by [`AttributeTemplateField`]. Sort by [`AttributeTemplateSort`]. A stream pages by id, unless
 /// it is sorted otherwise.
 ///
-/// Grant `AttributeTemplateList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateListLoadQueryResponse`]. Grant `AttributeTemplateList_Load_Query` to
+/// the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -66,6 +67,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(AttributeTemplateListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an option of a template, and in every product the variants, kit parts and wish list items that
 /// use it. If it was the default, the attribute's `default_id` still holds its id.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AttributeTemplateOption_Delete` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateOptionDeleteResponse`]. Grant `AttributeTemplateOption_Delete` to the
+/// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateOption_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -65,3 +65,4 @@ pub struct AttributeTemplateOptionDeleteResponse {
 }
 
 rt::record!(AttributeTemplateOptionDeleteResponse {}, Inline);
+rt::blank_default!(AttributeTemplateOptionDeleteResponse);

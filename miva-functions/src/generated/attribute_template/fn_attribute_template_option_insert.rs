@@ -5,10 +5,11 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 
 /// Adds an option to an attribute of a template.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `AttributeTemplateOption_Insert` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateOptionInsertResponse`]. Grant `AttributeTemplateOption_Insert` to the
+/// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateOption_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -109,3 +110,4 @@ pub struct AttributeTemplateOptionInsertResponse {
 }
 
 rt::record!(AttributeTemplateOptionInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(AttributeTemplateOptionInsertResponse);

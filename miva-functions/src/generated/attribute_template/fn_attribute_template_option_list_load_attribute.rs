@@ -5,9 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads all the options of one attribute of a template.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AttributeTemplateOptionList_Load_Attribute` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateOptionListLoadAttributeResponse`]. Grant
+/// `AttributeTemplateOptionList_Load_Attribute` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateOptionList_Load_Attribute")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -57,3 +58,4 @@ pub struct AttributeTemplateOptionListLoadAttributeResponse {
 }
 
 rt::record!(AttributeTemplateOptionListLoadAttributeResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(AttributeTemplateOptionListLoadAttributeResponse);

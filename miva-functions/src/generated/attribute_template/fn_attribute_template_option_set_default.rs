@@ -5,10 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Makes an option of a template its attribute's default, or leaves the attribute without one.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AttributeTemplateOption_Set_Default` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateOptionSetDefaultResponse`]. Grant `AttributeTemplateOption_Set_Default`
+/// to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateOption_Set_Default")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -72,3 +72,4 @@ pub struct AttributeTemplateOptionSetDefaultResponse {
 }
 
 rt::record!(AttributeTemplateOptionSetDefaultResponse {}, Inline);
+rt::blank_default!(AttributeTemplateOptionSetDefaultResponse);

@@ -5,10 +5,11 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 
 /// Changes an option of a template. Whatever is not set stays as it is.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `AttributeTemplateOption_Update` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateOptionUpdateResponse`]. Grant `AttributeTemplateOption_Update` to the
+/// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateOption_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -119,3 +120,4 @@ pub struct AttributeTemplateOptionUpdateResponse {
 }
 
 rt::record!(AttributeTemplateOptionUpdateResponse {}, Inline);
+rt::blank_default!(AttributeTemplateOptionUpdateResponse);

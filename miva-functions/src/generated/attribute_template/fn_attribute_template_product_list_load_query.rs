@@ -8,13 +8,14 @@ use miva_core::{__private as rt, Extra};
 /// asked for, the store answers with success and no data. With both, a product appears once for each link
 /// that it has.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`ProductField`](crate::product::ProductField). Sort by [`ProductSort`](crate::product::ProductSort).
-/// Include [`ProductColumn`](crate::product::ProductColumn). A stream pages by id, unless it is sorted
-/// otherwise.
+/// Filter by [`ProductField`](crate::product::ProductField). Sort by
+/// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).
+/// A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `AttributeTemplateProductList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateProductListLoadQueryResponse`]. Grant
+/// `AttributeTemplateProductList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateProductList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -102,3 +103,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(AttributeTemplateProductListLoadQueryResponse);

@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 /// Linking fails if the product has an attribute with the template's code, as it does once it is linked.
 /// Unlinking deletes the variants, kit parts and wish list items that use the link.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists` (`MER-ATT-JSN-00028`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-ATT-JSN-00028`).
 ///
-/// Grant `AttributeTemplateProduct_Update_Assigned` to the token. It has side effects, so it is never
-/// repeated blindly. Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateProductUpdateAssignedResponse`]. Grant
+/// `AttributeTemplateProduct_Update_Assigned` to the token. It has side effects, so it is never repeated
+/// blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplateProduct_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -64,3 +66,4 @@ pub struct AttributeTemplateProductUpdateAssignedResponse {
 }
 
 rt::record!(AttributeTemplateProductUpdateAssignedResponse {}, Inline);
+rt::blank_default!(AttributeTemplateProductUpdateAssignedResponse);

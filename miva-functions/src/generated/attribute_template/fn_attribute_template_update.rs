@@ -6,10 +6,11 @@ use miva_core::{__private as rt, Extra};
 /// Changes a template's code or prompt. A new code also becomes the attribute code of every product's link
 /// to the template.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `AttributeTemplate_Update` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`AttributeTemplateUpdateResponse`]. Grant `AttributeTemplate_Update` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "AttributeTemplate_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -65,3 +66,4 @@ pub struct AttributeTemplateUpdateResponse {
 }
 
 rt::record!(AttributeTemplateUpdateResponse {}, Inline);
+rt::blank_default!(AttributeTemplateUpdateResponse);

@@ -10,7 +10,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Filter by [`AvailabilityGroupBusinessAccountField`]. Sort by [`AvailabilityGroupBusinessAccountSort`].
 /// A stream pages by offset, so a change meanwhile can skip or repeat a row.
 ///
-/// Grant `AvailabilityGroupBusinessAccountList_Load_Query` to the token. It only reads. Its source is not
+/// The reply is [`AvailabilityGroupBusinessAccountListLoadQueryResponse`]. Grant
+/// `AvailabilityGroupBusinessAccountList_Load_Query` to the token. It only reads. Its source is not
 /// published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupBusinessAccountList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -91,6 +92,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(AvailabilityGroupBusinessAccountListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -6,10 +6,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a business account, and so its customers, to an availability group, or removes one.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AvailabilityGroupBusinessAccount_Update_Assigned` to the token. It has side effects, so it is
-/// never repeated blindly. Its source is not published, so this rests on the official SDK.
+/// The reply is [`AvailabilityGroupBusinessAccountUpdateAssignedResponse`]. Grant
+/// `AvailabilityGroupBusinessAccount_Update_Assigned` to the token. It has side effects, so it is never
+/// repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupBusinessAccount_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -61,3 +62,4 @@ pub struct AvailabilityGroupBusinessAccountUpdateAssignedResponse {
 }
 
 rt::record!(AvailabilityGroupBusinessAccountUpdateAssignedResponse {}, Inline);
+rt::blank_default!(AvailabilityGroupBusinessAccountUpdateAssignedResponse);

@@ -7,10 +7,11 @@ use miva_core::{__private as rt, Extra};
 /// Adds a category to an availability group, or removes one. A category that is in any group is hidden
 /// from shoppers who are in none of its groups.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AvailabilityGroupCategory_Update_Assigned` to the token. It has side effects, so it is never
-/// repeated blindly. Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
+/// The reply is [`AvailabilityGroupCategoryUpdateAssignedResponse`]. Grant
+/// `AvailabilityGroupCategory_Update_Assigned` to the token. It has side effects, so it is never repeated
+/// blindly. Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupCategory_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +61,4 @@ pub struct AvailabilityGroupCategoryUpdateAssignedResponse {
 }
 
 rt::record!(AvailabilityGroupCategoryUpdateAssignedResponse {}, Inline);
+rt::blank_default!(AvailabilityGroupCategoryUpdateAssignedResponse);

@@ -10,8 +10,9 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Filter by [`AvailabilityGroupCustomerField`]. Sort by [`AvailabilityGroupCustomerSort`]. A stream pages
 /// by id, unless it is sorted otherwise.
 ///
-/// Grant `AvailabilityGroupCustomerList_Load_Query` to the token. It only reads. Its source is not
-/// published, so this rests on the official SDK. Since Miva 10.01.00.
+/// The reply is [`AvailabilityGroupCustomerListLoadQueryResponse`]. Grant
+/// `AvailabilityGroupCustomerList_Load_Query` to the token. It only reads. Its source is not published, so
+/// this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupCustomerList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -91,6 +92,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(AvailabilityGroupCustomerListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -6,10 +6,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a customer to an availability group, or removes one.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AvailabilityGroupCustomer_Update_Assigned` to the token. It has side effects, so it is never
-/// repeated blindly. Its source is not published, so this rests on the official SDK.
+/// The reply is [`AvailabilityGroupCustomerUpdateAssignedResponse`]. Grant
+/// `AvailabilityGroupCustomer_Update_Assigned` to the token. It has side effects, so it is never repeated
+/// blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupCustomer_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -59,3 +60,4 @@ pub struct AvailabilityGroupCustomerUpdateAssignedResponse {
 }
 
 rt::record!(AvailabilityGroupCustomerUpdateAssignedResponse {}, Inline);
+rt::blank_default!(AvailabilityGroupCustomerUpdateAssignedResponse);

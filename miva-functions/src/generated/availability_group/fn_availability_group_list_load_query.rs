@@ -8,8 +8,8 @@ use miva_core::{__private as rt, Extra};
 /// Filter by [`AvailabilityGroupField`]. Sort by [`AvailabilityGroupSort`]. A stream pages by id, unless
 /// it is sorted otherwise.
 ///
-/// Grant `AvailabilityGroupList_Load_Query` to the token. It only reads. Its source is not published, so
-/// this rests on the official SDK.
+/// The reply is [`AvailabilityGroupListLoadQueryResponse`]. Grant `AvailabilityGroupList_Load_Query` to
+/// the token. It only reads. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -67,6 +67,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(AvailabilityGroupListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

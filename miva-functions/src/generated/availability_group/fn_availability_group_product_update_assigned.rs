@@ -7,10 +7,11 @@ use miva_core::{__private as rt, Extra};
 /// Adds a product to an availability group, or removes one. A product that is in any group is hidden from
 /// shoppers who are in none of its groups.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AvailabilityGroupProduct_Update_Assigned` to the token. It has side effects, so it is never
-/// repeated blindly. Its source is not published, so this rests on the official SDK.
+/// The reply is [`AvailabilityGroupProductUpdateAssignedResponse`]. Grant
+/// `AvailabilityGroupProduct_Update_Assigned` to the token. It has side effects, so it is never repeated
+/// blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupProduct_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +61,4 @@ pub struct AvailabilityGroupProductUpdateAssignedResponse {
 }
 
 rt::record!(AvailabilityGroupProductUpdateAssignedResponse {}, Inline);
+rt::blank_default!(AvailabilityGroupProductUpdateAssignedResponse);

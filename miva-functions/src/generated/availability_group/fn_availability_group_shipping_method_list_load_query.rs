@@ -10,7 +10,8 @@ use miva_core::{__private as rt, Extra};
 /// Filter by [`AvailabilityGroupShippingMethodField`]. The store cannot page it, so a stream asks once for
 /// everything.
 ///
-/// Grant `AvailabilityGroupShippingMethodList_Load_Query` to the token. It only reads. Its source is not
+/// The reply is [`AvailabilityGroupShippingMethodListLoadQueryResponse`]. Grant
+/// `AvailabilityGroupShippingMethodList_Load_Query` to the token. It only reads. Its source is not
 /// published, so this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupShippingMethodList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -90,6 +91,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(AvailabilityGroupShippingMethodListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -10,7 +10,6 @@ pub struct AvailabilityGroupShippingMethod {
     pub mod_code: Option<String>,
     /// The method's code within that module.
     pub meth_code: String,
-    /// The reply's `method_name`.
     pub method_name: Option<String>,
     /// Whether it is in the group.
     pub assigned: Option<bool>,
@@ -27,3 +26,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(AvailabilityGroupShippingMethod);

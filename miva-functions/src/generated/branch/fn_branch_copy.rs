@@ -6,16 +6,16 @@ use miva_core::{__private as rt, Extra};
 /// Overwrites one branch with the contents of another, and returns the changeset that records it. A large
 /// store needs several calls; until the last one the destination is only partly copied.
 ///
-/// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
-/// until it is done.
+/// The store may pause the work. [`Client::send`](crate::Client::send) then fails with a session id, and
+/// [`Client::finish`](crate::Client::finish) goes on until it is done.
 ///
 /// **A refusal may have changed data.** The destination may be partly overwritten, with no changeset to
 /// record it.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Branch_Copy` to the token. It has side effects, so it is never repeated blindly. In a batch it
-/// travels as a request of its own. Since Miva 10.00.00.
+/// The reply is [`BranchCopyResponse`]. Grant `Branch_Copy` to the token. It has side effects, so it is
+/// never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "Branch_Copy")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -110,3 +110,4 @@ rt::record!(
     },
     Nested
 );
+rt::blank_default!(BranchCopyResponse);

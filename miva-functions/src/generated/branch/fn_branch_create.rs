@@ -6,13 +6,14 @@ use miva_core::{__private as rt, Extra};
 /// Creates a branch as a copy of another. A large store needs several calls. If one fails, the store
 /// deletes the new branch.
 ///
-/// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
-/// until it is done.
+/// The store may pause the work. [`Client::send`](crate::Client::send) then fails with a session id, and
+/// [`Client::finish`](crate::Client::finish) goes on until it is done.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Branch_Create` to the token. It has side effects, so it is never repeated blindly. In a batch it
-/// travels as a request of its own. Since Miva 10.00.00.
+/// The reply is [`BranchCreateResponse`]. Grant `Branch_Create` to the token. It has side effects, so it
+/// is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "Branch_Create")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -107,3 +108,4 @@ rt::record!(
     },
     Nested
 );
+rt::blank_default!(BranchCreateResponse);

@@ -6,9 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a branch with its compiled templates and resource files. The primary branch and immutable ones
 /// are refused.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Branch_Delete` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
+/// The reply is [`BranchDeleteResponse`]. Grant `Branch_Delete` to the token. It has side effects, so it
+/// is never repeated blindly. Since Miva 10.00.00.
 #[doc(alias = "Branch_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -45,3 +46,4 @@ pub struct BranchDeleteResponse {
 }
 
 rt::record!(BranchDeleteResponse {}, Inline);
+rt::blank_default!(BranchDeleteResponse);

@@ -5,12 +5,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists every template item of a branch, each in its current version.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00309`, `MER-TUI-JSN-00310`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00309`,
+/// `MER-TUI-JSN-00310`).
 ///
-/// Filter by [`TemplateItemVersionField`](crate::branch::TemplateItemVersionField). Sort by [`TemplateItemVersionSort`](crate::branch::TemplateItemVersionSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`TemplateItemVersionField`](crate::branch::TemplateItemVersionField). Sort by
+/// [`TemplateItemVersionSort`](crate::branch::TemplateItemVersionSort). A stream pages by id, unless it is
+/// sorted otherwise.
 ///
-/// Grant `BranchItemVersionList_Load_Query` to the token. It only reads.
+/// The reply is [`BranchItemVersionListLoadQueryResponse`]. Grant `BranchItemVersionList_Load_Query` to
+/// the token. It only reads.
 #[doc(alias = "BranchItemVersionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -83,3 +86,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(BranchItemVersionListLoadQueryResponse);

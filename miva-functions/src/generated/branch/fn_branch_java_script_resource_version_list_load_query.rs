@@ -6,13 +6,16 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists every JavaScript resource of a branch, each in its current version.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00221`, `MER-TUI-JSN-00222`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00221`,
+/// `MER-TUI-JSN-00222`).
 ///
-/// Filter by [`ResourceVersionField`](crate::resource::ResourceVersionField). Sort by [`ResourceVersionSort`](crate::resource::ResourceVersionSort).
-/// Include [`ResourceVersionColumn`](crate::resource::ResourceVersionColumn). A stream pages by id, unless
-/// it is sorted otherwise.
+/// Filter by [`ResourceVersionField`](crate::resource::ResourceVersionField). Sort by
+/// [`ResourceVersionSort`](crate::resource::ResourceVersionSort). Include
+/// [`ResourceVersionColumn`](crate::resource::ResourceVersionColumn). A stream pages by id, unless it is
+/// sorted otherwise.
 ///
-/// Grant `BranchJavaScriptResourceVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`BranchJavaScriptResourceVersionListLoadQueryResponse`]. Grant
+/// `BranchJavaScriptResourceVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "BranchJavaScriptResourceVersionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -87,3 +90,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(BranchJavaScriptResourceVersionListLoadQueryResponse);

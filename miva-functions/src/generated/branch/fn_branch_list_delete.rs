@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Deletes several branches. An id that does not exist counts as handled. The primary branch and immutable
 /// ones are reported as errors, and the others are deleted all the same.
 ///
-/// The store may stop before the end of `Branch_IDs`. `Client::send` then fails with the ids that are
-/// left, and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `Branch_IDs`. [`Client::send`](crate::Client::send) then fails
+/// with the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are
+/// handled.
 ///
 /// **A refusal may have changed data.** The branches that the error does not name may be deleted.
 ///
-/// Grant `BranchList_Delete` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`BranchListDeleteResponse`]. Grant `BranchList_Delete` to the token. It has side effects,
+/// so it is never repeated blindly.
 #[doc(alias = "BranchList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -57,3 +59,4 @@ rt::record!(
     BranchListDeleteResponse { processed: rt::Key::required("processed"), warnings: rt::Key::optional("warnings") },
     Inline
 );
+rt::blank_default!(BranchListDeleteResponse);

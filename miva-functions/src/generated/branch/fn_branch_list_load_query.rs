@@ -5,11 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the store's branches.
 ///
-/// Filter by [`BranchField`](crate::branch::BranchField). Sort by [`BranchSort`](crate::branch::BranchSort).
-/// Include [`BranchColumn`](crate::branch::BranchColumn). A stream pages by id, unless it is sorted
-/// otherwise.
+/// Filter by [`BranchField`](crate::branch::BranchField). Sort by
+/// [`BranchSort`](crate::branch::BranchSort). Include [`BranchColumn`](crate::branch::BranchColumn). A
+/// stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `BranchList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`BranchListLoadQueryResponse`]. Grant `BranchList_Load_Query` to the token. It only
+/// reads. Since Miva 10.00.00.
 #[doc(alias = "BranchList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -66,3 +67,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(BranchListLoadQueryResponse);

@@ -6,13 +6,16 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists every page of a branch, each in its current version.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00306`, `MER-TUI-JSN-00307`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00306`,
+/// `MER-TUI-JSN-00307`).
 ///
-/// Filter by [`PageVersionField`](crate::page::PageVersionField). Sort by [`PageVersionSort`](crate::page::PageVersionSort).
-/// Include [`PageVersionColumn`](crate::page::PageVersionColumn). A stream pages by id, unless it is
-/// sorted otherwise.
+/// Filter by [`PageVersionField`](crate::page::PageVersionField). Sort by
+/// [`PageVersionSort`](crate::page::PageVersionSort). Include
+/// [`PageVersionColumn`](crate::page::PageVersionColumn). A stream pages by id, unless it is sorted
+/// otherwise.
 ///
-/// Grant `BranchPageVersionList_Load_Query` to the token. It only reads.
+/// The reply is [`BranchPageVersionListLoadQueryResponse`]. Grant `BranchPageVersionList_Load_Query` to
+/// the token. It only reads.
 #[doc(alias = "BranchPageVersionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -85,3 +88,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(BranchPageVersionListLoadQueryResponse);

@@ -5,12 +5,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists every managed property of a branch, each in its current version.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00241`, `MER-TUI-JSN-00242`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00241`,
+/// `MER-TUI-JSN-00242`).
 ///
-/// Filter by [`BranchPropertyVersionField`]. Sort by [`BranchPropertyVersionSort`]. Include [`BranchPropertyVersionColumn`].
-/// A stream pages by offset, so a change meanwhile can skip or repeat a row.
+/// Filter by [`BranchPropertyVersionField`]. Sort by [`BranchPropertyVersionSort`]. Include
+/// [`BranchPropertyVersionColumn`]. A stream pages by offset, so a change meanwhile can skip or repeat a
+/// row.
 ///
-/// Grant `BranchPropertyVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`BranchPropertyVersionListLoadQueryResponse`]. Grant
+/// `BranchPropertyVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "BranchPropertyVersionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -85,6 +88,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(BranchPropertyVersionListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]
@@ -113,7 +117,8 @@ impl BranchPropertyVersionField {
     pub const VERSION_USER_NAME: rt::Field<Self, String> = rt::Field::new("version_user_name");
     /// Who saved the template. Cannot be tested for null; compare with 0. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the template. Searches `source_user_name`. Using it also includes `source`.
+    /// Who saved the template. Searches `source_user_name`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Source`](crate::branch::BranchPropertyVersionColumn::Source).
     pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name").needs(&["source"]);
 }
 
@@ -179,7 +184,8 @@ pub enum BranchPropertyVersionSort {
     VersionUserName,
     /// On the wire, `source_user_id`.
     SourceUserId,
-    /// On the wire, `source_user_name`. Using it also includes `source`.
+    /// On the wire, `source_user_name`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Source`](crate::branch::BranchPropertyVersionColumn::Source).
     SourceUserName,
 }
 
@@ -217,34 +223,45 @@ pub enum BranchPropertyVersionColumn {
     Product,
     /// The category that the property belongs to. On the wire, `category`.
     Category,
-    /// The product's description. On the wire, `descrip`. Using it also includes `product`.
+    /// The product's description. On the wire, `descrip`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product).
     Descrip,
-    /// How many categories the product is in. On the wire, `catcount`. Using it also includes `product`.
+    /// How many categories the product is in. On the wire, `catcount`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product).
     Catcount,
     /// The product's inventory settings. On the wire, `productinventorysettings`. Using it also includes
-    /// `product`.
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product).
     InventorySettings,
-    /// The product's attributes. On the wire, `attributes`. Using it also includes `product`.
+    /// The product's attributes. On the wire, `attributes`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product).
     Attributes,
-    /// The product's images. On the wire, `productimagedata`. Using it also includes `product`.
+    /// The product's images. On the wire, `productimagedata`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product).
     Images,
-    /// The product's categories. On the wire, `categories`. Using it also includes `product`.
+    /// The product's categories. On the wire, `categories`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product).
     Categories,
-    /// The product's shipping rules. On the wire, `productshippingrules`. Using it also includes `product`.
+    /// The product's shipping rules. On the wire, `productshippingrules`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product).
     ShippingRules,
-    /// The product's related products. On the wire, `relatedproducts`. Using it also includes `product`.
+    /// The product's related products. On the wire, `relatedproducts`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product).
     RelatedProducts,
     /// The product's subscription settings. On the wire, `subscriptionsettings`. Using it also includes
-    /// `product`. Since Miva 10.06.00.
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product). Since
+    /// Miva 10.06.00.
     SubscriptionSettings,
-    /// The product's subscription terms. On the wire, `subscriptionterms`. Using it also includes `product`.
-    /// Since Miva 10.06.00.
+    /// The product's subscription terms. On the wire, `subscriptionterms`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product). Since
+    /// Miva 10.06.00.
     SubscriptionTerms,
-    /// The URIs of the product or category. On the wire, `uris`. Using it also includes `product` and
-    /// `category`.
+    /// The URIs of the product or category. On the wire, `uris`. Using it also includes
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product) and
+    /// [`BranchPropertyVersionColumn::Category`](crate::branch::BranchPropertyVersionColumn::Category).
     Uris,
     /// The address of the product or category in the storefront. On the wire, `url`. Using it also includes
-    /// `product` and `category`.
+    /// [`BranchPropertyVersionColumn::Product`](crate::branch::BranchPropertyVersionColumn::Product) and
+    /// [`BranchPropertyVersionColumn::Category`](crate::branch::BranchPropertyVersionColumn::Category).
     Url,
     /// The content stored with the property. On the wire, `content`. Since Miva 10.12.00.
     Content,

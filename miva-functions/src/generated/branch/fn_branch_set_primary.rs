@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// Makes a branch the one that shoppers see, at once. Pages that the old primary branch lacked may be
 /// given URIs.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Branch_SetPrimary` to the token. It has side effects, so it is never repeated blindly. In a
-/// batch it travels as a request of its own. Since Miva 10.01.00.
+/// The reply is [`BranchSetPrimaryResponse`]. Grant `Branch_SetPrimary` to the token. It has side effects,
+/// so it is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.01.00.
 #[doc(alias = "Branch_SetPrimary")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -46,3 +46,4 @@ pub struct BranchSetPrimaryResponse {
 }
 
 rt::record!(BranchSetPrimaryResponse {}, Inline);
+rt::blank_default!(BranchSetPrimaryResponse);

@@ -5,13 +5,16 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists every template of a branch, each in its current version.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00192`, `MER-TUI-JSN-00193`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00192`,
+/// `MER-TUI-JSN-00193`).
 ///
-/// Filter by [`TemplateVersionField`](crate::branch::TemplateVersionField). Sort by [`TemplateVersionSort`](crate::branch::TemplateVersionSort).
-/// Include [`TemplateVersionColumn`](crate::branch::TemplateVersionColumn). A stream pages by id, unless
-/// it is sorted otherwise.
+/// Filter by [`TemplateVersionField`](crate::branch::TemplateVersionField). Sort by
+/// [`TemplateVersionSort`](crate::branch::TemplateVersionSort). Include
+/// [`TemplateVersionColumn`](crate::branch::TemplateVersionColumn). A stream pages by id, unless it is
+/// sorted otherwise.
 ///
-/// Grant `BranchTemplateVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`BranchTemplateVersionListLoadQueryResponse`]. Grant
+/// `BranchTemplateVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "BranchTemplateVersionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -84,3 +87,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(BranchTemplateVersionListLoadQueryResponse);

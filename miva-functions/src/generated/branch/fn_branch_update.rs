@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Renames a branch or changes its color.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Branch_Update` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
+/// The reply is [`BranchUpdateResponse`]. Grant `Branch_Update` to the token. It has side effects, so it
+/// is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "Branch_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -65,3 +67,4 @@ pub struct BranchUpdateResponse {
 }
 
 rt::record!(BranchUpdateResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(BranchUpdateResponse);

@@ -3,7 +3,7 @@
 use miva_core::__private as rt;
 
 /// Names a branch. The id 0 stands for the primary branch, except as the destination of
-/// `Page_Copy_Branch`.
+/// [`PageCopyBranch`](crate::page::PageCopyBranch).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum BranchRef {

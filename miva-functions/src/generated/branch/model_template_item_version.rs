@@ -40,3 +40,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(TemplateItemVersion);

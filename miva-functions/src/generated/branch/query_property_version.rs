@@ -29,7 +29,8 @@ impl PropertyVersionField {
     pub const VERSION_USER_NAME: rt::Field<Self, String> = rt::Field::new("version_user_name");
     /// Who saved the template. Cannot be tested for null; compare with 0. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the template. Searches `source_user_name`. Using it also includes `source`.
+    /// Who saved the template. Searches `source_user_name`. Using it also includes
+    /// [`PropertyVersionColumn::Source`](crate::branch::PropertyVersionColumn::Source).
     pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name").needs(&["source"]);
 }
 
@@ -95,7 +96,8 @@ pub enum PropertyVersionSort {
     VersionUserName,
     /// On the wire, `source_user_id`.
     SourceUserId,
-    /// On the wire, `source_user_name`. Using it also includes `source`.
+    /// On the wire, `source_user_name`. Using it also includes
+    /// [`PropertyVersionColumn::Source`](crate::branch::PropertyVersionColumn::Source).
     SourceUserName,
 }
 
@@ -133,34 +135,43 @@ pub enum PropertyVersionColumn {
     Product,
     /// The category that the property belongs to. On the wire, `category`.
     Category,
-    /// The product's description. On the wire, `descrip`. Using it also includes `product`.
+    /// The product's description. On the wire, `descrip`. Using it also includes
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product).
     Descrip,
-    /// How many categories the product is in. On the wire, `catcount`. Using it also includes `product`.
+    /// How many categories the product is in. On the wire, `catcount`. Using it also includes
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product).
     Catcount,
     /// The product's inventory settings. On the wire, `productinventorysettings`. Using it also includes
-    /// `product`.
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product).
     InventorySettings,
-    /// The product's attributes. On the wire, `attributes`. Using it also includes `product`.
+    /// The product's attributes. On the wire, `attributes`. Using it also includes
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product).
     Attributes,
-    /// The product's images. On the wire, `productimagedata`. Using it also includes `product`.
+    /// The product's images. On the wire, `productimagedata`. Using it also includes
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product).
     Images,
-    /// The product's categories. On the wire, `categories`. Using it also includes `product`.
+    /// The product's categories. On the wire, `categories`. Using it also includes
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product).
     Categories,
-    /// The product's shipping rules. On the wire, `productshippingrules`. Using it also includes `product`.
+    /// The product's shipping rules. On the wire, `productshippingrules`. Using it also includes
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product).
     ShippingRules,
-    /// The product's related products. On the wire, `relatedproducts`. Using it also includes `product`.
+    /// The product's related products. On the wire, `relatedproducts`. Using it also includes
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product).
     RelatedProducts,
     /// The product's subscription settings. On the wire, `subscriptionsettings`. Using it also includes
-    /// `product`. Since Miva 10.06.00.
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product). Since Miva 10.06.00.
     SubscriptionSettings,
-    /// The product's subscription terms. On the wire, `subscriptionterms`. Using it also includes `product`.
-    /// Since Miva 10.06.00.
+    /// The product's subscription terms. On the wire, `subscriptionterms`. Using it also includes
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product). Since Miva 10.06.00.
     SubscriptionTerms,
-    /// The URIs of the product or category. On the wire, `uris`. Using it also includes `product` and
-    /// `category`.
+    /// The URIs of the product or category. On the wire, `uris`. Using it also includes
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product) and
+    /// [`PropertyVersionColumn::Category`](crate::branch::PropertyVersionColumn::Category).
     Uris,
     /// The address of the product or category in the storefront. On the wire, `url`. Using it also includes
-    /// `product` and `category`.
+    /// [`PropertyVersionColumn::Product`](crate::branch::PropertyVersionColumn::Product) and
+    /// [`PropertyVersionColumn::Category`](crate::branch::PropertyVersionColumn::Category).
     Url,
 }
 

@@ -9,13 +9,15 @@ use miva_core::{__private as rt, Extra};
 /// Here `business_title` is empty for a customer of another account, in searches too; `account_id` is
 /// right.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`CustomerField`](crate::customer::CustomerField). Sort by [`CustomerSort`](crate::customer::CustomerSort).
-/// Include [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
+/// Filter by [`CustomerField`](crate::customer::CustomerField). Sort by
+/// [`CustomerSort`](crate::customer::CustomerSort). Include
+/// [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// Grant `BusinessAccountCustomerList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`BusinessAccountCustomerListLoadQueryResponse`]. Grant
+/// `BusinessAccountCustomerList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "BusinessAccountCustomerList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -92,3 +94,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(BusinessAccountCustomerListLoadQueryResponse);

@@ -9,10 +9,11 @@ use miva_core::{__private as rt, Extra};
 /// A customer has at most one account. Assigning moves them from any other, and unassigning takes them out
 /// of whichever account they are in, even if it is not the one named.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `BusinessAccountCustomer_Update_Assigned` to the token. It has side effects, so it is never
-/// repeated blindly. Since Miva 10.01.00.
+/// The reply is [`BusinessAccountCustomerUpdateAssignedResponse`]. Grant
+/// `BusinessAccountCustomer_Update_Assigned` to the token. It has side effects, so it is never repeated
+/// blindly. Since Miva 10.01.00.
 #[doc(alias = "BusinessAccountCustomer_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -62,3 +63,4 @@ pub struct BusinessAccountCustomerUpdateAssignedResponse {
 }
 
 rt::record!(BusinessAccountCustomerUpdateAssignedResponse {}, Inline);
+rt::blank_default!(BusinessAccountCustomerUpdateAssignedResponse);

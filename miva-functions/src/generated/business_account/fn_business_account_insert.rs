@@ -5,10 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Creates a business account.
 ///
-/// Of a refusal, ask `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `BusinessAccount_Insert` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`BusinessAccountInsertResponse`]. Grant `BusinessAccount_Insert` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "BusinessAccount_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +60,4 @@ pub struct BusinessAccountInsertResponse {
 }
 
 rt::record!(BusinessAccountInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(BusinessAccountInsertResponse);

@@ -7,11 +7,12 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Their customers remain, and lose the price groups, coupons and availability groups that they had
 /// through the account.
 ///
-/// The store may stop before the end of `BusinessAccount_IDs`. `Client::send` then fails with the ids that
-/// are left, and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `BusinessAccount_IDs`. [`Client::send`](crate::Client::send) then
+/// fails with the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are
+/// handled.
 ///
-/// Grant `BusinessAccountList_Delete` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`BusinessAccountListDeleteResponse`]. Grant `BusinessAccountList_Delete` to the token. It
+/// has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "BusinessAccountList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -59,3 +60,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(BusinessAccountListDeleteResponse);

@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists business accounts. The store can sort them by id, but not search by it.
 ///
-/// Filter by [`BusinessAccountField`](crate::business_account::BusinessAccountField). Sort by [`BusinessAccountSort`](crate::business_account::BusinessAccountSort).
-/// A stream pages by offset, so a change meanwhile can skip or repeat a row.
+/// Filter by [`BusinessAccountField`](crate::business_account::BusinessAccountField). Sort by
+/// [`BusinessAccountSort`](crate::business_account::BusinessAccountSort). A stream pages by offset, so a
+/// change meanwhile can skip or repeat a row.
 ///
-/// Grant `BusinessAccountList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`BusinessAccountListLoadQueryResponse`]. Grant `BusinessAccountList_Load_Query` to the
+/// token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "BusinessAccountList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -66,3 +68,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(BusinessAccountListLoadQueryResponse);

@@ -5,10 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes a business account. Whatever is not set keeps its value.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `BusinessAccount_Update` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`BusinessAccountUpdateResponse`]. Grant `BusinessAccount_Update` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "BusinessAccount_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -65,3 +66,4 @@ pub struct BusinessAccountUpdateResponse {
 }
 
 rt::record!(BusinessAccountUpdateResponse {}, Inline);
+rt::blank_default!(BusinessAccountUpdateResponse);

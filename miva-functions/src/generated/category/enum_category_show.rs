@@ -15,4 +15,4 @@ pub enum CategoryShow {
     Unlisted(String),
 }
 
-rt::wire_enum!(CategoryShow { All: "All", Active: "Active" }, numeric = false);
+rt::wire_enum!(CategoryShow { All: "All", Active: "Active" }, numeric = false, named);

@@ -8,9 +8,10 @@ use miva_core::{__private as rt, Extra};
 /// Products that had it as their canonical category are left without one, and it leaves its price and
 /// availability groups. The store's URI settings say what becomes of its URIs.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Category_Delete` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CategoryDeleteResponse`]. Grant `Category_Delete` to the token. It has side effects, so
+/// it is never repeated blindly.
 #[doc(alias = "Category_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -47,3 +48,4 @@ pub struct CategoryDeleteResponse {
 }
 
 rt::record!(CategoryDeleteResponse {}, Inline);
+rt::blank_default!(CategoryDeleteResponse);

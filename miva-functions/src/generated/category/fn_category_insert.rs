@@ -8,9 +8,23 @@ use miva_core::{__private as rt, CustomFields, Extra};
 /// **A refusal may have changed data.** If a module refused a custom field's value, the category exists,
 /// with the custom fields stored before that one.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Category_Insert` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CategoryInsertResponse`]. Grant `Category_Insert` to the token. It has side effects, so
+/// it is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, category::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let mugs = CategoryInsert::new("mugs", "Mugs and cups").parent_category("kitchen");
+/// client.send(&mugs).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "Category_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -107,3 +121,4 @@ pub struct CategoryInsertResponse {
 }
 
 rt::record!(CategoryInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(CategoryInsertResponse);

@@ -5,7 +5,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the direct children of a category, all at once. An unknown id gives an empty list.
 ///
-/// Grant `CategoryList_Load_Parent` to the token. It only reads.
+/// The reply is [`CategoryListLoadParentResponse`]. Grant `CategoryList_Load_Parent` to the token. It only
+/// reads.
 #[doc(alias = "CategoryList_Load_Parent")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -44,3 +45,4 @@ pub struct CategoryListLoadParentResponse {
 }
 
 rt::record!(CategoryListLoadParentResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(CategoryListLoadParentResponse);

@@ -5,11 +5,27 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists categories at every depth, inactive ones included, in display order unless sorted.
 ///
-/// Filter by [`CategoryField`](crate::category::CategoryField). Sort by [`CategorySort`](crate::category::CategorySort).
-/// Include [`CategoryColumn`](crate::category::CategoryColumn). A stream pages by id, unless it is sorted
+/// Filter by [`CategoryField`](crate::category::CategoryField). Sort by
+/// [`CategorySort`](crate::category::CategorySort). Include
+/// [`CategoryColumn`](crate::category::CategoryColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// Grant `CategoryList_Load_Query` to the token. It only reads.
+/// The reply is [`CategoryListLoadQueryResponse`]. Grant `CategoryList_Load_Query` to the token. It only
+/// reads.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, category::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let mut categories = client.stream(CategoryListLoadQuery::new());
+/// while let Some(category) = categories.try_next().await? {
+///     println!("{} is below {:?}", category.code, category.parent_category);
+/// }
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "CategoryList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -75,3 +91,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CategoryListLoadQueryResponse);

@@ -11,13 +11,29 @@ use miva_core::{__private as rt, Extra};
 /// sort it by `DisplayOrder` to keep that order. With `Assigned` and `Unassigned` both false, the reply
 /// has no data.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`ProductField`](crate::product::ProductField). Sort by [`ProductSort`](crate::product::ProductSort).
-/// Include [`ProductColumn`](crate::product::ProductColumn). A stream pages by id, unless it is sorted
-/// otherwise.
+/// Filter by [`ProductField`](crate::product::ProductField). Sort by
+/// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).
+/// A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `CategoryProductList_Load_Query` to the token. It only reads.
+/// The reply is [`CategoryProductListLoadQueryResponse`]. Grant `CategoryProductList_Load_Query` to the
+/// token. It only reads.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, category::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let query = CategoryProductListLoadQuery::new(CategoryRef::code("mugs"));
+/// let mut products = client.stream(query.sort(miva_functions::product::ProductSort::DisplayOrder));
+/// while let Some(product) = products.try_next().await? {
+///     println!("{}", product.name);
+/// }
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "CategoryProductList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -105,3 +121,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CategoryProductListLoadQueryResponse);

@@ -10,10 +10,23 @@ use miva_core::{__private as rt, Extra};
 /// A product that one of the category's collections brought in is excluded from it once taken out. The
 /// product's canonical category stays as it is.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `CategoryProduct_Update_Assigned` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`CategoryProductUpdateAssignedResponse`]. Grant `CategoryProduct_Update_Assigned` to the
+/// token. It has side effects, so it is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, category::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+/// use miva_functions::product::ProductRef;
+///
+/// let assign = CategoryProductUpdateAssigned::new(CategoryRef::code("mugs"), ProductRef::code("mug"), true);
+/// client.send(&assign).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "CategoryProduct_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -63,3 +76,4 @@ pub struct CategoryProductUpdateAssignedResponse {
 }
 
 rt::record!(CategoryProductUpdateAssignedResponse {}, Inline);
+rt::blank_default!(CategoryProductUpdateAssignedResponse);

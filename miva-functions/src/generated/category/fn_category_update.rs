@@ -10,9 +10,11 @@ use miva_core::{__private as rt, CustomFields, Extra};
 /// **A refusal may have changed data.** If a module refused a custom field's value, all other changes are
 /// saved, except the custom fields after that one.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Category_Update` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CategoryUpdateResponse`]. Grant `Category_Update` to the token. It has side effects, so
+/// it is never repeated blindly.
 #[doc(alias = "Category_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -113,3 +115,4 @@ pub struct CategoryUpdateResponse {
 }
 
 rt::record!(CategoryUpdateResponse {}, Inline);
+rt::blank_default!(CategoryUpdateResponse);

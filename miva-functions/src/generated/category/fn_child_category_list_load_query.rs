@@ -8,14 +8,16 @@ use miva_core::{__private as rt, Extra};
 ///
 /// With `Assigned` and `Unassigned` both false, the reply has no data.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-CAT-00038`, `MER-JSN-CAT-00039`,
-/// `MER-JSN-CAT-00040`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-CAT-00038`,
+/// `MER-JSN-CAT-00039`, `MER-JSN-CAT-00040`).
 ///
-/// Filter by [`CategoryField`](crate::category::CategoryField). Sort by [`CategorySort`](crate::category::CategorySort).
-/// Include [`CategoryColumn`](crate::category::CategoryColumn). A stream pages by id, unless it is sorted
+/// Filter by [`CategoryField`](crate::category::CategoryField). Sort by
+/// [`CategorySort`](crate::category::CategorySort). Include
+/// [`CategoryColumn`](crate::category::CategoryColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// Grant `ChildCategoryList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`ChildCategoryListLoadQueryResponse`]. Grant `ChildCategoryList_Load_Query` to the token.
+/// It only reads. Since Miva 10.01.00.
 #[doc(alias = "ChildCategoryList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -109,3 +111,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ChildCategoryListLoadQueryResponse);

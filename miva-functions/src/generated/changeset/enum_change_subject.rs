@@ -32,5 +32,6 @@ rt::wire_enum!(
         Page: "page",
         TemplateItem: "item"
     },
-    numeric = false
+    numeric = false,
+    named
 );

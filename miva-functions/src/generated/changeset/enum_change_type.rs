@@ -17,4 +17,4 @@ pub enum ChangeType {
     Unlisted(String),
 }
 
-rt::wire_enum!(ChangeType { Created: "created", Modified: "modified", Deleted: "deleted" }, numeric = false);
+rt::wire_enum!(ChangeType { Created: "created", Modified: "modified", Deleted: "deleted" }, numeric = false, named);

@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 /// Lists everything that a changeset created, modified or deleted. Rows can be sorted by `item_type`, but
 /// not searched by it.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`ChangesetChangeField`](crate::changeset::ChangesetChangeField). Sort by [`ChangesetChangeSort`](crate::changeset::ChangesetChangeSort).
-/// A stream pages by offset, so a change meanwhile can skip or repeat a row.
+/// Filter by [`ChangesetChangeField`](crate::changeset::ChangesetChangeField). Sort by
+/// [`ChangesetChangeSort`](crate::changeset::ChangesetChangeSort). A stream pages by offset, so a change
+/// meanwhile can skip or repeat a row.
 ///
-/// Grant `ChangesetChangeList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`ChangesetChangeListLoadQueryResponse`]. Grant `ChangesetChangeList_Load_Query` to the
+/// token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "ChangesetChangeList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -74,3 +76,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ChangesetChangeListLoadQueryResponse);

@@ -20,10 +20,10 @@ use miva_core::{__private as rt, Extra};
 /// **A refusal may have changed data.** If a file could not be written or a module refused its change, the
 /// changes before that one are applied.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Changeset_Create` to the token. It has side effects, so it is never repeated blindly. In a batch
-/// it travels as a request of its own. Since Miva 10.00.00.
+/// The reply is [`ChangesetCreateResponse`]. Grant `Changeset_Create` to the token. It has side effects,
+/// so it is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "Changeset_Create")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -135,3 +135,4 @@ pub struct ChangesetCreateResponse {
 }
 
 rt::record!(ChangesetCreateResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(ChangesetCreateResponse);

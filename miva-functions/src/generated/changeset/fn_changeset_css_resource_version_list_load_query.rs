@@ -6,13 +6,15 @@ use miva_core::{__private as rt, Extra};
 /// Lists the CSS resource versions that a changeset saved. Deletions, and edits of an inline resource's
 /// source alone, are not listed.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`ResourceVersionField`](crate::resource::ResourceVersionField). Sort by [`ResourceVersionSort`](crate::resource::ResourceVersionSort).
-/// Include [`ResourceVersionColumn`](crate::resource::ResourceVersionColumn). A stream pages by id, unless
-/// it is sorted otherwise.
+/// Filter by [`ResourceVersionField`](crate::resource::ResourceVersionField). Sort by
+/// [`ResourceVersionSort`](crate::resource::ResourceVersionSort). Include
+/// [`ResourceVersionColumn`](crate::resource::ResourceVersionColumn). A stream pages by id, unless it is
+/// sorted otherwise.
 ///
-/// Grant `ChangesetCSSResourceVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`ChangesetCssResourceVersionListLoadQueryResponse`]. Grant
+/// `ChangesetCSSResourceVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "ChangesetCSSResourceVersionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -77,3 +79,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ChangesetCssResourceVersionListLoadQueryResponse);

@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the template item versions that a changeset saved. Deletions are not listed.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`TemplateItemVersionField`](crate::branch::TemplateItemVersionField). Sort by [`TemplateItemVersionSort`](crate::branch::TemplateItemVersionSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`TemplateItemVersionField`](crate::branch::TemplateItemVersionField). Sort by
+/// [`TemplateItemVersionSort`](crate::branch::TemplateItemVersionSort). A stream pages by id, unless it is
+/// sorted otherwise.
 ///
-/// Grant `ChangesetItemVersionList_Load_Query` to the token. It only reads.
+/// The reply is [`ChangesetItemVersionListLoadQueryResponse`]. Grant `ChangesetItemVersionList_Load_Query`
+/// to the token. It only reads.
 #[doc(alias = "ChangesetItemVersionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -75,3 +77,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ChangesetItemVersionListLoadQueryResponse);

@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the changesets of a branch.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`ChangesetField`](crate::changeset::ChangesetField). Sort by [`ChangesetSort`](crate::changeset::ChangesetSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`ChangesetField`](crate::changeset::ChangesetField). Sort by
+/// [`ChangesetSort`](crate::changeset::ChangesetSort). A stream pages by id, unless it is sorted
+/// otherwise.
 ///
-/// Grant `ChangesetList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`ChangesetListLoadQueryResponse`]. Grant `ChangesetList_Load_Query` to the token. It only
+/// reads. Since Miva 10.00.00.
 #[doc(alias = "ChangesetList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -72,3 +74,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ChangesetListLoadQueryResponse);

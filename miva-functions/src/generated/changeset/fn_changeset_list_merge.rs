@@ -6,16 +6,16 @@ use miva_core::{__private as rt, Extra};
 /// Applies changesets to a branch, and returns the one changeset that records them there. A large merge
 /// needs several calls; until the last one it is only partly applied.
 ///
-/// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
-/// until it is done.
+/// The store may pause the work. [`Client::send`](crate::Client::send) then fails with a session id, and
+/// [`Client::finish`](crate::Client::finish) goes on until it is done.
 ///
 /// **A refusal may have changed data.** Some of the changes may be applied to the destination, with no
 /// changeset to record them.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ChangesetList_Merge` to the token. It has side effects, so it is never repeated blindly. In a
-/// batch it travels as a request of its own. Since Miva 10.00.00.
+/// The reply is [`ChangesetListMergeResponse`]. Grant `ChangesetList_Merge` to the token. It has side
+/// effects, so it is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.00.00.
 #[doc(alias = "ChangesetList_Merge")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -102,3 +102,4 @@ rt::record!(
     },
     Nested
 );
+rt::blank_default!(ChangesetListMergeResponse);

@@ -6,13 +6,15 @@ use miva_core::{__private as rt, Extra};
 /// Lists the property versions that a changeset saved. Deletions, and edits of a property's template
 /// alone, are not listed.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`PropertyVersionField`](crate::branch::PropertyVersionField). Sort by [`PropertyVersionSort`](crate::branch::PropertyVersionSort).
-/// Include [`PropertyVersionColumn`](crate::branch::PropertyVersionColumn). A stream pages by offset, so a
-/// change meanwhile can skip or repeat a row.
+/// Filter by [`PropertyVersionField`](crate::branch::PropertyVersionField). Sort by
+/// [`PropertyVersionSort`](crate::branch::PropertyVersionSort). Include
+/// [`PropertyVersionColumn`](crate::branch::PropertyVersionColumn). A stream pages by offset, so a change
+/// meanwhile can skip or repeat a row.
 ///
-/// Grant `ChangesetPropertyVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`ChangesetPropertyVersionListLoadQueryResponse`]. Grant
+/// `ChangesetPropertyVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "ChangesetPropertyVersionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -77,3 +79,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ChangesetPropertyVersionListLoadQueryResponse);

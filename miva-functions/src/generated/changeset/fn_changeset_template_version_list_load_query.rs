@@ -5,13 +5,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the template versions that a changeset saved. Deletions are not listed.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`TemplateVersionField`](crate::branch::TemplateVersionField). Sort by [`TemplateVersionSort`](crate::branch::TemplateVersionSort).
-/// Include [`TemplateVersionColumn`](crate::branch::TemplateVersionColumn). A stream pages by id, unless
-/// it is sorted otherwise.
+/// Filter by [`TemplateVersionField`](crate::branch::TemplateVersionField). Sort by
+/// [`TemplateVersionSort`](crate::branch::TemplateVersionSort). Include
+/// [`TemplateVersionColumn`](crate::branch::TemplateVersionColumn). A stream pages by id, unless it is
+/// sorted otherwise.
 ///
-/// Grant `ChangesetTemplateVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`ChangesetTemplateVersionListLoadQueryResponse`]. Grant
+/// `ChangesetTemplateVersionList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "ChangesetTemplateVersionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -76,3 +78,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ChangesetTemplateVersionListLoadQueryResponse);

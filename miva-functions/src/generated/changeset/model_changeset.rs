@@ -6,9 +6,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Changeset {
-    /// The reply's `id`.
     pub id: i64,
-    /// The reply's `branch_id`.
     pub branch_id: i64,
     /// The admin user who made it, or 0.
     pub user_id: Option<i64>,
@@ -42,3 +40,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(Changeset);

@@ -33,5 +33,6 @@ rt::wire_enum!(
         SeeOther: "303",
         TemporaryRedirect: "307"
     },
-    numeric = true
+    numeric = true,
+    named
 );

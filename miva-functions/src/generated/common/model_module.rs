@@ -7,11 +7,9 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Module {
-    /// The reply's `id`.
     pub id: i64,
     /// What requests name it by, such as `customfields`.
     pub code: String,
-    /// The reply's `name`.
     pub name: String,
     /// Who publishes the module.
     pub provider: Option<String>,
@@ -46,3 +44,12 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(Module);
+
+/// Names the record by its `id`.
+#[cfg(feature = "price_group")]
+impl From<&Module> for crate::price_group::DiscountModuleRef {
+    fn from(record: &Module) -> Self {
+        Self::id(record.id)
+    }
+}

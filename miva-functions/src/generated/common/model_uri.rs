@@ -5,12 +5,14 @@ use miva_core::{__private as rt, Extra};
 
 /// A path on the site and what it leads to: a screen, a page, a category, a product or a feed.
 ///
-/// The ids of the kinds that it does not lead to are 0. Only `URIList_Load_Query` adds `store`,
+/// The ids of the kinds that it does not lead to are 0. Only [`UriListLoadQuery`][] adds `store`,
 /// `category`, `product` and `feed`.
+///
+#[cfg_attr(feature = "uri", doc = " [`UriListLoadQuery`]: crate::uri::UriListLoadQuery")]
+/// [`UriListLoadQuery`]: crate
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Uri {
-    /// The reply's `id`.
     pub id: i64,
     /// The path, without scheme or host.
     pub uri: String,
@@ -28,7 +30,6 @@ pub struct Uri {
     pub feed_id: Option<i64>,
     /// This is the destination's main URI, the one that links use.
     pub canonical: bool,
-    /// The reply's `status`.
     pub status: UriStatus,
     /// The store that owns it.
     pub store: Option<Box<UriDetail>>,
@@ -61,3 +62,12 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(Uri);
+
+/// Names the record by its `id`.
+#[cfg(feature = "uri")]
+impl From<&Uri> for crate::uri::UriRef {
+    fn from(record: &Uri) -> Self {
+        Self::id(record.id)
+    }
+}

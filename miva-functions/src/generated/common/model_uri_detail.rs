@@ -6,11 +6,9 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct UriDetail {
-    /// The reply's `code`.
     pub code: String,
     /// For a product only.
     pub sku: Option<String>,
-    /// The reply's `name`.
     pub name: String,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -20,3 +18,4 @@ rt::record!(
     UriDetail { code: rt::Key::required("code"), sku: rt::Key::optional("sku"), name: rt::Key::required("name") },
     Model
 );
+rt::blank_default!(UriDetail);

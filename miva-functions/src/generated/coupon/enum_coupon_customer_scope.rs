@@ -17,4 +17,4 @@ pub enum CouponCustomerScope {
     Unlisted(String),
 }
 
-rt::wire_enum!(CouponCustomerScope { AllShoppers: "A", SpecificCustomers: "X", LoggedIn: "L" }, numeric = false);
+rt::wire_enum!(CouponCustomerScope { AllShoppers: "A", SpecificCustomers: "X", LoggedIn: "L" }, numeric = false, named);

@@ -7,10 +7,11 @@ use miva_core::{__private as rt, Extra};
 /// Lets a business account's customers redeem a coupon, or withdraws that. It matters only while the
 /// coupon's scope is specific customers.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `CouponBusinessAccount_Update_Assigned` to the token. It has side effects, so it is never
-/// repeated blindly.
+/// The reply is [`CouponBusinessAccountUpdateAssignedResponse`]. Grant
+/// `CouponBusinessAccount_Update_Assigned` to the token. It has side effects, so it is never repeated
+/// blindly.
 #[doc(alias = "CouponBusinessAccount_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +61,4 @@ pub struct CouponBusinessAccountUpdateAssignedResponse {
 }
 
 rt::record!(CouponBusinessAccountUpdateAssignedResponse {}, Inline);
+rt::blank_default!(CouponBusinessAccountUpdateAssignedResponse);

@@ -7,13 +7,15 @@ use miva_core::{__private as rt, Extra};
 /// Lists the customers assigned to a coupon, those who are not, or both. Assignment through a business
 /// account does not count here.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`CustomerField`](crate::customer::CustomerField). Sort by [`CustomerSort`](crate::customer::CustomerSort).
-/// Include [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
+/// Filter by [`CustomerField`](crate::customer::CustomerField). Sort by
+/// [`CustomerSort`](crate::customer::CustomerSort). Include
+/// [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// Grant `CouponCustomerList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`CouponCustomerListLoadQueryResponse`]. Grant `CouponCustomerList_Load_Query` to the
+/// token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "CouponCustomerList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -90,3 +92,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CouponCustomerListLoadQueryResponse);

@@ -7,10 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// Lets a customer redeem a coupon, or withdraws that. It matters only while the coupon's scope is
 /// specific customers.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `CouponCustomer_Update_Assigned` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`CouponCustomerUpdateAssignedResponse`]. Grant `CouponCustomer_Update_Assigned` to the
+/// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "CouponCustomer_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +60,4 @@ pub struct CouponCustomerUpdateAssignedResponse {
 }
 
 rt::record!(CouponCustomerUpdateAssignedResponse {}, Inline);
+rt::blank_default!(CouponCustomerUpdateAssignedResponse);

@@ -7,9 +7,11 @@ use miva_core::{__private as rt, Extra, Timestamp};
 ///
 /// A coupon has no discount of its own: it gives those of the price groups assigned to it.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-PGR-JSN-00019`) or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-PGR-JSN-00019`) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Coupon_Insert` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CouponInsertResponse`]. Grant `Coupon_Insert` to the token. It has side effects, so it
+/// is never repeated blindly.
 #[doc(alias = "Coupon_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -110,3 +112,4 @@ pub struct CouponInsertResponse {
 }
 
 rt::record!(CouponInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(CouponInsertResponse);

@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Deletes coupons, and takes them out of shoppers' baskets. Orders keep their record of them. An unknown
 /// id counts as handled.
 ///
-/// The store may stop before the end of `Coupon_IDs`. `Client::send` then fails with the ids that are
-/// left, and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `Coupon_IDs`. [`Client::send`](crate::Client::send) then fails
+/// with the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are
+/// handled.
 ///
-/// Grant `CouponList_Delete` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CouponListDeleteResponse`]. Grant `CouponList_Delete` to the token. It has side effects,
+/// so it is never repeated blindly.
 #[doc(alias = "CouponList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -52,3 +54,4 @@ rt::record!(
     CouponListDeleteResponse { processed: rt::Key::required("processed"), warnings: rt::Key::optional("warnings") },
     Inline
 );
+rt::blank_default!(CouponListDeleteResponse);

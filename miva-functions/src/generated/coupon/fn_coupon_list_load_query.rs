@@ -5,10 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists coupons.
 ///
-/// Filter by [`CouponField`](crate::coupon::CouponField). Sort by [`CouponSort`](crate::coupon::CouponSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`CouponField`](crate::coupon::CouponField). Sort by
+/// [`CouponSort`](crate::coupon::CouponSort). A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `CouponList_Load_Query` to the token. It only reads.
+/// The reply is [`CouponListLoadQueryResponse`]. Grant `CouponList_Load_Query` to the token. It only
+/// reads.
 #[doc(alias = "CouponList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -65,3 +66,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CouponListLoadQueryResponse);

@@ -7,12 +7,14 @@ use miva_core::{__private as rt, Extra};
 /// Lists the price groups that a coupon gives, those it does not, or both. Legacy groups, which have no
 /// module, never appear.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`PriceGroupField`](crate::price_group::PriceGroupField). Sort by [`PriceGroupSort`](crate::price_group::PriceGroupSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`PriceGroupField`](crate::price_group::PriceGroupField). Sort by
+/// [`PriceGroupSort`](crate::price_group::PriceGroupSort). A stream pages by id, unless it is sorted
+/// otherwise.
 ///
-/// Grant `CouponPriceGroupList_Load_Query` to the token. It only reads.
+/// The reply is [`CouponPriceGroupListLoadQueryResponse`]. Grant `CouponPriceGroupList_Load_Query` to the
+/// token. It only reads.
 #[doc(alias = "CouponPriceGroupList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -89,3 +91,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CouponPriceGroupListLoadQueryResponse);

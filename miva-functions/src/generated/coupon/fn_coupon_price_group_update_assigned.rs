@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Makes a coupon give a price group's discount, or stop giving it.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `CouponPriceGroup_Update_Assigned` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`CouponPriceGroupUpdateAssignedResponse`]. Grant `CouponPriceGroup_Update_Assigned` to
+/// the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "CouponPriceGroup_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -59,3 +59,4 @@ pub struct CouponPriceGroupUpdateAssignedResponse {
 }
 
 rt::record!(CouponPriceGroupUpdateAssignedResponse {}, Inline);
+rt::blank_default!(CouponPriceGroupUpdateAssignedResponse);

@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Changes a coupon. Whatever is not set keeps its value.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Coupon_Update` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CouponUpdateResponse`]. Grant `Coupon_Update` to the token. It has side effects, so it
+/// is never repeated blindly.
 #[doc(alias = "Coupon_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -105,3 +107,4 @@ pub struct CouponUpdateResponse {
 }
 
 rt::record!(CouponUpdateResponse {}, Inline);
+rt::blank_default!(CouponUpdateResponse);

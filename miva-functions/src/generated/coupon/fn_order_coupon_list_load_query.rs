@@ -8,12 +8,13 @@ use miva_core::{__private as rt, Extra};
 /// The rows are the coupons as they stand today. What each took off the order is in the order's own
 /// `coupons`.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
 ///
-/// Filter by [`CouponField`](crate::coupon::CouponField). Sort by [`CouponSort`](crate::coupon::CouponSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`CouponField`](crate::coupon::CouponField). Sort by
+/// [`CouponSort`](crate::coupon::CouponSort). A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `OrderCouponList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`OrderCouponListLoadQueryResponse`]. Grant `OrderCouponList_Load_Query` to the token. It
+/// only reads. Since Miva 10.00.00.
 #[doc(alias = "OrderCouponList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -91,3 +92,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(OrderCouponListLoadQueryResponse);

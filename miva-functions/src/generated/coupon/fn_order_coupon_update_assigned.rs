@@ -17,10 +17,10 @@ use miva_core::{__private as rt, Extra};
 /// **A refusal may have changed data.** The coupon may have been applied or removed all the same: removal
 /// ends in an error if the order's customer or billing email has changed since.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
 ///
-/// Grant `OrderCoupon_Update_Assigned` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.00.00.
+/// The reply is [`OrderCouponUpdateAssignedResponse`]. Grant `OrderCoupon_Update_Assigned` to the token.
+/// It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
 #[doc(alias = "OrderCoupon_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -75,3 +75,4 @@ pub struct OrderCouponUpdateAssignedResponse {
 }
 
 rt::record!(OrderCouponUpdateAssignedResponse {}, Inline);
+rt::blank_default!(OrderCouponUpdateAssignedResponse);

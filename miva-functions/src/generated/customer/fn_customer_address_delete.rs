@@ -8,10 +8,10 @@ use miva_core::{__private as rt, Extra};
 /// Deleting the default shipping or billing address blanks those fields of the customer. An address that
 /// an active subscription uses is refused; other subscriptions lose their address.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00042`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00042`).
 ///
-/// Grant `CustomerAddress_Delete` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`CustomerAddressDeleteResponse`]. Grant `CustomerAddress_Delete` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "CustomerAddress_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -58,3 +58,4 @@ pub struct CustomerAddressDeleteResponse {
 }
 
 rt::record!(CustomerAddressDeleteResponse {}, Inline);
+rt::blank_default!(CustomerAddressDeleteResponse);

@@ -8,10 +8,11 @@ use miva_core::{__private as rt, Extra};
 /// The store's settings decide which fields are required, and a copy of an address that the customer has
 /// is refused. If the customer has no default shipping or billing address, the new one takes that place.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists` (`MER-CUS-JSN-00036`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-CUS-JSN-00036`).
 ///
-/// Grant `CustomerAddress_Insert` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`CustomerAddressInsertResponse`]. Grant `CustomerAddress_Insert` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "CustomerAddress_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -154,3 +155,4 @@ pub struct CustomerAddressInsertResponse {
 }
 
 rt::record!(CustomerAddressInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(CustomerAddressInsertResponse);

@@ -9,15 +9,16 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// an active subscription uses is kept and makes the reply an error; other subscriptions lose their
 /// address.
 ///
-/// The store may stop before the end of `CustomerAddress_IDs`. `Client::send` then fails with the ids that
-/// are left, and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `CustomerAddress_IDs`. [`Client::send`](crate::Client::send) then
+/// fails with the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are
+/// handled.
 ///
 /// **A refusal may have changed data.** The addresses that the error does not name have been deleted.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `CustomerAddressList_Delete` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`CustomerAddressListDeleteResponse`]. Grant `CustomerAddressList_Delete` to the token. It
+/// has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "CustomerAddressList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -76,3 +77,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CustomerAddressListDeleteResponse);

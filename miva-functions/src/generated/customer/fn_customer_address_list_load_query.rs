@@ -5,12 +5,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists one customer's address book.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`CustomerAddressField`]. Sort by [`CustomerAddressSort`]. A stream pages by id, unless it is
 /// sorted otherwise.
 ///
-/// Grant `CustomerAddressList_Load_Query` to the token. It only reads.
+/// The reply is [`CustomerAddressListLoadQueryResponse`]. Grant `CustomerAddressList_Load_Query` to the
+/// token. It only reads.
 #[doc(alias = "CustomerAddressList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -71,6 +72,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CustomerAddressListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

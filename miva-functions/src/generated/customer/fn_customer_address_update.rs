@@ -9,11 +9,11 @@ use miva_core::{__private as rt, Extra};
 /// addresses. If this is the default shipping or billing address, the customer's own fields change with
 /// it.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00070`, `MER-CUS-JSN-00038`) or
-/// `Error::is_already_exists` (`MER-CUS-JSN-00040`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00070`,
+/// `MER-CUS-JSN-00038`) or [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-CUS-JSN-00040`).
 ///
-/// Grant `CustomerAddress_Update` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`CustomerAddressUpdateResponse`]. Grant `CustomerAddress_Update` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "CustomerAddress_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -162,3 +162,4 @@ pub struct CustomerAddressUpdateResponse {
 }
 
 rt::record!(CustomerAddressUpdateResponse {}, Inline);
+rt::blank_default!(CustomerAddressUpdateResponse);

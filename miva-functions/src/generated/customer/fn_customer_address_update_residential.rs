@@ -5,12 +5,12 @@ use miva_core::{__private as rt, Extra};
 /// Marks an address as a home or a business.
 ///
 /// The customer's `ship_res` does not follow, even for the default shipping address.
-/// `CustomerAddress_Update` changes both.
+/// [`CustomerAddressUpdate`](crate::customer::CustomerAddressUpdate) changes both.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00070`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00070`).
 ///
-/// Grant `CustomerAddress_Update_Residential` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`CustomerAddressUpdateResidentialResponse`]. Grant `CustomerAddress_Update_Residential`
+/// to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "CustomerAddress_Update_Residential")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -56,3 +56,4 @@ pub struct CustomerAddressUpdateResidentialResponse {
 }
 
 rt::record!(CustomerAddressUpdateResidentialResponse {}, Inline);
+rt::blank_default!(CustomerAddressUpdateResidentialResponse);

@@ -6,8 +6,8 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The customer's balance does not change. To undo a movement, insert the opposite amount.
 ///
-/// Grant `CustomerCreditHistory_Delete` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.00.00.
+/// The reply is [`CustomerCreditHistoryDeleteResponse`]. Grant `CustomerCreditHistory_Delete` to the
+/// token. It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
 #[doc(alias = "CustomerCreditHistory_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -44,3 +44,4 @@ pub struct CustomerCreditHistoryDeleteResponse {
 }
 
 rt::record!(CustomerCreditHistoryDeleteResponse {}, Inline);
+rt::blank_default!(CustomerCreditHistoryDeleteResponse);

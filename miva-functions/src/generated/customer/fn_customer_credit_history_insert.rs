@@ -8,10 +8,10 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Sent twice, it moves the balance twice, even with the same transaction reference. The balance may fall
 /// below zero.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `CustomerCreditHistory_Insert` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.00.00.
+/// The reply is [`CustomerCreditHistoryInsertResponse`]. Grant `CustomerCreditHistory_Insert` to the
+/// token. It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
 #[doc(alias = "CustomerCreditHistory_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -73,3 +73,4 @@ pub struct CustomerCreditHistoryInsertResponse {
 }
 
 rt::record!(CustomerCreditHistoryInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(CustomerCreditHistoryInsertResponse);

@@ -5,12 +5,13 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 
 /// Lists the movements of one customer's store credit, by default oldest first.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`CustomerCreditHistoryField`]. Sort by [`CustomerCreditHistorySort`]. A stream pages by id,
 /// unless it is sorted otherwise.
 ///
-/// Grant `CustomerCreditHistoryList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`CustomerCreditHistoryListLoadQueryResponse`]. Grant
+/// `CustomerCreditHistoryList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "CustomerCreditHistoryList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -73,6 +74,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CustomerCreditHistoryListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

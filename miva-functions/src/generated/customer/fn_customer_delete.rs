@@ -7,9 +7,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Their orders remain, and then belong to no customer.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Customer_Delete` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CustomerDeleteResponse`]. Grant `Customer_Delete` to the token. It has side effects, so
+/// it is never repeated blindly.
 #[doc(alias = "Customer_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -46,3 +47,4 @@ pub struct CustomerDeleteResponse {
 }
 
 rt::record!(CustomerDeleteResponse {}, Inline);
+rt::blank_default!(CustomerDeleteResponse);

@@ -11,9 +11,26 @@ use miva_core::{__private as rt, CustomFields, Extra};
 /// **A refusal may have changed data.** If a module refuses a custom field's value, the customer has been
 /// created all the same.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00058`) or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00058`) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Customer_Insert` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CustomerInsertResponse`]. Grant `Customer_Insert` to the token. It has side effects, so
+/// it is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, customer::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let request = CustomerInsert::new("ada@example.com", "a long random password")
+///     .login("ada")
+///     .ship_first_name("Ada")
+///     .ship_last_name("Byron");
+/// client.send(&request).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "Customer_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -275,3 +292,4 @@ pub struct CustomerInsertResponse {
 }
 
 rt::record!(CustomerInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(CustomerInsertResponse);

@@ -5,11 +5,27 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists customers, by default in order of login.
 ///
-/// Filter by [`CustomerField`](crate::customer::CustomerField). Sort by [`CustomerSort`](crate::customer::CustomerSort).
-/// Include [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
+/// Filter by [`CustomerField`](crate::customer::CustomerField). Sort by
+/// [`CustomerSort`](crate::customer::CustomerSort). Include
+/// [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// Grant `CustomerList_Load_Query` to the token. It only reads.
+/// The reply is [`CustomerListLoadQueryResponse`]. Grant `CustomerList_Load_Query` to the token. It only
+/// reads.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, customer::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let query = CustomerListLoadQuery::new().filter(CustomerField::PW_EMAIL.eq("ada@example.com"));
+/// for customer in client.send(&query).await?.data {
+///     println!("{} has {} in credit", customer.login, customer.credit);
+/// }
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "CustomerList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -66,3 +82,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CustomerListLoadQueryResponse);

@@ -12,9 +12,23 @@ use miva_core::{__private as rt, CustomFields, Extra};
 /// **A refusal may have changed data.** If a module refuses a custom field's value, the other changes
 /// stand.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00062`) or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00062`) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Customer_Update` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CustomerUpdateResponse`]. Grant `Customer_Update` to the token. It has side effects, so
+/// it is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, customer::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let request = CustomerUpdate::new(CustomerRef::login("ada")).business_account("Acme").tax_exempt(true);
+/// client.send(&request).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "Customer_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -281,3 +295,4 @@ pub struct CustomerUpdateResponse {
 }
 
 rt::record!(CustomerUpdateResponse {}, Inline);
+rt::blank_default!(CustomerUpdateResponse);

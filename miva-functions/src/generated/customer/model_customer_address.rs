@@ -6,7 +6,6 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CustomerAddress {
-    /// The reply's `id`.
     pub id: i64,
     /// The customer's id.
     pub cust_id: i64,
@@ -18,23 +17,17 @@ pub struct CustomerAddress {
     pub fname: String,
     /// Last name.
     pub lname: String,
-    /// The reply's `email`.
     pub email: String,
     /// Company.
     pub comp: String,
-    /// The reply's `phone`.
     pub phone: String,
-    /// The reply's `fax`.
     pub fax: String,
     /// The first street line.
     pub addr1: String,
     /// The second street line, or empty.
     pub addr2: String,
-    /// The reply's `city`.
     pub city: String,
-    /// The reply's `state`.
     pub state: String,
-    /// The reply's `zip`.
     pub zip: String,
     /// Country code.
     pub cntry: String,
@@ -63,3 +56,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(CustomerAddress);

@@ -6,7 +6,6 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CustomerCreditHistory {
-    /// The reply's `id`.
     pub id: i64,
     /// The id of the administrator who made the entry, or 0.
     pub user_id: Option<i64>,
@@ -20,7 +19,6 @@ pub struct CustomerCreditHistory {
     pub descrip: String,
     /// Negative when credit was spent or taken away.
     pub amount: Decimal,
-    /// The reply's `formatted_amount`.
     pub formatted_amount: Option<String>,
     /// When the entry was made.
     pub dtstamp: Timestamp,
@@ -45,3 +43,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(CustomerCreditHistory);

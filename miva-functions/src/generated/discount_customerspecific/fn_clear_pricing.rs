@@ -15,10 +15,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Needs `customer` or `product`.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:discount_customerspecific:ClearPricing` to the token. It has side effects, so it is never
-/// repeated blindly.
+/// The reply is [`ClearPricingResponse`]. Grant `Module:discount_customerspecific:ClearPricing` to the
+/// token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:discount_customerspecific:ClearPricing")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -74,3 +74,4 @@ pub struct ClearPricingResponse {
 }
 
 rt::record!(ClearPricingResponse {}, Inline);
+rt::blank_default!(ClearPricingResponse);

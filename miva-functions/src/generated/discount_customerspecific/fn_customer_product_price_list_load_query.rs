@@ -11,13 +11,13 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 ///
 /// Needs `Discounted` or `Undiscounted`.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`CustomerProductPriceField`]. Sort by [`CustomerProductPriceSort`]. Include [`CustomerProductPriceColumn`].
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`CustomerProductPriceField`]. Sort by [`CustomerProductPriceSort`]. Include
+/// [`CustomerProductPriceColumn`]. A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `Module:discount_customerspecific:Customer_ProductPriceList_Load_Query` to the token. It only
-/// reads.
+/// The reply is [`CustomerProductPriceListLoadQueryResponse`]. Grant
+/// `Module:discount_customerspecific:Customer_ProductPriceList_Load_Query` to the token. It only reads.
 #[doc(alias = "Module:discount_customerspecific:Customer_ProductPriceList_Load_Query")]
 #[doc(alias = "Customer_ProductPriceList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -115,6 +115,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CustomerProductPriceListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

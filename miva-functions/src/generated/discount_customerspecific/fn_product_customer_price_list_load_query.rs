@@ -10,13 +10,13 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 ///
 /// Needs `Discounted` or `Undiscounted`.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`ProductCustomerPriceField`]. Sort by [`ProductCustomerPriceSort`]. Include [`ProductCustomerPriceColumn`].
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`ProductCustomerPriceField`]. Sort by [`ProductCustomerPriceSort`]. Include
+/// [`ProductCustomerPriceColumn`]. A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `Module:discount_customerspecific:Product_CustomerPriceList_Load_Query` to the token. It only
-/// reads.
+/// The reply is [`ProductCustomerPriceListLoadQueryResponse`]. Grant
+/// `Module:discount_customerspecific:Product_CustomerPriceList_Load_Query` to the token. It only reads.
 #[doc(alias = "Module:discount_customerspecific:Product_CustomerPriceList_Load_Query")]
 #[doc(alias = "Product_CustomerPriceList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -105,6 +105,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ProductCustomerPriceListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

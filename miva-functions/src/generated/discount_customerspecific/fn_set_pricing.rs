@@ -7,10 +7,10 @@ use miva_core::{__private as rt, Decimal, Extra};
 
 /// Sets a customer's price for a product within a price group, replacing any earlier one.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:discount_customerspecific:SetPricing` to the token. It has side effects, so it is never
-/// repeated blindly.
+/// The reply is [`SetPricingResponse`]. Grant `Module:discount_customerspecific:SetPricing` to the token.
+/// It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:discount_customerspecific:SetPricing")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -70,3 +70,4 @@ pub struct SetPricingResponse {
 }
 
 rt::record!(SetPricingResponse {}, Inline);
+rt::blank_default!(SetPricingResponse);

@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// unless `Image_Data` brings it.
 ///
 /// Only the vendor's pages describe this call. The server's source up to 26.01.01 does not offer it to API
-/// clients, so such a store refuses it; `ProductImage_Add` works there.
+/// clients, so such a store refuses it; [`ProductImageAdd`](crate::image::ProductImageAdd) works there.
 ///
-/// Grant `Image_Add` to the token. It has side effects, so it is never repeated blindly. This rests on the
-/// vendor's pages alone.
+/// The reply is [`ImageAddResponse`]. Grant `Image_Add` to the token. It has side effects, so it is never
+/// repeated blindly. This rests on the vendor's pages alone.
 #[doc(alias = "Image_Add")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -57,3 +57,4 @@ pub struct ImageAddResponse {
 }
 
 rt::record!(ImageAddResponse {}, Inline);
+rt::blank_default!(ImageAddResponse);

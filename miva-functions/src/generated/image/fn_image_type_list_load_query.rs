@@ -8,7 +8,8 @@ use miva_core::{__private as rt, Extra};
 /// Filter by [`ImageTypeField`]. Sort by [`ImageTypeSort`]. A stream pages by offset, so a change
 /// meanwhile can skip or repeat a row.
 ///
-/// Grant `ImageTypeList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`ImageTypeListLoadQueryResponse`]. Grant `ImageTypeList_Load_Query` to the token. It only
+/// reads. Since Miva 10.01.00.
 #[doc(alias = "ImageTypeList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -65,6 +66,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ImageTypeListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

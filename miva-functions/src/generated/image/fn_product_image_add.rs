@@ -9,9 +9,25 @@ use miva_core::{__private as rt, Extra};
 /// Adding the same file twice shows it twice. Any other image of the product that had this type loses it.
 /// A product's images are read through its `productimagedata` column.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists` (`MER-DBE-IMG-00012`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-DBE-IMG-00012`).
 ///
-/// Grant `ProductImage_Add` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`ProductImageAddResponse`]. Grant `ProductImage_Add` to the token. It has side effects,
+/// so it is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, image::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+/// use miva_functions::product::ProductRef;
+///
+/// let types = client.send(&ImageTypeListLoadQuery::new().filter(ImageTypeField::CODE.eq("main"))).await?;
+/// let main_type = types.data.first().map_or(0, |image_type| image_type.id);
+/// client.send(&ProductImageAdd::new(ProductRef::code("mug"), "graphics/00000001/mug.png", main_type)).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "ProductImage_Add")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -25,8 +41,8 @@ impl ProductImageAdd {
     /// `filepath`: A relative path, such as `graphics/00000001/tee.png`. Sent as `Filepath`. Not blank. The
     /// store cuts text after 254 bytes.
     ///
-    /// `image_type_id`: The `id` of an `ImageType`, or 0 for none. The store does not check that it exists.
-    /// Sent as `ImageType_ID`. At least 0.
+    /// `image_type_id`: The `id` of an [`ImageType`](crate::image::ImageType), or 0 for none. The store does
+    /// not check that it exists. Sent as `ImageType_ID`. At least 0.
     pub fn new(product: ProductRef, filepath: impl Into<String>, image_type_id: i64) -> Self {
         Self(
             rt::Params::new()
@@ -75,3 +91,4 @@ pub struct ProductImageAddResponse {
 }
 
 rt::record!(ProductImageAddResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(ProductImageAddResponse);

@@ -6,9 +6,7 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ImageType {
-    /// The reply's `id`.
     pub id: i64,
-    /// The reply's `code`.
     pub code: String,
     /// The description.
     pub descrip: String,
@@ -20,3 +18,4 @@ rt::record!(
     ImageType { id: rt::Key::required("id"), code: rt::Key::required("code"), descrip: rt::Key::required("descrip") },
     Model
 );
+rt::blank_default!(ImageType);

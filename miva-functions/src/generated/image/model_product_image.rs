@@ -6,11 +6,10 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ProductImage {
-    /// The id of the link, which `ProductImage_Delete` takes.
+    /// The id of the link, which [`ProductImageDelete`](crate::image::ProductImageDelete) takes.
     pub id: i64,
     /// Its place among the product's images.
     pub disp_order: Option<i64>,
-    /// The reply's `product_id`.
     pub product_id: i64,
     /// The id of the image, which several products may share.
     pub image_id: i64,
@@ -33,3 +32,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductImage);

@@ -7,8 +7,8 @@ use miva_core::{__private as rt, Extra, Timestamp};
 ///
 /// Filter by [`NoteField`]. Sort by [`NoteSort`]. A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `NoteList_Load_Query` to the token. It only reads. Its source is not published, so this rests on
-/// the official SDK.
+/// The reply is [`NoteListLoadQueryResponse`]. Grant `NoteList_Load_Query` to the token. It only reads.
+/// Its source is not published, so this rests on the official SDK.
 #[doc(alias = "NoteList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -65,6 +65,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(NoteListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

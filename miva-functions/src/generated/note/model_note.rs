@@ -6,7 +6,6 @@ use miva_core::{__private as rt, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Note {
-    /// The reply's `id`.
     pub id: i64,
     /// The id of the customer that it is about, or 0.
     pub cust_id: Option<i64>,
@@ -16,7 +15,6 @@ pub struct Note {
     pub order_id: Option<i64>,
     /// The id of the administrator who wrote it.
     pub user_id: Option<i64>,
-    /// The reply's `notetext`.
     pub notetext: String,
     /// When it was written.
     pub dtstamp: Option<Timestamp>,
@@ -45,3 +43,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(Note);

@@ -33,5 +33,6 @@ rt::wire_enum!(
         Discount: "DISCOUNT",
         Goodwill: "GOODWILL"
     },
-    numeric = false
+    numeric = false,
+    named
 );

@@ -54,5 +54,6 @@ rt::wire_enum!(
         Returned: "600",
         Adjustment: "999"
     },
-    numeric = true
+    numeric = true,
+    named
 );

@@ -26,5 +26,6 @@ rt::wire_enum!(
         CapturedNotShipped: "capt_not_ship",
         ShippedNotCaptured: "ship_not_capt"
     },
-    numeric = false
+    numeric = false,
+    named
 );

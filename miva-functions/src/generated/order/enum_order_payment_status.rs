@@ -21,5 +21,6 @@ pub enum OrderPaymentStatus {
 
 rt::wire_enum!(
     OrderPaymentStatus { Pending: "0", Authorized: "100", Captured: "200", PartiallyCaptured: "201" },
-    numeric = true
+    numeric = true,
+    named
 );

@@ -38,5 +38,6 @@ rt::wire_enum!(
         ReturnIssued: "500",
         Returned: "600"
     },
-    numeric = true
+    numeric = true,
+    named
 );

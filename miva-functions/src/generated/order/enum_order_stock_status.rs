@@ -21,5 +21,6 @@ pub enum OrderStockStatus {
 
 rt::wire_enum!(
     OrderStockStatus { Unknown: "0", Available: "100", Unavailable: "200", PartiallyAvailable: "201" },
-    numeric = true
+    numeric = true,
+    named
 );

@@ -20,10 +20,30 @@ use miva_core::{__private as rt, CustomFields, Extra, Timestamp};
 /// **A refusal may have changed data.** The order is removed again, but stock may have risen by the lines
 /// in `items`, the order numbering has moved on, and workflows may have run.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00060`, `MER-JSN-ORD-00061`, `MER-JSN-ORD-00065`,
-/// `MER-JSN-ORD-00074`) or `Error::is_already_exists` (`MER-JSN-ORD-00063`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00060`,
+/// `MER-JSN-ORD-00061`, `MER-JSN-ORD-00065`, `MER-JSN-ORD-00074`) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-JSN-ORD-00063`).
 ///
-/// Grant `Order_Create` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`OrderCreateResponse`]. Grant `Order_Create` to the token. It has side effects, so it is
+/// never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, order::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let request = OrderCreate::new()
+///     .order_id(700_001)
+///     .ship_first_name("Ada")
+///     .ship_last_name("Byron")
+///     .products([NewOrderProduct::new(2).code("stove")])
+///     .charges([NewOrderCharge::new(OrderChargeType::Shipping, "Ground").amount(dec!(7.50))]);
+/// let order = client.send(&request).await?.data;
+/// println!("order {} comes to {}", order.id, order.total);
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "Order_Create")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -338,3 +358,4 @@ pub struct OrderCreateResponse {
 }
 
 rt::record!(OrderCreateResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(OrderCreateResponse);

@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// Starts an empty order with another order's customer, addresses and stored cards. Lines and charges are
 /// not copied.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
 ///
-/// Grant `Order_Create_FromOrder` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 9.13.00.
+/// The reply is [`OrderCreateFromOrderResponse`]. Grant `Order_Create_FromOrder` to the token. It has side
+/// effects, so it is never repeated blindly. Since Miva 9.13.00.
 #[doc(alias = "Order_Create_FromOrder")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -21,6 +21,11 @@ impl OrderCreateFromOrder {
     /// `order_id`: The order to copy from. Sent as `Order_ID`.
     pub fn new(order_id: i64) -> Self {
         Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)))
+    }
+
+    /// Like [`Self::new`], with `order_id` from the record's `id`.
+    pub fn from_order(order: &Order) -> Self {
+        Self::new(order.id)
     }
 }
 
@@ -49,3 +54,4 @@ pub struct OrderCreateFromOrderResponse {
 }
 
 rt::record!(OrderCreateFromOrderResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(OrderCreateFromOrderResponse);

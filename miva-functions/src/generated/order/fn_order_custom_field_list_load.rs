@@ -5,7 +5,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the custom fields that the store's modules define for orders.
 ///
-/// Grant `OrderCustomFieldList_Load` to the token. It only reads.
+/// The reply is [`OrderCustomFieldListLoadResponse`]. Grant `OrderCustomFieldList_Load` to the token. It
+/// only reads.
 #[doc(alias = "OrderCustomFieldList_Load")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -41,3 +42,4 @@ pub struct OrderCustomFieldListLoadResponse {
 }
 
 rt::record!(OrderCustomFieldListLoadResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(OrderCustomFieldListLoadResponse);

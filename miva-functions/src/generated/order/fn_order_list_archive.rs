@@ -8,12 +8,13 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// The store erases both unless told otherwise, so both choices are required. An unknown id fails the call
 /// after the others are done.
 ///
-/// The store may stop before the end of `Order_IDs`. `Client::send` then fails with the ids that are left,
-/// and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `Order_IDs`. [`Client::send`](crate::Client::send) then fails with
+/// the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are handled.
 ///
 /// **A refusal may have changed data.** The orders that the error does not name have been archived.
 ///
-/// Grant `OrderList_Archive` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`OrderListArchiveResponse`]. Grant `OrderList_Archive` to the token. It has side effects,
+/// so it is never repeated blindly.
 #[doc(alias = "OrderList_Archive")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -74,3 +75,4 @@ rt::record!(
     OrderListArchiveResponse { processed: rt::Key::required("processed"), warnings: rt::Key::optional("warnings") },
     Inline
 );
+rt::blank_default!(OrderListArchiveResponse);

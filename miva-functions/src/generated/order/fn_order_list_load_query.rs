@@ -6,8 +6,9 @@ use miva_core::{__private as rt, Extra};
 /// Lists orders, by id unless sorted. Lines, charges, payments and shipments come only when their columns
 /// are asked for.
 ///
-/// With the `payment_data` column, a payment that the store could not decrypt makes the call unfinished.
-/// The error still holds the reply, in which that payment's `decrypt_status` and `decrypt_error` say why.
+/// With the [`OrderColumn::PaymentData`](crate::order::OrderColumn::PaymentData) column, a payment that
+/// the store could not decrypt makes the call unfinished. The error still holds the reply, in which that
+/// payment's `decrypt_status` and `decrypt_error` say why.
 ///
 /// Each order queue is a custom field of the module `orderworkflow`, named by the queue's code. Search it
 /// only as a flag, with `is_true` or `is_false`: the store ignores any other comparison, and lists every
@@ -17,7 +18,26 @@ use miva_core::{__private as rt, Extra};
 /// Include [`OrderColumn`](crate::order::OrderColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// Grant `OrderList_Load_Query` to the token. It only reads.
+/// The reply is [`OrderListLoadQueryResponse`]. Grant `OrderList_Load_Query` to the token. It only reads.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, order::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let query = OrderListLoadQuery::new()
+///     .filter(OrderField::STATUS.eq(OrderStatus::Pending))
+///     .include(OrderColumn::Items);
+/// let mut orders = client.stream(query);
+/// while let Some(order) = orders.try_next().await? {
+///     for line in order.items.iter().flatten() {
+///         println!("order {}: {} x {}", order.id, line.quantity, line.sku);
+///     }
+/// }
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "OrderList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -97,3 +117,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(OrderListLoadQueryResponse);

@@ -19,7 +19,6 @@ pub struct Order {
     pub pay_id: i64,
     /// The order batch that holds it, or 0.
     pub batch_id: i64,
-    /// The reply's `status`.
     pub status: OrderStatus,
     /// The store leaves it pending whatever is paid. Go by `total_auth` and `net_capt`.
     pub pay_status: OrderPaymentStatus,
@@ -37,23 +36,17 @@ pub struct Order {
     pub ship_fname: String,
     /// The shipping last name.
     pub ship_lname: String,
-    /// The reply's `ship_email`.
     pub ship_email: String,
     /// The company to ship to.
     pub ship_comp: String,
-    /// The reply's `ship_phone`.
     pub ship_phone: String,
-    /// The reply's `ship_fax`.
     pub ship_fax: String,
     /// The first street line of the shipping address.
     pub ship_addr1: String,
     /// The second street line of the shipping address, or empty.
     pub ship_addr2: String,
-    /// The reply's `ship_city`.
     pub ship_city: String,
-    /// The reply's `ship_state`.
     pub ship_state: String,
-    /// The reply's `ship_zip`.
     pub ship_zip: String,
     /// The shipping country's code, such as `US`.
     pub ship_cntry: String,
@@ -61,23 +54,17 @@ pub struct Order {
     pub bill_fname: String,
     /// The billing last name.
     pub bill_lname: String,
-    /// The reply's `bill_email`.
     pub bill_email: String,
     /// The company to bill.
     pub bill_comp: String,
-    /// The reply's `bill_phone`.
     pub bill_phone: String,
-    /// The reply's `bill_fax`.
     pub bill_fax: String,
     /// The first street line of the billing address.
     pub bill_addr1: String,
     /// The second street line of the billing address, or empty.
     pub bill_addr2: String,
-    /// The reply's `bill_city`.
     pub bill_city: String,
-    /// The reply's `bill_state`.
     pub bill_state: String,
-    /// The reply's `bill_zip`.
     pub bill_zip: String,
     /// The billing country's code, such as `US`.
     pub bill_cntry: String,
@@ -85,15 +72,20 @@ pub struct Order {
     pub ship_id: i64,
     /// The shipping method's code within that module.
     pub ship_data: String,
-    /// The shipping method's name, or `None` or `Unknown`. Comes with the on-demand column `ship_method`.
+    /// The shipping method's name, or `None` or `Unknown`. Comes with the on-demand column
+    /// [`OrderColumn::ShipMethod`](crate::order::OrderColumn::ShipMethod).
     pub ship_method: Option<String>,
-    /// The customer's login; empty for a guest. Comes with the on-demand column `cust_login`.
+    /// The customer's login; empty for a guest. Comes with the on-demand column
+    /// [`OrderColumn::CustLogin`](crate::order::OrderColumn::CustLogin).
     pub cust_login: Option<String>,
-    /// The customer's password recovery address. Comes with the on-demand column `cust_pw_email`.
+    /// The customer's password recovery address. Comes with the on-demand column
+    /// [`OrderColumn::CustPwEmail`](crate::order::OrderColumn::CustPwEmail).
     pub cust_pw_email: Option<String>,
-    /// The name of the customer's business account. Comes with the on-demand column `business_title`.
+    /// The name of the customer's business account. Comes with the on-demand column
+    /// [`OrderColumn::BusinessTitle`](crate::order::OrderColumn::BusinessTitle).
     pub business_title: Option<String>,
-    /// The payment module's name, or `None` or `Unknown`. Comes with the on-demand column `payment_module`.
+    /// The payment module's name, or `None` or `Unknown`. Comes with the on-demand column
+    /// [`OrderColumn::PaymentModule`](crate::order::OrderColumn::PaymentModule).
     pub payment_module: Option<String>,
     /// What created it, such as `user` (an administrator or the API), `quote` or `subscription`.
     pub source: Option<String>,
@@ -101,31 +93,24 @@ pub struct Order {
     pub source_id: Option<i64>,
     /// Lines plus charges.
     pub total: Decimal,
-    /// The reply's `formatted_total`.
     pub formatted_total: Option<String>,
     /// The sum of its shipping charges.
     pub total_ship: Decimal,
-    /// The reply's `formatted_total_ship`.
     pub formatted_total_ship: Option<String>,
     /// The sum of its tax charges.
     pub total_tax: Decimal,
-    /// The reply's `formatted_total_tax`.
     pub formatted_total_tax: Option<String>,
     /// The amount authorized. Voids do not lower it.
     pub total_auth: Decimal,
-    /// The reply's `formatted_total_auth`.
     pub formatted_total_auth: Option<String>,
     /// The amount captured.
     pub total_capt: Decimal,
-    /// The reply's `formatted_total_capt`.
     pub formatted_total_capt: Option<String>,
     /// The amount refunded.
     pub total_rfnd: Decimal,
-    /// The reply's `formatted_total_rfnd`.
     pub formatted_total_rfnd: Option<String>,
     /// Captured less refunded.
     pub net_capt: Decimal,
-    /// The reply's `formatted_net_capt`.
     pub formatted_net_capt: Option<String>,
     /// How many lines are pending.
     pub pend_count: Option<i64>,
@@ -135,26 +120,30 @@ pub struct Order {
     pub note_count: Option<i64>,
     /// The last change. Marking a shipment as shipped or a return as received does not itself move it.
     pub dt_updated: Option<Timestamp>,
-    /// Absent for a guest. Comes with the on-demand column `customer`.
+    /// Absent for a guest. Comes with the on-demand column
+    /// [`OrderColumn::Customer`](crate::order::OrderColumn::Customer).
     pub customer: Option<Box<Customer>>,
-    /// Its lines, cancelled and returned ones included. Comes with the on-demand column `items`.
+    /// Its lines, cancelled and returned ones included. Comes with the on-demand column
+    /// [`OrderColumn::Items`](crate::order::OrderColumn::Items).
     pub items: Option<Vec<OrderItem>>,
-    /// Shipping, tax and other amounts beside the lines. Comes with the on-demand column `charges`.
+    /// Shipping, tax and other amounts beside the lines. Comes with the on-demand column
+    /// [`OrderColumn::Charges`](crate::order::OrderColumn::Charges).
     pub charges: Option<Vec<OrderCharge>>,
-    /// The reply's `coupons`. Comes with the on-demand column `coupons`.
+    /// Comes with the on-demand column [`OrderColumn::Coupons`](crate::order::OrderColumn::Coupons).
     pub coupons: Option<Vec<OrderCoupon>>,
-    /// What each price group took off. Comes with the on-demand column `discounts`.
+    /// What each price group took off. Comes with the on-demand column
+    /// [`OrderColumn::Discounts`](crate::order::OrderColumn::Discounts).
     pub discounts: Option<Vec<OrderDiscountTotal>>,
     /// Every transaction: authorizations, captures, refunds and voids. Comes with the on-demand column
-    /// `payments`.
+    /// [`OrderColumn::Payments`](crate::order::OrderColumn::Payments).
     pub payments: Option<Vec<OrderPayment>>,
-    /// The reply's `notes`. Comes with the on-demand column `notes`.
+    /// Comes with the on-demand column [`OrderColumn::Notes`](crate::order::OrderColumn::Notes).
     pub notes: Option<Vec<Note>>,
-    /// The reply's `shipments`. Comes with the on-demand column `shipments`.
+    /// Comes with the on-demand column [`OrderColumn::Shipments`](crate::order::OrderColumn::Shipments).
     pub shipments: Option<Vec<ShipmentWithItems>>,
-    /// The reply's `returns`. Comes with the on-demand column `returns`.
+    /// Comes with the on-demand column [`OrderColumn::Returns`](crate::order::OrderColumn::Returns).
     pub returns: Option<Vec<OrderReturn>>,
-    /// The custom fields that the query asked for. The reply's `CustomField_Values`.
+    /// The custom fields that the query asked for. On the wire, `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub custom_fields: Option<CustomFields>,
     /// Keys that the spec does not know.
@@ -237,3 +226,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(Order);

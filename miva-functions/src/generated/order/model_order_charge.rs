@@ -7,29 +7,23 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderCharge {
-    /// The reply's `order_id`.
     pub order_id: i64,
-    /// The reply's `charge_id`.
     pub charge_id: i64,
     /// The module that added it, or 0.
     pub module_id: Option<i64>,
-    /// The reply's `type`.
     pub r#type: OrderChargeType,
     /// The text that the shopper is shown.
     pub descrip: String,
     /// What it adds to the order's total.
     pub amount: Decimal,
-    /// The reply's `formatted_amount`.
     pub formatted_amount: Option<String>,
     /// The amount that the shopper is shown.
     pub disp_amt: Option<Decimal>,
-    /// The reply's `formatted_disp_amt`.
     pub formatted_disp_amt: Option<String>,
     /// No tax is due on this charge.
     pub tax_exempt: Option<bool>,
     /// The tax on this charge.
     pub tax: Option<Decimal>,
-    /// The reply's `formatted_tax`.
     pub formatted_tax: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -52,3 +46,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderCharge);

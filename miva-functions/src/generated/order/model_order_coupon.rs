@@ -6,11 +6,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderCoupon {
-    /// The reply's `order_id`.
     pub order_id: Option<i64>,
-    /// The reply's `coupon_id`.
     pub coupon_id: Option<i64>,
-    /// The reply's `code`.
     pub code: String,
     /// The coupon's description when it was redeemed.
     pub descrip: Option<String>,
@@ -30,3 +27,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderCoupon);

@@ -43,3 +43,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderCustomField);

@@ -6,7 +6,6 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderDiscountTotal {
-    /// The reply's `order_id`.
     pub order_id: Option<i64>,
     /// The price group's id.
     pub pgrp_id: Option<i64>,
@@ -30,3 +29,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderDiscountTotal);

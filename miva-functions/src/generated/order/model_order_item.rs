@@ -9,7 +9,6 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderItem {
-    /// The reply's `order_id`.
     pub order_id: i64,
     /// Names the line. Recalculating the order can merge it into one that is alike.
     pub line_id: i64,
@@ -17,7 +16,6 @@ pub struct OrderItem {
     pub group_id: Option<i64>,
     /// The line that this one belongs to, or 0. Since Miva 10.11.00.
     pub parent_id: Option<i64>,
-    /// The reply's `status`.
     pub status: OrderItemStatus,
     /// The subscription's id, or 0.
     pub subscrp_id: Option<i64>,
@@ -39,7 +37,6 @@ pub struct OrderItem {
     pub dt_instock: Option<Timestamp>,
     /// The product's code when it was ordered; for a variant, the master product's.
     pub code: String,
-    /// The reply's `name`.
     pub name: String,
     /// The product's SKU or, for a variant of one part, that part's. Empty for one of several parts.
     pub sku: String,
@@ -53,21 +50,18 @@ pub struct OrderItem {
     pub price: Decimal,
     /// The price with options, times the quantity.
     pub total: Decimal,
-    /// The reply's `formatted_total`. Since Miva 10.11.00.
+    /// Since Miva 10.11.00.
     pub formatted_total: Option<String>,
     /// Of one unit without its options, in the store's weight unit.
     pub weight: Decimal,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
-    /// The reply's `taxable`.
     pub taxable: bool,
     /// The whole line's share of the order's tax.
     pub tax: Option<Decimal>,
-    /// The reply's `formatted_tax`.
     pub formatted_tax: Option<String>,
     /// Sold through an upsell offer.
     pub upsold: Option<bool>,
-    /// The reply's `quantity`.
     pub quantity: i64,
     /// Absent unless the line is in a shipment.
     pub shipment: Option<Box<OrderShipment>>,
@@ -75,7 +69,8 @@ pub struct OrderItem {
     pub discounts: Option<Vec<OrderItemDiscount>>,
     /// Absent if there are none.
     pub options: Option<Vec<OrderItemOption>>,
-    /// Absent unless the line is a variant or kit. Comes with the on-demand column `parts`.
+    /// Absent unless the line is a variant or kit. Comes with the on-demand column
+    /// [`OrderColumn::Parts`](crate::order::OrderColumn::Parts).
     pub parts: Option<Vec<OrderItemPart>>,
     /// Absent unless the line belongs to a subscription.
     pub subscription: Option<Box<OrderItemSubscription>>,
@@ -123,3 +118,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderItem);

@@ -7,11 +7,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderItemOption {
-    /// The reply's `id`.
     pub id: Option<i64>,
-    /// The reply's `order_id`.
     pub order_id: Option<i64>,
-    /// The reply's `line_id`.
     pub line_id: Option<i64>,
     /// The product attribute's id, or 0.
     pub attr_id: Option<i64>,
@@ -31,7 +28,7 @@ pub struct OrderItemOption {
     pub price: Decimal,
     /// What it adds to each unit, in the store's weight unit.
     pub weight: Option<Decimal>,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
     /// Typed text of up to 254 bytes.
     pub data: Option<String>,
@@ -76,3 +73,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderItemOption);

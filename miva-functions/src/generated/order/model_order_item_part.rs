@@ -7,11 +7,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderItemPart {
-    /// The reply's `code`.
     pub code: String,
-    /// The reply's `sku`.
     pub sku: Option<String>,
-    /// The reply's `name`.
     pub name: String,
     /// In one unit of the line.
     pub quantity: i64,
@@ -23,7 +20,7 @@ pub struct OrderItemPart {
     pub cost: Option<Decimal>,
     /// Of one part, in the store's weight unit.
     pub weight: Option<Decimal>,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -43,3 +40,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderItemPart);

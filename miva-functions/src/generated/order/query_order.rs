@@ -364,7 +364,8 @@ pub enum OrderColumn {
     Customer,
     /// The order's lines, and those of its shipments and returns. On the wire, `items`.
     Items,
-    /// The parts behind each variant or kit line. On the wire, `parts`. Using it also includes `items`.
+    /// The parts behind each variant or kit line. On the wire, `parts`. Using it also includes
+    /// [`OrderColumn::Items`](crate::order::OrderColumn::Items).
     Parts,
     /// On the wire, `charges`.
     Charges,
@@ -375,7 +376,7 @@ pub enum OrderColumn {
     /// On the wire, `payments`.
     Payments,
     /// Each payment's details. Encrypted ones need the passphrase. On the wire, `payment_data`. Using it also
-    /// includes `payments`.
+    /// includes [`OrderColumn::Payments`](crate::order::OrderColumn::Payments).
     PaymentData,
     /// On the wire, `notes`.
     Notes,

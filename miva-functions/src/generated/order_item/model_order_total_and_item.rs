@@ -15,6 +15,7 @@ pub struct OrderTotalAndItem {
 }
 
 rt::record!(OrderTotalAndItem { orderitem: rt::Key::optional("orderitem") }, Model, base = order_total);
+rt::blank_default!(OrderTotalAndItem);
 
 impl std::ops::Deref for OrderTotalAndItem {
     type Target = OrderTotal;

@@ -22,3 +22,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(SplitOrderItem);

@@ -7,11 +7,23 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Success does not prove that it did: an order stays queued if the store has no such workflow, or if the
 /// workflow fails. An unknown id is only a warning.
 ///
-/// The store may stop before the end of `Order_IDs`. `Client::send` then fails with the ids that are left,
-/// and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `Order_IDs`. [`Client::send`](crate::Client::send) then fails with
+/// the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are handled.
 ///
-/// Grant `Module:orderworkflow:OrderList_Acknowledge` to the token. It has side effects, so it is never
-/// repeated blindly.
+/// The reply is [`OrderListAcknowledgeResponse`]. Grant `Module:orderworkflow:OrderList_Acknowledge` to
+/// the token. It has side effects, so it is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, orderworkflow::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let response = client.finish(&OrderListAcknowledge::new([1001, 1002])).await?;
+/// println!("{} acknowledged", response.processed);
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "Module:orderworkflow:OrderList_Acknowledge")]
 #[doc(alias = "OrderList_Acknowledge")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,3 +69,4 @@ rt::record!(
     OrderListAcknowledgeResponse { processed: rt::Key::required("processed"), warnings: rt::Key::optional("warnings") },
     Inline
 );
+rt::blank_default!(OrderListAcknowledgeResponse);

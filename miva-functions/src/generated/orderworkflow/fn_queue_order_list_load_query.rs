@@ -9,14 +9,33 @@ use miva_core::{__private as rt, Extra};
 /// Those workflows may take an order out of the queue, so a reply that is lost may not be given again, and
 /// paging by offset may skip orders. A queue is safest if only acknowledging empties it.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`OrderField`](crate::order::OrderField). Sort by [`OrderSort`](crate::order::OrderSort).
 /// Include [`OrderColumn`](crate::order::OrderColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// Grant `Module:orderworkflow:QueueOrderList_Load_Query` to the token. It has side effects, so it is
-/// never repeated blindly.
+/// The reply is [`QueueOrderListLoadQueryResponse`]. Grant
+/// `Module:orderworkflow:QueueOrderList_Load_Query` to the token. It has side effects, so it is never
+/// repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, orderworkflow::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+/// use miva_functions::order::OrderColumn;
+///
+/// let query = QueueOrderListLoadQuery::new(QueueRef::code("new_and_updated")).include(OrderColumn::Items);
+/// let mut orders = client.stream(query);
+/// while let Some(order) = orders.try_next().await? {
+///     // Save the order first: once acknowledged, it does not come again.
+///     println!("order {}: {}", order.id, order.total);
+///     client.send(&OrderListAcknowledge::new([order.id])).await?;
+/// }
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "Module:orderworkflow:QueueOrderList_Load_Query")]
 #[doc(alias = "QueueOrderList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -105,3 +124,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(QueueOrderListLoadQueryResponse);

@@ -10,11 +10,13 @@ pub enum CopyPageSettings {
     All,
     /// On the wire, `none`.
     None,
-    /// Those chosen with `CopyPageRulesSettings_Update_Assigned`. On the wire, `specific`.
+    /// Those chosen with
+    /// [`CopyPageRulesSettingsUpdateAssigned`](crate::page::CopyPageRulesSettingsUpdateAssigned). On the wire,
+    /// `specific`.
     Specific,
     /// A value that the spec does not list; `as_str` gives it.
     #[non_exhaustive]
     Unlisted(String),
 }
 
-rt::wire_enum!(CopyPageSettings { All: "all", None: "none", Specific: "specific" }, numeric = false);
+rt::wire_enum!(CopyPageSettings { All: "all", None: "none", Specific: "specific" }, numeric = false, named);

@@ -29,5 +29,6 @@ rt::wire_enum!(
         EmptyBasket: "allempty",
         Always: "always"
     },
-    numeric = false
+    numeric = false,
+    named
 );

@@ -15,4 +15,4 @@ pub enum PageShow {
     Unlisted(String),
 }
 
-rt::wire_enum!(PageShow { All: "All", PageBuilder: "PageBuilder" }, numeric = false);
+rt::wire_enum!(PageShow { All: "All", PageBuilder: "PageBuilder" }, numeric = false, named);

@@ -5,9 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Saves rules for copying pages. Whatever is not switched on is not copied.
 ///
-/// Of a refusal, ask `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `CopyPageRules_Insert` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CopyPageRulesInsertResponse`]. Grant `CopyPageRules_Insert` to the token. It has side
+/// effects, so it is never repeated blindly.
 #[doc(alias = "CopyPageRules_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -114,3 +115,4 @@ pub struct CopyPageRulesInsertResponse {
 }
 
 rt::record!(CopyPageRulesInsertResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(CopyPageRulesInsertResponse);

@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Deletes rules for copying pages. An id that does not exist counts as handled. An error does not say
 /// which id it is about.
 ///
-/// The store may stop before the end of `CopyPageRules_IDs`. `Client::send` then fails with the ids that
-/// are left, and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `CopyPageRules_IDs`. [`Client::send`](crate::Client::send) then
+/// fails with the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are
+/// handled.
 ///
-/// Grant `CopyPageRulesList_Delete` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CopyPageRulesListDeleteResponse`]. Grant `CopyPageRulesList_Delete` to the token. It has
+/// side effects, so it is never repeated blindly.
 #[doc(alias = "CopyPageRulesList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -56,3 +58,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CopyPageRulesListDeleteResponse);

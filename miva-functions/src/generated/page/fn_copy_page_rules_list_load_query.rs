@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the saved rules for copying pages.
 ///
-/// Filter by [`CopyPageRulesField`](crate::page::CopyPageRulesField). Sort by [`CopyPageRulesSort`](crate::page::CopyPageRulesSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`CopyPageRulesField`](crate::page::CopyPageRulesField). Sort by
+/// [`CopyPageRulesSort`](crate::page::CopyPageRulesSort). A stream pages by id, unless it is sorted
+/// otherwise.
 ///
-/// Grant `CopyPageRulesList_Load_Query` to the token. It only reads.
+/// The reply is [`CopyPageRulesListLoadQueryResponse`]. Grant `CopyPageRulesList_Load_Query` to the token.
+/// It only reads.
 #[doc(alias = "CopyPageRulesList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -65,3 +67,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CopyPageRulesListLoadQueryResponse);

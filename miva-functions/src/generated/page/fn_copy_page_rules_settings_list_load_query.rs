@@ -6,12 +6,13 @@ use miva_core::{__private as rt, Extra};
 /// Lists the working branch's template items, with whether the rules copy their settings. If neither
 /// assigned nor unassigned items are asked for, the reply has no data.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`CopyPageRulesSettingsField`]. Sort by [`CopyPageRulesSettingsSort`]. A stream pages by
 /// offset, so a change meanwhile can skip or repeat a row.
 ///
-/// Grant `CopyPageRulesSettingsList_Load_Query` to the token. It only reads.
+/// The reply is [`CopyPageRulesSettingsListLoadQueryResponse`]. Grant
+/// `CopyPageRulesSettingsList_Load_Query` to the token. It only reads.
 #[doc(alias = "CopyPageRulesSettingsList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -90,6 +91,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CopyPageRulesSettingsListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -6,10 +6,11 @@ use miva_core::{__private as rt, Extra};
 /// Chooses whether rules copy the settings of one template item. This counts only while their `settings`
 /// is `specific`.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00270`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00270`).
 ///
-/// Grant `CopyPageRulesSettings_Update_Assigned` to the token. It has side effects, so it is never
-/// repeated blindly.
+/// The reply is [`CopyPageRulesSettingsUpdateAssignedResponse`]. Grant
+/// `CopyPageRulesSettings_Update_Assigned` to the token. It has side effects, so it is never repeated
+/// blindly.
 #[doc(alias = "CopyPageRulesSettings_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -61,3 +62,4 @@ pub struct CopyPageRulesSettingsUpdateAssignedResponse {
 }
 
 rt::record!(CopyPageRulesSettingsUpdateAssignedResponse {}, Inline);
+rt::blank_default!(CopyPageRulesSettingsUpdateAssignedResponse);

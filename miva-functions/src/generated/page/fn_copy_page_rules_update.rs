@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Extra};
 /// Changes rules for copying pages. Moving `settings` away from `specific` forgets which items were
 /// assigned.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `CopyPageRules_Update` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CopyPageRulesUpdateResponse`]. Grant `CopyPageRules_Update` to the token. It has side
+/// effects, so it is never repeated blindly.
 #[doc(alias = "CopyPageRules_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -120,3 +122,4 @@ pub struct CopyPageRulesUpdateResponse {
 }
 
 rt::record!(CopyPageRulesUpdateResponse {}, Inline);
+rt::blank_default!(CopyPageRulesUpdateResponse);

@@ -12,10 +12,12 @@ use miva_core::{__private as rt, Extra};
 /// **A refusal may have changed data.** If the copied template did not compile, the destination page
 /// exists and is partly overwritten.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00274`, `MER-TUI-JSN-00275`, `MER-TUI-JSN-00276`,
-/// `MER-TUI-JSN-00278`, `MER-TUI-JSN-00279`, `MER-TUI-JSN-00280`) or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00274`,
+/// `MER-TUI-JSN-00275`, `MER-TUI-JSN-00276`, `MER-TUI-JSN-00278`, `MER-TUI-JSN-00279`,
+/// `MER-TUI-JSN-00280`) or [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Page_Copy` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`PageCopyResponse`]. Grant `Page_Copy` to the token. It has side effects, so it is never
+/// repeated blindly.
 #[doc(alias = "Page_Copy")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -134,3 +136,4 @@ pub struct PageCopyResponse {
 }
 
 rt::record!(PageCopyResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(PageCopyResponse);

@@ -12,11 +12,12 @@ use miva_core::{__private as rt, Extra};
 /// **A refusal may have changed data.** If the copied template did not compile, the destination page
 /// exists and is partly overwritten.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00274`, `MER-TUI-JSN-00275`, `MER-TUI-JSN-00276`,
-/// `MER-TUI-JSN-00321`, `MER-TUI-JSN-00322`, `MER-TUI-JSN-00323`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00274`,
+/// `MER-TUI-JSN-00275`, `MER-TUI-JSN-00276`, `MER-TUI-JSN-00321`, `MER-TUI-JSN-00322`,
+/// `MER-TUI-JSN-00323`).
 ///
-/// Grant `Page_Copy_Branch` to the token. It has side effects, so it is never repeated blindly. In a batch
-/// it travels as a request of its own.
+/// The reply is [`PageCopyBranchResponse`]. Grant `Page_Copy_Branch` to the token. It has side effects, so
+/// it is never repeated blindly. In a batch it travels as a request of its own.
 #[doc(alias = "Page_Copy_Branch")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -96,3 +97,4 @@ pub struct PageCopyBranchResponse {
 }
 
 rt::record!(PageCopyBranchResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(PageCopyBranchResponse);

@@ -9,10 +9,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The store answers with success even if the deletion itself fails; list the pages to be sure.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Page_Delete` to the token. It has side effects, so it is never repeated blindly. In a batch it
-/// travels as a request of its own.
+/// The reply is [`PageDeleteResponse`]. Grant `Page_Delete` to the token. It has side effects, so it is
+/// never repeated blindly. In a batch it travels as a request of its own.
 #[doc(alias = "Page_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -59,3 +59,4 @@ pub struct PageDeleteResponse {
 }
 
 rt::record!(PageDeleteResponse {}, Inline);
+rt::blank_default!(PageDeleteResponse);

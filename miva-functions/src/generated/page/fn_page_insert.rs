@@ -9,10 +9,11 @@ use miva_core::{__private as rt, CustomFields, Extra};
 /// **A refusal may have changed data.** If the URI is in use or a module refused a custom field's value,
 /// the page exists all the same.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Page_Insert` to the token. It has side effects, so it is never repeated blindly. In a batch it
-/// travels as a request of its own.
+/// The reply is [`PageInsertResponse`]. Grant `Page_Insert` to the token. It has side effects, so it is
+/// never repeated blindly. In a batch it travels as a request of its own.
 #[doc(alias = "Page_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -148,3 +149,4 @@ pub struct PageInsertResponse {
 }
 
 rt::record!(PageInsertResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(PageInsertResponse);

@@ -6,12 +6,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the pages, layouts and fragments of a branch. They cannot be searched or sorted by id.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`PageField`](crate::page::PageField). Sort by [`PageSort`](crate::page::PageSort). Include [`PageColumn`](crate::page::PageColumn).
-/// A stream pages by offset, so a change meanwhile can skip or repeat a row.
+/// Filter by [`PageField`](crate::page::PageField). Sort by [`PageSort`](crate::page::PageSort). Include
+/// [`PageColumn`](crate::page::PageColumn). A stream pages by offset, so a change meanwhile can skip or
+/// repeat a row.
 ///
-/// Grant `PageList_Load_Query` to the token. It only reads.
+/// The reply is [`PageListLoadQueryResponse`]. Grant `PageList_Load_Query` to the token. It only reads.
 #[doc(alias = "PageList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -84,3 +85,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(PageListLoadQueryResponse);

@@ -4,17 +4,19 @@ use crate::branch::BranchRef;
 use crate::page::{PageCache, PageRef};
 use miva_core::{__private as rt, CustomFields, Extra};
 
-/// Changes a page's settings. To change its template, use `Changeset_Create`.
+/// Changes a page's settings. To change its template, use
+/// [`ChangesetCreate`](crate::changeset::ChangesetCreate).
 ///
 /// Unless a URI is given, the store may generate a new one, as its URI settings say.
 ///
 /// **A refusal may have changed data.** If the URI is in use or a module refused a custom field's value,
 /// the page's other settings are saved.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Page_Update` to the token. It has side effects, so it is never repeated blindly. In a batch it
-/// travels as a request of its own.
+/// The reply is [`PageUpdateResponse`]. Grant `Page_Update` to the token. It has side effects, so it is
+/// never repeated blindly. In a batch it travels as a request of its own.
 #[doc(alias = "Page_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -128,3 +130,4 @@ pub struct PageUpdateResponse {
 }
 
 rt::record!(PageUpdateResponse {}, Inline);
+rt::blank_default!(PageUpdateResponse);

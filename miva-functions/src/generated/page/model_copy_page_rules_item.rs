@@ -7,7 +7,6 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CopyPageRulesItem {
-    /// The reply's `id`.
     pub id: i64,
     /// The name by which templates use the item.
     pub code: String,
@@ -28,3 +27,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(CopyPageRulesItem);

@@ -38,7 +38,8 @@ impl PageVersionField {
     pub const TEMPL_ID: rt::Field<Self, i64> = rt::Field::new("templ_id");
     /// Who saved the template. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the template. Searches `source_user_name`. Using it also includes `source`.
+    /// Who saved the template. Searches `source_user_name`. Using it also includes
+    /// [`PageVersionColumn::Source`](crate::page::PageVersionColumn::Source).
     pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name").needs(&["source"]);
 }
 
@@ -106,7 +107,8 @@ pub enum PageVersionSort {
     TemplId,
     /// On the wire, `source_user_id`.
     SourceUserId,
-    /// On the wire, `source_user_name`. Using it also includes `source`.
+    /// On the wire, `source_user_name`. Using it also includes
+    /// [`PageVersionColumn::Source`](crate::page::PageVersionColumn::Source).
     SourceUserName,
 }
 

@@ -38,5 +38,6 @@ rt::wire_enum!(
         Refund: "6",
         Void: "7"
     },
-    numeric = true
+    numeric = true,
+    named
 );

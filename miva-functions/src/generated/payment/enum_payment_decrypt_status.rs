@@ -19,5 +19,6 @@ pub enum PaymentDecryptStatus {
 
 rt::wire_enum!(
     PaymentDecryptStatus { NotEncrypted: "not_encrypted", Decrypted: "decrypted", NotDecrypted: "not_decrypted" },
-    numeric = false
+    numeric = false,
+    named
 );

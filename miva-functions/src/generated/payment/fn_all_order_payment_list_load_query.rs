@@ -13,7 +13,8 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Filter by [`AllOrderPaymentField`]. Sort by [`AllOrderPaymentSort`]. Include [`AllOrderPaymentColumn`].
 /// A stream pages by offset, so a change meanwhile can skip or repeat a row.
 ///
-/// Grant `AllOrderPaymentList_Load_Query` to the token. It only reads.
+/// The reply is [`AllOrderPaymentListLoadQueryResponse`]. Grant `AllOrderPaymentList_Load_Query` to the
+/// token. It only reads.
 #[doc(alias = "AllOrderPaymentList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -96,6 +97,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(AllOrderPaymentListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]
@@ -531,7 +533,8 @@ pub enum AllOrderPaymentColumn {
     Customer,
     /// The order's lines, and those of its shipments and returns. On the wire, `items`.
     Items,
-    /// The parts behind each variant or kit line. On the wire, `parts`. Using it also includes `items`.
+    /// The parts behind each variant or kit line. On the wire, `parts`. Using it also includes
+    /// [`AllOrderPaymentColumn::Items`](crate::payment::AllOrderPaymentColumn::Items).
     Parts,
     /// On the wire, `charges`.
     Charges,
@@ -542,7 +545,7 @@ pub enum AllOrderPaymentColumn {
     /// On the wire, `payments`.
     Payments,
     /// Each payment's details. Encrypted ones need the passphrase. On the wire, `payment_data`. Using it also
-    /// includes `payments`.
+    /// includes [`AllOrderPaymentColumn::Payments`](crate::payment::AllOrderPaymentColumn::Payments).
     PaymentData,
     /// On the wire, `notes`.
     Notes,

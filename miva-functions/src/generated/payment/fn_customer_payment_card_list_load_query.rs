@@ -6,12 +6,13 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Lists the cards that a customer has stored with MivaPay.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`CustomerPaymentCardField`]. Sort by [`CustomerPaymentCardSort`]. A stream pages by offset,
 /// so a change meanwhile can skip or repeat a row.
 ///
-/// Grant `CustomerPaymentCardList_Load_Query` to the token. It only reads. Since Miva 9.13.00.
+/// The reply is [`CustomerPaymentCardListLoadQueryResponse`]. Grant `CustomerPaymentCardList_Load_Query`
+/// to the token. It only reads. Since Miva 9.13.00.
 #[doc(alias = "CustomerPaymentCardList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -74,6 +75,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CustomerPaymentCardListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

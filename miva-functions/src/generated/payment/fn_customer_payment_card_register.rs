@@ -7,10 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// Stores a card with MivaPay for a customer. Name and address fields that are left out are copied from
 /// the customer's billing address.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `CustomerPaymentCard_Register` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`CustomerPaymentCardRegisterResponse`]. Grant `CustomerPaymentCard_Register` to the
+/// token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "CustomerPaymentCard_Register")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -133,3 +133,4 @@ pub struct CustomerPaymentCardRegisterResponse {
 }
 
 rt::record!(CustomerPaymentCardRegisterResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(CustomerPaymentCardRegisterResponse);

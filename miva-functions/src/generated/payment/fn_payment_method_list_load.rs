@@ -3,11 +3,12 @@
 use crate::payment::PaymentMethod;
 use miva_core::{__private as rt, Extra};
 
-/// Lists the payment methods that `Order_Authorize` can use.
+/// Lists the payment methods that [`OrderAuthorize`](crate::payment::OrderAuthorize) can use.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`EOF`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`EOF`).
 ///
-/// Grant `PaymentMethodList_Load` to the token. It only reads. Since Miva 9.13.00.
+/// The reply is [`PaymentMethodListLoadResponse`]. Grant `PaymentMethodList_Load` to the token. It only
+/// reads. Since Miva 9.13.00.
 #[doc(alias = "PaymentMethodList_Load")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -53,3 +54,4 @@ pub struct PaymentMethodListLoadResponse {
 }
 
 rt::record!(PaymentMethodListLoadResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(PaymentMethodListLoadResponse);

@@ -6,7 +6,6 @@ use miva_core::{__private as rt, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CustomerPaymentCard {
-    /// The reply's `id`.
     pub id: i64,
     /// The customer's id.
     pub cust_id: Option<i64>,
@@ -28,11 +27,8 @@ pub struct CustomerPaymentCard {
     pub addr1: Option<String>,
     /// The second street line, or empty.
     pub addr2: Option<String>,
-    /// The reply's `city`.
     pub city: Option<String>,
-    /// The reply's `state`.
     pub state: Option<String>,
-    /// The reply's `zip`.
     pub zip: Option<String>,
     /// The billing country's code.
     pub cntry: Option<String>,
@@ -75,3 +71,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(CustomerPaymentCard);

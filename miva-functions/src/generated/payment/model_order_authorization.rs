@@ -10,19 +10,15 @@ pub struct OrderAuthorization {
     pub valid: bool,
     /// The amount authorized.
     pub total_auth: Option<Decimal>,
-    /// The reply's `formatted_total_auth`.
     pub formatted_total_auth: Option<String>,
     /// The amount captured.
     pub total_capt: Option<Decimal>,
-    /// The reply's `formatted_total_capt`.
     pub formatted_total_capt: Option<String>,
     /// The amount refunded.
     pub total_rfnd: Option<Decimal>,
-    /// The reply's `formatted_total_rfnd`.
     pub formatted_total_rfnd: Option<String>,
     /// Captured less refunded.
     pub net_capt: Option<Decimal>,
-    /// The reply's `formatted_net_capt`.
     pub formatted_net_capt: Option<String>,
     /// The field that the module complained of, if it named one.
     pub error_field: Option<String>,
@@ -51,3 +47,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderAuthorization);

@@ -11,19 +11,15 @@ use std::collections::BTreeMap;
 pub struct OrderPayment {
     /// What a capture, refund or void names.
     pub id: i64,
-    /// The reply's `order_id`.
     pub order_id: i64,
-    /// The reply's `type`.
     pub r#type: OrderPaymentType,
     /// The gateway's reference number.
     pub refnum: String,
     /// What this transaction was for. A refund's is positive too.
     pub amount: Decimal,
-    /// The reply's `formatted_amount`.
     pub formatted_amount: Option<String>,
     /// What is left to capture or void of an authorization, or to refund of a capture.
     pub available: Decimal,
-    /// The reply's `formatted_available`.
     pub formatted_available: Option<String>,
     /// When it was recorded.
     pub dtstamp: Option<Timestamp>,
@@ -33,7 +29,8 @@ pub struct OrderPayment {
     pub pay_id: Option<i64>,
     /// The id of the key that encrypts its details, or 0.
     pub pay_secid: Option<i64>,
-    /// The address that it came from. Only `AllOrderPaymentList_Load_Query` reports it.
+    /// The address that it came from. Only
+    /// [`AllOrderPaymentListLoadQuery`](crate::payment::AllOrderPaymentListLoadQuery) reports it.
     pub ip: Option<String>,
     /// As the payment module reports it; often empty.
     pub currency: Option<String>,
@@ -43,16 +40,20 @@ pub struct OrderPayment {
     pub level: Option<String>,
     /// The card's brand, if the payment module reports it. Since Miva 10.12.01.
     pub cardbrand: Option<String>,
-    /// Whether `data` could be read. Comes with the on-demand column `payment_data`.
+    /// Whether `data` could be read. Comes with the on-demand column
+    /// [`AllOrderPaymentColumn::PaymentData`](crate::payment::AllOrderPaymentColumn::PaymentData).
     pub decrypt_status: Option<PaymentDecryptStatus>,
-    /// Why decryption failed. Comes with the on-demand column `payment_data`.
+    /// Why decryption failed. Comes with the on-demand column
+    /// [`AllOrderPaymentColumn::PaymentData`](crate::payment::AllOrderPaymentColumn::PaymentData).
     pub decrypt_error: Option<String>,
-    /// The module's name for the method used. Comes with the on-demand column `payment_data`.
+    /// The module's name for the method used. Comes with the on-demand column
+    /// [`AllOrderPaymentColumn::PaymentData`](crate::payment::AllOrderPaymentColumn::PaymentData).
     pub description: Option<String>,
-    /// The payment module that handled it. Comes with the on-demand column `payment_data`.
+    /// The payment module that handled it. Comes with the on-demand column
+    /// [`AllOrderPaymentColumn::PaymentData`](crate::payment::AllOrderPaymentColumn::PaymentData).
     pub module: Option<Box<Module>>,
     /// The module's details, by its own field names. Incomplete if decryption failed. Comes with the on-demand
-    /// column `payment_data`.
+    /// column [`AllOrderPaymentColumn::PaymentData`](crate::payment::AllOrderPaymentColumn::PaymentData).
     pub data: Option<BTreeMap<String, String>>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -85,3 +86,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderPayment);

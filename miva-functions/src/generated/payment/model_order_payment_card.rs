@@ -6,7 +6,6 @@ use miva_core::{__private as rt, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderPaymentCard {
-    /// The reply's `id`.
     pub id: i64,
     /// When the store forgets the card.
     pub expires: Option<Timestamp>,
@@ -26,11 +25,8 @@ pub struct OrderPaymentCard {
     pub addr1: Option<String>,
     /// The second street line, or empty.
     pub addr2: Option<String>,
-    /// The reply's `city`.
     pub city: Option<String>,
-    /// The reply's `state`.
     pub state: Option<String>,
-    /// The reply's `zip`.
     pub zip: Option<String>,
     /// The billing country's code.
     pub cntry: Option<String>,
@@ -72,3 +68,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderPaymentCard);

@@ -6,23 +6,18 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderPaymentTotals {
-    /// The reply's `order_id`.
     pub order_id: Option<i64>,
     /// The amount authorized.
     pub total_auth: Decimal,
-    /// The reply's `formatted_total_auth`.
     pub formatted_total_auth: Option<String>,
     /// The amount captured.
     pub total_capt: Decimal,
-    /// The reply's `formatted_total_capt`.
     pub formatted_total_capt: Option<String>,
     /// The amount refunded.
     pub total_rfnd: Decimal,
-    /// The reply's `formatted_total_rfnd`.
     pub formatted_total_rfnd: Option<String>,
     /// Captured less refunded.
     pub net_capt: Decimal,
-    /// The reply's `formatted_net_capt`.
     pub formatted_net_capt: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -42,3 +37,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderPaymentTotals);

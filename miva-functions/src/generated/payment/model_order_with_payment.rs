@@ -15,6 +15,7 @@ pub struct OrderWithPayment {
 }
 
 rt::record!(OrderWithPayment { orderpayment: rt::Key::required("orderpayment") }, Model, base = order);
+rt::blank_default!(OrderWithPayment);
 
 impl std::ops::Deref for OrderWithPayment {
     type Target = Order;

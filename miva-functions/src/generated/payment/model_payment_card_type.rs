@@ -6,7 +6,6 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PaymentCardType {
-    /// The reply's `id`.
     pub id: i64,
     /// Its name, such as `Visa`.
     pub r#type: String,
@@ -30,3 +29,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(PaymentCardType);

@@ -5,9 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds points to a customer's balance, and records that as a transaction. Sent twice, it adds them twice.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:points:CustomerPointTransaction_Insert` to the token. It has side effects, so it is never
+/// The reply is [`CustomerPointTransactionInsertResponse`]. Grant
+/// `Module:points:CustomerPointTransaction_Insert` to the token. It has side effects, so it is never
 /// repeated blindly. This rests on the vendor's pages alone.
 #[doc(alias = "Module:points:CustomerPointTransaction_Insert")]
 #[doc(alias = "CustomerPointTransaction_Insert")]
@@ -63,3 +64,4 @@ pub struct CustomerPointTransactionInsertResponse {
 }
 
 rt::record!(CustomerPointTransactionInsertResponse {}, Inline);
+rt::blank_default!(CustomerPointTransactionInsertResponse);

@@ -9,13 +9,14 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// The module's source is not published. Of a row's keys, only `id`, `user_id` and `cust_id` are
 /// confirmed; the rest follow the search fields that the vendor lists.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`CustomerPointTransactionField`]. Sort by [`CustomerPointTransactionSort`]. A stream pages
 /// by offset, so a change meanwhile can skip or repeat a row.
 ///
-/// Grant `Module:points:CustomerPointTransactionList_Load_Query` to the token. It only reads. This rests
-/// on the vendor's pages alone.
+/// The reply is [`CustomerPointTransactionListLoadQueryResponse`]. Grant
+/// `Module:points:CustomerPointTransactionList_Load_Query` to the token. It only reads. This rests on the
+/// vendor's pages alone.
 #[doc(alias = "Module:points:CustomerPointTransactionList_Load_Query")]
 #[doc(alias = "CustomerPointTransactionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -80,6 +81,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CustomerPointTransactionListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads a customer's balance of points.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:points:CustomerPoints_Load_Points` to the token. It only reads. This rests on the
-/// vendor's pages alone.
+/// The reply is [`CustomerPointsLoadPointsResponse`]. Grant `Module:points:CustomerPoints_Load_Points` to
+/// the token. It only reads. This rests on the vendor's pages alone.
 #[doc(alias = "Module:points:CustomerPoints_Load_Points")]
 #[doc(alias = "CustomerPoints_Load_Points")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,3 +49,4 @@ pub struct CustomerPointsLoadPointsResponse {
 }
 
 rt::record!(CustomerPointsLoadPointsResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(CustomerPointsLoadPointsResponse);

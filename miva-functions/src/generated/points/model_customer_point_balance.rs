@@ -8,10 +8,10 @@ use miva_core::{__private as rt, Extra};
 pub struct CustomerPointBalance {
     /// The customer's id.
     pub cust_id: i64,
-    /// The reply's `points`.
     pub points: i64,
     /// Keys that the spec does not know.
     pub extra: Extra,
 }
 
 rt::record!(CustomerPointBalance { cust_id: rt::Key::required("cust_id"), points: rt::Key::required("points") }, Model);
+rt::blank_default!(CustomerPointBalance);

@@ -6,7 +6,6 @@ use miva_core::{__private as rt, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CustomerPointTransaction {
-    /// The reply's `id`.
     pub id: i64,
     /// The admin user who made the change, or 0.
     pub user_id: Option<i64>,
@@ -42,3 +41,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(CustomerPointTransaction);

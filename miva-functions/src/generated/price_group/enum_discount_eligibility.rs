@@ -17,4 +17,4 @@ pub enum DiscountEligibility {
     Unlisted(String),
 }
 
-rt::wire_enum!(DiscountEligibility { Unspecified: "", Builtin: "builtin", Module: "module" }, numeric = false);
+rt::wire_enum!(DiscountEligibility { Unspecified: "", Builtin: "builtin", Module: "module" }, numeric = false, named);

@@ -21,5 +21,6 @@ pub enum PriceGroupCustomerScope {
 
 rt::wire_enum!(
     PriceGroupCustomerScope { CouponOnly: "C", SpecificCustomers: "X", LoggedIn: "L", AllShoppers: "A" },
-    numeric = false
+    numeric = false,
+    named
 );

@@ -21,5 +21,6 @@ pub enum PriceGroupExclusionScope {
 
 rt::wire_enum!(
     PriceGroupExclusionScope { Basket: "basket", Group: "group", Item: "item", Nowhere: "none" },
-    numeric = false
+    numeric = false,
+    named
 );

@@ -21,5 +21,6 @@ pub enum PriceGroupRate {
 
 rt::wire_enum!(
     PriceGroupRate { Retail: "R", Cost: "C", DiscountFromRetail: "D", MarkupFromCost: "M" },
-    numeric = false
+    numeric = false,
+    named
 );

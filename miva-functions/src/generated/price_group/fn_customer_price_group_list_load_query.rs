@@ -9,12 +9,13 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Only groups whose scope is specific customers appear, and assignment through a business account does
 /// not count, so this is not every discount that the customer gets.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`CustomerPriceGroupField`]. Sort by [`CustomerPriceGroupSort`]. A stream pages by id, unless
 /// it is sorted otherwise.
 ///
-/// Grant `CustomerPriceGroupList_Load_Query` to the token. It only reads.
+/// The reply is [`CustomerPriceGroupListLoadQueryResponse`]. Grant `CustomerPriceGroupList_Load_Query` to
+/// the token. It only reads.
 #[doc(alias = "CustomerPriceGroupList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -91,6 +92,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CustomerPriceGroupListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -8,12 +8,14 @@ use miva_core::{__private as rt, Extra};
 /// Legacy groups, and groups whose module is deactivated, never appear. What each group took off the order
 /// is in the order's own `discounts`.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
 ///
-/// Filter by [`PriceGroupField`](crate::price_group::PriceGroupField). Sort by [`PriceGroupSort`](crate::price_group::PriceGroupSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`PriceGroupField`](crate::price_group::PriceGroupField). Sort by
+/// [`PriceGroupSort`](crate::price_group::PriceGroupSort). A stream pages by id, unless it is sorted
+/// otherwise.
 ///
-/// Grant `OrderPriceGroupList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`OrderPriceGroupListLoadQueryResponse`]. Grant `OrderPriceGroupList_Load_Query` to the
+/// token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "OrderPriceGroupList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -92,3 +94,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(OrderPriceGroupListLoadQueryResponse);

@@ -15,10 +15,10 @@ use miva_core::{__private as rt, Extra};
 /// **A refusal may have changed data.** The group may have been applied or removed if the order cannot be
 /// recalculated, as when the tax module refuses its address.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-JSN-ORD-00025`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
 ///
-/// Grant `OrderPriceGroup_Update_Assigned` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.00.00.
+/// The reply is [`OrderPriceGroupUpdateAssignedResponse`]. Grant `OrderPriceGroup_Update_Assigned` to the
+/// token. It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
 #[doc(alias = "OrderPriceGroup_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -73,3 +73,4 @@ pub struct OrderPriceGroupUpdateAssignedResponse {
 }
 
 rt::record!(OrderPriceGroupUpdateAssignedResponse {}, Inline);
+rt::blank_default!(OrderPriceGroupUpdateAssignedResponse);

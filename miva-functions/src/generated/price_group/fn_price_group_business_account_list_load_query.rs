@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the business accounts assigned to a price group, those that are not, or both.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`BusinessAccountField`](crate::business_account::BusinessAccountField). Sort by [`BusinessAccountSort`](crate::business_account::BusinessAccountSort).
-/// A stream pages by offset, so a change meanwhile can skip or repeat a row.
+/// Filter by [`BusinessAccountField`](crate::business_account::BusinessAccountField). Sort by
+/// [`BusinessAccountSort`](crate::business_account::BusinessAccountSort). A stream pages by offset, so a
+/// change meanwhile can skip or repeat a row.
 ///
-/// Grant `PriceGroupBusinessAccountList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`PriceGroupBusinessAccountListLoadQueryResponse`]. Grant
+/// `PriceGroupBusinessAccountList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupBusinessAccountList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -90,3 +92,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(PriceGroupBusinessAccountListLoadQueryResponse);

@@ -7,10 +7,11 @@ use miva_core::{__private as rt, Extra};
 /// Gives a business account's customers a price group, or withdraws it. It matters only while the group's
 /// scope is specific customers.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PriceGroupBusinessAccount_Update_Assigned` to the token. It has side effects, so it is never
-/// repeated blindly. Since Miva 10.01.00.
+/// The reply is [`PriceGroupBusinessAccountUpdateAssignedResponse`]. Grant
+/// `PriceGroupBusinessAccount_Update_Assigned` to the token. It has side effects, so it is never repeated
+/// blindly. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupBusinessAccount_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +61,4 @@ pub struct PriceGroupBusinessAccountUpdateAssignedResponse {
 }
 
 rt::record!(PriceGroupBusinessAccountUpdateAssignedResponse {}, Inline);
+rt::blank_default!(PriceGroupBusinessAccountUpdateAssignedResponse);

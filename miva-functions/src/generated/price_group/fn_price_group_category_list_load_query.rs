@@ -6,13 +6,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the categories whose products a price group discounts, the other categories, or both.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`CategoryField`](crate::category::CategoryField). Sort by [`CategorySort`](crate::category::CategorySort).
-/// Include [`CategoryColumn`](crate::category::CategoryColumn). A stream pages by id, unless it is sorted
+/// Filter by [`CategoryField`](crate::category::CategoryField). Sort by
+/// [`CategorySort`](crate::category::CategorySort). Include
+/// [`CategoryColumn`](crate::category::CategoryColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// Grant `PriceGroupCategoryList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`PriceGroupCategoryListLoadQueryResponse`]. Grant `PriceGroupCategoryList_Load_Query` to
+/// the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupCategoryList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -100,3 +102,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(PriceGroupCategoryListLoadQueryResponse);

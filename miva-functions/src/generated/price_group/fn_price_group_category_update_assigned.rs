@@ -7,10 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// Puts a category on a price group's list of discounted categories, or takes it off. The list counts only
 /// while the group's `exclusion` is false.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PriceGroupCategory_Update_Assigned` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`PriceGroupCategoryUpdateAssignedResponse`]. Grant `PriceGroupCategory_Update_Assigned`
+/// to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupCategory_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +60,4 @@ pub struct PriceGroupCategoryUpdateAssignedResponse {
 }
 
 rt::record!(PriceGroupCategoryUpdateAssignedResponse {}, Inline);
+rt::blank_default!(PriceGroupCategoryUpdateAssignedResponse);

@@ -7,10 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// Gives a customer a price group, or withdraws it. It matters only while the group's scope is specific
 /// customers.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PriceGroupCustomer_Update_Assigned` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`PriceGroupCustomerUpdateAssignedResponse`]. Grant `PriceGroupCustomer_Update_Assigned`
+/// to the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "PriceGroupCustomer_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +60,4 @@ pub struct PriceGroupCustomerUpdateAssignedResponse {
 }
 
 rt::record!(PriceGroupCustomerUpdateAssignedResponse {}, Inline);
+rt::blank_default!(PriceGroupCustomerUpdateAssignedResponse);

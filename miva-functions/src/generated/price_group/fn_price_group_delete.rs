@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a price group with its assignments, and what its module kept for it, such as sale prices or
 /// customers' own prices. Succeeds too if there is no such group.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PriceGroup_Delete` to the token. It has side effects, so it is never repeated blindly. Since
-/// Miva 10.01.00.
+/// The reply is [`PriceGroupDeleteResponse`]. Grant `PriceGroup_Delete` to the token. It has side effects,
+/// so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "PriceGroup_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -46,3 +46,4 @@ pub struct PriceGroupDeleteResponse {
 }
 
 rt::record!(PriceGroupDeleteResponse {}, Inline);
+rt::blank_default!(PriceGroupDeleteResponse);

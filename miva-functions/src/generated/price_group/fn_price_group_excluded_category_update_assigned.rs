@@ -7,10 +7,11 @@ use miva_core::{__private as rt, Extra};
 /// Excludes a category's products from a price group's discount, or stops excluding them. This counts only
 /// while the group's `exclusion` is true.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PriceGroupExcludedCategory_Update_Assigned` to the token. It has side effects, so it is never
-/// repeated blindly. Since Miva 10.01.00.
+/// The reply is [`PriceGroupExcludedCategoryUpdateAssignedResponse`]. Grant
+/// `PriceGroupExcludedCategory_Update_Assigned` to the token. It has side effects, so it is never repeated
+/// blindly. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupExcludedCategory_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +61,4 @@ pub struct PriceGroupExcludedCategoryUpdateAssignedResponse {
 }
 
 rt::record!(PriceGroupExcludedCategoryUpdateAssignedResponse {}, Inline);
+rt::blank_default!(PriceGroupExcludedCategoryUpdateAssignedResponse);

@@ -6,13 +6,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the products that a price group excludes from its discount, those it does not, or both.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`ProductField`](crate::product::ProductField). Sort by [`ProductSort`](crate::product::ProductSort).
-/// Include [`ProductColumn`](crate::product::ProductColumn). A stream pages by id, unless it is sorted
-/// otherwise.
+/// Filter by [`ProductField`](crate::product::ProductField). Sort by
+/// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).
+/// A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `PriceGroupExcludedProductList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`PriceGroupExcludedProductListLoadQueryResponse`]. Grant
+/// `PriceGroupExcludedProductList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupExcludedProductList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -100,3 +101,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(PriceGroupExcludedProductListLoadQueryResponse);

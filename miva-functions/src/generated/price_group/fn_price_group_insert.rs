@@ -48,18 +48,40 @@ use miva_core::{__private as rt, Decimal, Extra, Json, Timestamp};
 ///
 /// `discount_saleprice` gives each product a price of its own. Its optional `SpecificSalePrice` is an
 /// object whose `customfield_code` names the product custom field, of this module, through which you set
-/// those prices. `discount_customerspecific` has no fields; set its prices with `SetPricing`.
+/// those prices. `discount_customerspecific` has no fields; set its prices with [`SetPricing`][].
 ///
 /// The store reads the module's fields only from the top level of a request, never from inside a
 /// multicall.
 ///
 /// Needs `module` or `Rate`.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-PGR-JSN-00007`, `MER-PGR-JSN-00122`) or
-/// `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-PGR-JSN-00007`,
+/// `MER-PGR-JSN-00122`) or [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `PriceGroup_Insert` to the token. It has side effects, so it is never repeated blindly. In a
-/// batch it travels as a request of its own. Since Miva 10.01.00.
+/// The reply is [`PriceGroupInsertResponse`]. Grant `PriceGroup_Insert` to the token. It has side effects,
+/// so it is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.01.00.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, price_group::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// // Ten percent off any basket of 50 or more, up to 25.
+/// let request = PriceGroupInsert::new("Winter sale", PriceGroupCustomerScope::AllShoppers)
+///     .module(DiscountModuleRef::code("discount_basket"))
+///     .module_fields([("Basket_Type", "percent"), ("Basket_Discount", "10"), ("Basket_MaxDiscount", "25")])
+///     .basket_min_subtotal(dec!(50));
+/// client.send(&request).await?;
+/// # Ok(())
+/// # }
+/// ```
+///
+#[cfg_attr(
+    feature = "discount_customerspecific",
+    doc = " [`SetPricing`]: crate::discount_customerspecific::SetPricing"
+)]
+/// [`SetPricing`]: crate
 #[doc(alias = "PriceGroup_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -232,8 +254,8 @@ impl PriceGroupInsert {
         Self(self.0.set(PARAMS, "Basket_Max_Weight", rt::Value::decimal(value)))
     }
 
-    /// The module's own settings. `PriceGroup_Insert` lists those of each built-in module. Each entry is sent
-    /// as a parameter of its own.
+    /// The module's own settings. [`PriceGroupInsert`](crate::price_group::PriceGroupInsert) lists those of
+    /// each built-in module. Each entry is sent as a parameter of its own.
     pub fn module_fields(self, value: impl IntoIterator<Item = (impl Into<String>, impl Into<Json>)>) -> Self {
         Self(self.0.set(PARAMS, "module_fields", rt::Value::map(value, rt::Value::json)))
     }
@@ -300,3 +322,4 @@ pub struct PriceGroupInsertResponse {
 }
 
 rt::record!(PriceGroupInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(PriceGroupInsertResponse);

@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists price groups, by default from the highest priority down.
 ///
-/// Filter by [`PriceGroupField`](crate::price_group::PriceGroupField). Sort by [`PriceGroupSort`](crate::price_group::PriceGroupSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`PriceGroupField`](crate::price_group::PriceGroupField). Sort by
+/// [`PriceGroupSort`](crate::price_group::PriceGroupSort). A stream pages by id, unless it is sorted
+/// otherwise.
 ///
-/// Grant `PriceGroupList_Load_Query` to the token. It only reads.
+/// The reply is [`PriceGroupListLoadQueryResponse`]. Grant `PriceGroupList_Load_Query` to the token. It
+/// only reads.
 #[doc(alias = "PriceGroupList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -65,3 +67,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(PriceGroupListLoadQueryResponse);

@@ -7,10 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// Puts a product on a price group's list of discounted products, or takes it off. The list counts only
 /// while the group's `exclusion` is false.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PriceGroupProduct_Update_Assigned` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`PriceGroupProductUpdateAssignedResponse`]. Grant `PriceGroupProduct_Update_Assigned` to
+/// the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "PriceGroupProduct_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +60,4 @@ pub struct PriceGroupProductUpdateAssignedResponse {
 }
 
 rt::record!(PriceGroupProductUpdateAssignedResponse {}, Inline);
+rt::blank_default!(PriceGroupProductUpdateAssignedResponse);

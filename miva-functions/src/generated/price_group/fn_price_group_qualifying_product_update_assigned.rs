@@ -7,9 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// Makes a product count toward a price group's qualifying limits, or stop counting. A legacy group
 /// refuses this.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PriceGroupQualifyingProduct_Update_Assigned` to the token. It has side effects, so it is never
+/// The reply is [`PriceGroupQualifyingProductUpdateAssignedResponse`]. Grant
+/// `PriceGroupQualifyingProduct_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupQualifyingProduct_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,3 +61,4 @@ pub struct PriceGroupQualifyingProductUpdateAssignedResponse {
 }
 
 rt::record!(PriceGroupQualifyingProductUpdateAssignedResponse {}, Inline);
+rt::blank_default!(PriceGroupQualifyingProductUpdateAssignedResponse);

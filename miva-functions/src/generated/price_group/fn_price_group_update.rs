@@ -15,11 +15,11 @@ use miva_core::{__private as rt, Decimal, Extra, Json, Timestamp};
 /// The store reads the module's fields only from the top level of a request, never from inside a
 /// multicall.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-PGR-JSN-00007`, `MER-PGR-JSN-00122`) or
-/// `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-PGR-JSN-00007`,
+/// `MER-PGR-JSN-00122`) or [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `PriceGroup_Update` to the token. It has side effects, so it is never repeated blindly. In a
-/// batch it travels as a request of its own. Since Miva 10.01.00.
+/// The reply is [`PriceGroupUpdateResponse`]. Grant `PriceGroup_Update` to the token. It has side effects,
+/// so it is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.01.00.
 #[doc(alias = "PriceGroup_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -201,8 +201,8 @@ impl PriceGroupUpdate {
         Self(self.0.set(PARAMS, "Basket_Max_Weight", rt::Value::decimal(value)))
     }
 
-    /// The module's own settings. `PriceGroup_Insert` lists those of each built-in module. Each entry is sent
-    /// as a parameter of its own.
+    /// The module's own settings. [`PriceGroupInsert`](crate::price_group::PriceGroupInsert) lists those of
+    /// each built-in module. Each entry is sent as a parameter of its own.
     pub fn module_fields(self, value: impl IntoIterator<Item = (impl Into<String>, impl Into<Json>)>) -> Self {
         Self(self.0.set(PARAMS, "module_fields", rt::Value::map(value, rt::Value::json)))
     }
@@ -267,3 +267,4 @@ pub struct PriceGroupUpdateResponse {
 }
 
 rt::record!(PriceGroupUpdateResponse {}, Inline);
+rt::blank_default!(PriceGroupUpdateResponse);

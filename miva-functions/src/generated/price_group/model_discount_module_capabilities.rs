@@ -34,3 +34,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(DiscountModuleCapabilities);

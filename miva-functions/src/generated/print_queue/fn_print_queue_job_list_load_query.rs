@@ -10,8 +10,9 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Filter by [`PrintQueueJobField`]. Sort by [`PrintQueueJobSort`]. Include [`PrintQueueJobColumn`]. A
 /// stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `PrintQueueJobList_Load_Query` to the token at domain level. It only reads. It belongs to no
-/// store. Its source is not published, so this rests on the official SDK. Since Miva 9.13.00.
+/// The reply is [`PrintQueueJobListLoadQueryResponse`]. Grant `PrintQueueJobList_Load_Query` to the token
+/// at domain level. It only reads. It belongs to no store. Its source is not published, so this rests on
+/// the official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJobList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -72,6 +73,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(PrintQueueJobListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

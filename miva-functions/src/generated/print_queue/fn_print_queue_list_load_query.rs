@@ -8,8 +8,9 @@ use miva_core::{__private as rt, Extra};
 /// Filter by [`PrintQueueField`]. Sort by [`PrintQueueSort`]. A stream pages by offset, so a change
 /// meanwhile can skip or repeat a row.
 ///
-/// Grant `PrintQueueList_Load_Query` to the token at domain level. It only reads. It belongs to no store.
-/// Its source is not published, so this rests on the official SDK. Since Miva 9.13.00.
+/// The reply is [`PrintQueueListLoadQueryResponse`]. Grant `PrintQueueList_Load_Query` to the token at
+/// domain level. It only reads. It belongs to no store. Its source is not published, so this rests on the
+/// official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -66,6 +67,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(PrintQueueListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -6,9 +6,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PrintQueueJob {
-    /// The reply's `id`.
     pub id: i64,
-    /// The reply's `queue_id`.
     pub queue_id: Option<i64>,
     /// The store that it came from.
     pub store_id: Option<i64>,
@@ -18,15 +16,14 @@ pub struct PrintQueueJob {
     pub descrip: Option<String>,
     /// The format of `job_data`.
     pub job_fmt: Option<String>,
-    /// What is to be printed. Comes with the on-demand column `job_data`.
+    /// What is to be printed. Comes with the on-demand column
+    /// [`PrintQueueJobColumn::JobData`](crate::print_queue::PrintQueueJobColumn::JobData).
     pub job_data: Option<String>,
     /// When it was queued.
     pub dt_created: Option<Timestamp>,
     /// The name of the user who queued it.
     pub user_name: Option<String>,
-    /// The reply's `store_code`.
     pub store_code: Option<String>,
-    /// The reply's `store_name`.
     pub store_name: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -48,3 +45,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(PrintQueueJob);

@@ -13,3 +13,4 @@ pub struct PrintQueueJobProgress {
 }
 
 rt::record!(PrintQueueJobProgress { status: rt::Key::required("status") }, Model);
+rt::blank_default!(PrintQueueJobProgress);

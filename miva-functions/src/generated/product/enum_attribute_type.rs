@@ -35,5 +35,6 @@ rt::wire_enum!(
         Memo: "memo",
         Template: "template"
     },
-    numeric = false
+    numeric = false,
+    named
 );

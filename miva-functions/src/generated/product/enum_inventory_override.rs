@@ -3,7 +3,7 @@
 use miva_core::__private as rt;
 
 /// Turns one of a product's inventory settings on or off, or leaves it to the store. Replies spell it as
-/// `InventoryOverrideState`.
+/// [`InventoryOverrideState`](crate::product::InventoryOverrideState).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum InventoryOverride {
@@ -18,4 +18,4 @@ pub enum InventoryOverride {
     Unlisted(String),
 }
 
-rt::wire_enum!(InventoryOverride { StoreDefault: "Default", Yes: "Yes", No: "No" }, numeric = false);
+rt::wire_enum!(InventoryOverride { StoreDefault: "Default", Yes: "Yes", No: "No" }, numeric = false, named);

@@ -17,4 +17,4 @@ pub enum InventoryOverrideState {
     Unlisted(String),
 }
 
-rt::wire_enum!(InventoryOverrideState { StoreDefault: "d", Yes: "y", No: "n" }, numeric = false);
+rt::wire_enum!(InventoryOverrideState { StoreDefault: "d", Yes: "y", No: "n" }, numeric = false, named);

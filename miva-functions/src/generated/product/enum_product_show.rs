@@ -17,4 +17,4 @@ pub enum ProductShow {
     Unlisted(String),
 }
 
-rt::wire_enum!(ProductShow { All: "All", Active: "Active", Uncategorized: "Uncategorized" }, numeric = false);
+rt::wire_enum!(ProductShow { All: "All", Active: "Active", Uncategorized: "Uncategorized" }, numeric = false, named);

@@ -50,5 +50,6 @@ rt::wire_enum!(
         FixedMonthly: "fixedmonthly",
         Dates: "dates"
     },
-    numeric = false
+    numeric = false,
+    named
 );

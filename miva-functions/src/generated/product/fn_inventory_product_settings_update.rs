@@ -8,10 +8,23 @@ use miva_core::{__private as rt, Extra};
 /// For a product that is not tracked yet, the call succeeds and stores nothing unless `TrackProduct` is
 /// true.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `InventoryProductSettings_Update` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`InventoryProductSettingsUpdateResponse`]. Grant `InventoryProductSettings_Update` to the
+/// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, product::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// // Without `track_product`, the count of a product that is not tracked yet would be dropped.
+/// let counted = InventoryProductSettingsUpdate::new(ProductRef::sku("MUG-01")).track_product(true).current_stock(37);
+/// client.send(&counted).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "InventoryProductSettings_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -160,3 +173,4 @@ pub struct InventoryProductSettingsUpdateResponse {
 }
 
 rt::record!(InventoryProductSettingsUpdateResponse {}, Inline);
+rt::blank_default!(InventoryProductSettingsUpdateResponse);

@@ -10,9 +10,21 @@ use miva_core::{__private as rt, Extra};
 /// variants of other products, and a variant that had no other part is deleted. Past orders keep their
 /// items.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Product_Delete` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`ProductDeleteResponse`]. Grant `Product_Delete` to the token. It has side effects, so it
+/// is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, product::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// client.send(&ProductDelete::new(ProductRef::code("mug"))).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "Product_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -49,3 +61,4 @@ pub struct ProductDeleteResponse {
 }
 
 rt::record!(ProductDeleteResponse {}, Inline);
+rt::blank_default!(ProductDeleteResponse);

@@ -9,9 +9,23 @@ use miva_core::{__private as rt, CustomFields, Decimal, Extra, Weight};
 /// **A refusal may have changed data.** If a module refused a custom field's value, the product exists,
 /// with its stock and the custom fields stored before that one.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Product_Insert` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`ProductInsertResponse`]. Grant `Product_Insert` to the token. It has side effects, so it
+/// is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, product::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let mug = ProductInsert::new("mug", "Enamel mug").sku("MUG-01").price(dec!(12.50)).inventory(40);
+/// client.send(&mug).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "Product_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -84,8 +98,11 @@ impl ProductInsert {
         Self(self.0.set(PARAMS, "Product_Page_Title", rt::Value::text(value)))
     }
 
-    /// The path of the legacy thumbnail. `ProductImage_Add` adds images that have a type. Sets
+    /// The path of the legacy thumbnail. [`ProductImageAdd`][] adds images that have a type. Sets
     /// `Product_Thumbnail`. The store cuts text after 254 bytes.
+    ///
+    #[cfg_attr(feature = "image", doc = " [`ProductImageAdd`]: crate::image::ProductImageAdd")]
+    /// [`ProductImageAdd`]: crate
     #[doc(alias = "Product_Thumbnail")]
     pub fn thumbnail(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Thumbnail", rt::Value::text(value)))
@@ -186,3 +203,4 @@ pub struct ProductInsertResponse {
 }
 
 rt::record!(ProductInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(ProductInsertResponse);

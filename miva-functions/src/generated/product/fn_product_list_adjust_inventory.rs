@@ -9,10 +9,23 @@ use miva_core::{__private as rt, Extra};
 /// The amounts are relative, so a request that is sent twice counts twice. One product that cannot be
 /// found fails the call before anything changes.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ProductList_Adjust_Inventory` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`ProductListAdjustInventoryResponse`]. Grant `ProductList_Adjust_Inventory` to the token.
+/// It has side effects, so it is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, product::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let received = InventoryAdjustment::new(ProductRef::sku("MUG-01"), 24);
+/// let broken = InventoryAdjustment::new(ProductRef::code("teapot"), -1);
+/// client.send(&ProductListAdjustInventory::new([received, broken])).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "ProductList_Adjust_Inventory")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -52,3 +65,4 @@ pub struct ProductListAdjustInventoryResponse {
 }
 
 rt::record!(ProductListAdjustInventoryResponse {}, Inline);
+rt::blank_default!(ProductListAdjustInventoryResponse);

@@ -13,11 +13,27 @@ use miva_core::{__private as rt, Extra};
 /// says, so use `contains`, joined by `or`. A custom value of more than 254 bytes compares as blank with
 /// shorter text, though `contains` and `like` see it.
 ///
-/// Filter by [`ProductField`](crate::product::ProductField). Sort by [`ProductSort`](crate::product::ProductSort).
-/// Include [`ProductColumn`](crate::product::ProductColumn). A stream pages by id, unless it is sorted
-/// otherwise.
+/// Filter by [`ProductField`](crate::product::ProductField). Sort by
+/// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).
+/// A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `ProductList_Load_Query` to the token. It only reads.
+/// The reply is [`ProductListLoadQueryResponse`]. Grant `ProductList_Load_Query` to the token. It only
+/// reads.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, product::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let query = ProductListLoadQuery::new().filter(ProductField::ACTIVE.is_true()).include(ProductColumn::Inventory);
+/// let mut products = client.stream(query);
+/// while let Some(product) = products.try_next().await? {
+///     println!("{} costs {}, with {:?} in stock", product.code, product.price, product.product_inventory);
+/// }
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "ProductList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -83,3 +99,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ProductListLoadQueryResponse);

@@ -8,10 +8,11 @@ use miva_core::{__private as rt, Extra};
 /// **A refusal may have changed data.** If a method was refused, the limit is saved and the product's list
 /// of methods is empty, so it may be impossible to pay for.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-PAY-JSN-00068`, `MER-PAY-JSN-00072`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-PAY-JSN-00068`,
+/// `MER-PAY-JSN-00072`).
 ///
-/// Grant `ProductPaymentRules_Update` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.13.00.
+/// The reply is [`ProductPaymentRulesUpdateResponse`]. Grant `ProductPaymentRules_Update` to the token. It
+/// has side effects, so it is never repeated blindly. Since Miva 10.13.00.
 #[doc(alias = "ProductPaymentRules_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -76,3 +77,4 @@ pub struct ProductPaymentRulesUpdateResponse {
 }
 
 rt::record!(ProductPaymentRulesUpdateResponse {}, Inline);
+rt::blank_default!(ProductPaymentRulesUpdateResponse);

@@ -6,9 +6,10 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Changes a product's dimensions, its customs and freight data, and the methods that may ship it.
 /// Whatever is not set stays as it is.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ProductShippingRules_Update` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`ProductShippingRulesUpdateResponse`]. Grant `ProductShippingRules_Update` to the token.
+/// It has side effects, so it is never repeated blindly.
 #[doc(alias = "ProductShippingRules_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -122,3 +123,4 @@ pub struct ProductShippingRulesUpdateResponse {
 }
 
 rt::record!(ProductShippingRulesUpdateResponse {}, Inline);
+rt::blank_default!(ProductShippingRulesUpdateResponse);

@@ -14,9 +14,23 @@ use miva_core::{__private as rt, CustomFields, Decimal, Extra, Weight};
 /// **A refusal may have changed data.** If a module refused a custom field's value, all other changes are
 /// saved, except the custom fields after that one.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Product_Update` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`ProductUpdateResponse`]. Grant `Product_Update` to the token. It has side effects, so it
+/// is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, product::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let reprice = ProductUpdate::new(ProductRef::code("mug")).price(dec!(13.95));
+/// client.send(&reprice).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "Product_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -68,8 +82,9 @@ impl ProductUpdate {
     }
 
     /// Replaces the stock count. Ignored without a word if the caller may not change inventory, or the
-    /// product's stock is not tracked; `InventoryProductSettings_Update` starts tracking. Sets
-    /// `Product_Inventory`.
+    /// product's stock is not tracked;
+    /// [`InventoryProductSettingsUpdate`](crate::product::InventoryProductSettingsUpdate) starts tracking.
+    /// Sets `Product_Inventory`.
     #[doc(alias = "Product_Inventory")]
     pub fn inventory(self, value: i64) -> Self {
         Self(self.0.set(PARAMS, "Product_Inventory", rt::Value::of(value)))
@@ -95,8 +110,11 @@ impl ProductUpdate {
         Self(self.0.set(PARAMS, "Product_Page_Title", rt::Value::text(value)))
     }
 
-    /// The path of the legacy thumbnail. `ProductImage_Add` adds images that have a type. Sets
+    /// The path of the legacy thumbnail. [`ProductImageAdd`][] adds images that have a type. Sets
     /// `Product_Thumbnail`. The store cuts text after 254 bytes.
+    ///
+    #[cfg_attr(feature = "image", doc = " [`ProductImageAdd`]: crate::image::ProductImageAdd")]
+    /// [`ProductImageAdd`]: crate
     #[doc(alias = "Product_Thumbnail")]
     pub fn thumbnail(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Thumbnail", rt::Value::text(value)))
@@ -196,3 +214,4 @@ pub struct ProductUpdateResponse {
 }
 
 rt::record!(ProductUpdateResponse {}, Inline);
+rt::blank_default!(ProductUpdateResponse);

@@ -9,13 +9,14 @@ use miva_core::{__private as rt, Extra};
 /// A stream goes by id; sort it by `DisplayOrder` for the order that shoppers see. With `Assigned` and
 /// `Unassigned` both false, the reply has no data.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`ProductField`](crate::product::ProductField). Sort by [`ProductSort`](crate::product::ProductSort).
-/// Include [`ProductColumn`](crate::product::ProductColumn). A stream pages by id, unless it is sorted
-/// otherwise.
+/// Filter by [`ProductField`](crate::product::ProductField). Sort by
+/// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).
+/// A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `RelatedProductList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`RelatedProductListLoadQueryResponse`]. Grant `RelatedProductList_Load_Query` to the
+/// token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "RelatedProductList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -103,3 +104,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(RelatedProductListLoadQueryResponse);

@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// Adds a product to another's related products, or removes it. The link goes one way, and a product
 /// cannot be related to itself.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `RelatedProduct_Update_Assigned` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`RelatedProductUpdateAssignedResponse`]. Grant `RelatedProduct_Update_Assigned` to the
+/// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "RelatedProduct_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -59,3 +59,4 @@ pub struct RelatedProductUpdateAssignedResponse {
 }
 
 rt::record!(RelatedProductUpdateAssignedResponse {}, Inline);
+rt::blank_default!(RelatedProductUpdateAssignedResponse);

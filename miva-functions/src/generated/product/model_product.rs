@@ -3,8 +3,8 @@
 use crate::category::Category;
 use crate::common::Uri;
 use crate::product::{
-    ProductAttribute, ProductImageData, ProductInventorySettings, ProductShippingRules, ProductSubscriptionSettings,
-    ProductSubscriptionTerm,
+    ProductAttribute, ProductImageData, ProductInventorySettings, ProductRef, ProductShippingRules,
+    ProductSubscriptionSettings, ProductSubscriptionTerm, RelatedProductRef,
 };
 use miva_core::{__private as rt, CustomFields, Decimal, Extra, Timestamp};
 use std::collections::BTreeMap;
@@ -13,7 +13,6 @@ use std::collections::BTreeMap;
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Product {
-    /// The reply's `id`.
     pub id: i64,
     /// Its place in the catalog's display order.
     pub disp_order: Option<i64>,
@@ -21,7 +20,6 @@ pub struct Product {
     pub code: String,
     /// May be empty, and need not be unique.
     pub sku: String,
-    /// The reply's `name`.
     pub name: String,
     /// The path of the legacy thumbnail, or empty.
     pub thumbnail: String,
@@ -43,23 +41,25 @@ pub struct Product {
     pub page_code: Option<String>,
     /// The id of that page. Only list queries look it up; elsewhere it is 0.
     pub page_id: Option<i64>,
-    /// The description, which may hold HTML. Comes with the on-demand column `descrip`.
+    /// The description, which may hold HTML. Comes with the on-demand column
+    /// [`ProductColumn::Descrip`](crate::product::ProductColumn::Descrip).
     pub descrip: Option<String>,
-    /// How many categories hold the product. Comes with the on-demand column `catcount`.
+    /// How many categories hold the product. Comes with the on-demand column
+    /// [`ProductColumn::Catcount`](crate::product::ProductColumn::Catcount).
     pub catcount: Option<i64>,
-    /// The code of the canonical (main) category, or empty. Comes with the on-demand column `cancat_code`.
+    /// The code of the canonical (main) category, or empty. Comes with the on-demand column
+    /// [`ProductColumn::CancatCode`](crate::product::ProductColumn::CancatCode).
     pub cancat_code: Option<String>,
     /// Stock is tracked. False for every product if the store's inventory feature is off. Comes with the
-    /// on-demand column `product_inventory`.
+    /// on-demand column [`ProductColumn::Inventory`](crate::product::ProductColumn::Inventory).
     pub product_inventory_active: Option<bool>,
     /// The stock count. It is also 0 when stock is not tracked, so check `product_inventory_active`. Comes
-    /// with the on-demand column `product_inventory`.
+    /// with the on-demand column [`ProductColumn::Inventory`](crate::product::ProductColumn::Inventory).
     pub product_inventory: Option<i64>,
     /// In the store's unit of weight.
     pub weight: Decimal,
     /// `weight` as the store shows it, with its unit. Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
-    /// The reply's `taxable`.
     pub taxable: bool,
     /// Shoppers can see and buy the product.
     pub active: bool,
@@ -73,33 +73,41 @@ pub struct Product {
     /// move it.
     pub dt_updated: Option<Timestamp>,
     /// How its stock is tracked, without the count. Comes with the on-demand column
-    /// `productinventorysettings`.
+    /// [`ProductColumn::InventorySettings`](crate::product::ProductColumn::InventorySettings).
     pub productinventorysettings: Option<Box<ProductInventorySettings>>,
-    /// What a shopper chooses or enters, with the options. Comes with the on-demand column `attributes`.
+    /// What a shopper chooses or enters, with the options. Comes with the on-demand column
+    /// [`ProductColumn::Attributes`](crate::product::ProductColumn::Attributes).
     pub attributes: Option<Vec<ProductAttribute>>,
     /// The id of the product's image of each type that was asked for, by the type's code; 0 if it has none.
     /// Every key that starts with `imagetype:`, by the rest of its name. Comes with the on-demand column
-    /// `imagetype:*`.
+    /// [`ProductColumn::ImageType`](crate::product::ProductColumn::ImageType).
     pub imagetype: BTreeMap<String, i64>,
-    /// Its images. Comes with the on-demand column `productimagedata`.
+    /// Its images. Comes with the on-demand column
+    /// [`ProductColumn::Images`](crate::product::ProductColumn::Images).
     pub productimagedata: Option<Vec<ProductImageData>>,
-    /// The categories that hold it. Comes with the on-demand column `categories`.
+    /// The categories that hold it. Comes with the on-demand column
+    /// [`ProductColumn::Categories`](crate::product::ProductColumn::Categories).
     pub categories: Option<Vec<Category>>,
-    /// Its dimensions, and the limits on how it ships. Comes with the on-demand column `productshippingrules`.
+    /// Its dimensions, and the limits on how it ships. Comes with the on-demand column
+    /// [`ProductColumn::ShippingRules`](crate::product::ProductColumn::ShippingRules).
     pub productshippingrules: Option<Box<ProductShippingRules>>,
-    /// They carry no on-demand columns of their own. Comes with the on-demand column `relatedproducts`.
+    /// They carry no on-demand columns of their own. Comes with the on-demand column
+    /// [`ProductColumn::RelatedProducts`](crate::product::ProductColumn::RelatedProducts).
     pub relatedproducts: Option<Vec<Product>>,
-    /// Every path that leads to it. Comes with the on-demand column `uris`.
+    /// Every path that leads to it. Comes with the on-demand column
+    /// [`ProductColumn::Uris`](crate::product::ProductColumn::Uris).
     pub uris: Option<Vec<Uri>>,
-    /// The full address of the product's page. Comes with the on-demand column `url`.
+    /// The full address of the product's page. Comes with the on-demand column
+    /// [`ProductColumn::Url`](crate::product::ProductColumn::Url).
     pub url: Option<String>,
-    /// Whether and how it is sold by subscription. Comes with the on-demand column `subscriptionsettings`.
-    /// Since Miva 10.06.00.
+    /// Whether and how it is sold by subscription. Comes with the on-demand column
+    /// [`ProductColumn::SubscriptionSettings`](crate::product::ProductColumn::SubscriptionSettings). Since
+    /// Miva 10.06.00.
     pub subscriptionsettings: Option<Box<ProductSubscriptionSettings>>,
-    /// The schedules on which it can be subscribed to. Comes with the on-demand column `subscriptionterms`.
-    /// Since Miva 10.06.00.
+    /// The schedules on which it can be subscribed to. Comes with the on-demand column
+    /// [`ProductColumn::SubscriptionTerms`](crate::product::ProductColumn::SubscriptionTerms). Since Miva 10.06.00.
     pub subscriptionterms: Option<Vec<ProductSubscriptionTerm>>,
-    /// The custom fields that the query asked for. The reply's `CustomField_Values`.
+    /// The custom fields that the query asked for. On the wire, `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub custom_fields: Option<CustomFields>,
     /// Keys that the spec does not know.
@@ -151,3 +159,18 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(Product);
+
+/// Names the record by its `id`.
+impl From<&Product> for ProductRef {
+    fn from(record: &Product) -> Self {
+        Self::id(record.id)
+    }
+}
+
+/// Names the record by its `code`.
+impl From<&Product> for RelatedProductRef {
+    fn from(record: &Product) -> Self {
+        Self::code(&record.code)
+    }
+}

@@ -10,8 +10,11 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ProductAttribute {
-    /// Within a link to a template, the id of the template's attribute, which an `AttributeRef` must not be
-    /// given: it would name some other attribute.
+    /// Within a link to a template, the id of the template's attribute, which an [`AttributeRef`][] must not
+    /// be given: it would name some other attribute.
+    ///
+    #[cfg_attr(feature = "attribute", doc = " [`AttributeRef`]: crate::attribute::AttributeRef")]
+    /// [`AttributeRef`]: crate
     pub id: i64,
     /// Absent from a template's attributes.
     pub product_id: Option<i64>,
@@ -23,10 +26,12 @@ pub struct ProductAttribute {
     pub disporder: Option<i64>,
     /// The attribute template that it links or belongs to, or 0.
     pub attemp_id: i64,
-    /// Unique within the product. An `AttributeRef` made from the record uses it, so the request must name the
-    /// product too.
+    /// Unique within the product. An [`AttributeRef`][] made from the record uses it, so the request must name
+    /// the product too.
+    ///
+    #[cfg_attr(feature = "attribute", doc = " [`AttributeRef`]: crate::attribute::AttributeRef")]
+    /// [`AttributeRef`]: crate
     pub code: String,
-    /// The reply's `type`.
     pub r#type: AttributeType,
     /// The label that shoppers see.
     pub prompt: String,
@@ -81,3 +86,12 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductAttribute);
+
+/// Names the record by its `code`.
+#[cfg(feature = "attribute")]
+impl From<&ProductAttribute> for crate::attribute::AttributeRef {
+    fn from(record: &ProductAttribute) -> Self {
+        Self::code(&record.code)
+    }
+}

@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ProductImageData {
-    /// The id of the link between product and image, which `ProductImage_Delete` takes.
+    /// The id of the link between product and image, which [`ProductImageDelete`][] takes.
+    ///
+    #[cfg_attr(feature = "image", doc = " [`ProductImageDelete`]: crate::image::ProductImageDelete")]
+    /// [`ProductImageDelete`]: crate
     pub id: i64,
-    /// The reply's `product_id`.
     pub product_id: i64,
     /// The id of the image, which several products may share.
     pub image_id: i64,
@@ -45,3 +47,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductImageData);

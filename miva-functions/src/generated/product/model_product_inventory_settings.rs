@@ -62,3 +62,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductInventorySettings);

@@ -7,8 +7,16 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ProductOption {
-    /// For a template's option, an id that only an `AttributeTemplateOptionRef` takes: as an `OptionRef` it
-    /// would name some other option.
+    /// For a template's option, an id that only an [`AttributeTemplateOptionRef`][] takes: as an
+    /// [`OptionRef`][] it would name some other option.
+    ///
+    #[cfg_attr(
+        feature = "attribute_template",
+        doc = " [`AttributeTemplateOptionRef`]: crate::attribute_template::AttributeTemplateOptionRef"
+    )]
+    /// [`AttributeTemplateOptionRef`]: crate
+    #[cfg_attr(feature = "attribute", doc = " [`OptionRef`]: crate::attribute::OptionRef")]
+    /// [`OptionRef`]: crate
     pub id: i64,
     /// Absent from a template's options.
     pub product_id: Option<i64>,
@@ -22,8 +30,11 @@ pub struct ProductOption {
     pub disp_order: Option<i64>,
     /// Stands for `disp_order` on a template's options in some replies.
     pub disporder: Option<i64>,
-    /// Unique within the attribute. An `OptionRef` made from the record uses it, so the request must name the
-    /// attribute too.
+    /// Unique within the attribute. An [`OptionRef`][] made from the record uses it, so the request must name
+    /// the attribute too.
+    ///
+    #[cfg_attr(feature = "attribute", doc = " [`OptionRef`]: crate::attribute::OptionRef")]
+    /// [`OptionRef`]: crate
     pub code: String,
     /// The label that shoppers see.
     pub prompt: String,
@@ -66,3 +77,12 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductOption);
+
+/// Names the record by its `code`.
+#[cfg(feature = "attribute")]
+impl From<&ProductOption> for crate::attribute::OptionRef {
+    fn from(record: &ProductOption) -> Self {
+        Self::code(&record.code)
+    }
+}

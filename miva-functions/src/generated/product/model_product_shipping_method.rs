@@ -18,3 +18,4 @@ rt::record!(
     ProductShippingMethod { mod_code: rt::Key::required("mod_code"), meth_code: rt::Key::required("meth_code") },
     Model
 );
+rt::blank_default!(ProductShippingMethod);

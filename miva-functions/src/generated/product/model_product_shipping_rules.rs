@@ -7,7 +7,6 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ProductShippingRules {
-    /// The reply's `product_id`.
     pub product_id: i64,
     /// The product ships as a package of its own.
     pub ownpackage: bool,
@@ -49,3 +48,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductShippingRules);

@@ -6,7 +6,6 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ProductSubscriptionSettings {
-    /// The reply's `product_id`.
     pub product_id: i64,
     /// Shoppers can subscribe to the product.
     pub enabled: bool,
@@ -48,3 +47,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductSubscriptionSettings);

@@ -7,13 +7,10 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ProductSubscriptionTerm {
-    /// The reply's `id`.
     pub id: i64,
     /// Its place among the product's terms.
     pub disp_order: Option<i64>,
-    /// The reply's `product_id`.
     pub product_id: i64,
-    /// The reply's `frequency`.
     pub frequency: SubscriptionFrequency,
     /// How many orders a subscription makes, or 0 for no limit.
     pub term: i64,
@@ -27,8 +24,14 @@ pub struct ProductSubscriptionTerm {
     pub fixed_dom: Option<i64>,
     /// How many subscriptions use the term.
     pub sub_count: Option<i64>,
-    /// The days of the year, for the frequency `dates`. Only `ProductSubscriptionTermList_Load_Query` gives
+    /// The days of the year, for the frequency `dates`. Only [`ProductSubscriptionTermListLoadQuery`][] gives
     /// them.
+    ///
+    #[cfg_attr(
+        feature = "subscription",
+        doc = " [`ProductSubscriptionTermListLoadQuery`]: crate::subscription::ProductSubscriptionTermListLoadQuery"
+    )]
+    /// [`ProductSubscriptionTermListLoadQuery`]: crate
     pub dates: Option<Vec<ProductSubscriptionTermDate>>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -50,3 +53,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductSubscriptionTerm);

@@ -24,3 +24,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductSubscriptionTermDate);

@@ -5,12 +5,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the custom fields that a set of rules copies, or those that it does not.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`CopyProductRulesCustomFieldField`]. Sort by [`CopyProductRulesCustomFieldSort`]. A stream
 /// pages by offset, so a change meanwhile can skip or repeat a row.
 ///
-/// Grant `CopyProductRulesCustomFieldList_Load_Query` to the token. It only reads.
+/// The reply is [`CopyProductRulesCustomFieldListLoadQueryResponse`]. Grant
+/// `CopyProductRulesCustomFieldList_Load_Query` to the token. It only reads.
 #[doc(alias = "CopyProductRulesCustomFieldList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -89,6 +90,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CopyProductRulesCustomFieldListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -5,9 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Says whether a set of rules copies one custom field.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-CPD-JSON-00011`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CPD-JSON-00011`).
 ///
-/// Grant `CopyProductRulesCustomField_Update_Assigned` to the token. It has side effects, so it is never
+/// The reply is [`CopyProductRulesCustomFieldUpdateAssignedResponse`]. Grant
+/// `CopyProductRulesCustomField_Update_Assigned` to the token. It has side effects, so it is never
 /// repeated blindly.
 #[doc(alias = "CopyProductRulesCustomField_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,3 +72,4 @@ pub struct CopyProductRulesCustomFieldUpdateAssignedResponse {
 }
 
 rt::record!(CopyProductRulesCustomFieldUpdateAssignedResponse {}, Inline);
+rt::blank_default!(CopyProductRulesCustomFieldUpdateAssignedResponse);

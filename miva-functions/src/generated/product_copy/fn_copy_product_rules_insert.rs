@@ -5,9 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Saves a new set of copy rules. Each part that is not set is not copied.
 ///
-/// Of a refusal, ask `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `CopyProductRules_Insert` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CopyProductRulesInsertResponse`]. Grant `CopyProductRules_Insert` to the token. It has
+/// side effects, so it is never repeated blindly.
 #[doc(alias = "CopyProductRules_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -172,3 +173,4 @@ pub struct CopyProductRulesInsertResponse {
 }
 
 rt::record!(CopyProductRulesInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(CopyProductRulesInsertResponse);

@@ -4,10 +4,12 @@ use miva_core::{__private as rt, Extra, ListWarning};
 
 /// Deletes sets of copy rules. An unknown id counts as handled.
 ///
-/// The store may stop before the end of `CopyProductRules_IDs`. `Client::send` then fails with the ids
-/// that are left, and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `CopyProductRules_IDs`. [`Client::send`](crate::Client::send) then
+/// fails with the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are
+/// handled.
 ///
-/// Grant `CopyProductRulesList_Delete` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CopyProductRulesListDeleteResponse`]. Grant `CopyProductRulesList_Delete` to the token.
+/// It has side effects, so it is never repeated blindly.
 #[doc(alias = "CopyProductRulesList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -55,3 +57,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CopyProductRulesListDeleteResponse);

@@ -8,7 +8,8 @@ use miva_core::{__private as rt, Extra};
 /// Filter by [`CopyProductRulesField`]. Sort by [`CopyProductRulesSort`]. A stream pages by offset, so a
 /// change meanwhile can skip or repeat a row.
 ///
-/// Grant `CopyProductRulesList_Load_Query` to the token. It only reads.
+/// The reply is [`CopyProductRulesListLoadQueryResponse`]. Grant `CopyProductRulesList_Load_Query` to the
+/// token. It only reads.
 #[doc(alias = "CopyProductRulesList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -66,6 +67,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CopyProductRulesListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

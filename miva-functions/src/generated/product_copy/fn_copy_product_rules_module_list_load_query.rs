@@ -5,12 +5,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the modules whose product data a set of rules copies, or those that it could copy and does not.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`CopyProductRulesModuleField`]. Sort by [`CopyProductRulesModuleSort`]. A stream pages by
 /// offset, so a change meanwhile can skip or repeat a row.
 ///
-/// Grant `CopyProductRulesModuleList_Load_Query` to the token. It only reads.
+/// The reply is [`CopyProductRulesModuleListLoadQueryResponse`]. Grant
+/// `CopyProductRulesModuleList_Load_Query` to the token. It only reads.
 #[doc(alias = "CopyProductRulesModuleList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -89,6 +90,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CopyProductRulesModuleListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

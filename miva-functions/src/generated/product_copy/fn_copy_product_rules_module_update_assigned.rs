@@ -5,10 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Says whether a set of rules copies the data that a module keeps for a product.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-CPD-JSON-00005`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CPD-JSON-00005`).
 ///
-/// Grant `CopyProductRulesModule_Update_Assigned` to the token. It has side effects, so it is never
-/// repeated blindly.
+/// The reply is [`CopyProductRulesModuleUpdateAssignedResponse`]. Grant
+/// `CopyProductRulesModule_Update_Assigned` to the token. It has side effects, so it is never repeated
+/// blindly.
 #[doc(alias = "CopyProductRulesModule_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -61,3 +62,4 @@ pub struct CopyProductRulesModuleUpdateAssignedResponse {
 }
 
 rt::record!(CopyProductRulesModuleUpdateAssignedResponse {}, Inline);
+rt::blank_default!(CopyProductRulesModuleUpdateAssignedResponse);

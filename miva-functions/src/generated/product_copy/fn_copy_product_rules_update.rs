@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes a set of copy rules. Whatever is not set stays as it is.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `CopyProductRules_Update` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CopyProductRulesUpdateResponse`]. Grant `CopyProductRules_Update` to the token. It has
+/// side effects, so it is never repeated blindly.
 #[doc(alias = "CopyProductRules_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -177,3 +179,4 @@ pub struct CopyProductRulesUpdateResponse {
 }
 
 rt::record!(CopyProductRulesUpdateResponse {}, Inline);
+rt::blank_default!(CopyProductRulesUpdateResponse);

@@ -12,12 +12,14 @@ use miva_core::{__private as rt, Extra};
 /// Rules without `CoreProductData` make an active, taxable product with a price of 0, which shoppers can
 /// buy at once.
 ///
-/// The store may pause the work. `Client::send` then fails with a session id, and `Client::finish` goes on
-/// until it is done.
+/// The store may pause the work. [`Client::send`](crate::Client::send) then fails with a session id, and
+/// [`Client::finish`](crate::Client::finish) goes on until it is done.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `Product_Copy` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`ProductCopyResponse`]. Grant `Product_Copy` to the token. It has side effects, so it is
+/// never repeated blindly.
 #[doc(alias = "Product_Copy")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -39,6 +41,11 @@ impl ProductCopy {
                 .set(PARAMS, "Dest_Product_Code", rt::Value::text(code))
                 .set(PARAMS, "Dest_Product_Name", rt::Value::text(name)),
         )
+    }
+
+    /// Like [`Self::new`], with `source` from the record's `id`.
+    pub fn from_product(product: &Product, code: impl Into<String>, name: impl Into<String>) -> Self {
+        Self::new(SourceProductRef::id(product.id), code, name)
     }
 
     /// The new product's SKU. If left out or empty, rules that copy the core data copy the source's SKU, and
@@ -108,3 +115,4 @@ rt::record!(
     },
     Nested
 );
+rt::blank_default!(ProductCopyResponse);

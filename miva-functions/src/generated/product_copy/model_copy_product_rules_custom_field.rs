@@ -11,9 +11,7 @@ pub struct CopyProductRulesCustomField {
     pub rules_id: i64,
     /// The rules copy the field.
     pub assigned: bool,
-    /// The reply's `field_code`.
     pub field_code: String,
-    /// The reply's `field_name`.
     pub field_name: String,
     /// The module that provides the field.
     pub module: Module,
@@ -31,3 +29,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(CopyProductRulesCustomField);

@@ -11,7 +11,6 @@ pub struct CopyProductRulesModule {
     pub rules_id: i64,
     /// The rules copy the module's data.
     pub assigned: bool,
-    /// The reply's `module`.
     pub module: Module,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -25,3 +24,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(CopyProductRulesModule);

@@ -9,10 +9,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// With none of `Delete`, `Queue` and `Trigger` true, the call succeeds and does nothing.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:productdata:ProductModified` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`ProductModifiedResponse`]. Grant `Module:productdata:ProductModified` to the token. It
+/// has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:productdata:ProductModified")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -80,3 +80,4 @@ pub struct ProductModifiedResponse {
 }
 
 rt::record!(ProductModifiedResponse {}, Inline);
+rt::blank_default!(ProductModifiedResponse);

@@ -9,10 +9,12 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The token must be granted this function by name, and must require both a signature and a timestamp.
 ///
-/// If `data` lists anything, `Client::send` fails as unfinished, and the error holds the response.
+/// If `data` lists anything, [`Client::send`](crate::Client::send) fails as unfinished, and the error
+/// holds the response.
 ///
-/// Grant `Provision_Domain` to the token at domain level. It has side effects, so it is never repeated
-/// blindly. It belongs to no store. In a batch it travels as a request of its own.
+/// The reply is [`ProvisionDomainResponse`]. Grant `Provision_Domain` to the token at domain level. It has
+/// side effects, so it is never repeated blindly. It belongs to no store. In a batch it travels as a
+/// request of its own.
 #[doc(alias = "Provision_Domain")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -52,3 +54,4 @@ pub struct ProvisionDomainResponse {
 }
 
 rt::record!(ProvisionDomainResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(ProvisionDomainResponse);

@@ -10,12 +10,13 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The token must be granted this function by name, and must require both a signature and a timestamp.
 ///
-/// If `data` lists anything, `Client::send` fails as unfinished, and the error holds the response.
+/// If `data` lists anything, [`Client::send`](crate::Client::send) fails as unfinished, and the error
+/// holds the response.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Provision_Store` to the token. It has side effects, so it is never repeated blindly. In a batch
-/// it travels as a request of its own.
+/// The reply is [`ProvisionStoreResponse`]. Grant `Provision_Store` to the token. It has side effects, so
+/// it is never repeated blindly. In a batch it travels as a request of its own.
 #[doc(alias = "Provision_Store")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -65,3 +66,4 @@ pub struct ProvisionStoreResponse {
 }
 
 rt::record!(ProvisionStoreResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(ProvisionStoreResponse);

@@ -23,5 +23,6 @@ pub enum QuoteCustomFieldType {
 
 rt::wire_enum!(
     QuoteCustomFieldType { Radio: "radio", Select: "select", Checkbox: "checkbox", Text: "text", Memo: "memo" },
-    numeric = false
+    numeric = false,
+    named
 );

@@ -15,4 +15,4 @@ pub enum QuoteNoteSource {
     Unlisted(String),
 }
 
-rt::wire_enum!(QuoteNoteSource { Admin: "A", Customer: "C" }, numeric = false);
+rt::wire_enum!(QuoteNoteSource { Admin: "A", Customer: "C" }, numeric = false, named);

@@ -41,5 +41,6 @@ rt::wire_enum!(
         ResponseNeeded: "7",
         Converted: "8"
     },
-    numeric = true
+    numeric = true,
+    named
 );

@@ -7,9 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// time. Discounts are worked out afresh. Notes are not copied, but each quote gains a private one about
 /// the copy.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:Quote_Copy` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`QuoteCopyResponse`]. Grant `Module:quote:Quote_Copy` to the token. It has side effects,
+/// so it is never repeated blindly.
 #[doc(alias = "Module:quote:Quote_Copy")]
 #[doc(alias = "Quote_Copy")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,3 +50,4 @@ pub struct QuoteCopyResponse {
 }
 
 rt::record!(QuoteCopyResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(QuoteCopyResponse);

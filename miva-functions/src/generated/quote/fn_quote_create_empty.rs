@@ -5,8 +5,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Creates a quote that has the store's default terms, and no requester, items or expiry.
 ///
-/// Grant `Module:quote:Quote_Create_Empty` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`QuoteCreateEmptyResponse`]. Grant `Module:quote:Quote_Create_Empty` to the token. It has
+/// side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:Quote_Create_Empty")]
 #[doc(alias = "Quote_Create_Empty")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
@@ -43,3 +43,4 @@ pub struct QuoteCreateEmptyResponse {
 }
 
 rt::record!(QuoteCreateEmptyResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(QuoteCreateEmptyResponse);

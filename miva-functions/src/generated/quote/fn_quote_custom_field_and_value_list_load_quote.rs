@@ -5,9 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads every custom field that the store defines for quotes, each with this quote's value.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:QuoteCustomFieldAndValueList_Load_Quote` to the token. It only reads.
+/// The reply is [`QuoteCustomFieldAndValueListLoadQuoteResponse`]. Grant
+/// `Module:quote:QuoteCustomFieldAndValueList_Load_Quote` to the token. It only reads.
 #[doc(alias = "Module:quote:QuoteCustomFieldAndValueList_Load_Quote")]
 #[doc(alias = "QuoteCustomFieldAndValueList_Load_Quote")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,3 +49,4 @@ pub struct QuoteCustomFieldAndValueListLoadQuoteResponse {
 }
 
 rt::record!(QuoteCustomFieldAndValueListLoadQuoteResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(QuoteCustomFieldAndValueListLoadQuoteResponse);

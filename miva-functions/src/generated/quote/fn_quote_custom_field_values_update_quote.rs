@@ -6,10 +6,11 @@ use miva_core::{__private as rt, Extra};
 /// Replaces all of a quote's custom field values: a field that is not listed loses its value. An entry
 /// with an unknown field or option code is dropped without an error.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:QuoteCustomFieldValues_Update_Quote` to the token. It has side effects, so it is
-/// never repeated blindly.
+/// The reply is [`QuoteCustomFieldValuesUpdateQuoteResponse`]. Grant
+/// `Module:quote:QuoteCustomFieldValues_Update_Quote` to the token. It has side effects, so it is never
+/// repeated blindly.
 #[doc(alias = "Module:quote:QuoteCustomFieldValues_Update_Quote")]
 #[doc(alias = "QuoteCustomFieldValues_Update_Quote")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,3 +58,4 @@ pub struct QuoteCustomFieldValuesUpdateQuoteResponse {
 }
 
 rt::record!(QuoteCustomFieldValuesUpdateQuoteResponse {}, Inline);
+rt::blank_default!(QuoteCustomFieldValuesUpdateQuoteResponse);

@@ -6,9 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a quote with its items, notes and custom field values. It also answers with success when the
 /// quote cannot be found.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:Quote_Delete` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`QuoteDeleteResponse`]. Grant `Module:quote:Quote_Delete` to the token. It has side
+/// effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:Quote_Delete")]
 #[doc(alias = "Quote_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,3 +47,4 @@ pub struct QuoteDeleteResponse {
 }
 
 rt::record!(QuoteDeleteResponse {}, Inline);
+rt::blank_default!(QuoteDeleteResponse);

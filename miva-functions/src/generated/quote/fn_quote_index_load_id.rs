@@ -6,11 +6,13 @@ use miva_core::{__private as rt, Extra};
 /// Finds where a quote stands in the list of quotes under a filter and sort. The store counts the matching
 /// quotes that sort before it, and does not check that the quote itself matches.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`QuoteSearchField`](crate::quote::QuoteSearchField). Sort by [`QuoteSearchSort`](crate::quote::QuoteSearchSort).
+/// Filter by [`QuoteSearchField`](crate::quote::QuoteSearchField). Sort by
+/// [`QuoteSearchSort`](crate::quote::QuoteSearchSort).
 ///
-/// Grant `Module:quote:QuoteIndex_Load_ID` to the token. It only reads.
+/// The reply is [`QuoteIndexLoadIdResponse`]. Grant `Module:quote:QuoteIndex_Load_ID` to the token. It
+/// only reads.
 #[doc(alias = "Module:quote:QuoteIndex_Load_ID")]
 #[doc(alias = "QuoteIndex_Load_ID")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,3 +55,4 @@ pub struct QuoteIndexLoadIdResponse {
 }
 
 rt::record!(QuoteIndexLoadIdResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(QuoteIndexLoadIdResponse);

@@ -9,9 +9,10 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// Discounts are then worked out again, which gives every line a new `line_id`, and a sent or viewed quote
 /// becomes modified. Refused once the quote is purchased or converted.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:QuoteItem_Add` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`QuoteItemAddResponse`]. Grant `Module:quote:QuoteItem_Add` to the token. It has side
+/// effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:QuoteItem_Add")]
 #[doc(alias = "QuoteItem_Add")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -113,3 +114,4 @@ pub struct QuoteItemAddResponse {
 }
 
 rt::record!(QuoteItemAddResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(QuoteItemAddResponse);

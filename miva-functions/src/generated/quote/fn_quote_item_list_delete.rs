@@ -10,10 +10,10 @@ use miva_core::{__private as rt, Extra};
 /// with ids loaded earlier succeeds and removes nothing. A sent or viewed quote becomes modified. Refused
 /// once the quote is purchased or converted.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:QuoteItemList_Delete` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`QuoteItemListDeleteResponse`]. Grant `Module:quote:QuoteItemList_Delete` to the token.
+/// It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:QuoteItemList_Delete")]
 #[doc(alias = "QuoteItemList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,3 +62,4 @@ pub struct QuoteItemListDeleteResponse {
 }
 
 rt::record!(QuoteItemListDeleteResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(QuoteItemListDeleteResponse);

@@ -5,9 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads a quote's lines, with their options and discounts.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:QuoteItemList_Load` to the token. It only reads.
+/// The reply is [`QuoteItemListLoadResponse`]. Grant `Module:quote:QuoteItemList_Load` to the token. It
+/// only reads.
 #[doc(alias = "Module:quote:QuoteItemList_Load")]
 #[doc(alias = "QuoteItemList_Load")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,3 +48,4 @@ pub struct QuoteItemListLoadResponse {
 }
 
 rt::record!(QuoteItemListLoadResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(QuoteItemListLoadResponse);

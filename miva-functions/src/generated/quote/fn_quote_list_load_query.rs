@@ -9,7 +9,8 @@ use miva_core::{__private as rt, Extra};
 /// Include [`QuoteColumn`](crate::quote::QuoteColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// Grant `Module:quote:QuoteList_Load_Query` to the token. It only reads.
+/// The reply is [`QuoteListLoadQueryResponse`]. Grant `Module:quote:QuoteList_Load_Query` to the token. It
+/// only reads.
 #[doc(alias = "Module:quote:QuoteList_Load_Query")]
 #[doc(alias = "QuoteList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
@@ -67,3 +68,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(QuoteListLoadQueryResponse);

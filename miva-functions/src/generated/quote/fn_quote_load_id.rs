@@ -5,9 +5,9 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads one quote, by id or by code, without its items, notes or custom fields.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:Quote_Load_ID` to the token. It only reads.
+/// The reply is [`QuoteLoadIdResponse`]. Grant `Module:quote:Quote_Load_ID` to the token. It only reads.
 #[doc(alias = "Module:quote:Quote_Load_ID")]
 #[doc(alias = "Quote_Load_ID")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,3 +47,4 @@ pub struct QuoteLoadIdResponse {
 }
 
 rt::record!(QuoteLoadIdResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(QuoteLoadIdResponse);

@@ -5,10 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a private note to a quote. The reply does not hold the note's id; list the notes to find it.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:QuoteNote_Insert` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`QuoteNoteInsertResponse`]. Grant `Module:quote:QuoteNote_Insert` to the token. It has
+/// side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:QuoteNote_Insert")]
 #[doc(alias = "QuoteNote_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,3 +55,4 @@ pub struct QuoteNoteInsertResponse {
 }
 
 rt::record!(QuoteNoteInsertResponse {}, Inline);
+rt::blank_default!(QuoteNoteInsertResponse);

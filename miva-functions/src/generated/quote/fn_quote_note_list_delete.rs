@@ -4,11 +4,11 @@ use miva_core::{__private as rt, Extra, ListWarning};
 
 /// Deletes notes, of any quotes. An id that does not exist counts as handled.
 ///
-/// The store may stop before the end of `Note_IDs`. `Client::send` then fails with the ids that are left,
-/// and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `Note_IDs`. [`Client::send`](crate::Client::send) then fails with
+/// the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are handled.
 ///
-/// Grant `Module:quote:QuoteNoteList_Delete` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`QuoteNoteListDeleteResponse`]. Grant `Module:quote:QuoteNoteList_Delete` to the token.
+/// It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:QuoteNoteList_Delete")]
 #[doc(alias = "QuoteNoteList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,3 +54,4 @@ rt::record!(
     QuoteNoteListDeleteResponse { processed: rt::Key::required("processed"), warnings: rt::Key::optional("warnings") },
     Inline
 );
+rt::blank_default!(QuoteNoteListDeleteResponse);

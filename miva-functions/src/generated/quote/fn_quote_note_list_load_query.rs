@@ -5,12 +5,13 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Lists a quote's notes, public and private.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`QuoteNoteField`]. Sort by [`QuoteNoteSort`]. A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// Grant `Module:quote:QuoteNoteList_Load_Query` to the token. It only reads.
+/// The reply is [`QuoteNoteListLoadQueryResponse`]. Grant `Module:quote:QuoteNoteList_Load_Query` to the
+/// token. It only reads.
 #[doc(alias = "Module:quote:QuoteNoteList_Load_Query")]
 #[doc(alias = "QuoteNoteList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,6 +73,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(QuoteNoteListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

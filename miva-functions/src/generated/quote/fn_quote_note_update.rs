@@ -4,10 +4,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Replaces the text of a quote's note.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-UTL-QUOTES-00348`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-UTL-QUOTES-00348`).
 ///
-/// Grant `Module:quote:QuoteNote_Update` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`QuoteNoteUpdateResponse`]. Grant `Module:quote:QuoteNote_Update` to the token. It has
+/// side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:QuoteNote_Update")]
 #[doc(alias = "QuoteNote_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,3 +56,4 @@ pub struct QuoteNoteUpdateResponse {
 }
 
 rt::record!(QuoteNoteUpdateResponse {}, Inline);
+rt::blank_default!(QuoteNoteUpdateResponse);

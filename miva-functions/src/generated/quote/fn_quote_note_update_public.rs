@@ -4,10 +4,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Shows a quote's note to the customer, or hides it.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-UTL-QUOTES-00348`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-UTL-QUOTES-00348`).
 ///
-/// Grant `Module:quote:QuoteNote_Update_Public` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`QuoteNoteUpdatePublicResponse`]. Grant `Module:quote:QuoteNote_Update_Public` to the
+/// token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:QuoteNote_Update_Public")]
 #[doc(alias = "QuoteNote_Update_Public")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,3 +54,4 @@ pub struct QuoteNoteUpdatePublicResponse {
 }
 
 rt::record!(QuoteNoteUpdatePublicResponse {}, Inline);
+rt::blank_default!(QuoteNoteUpdatePublicResponse);

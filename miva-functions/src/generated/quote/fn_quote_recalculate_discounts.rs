@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// Applies today's discounts to a quote's base prices. Every line gets a new `line_id`. Refused once the
 /// quote is purchased or converted.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:Quote_RecalculateDiscounts` to the token. It has side effects, so it is never
-/// repeated blindly.
+/// The reply is [`QuoteRecalculateDiscountsResponse`]. Grant `Module:quote:Quote_RecalculateDiscounts` to
+/// the token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:Quote_RecalculateDiscounts")]
 #[doc(alias = "Quote_RecalculateDiscounts")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,3 +49,4 @@ pub struct QuoteRecalculateDiscountsResponse {
 }
 
 rt::record!(QuoteRecalculateDiscountsResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(QuoteRecalculateDiscountsResponse);

@@ -5,10 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Takes the shipping method and charge off a quote.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:Quote_Remove_Shipping` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`QuoteRemoveShippingResponse`]. Grant `Module:quote:Quote_Remove_Shipping` to the token.
+/// It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:Quote_Remove_Shipping")]
 #[doc(alias = "Quote_Remove_Shipping")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,3 +46,4 @@ pub struct QuoteRemoveShippingResponse {
 }
 
 rt::record!(QuoteRemoveShippingResponse {}, Inline);
+rt::blank_default!(QuoteRemoveShippingResponse);

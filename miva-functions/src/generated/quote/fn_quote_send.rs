@@ -7,10 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// becomes sent. Refused if the quote has no items or no valid address, or if the store has switched that
 /// email off.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:Quote_Send` to the token. It has side effects, so it is never repeated blindly. In
-/// a batch it travels as a request of its own.
+/// The reply is [`QuoteSendResponse`]. Grant `Module:quote:Quote_Send` to the token. It has side effects,
+/// so it is never repeated blindly. In a batch it travels as a request of its own.
 #[doc(alias = "Module:quote:Quote_Send")]
 #[doc(alias = "Quote_Send")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,3 +48,4 @@ pub struct QuoteSendResponse {
 }
 
 rt::record!(QuoteSendResponse {}, Inline);
+rt::blank_default!(QuoteSendResponse);

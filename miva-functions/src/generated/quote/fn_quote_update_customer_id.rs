@@ -5,10 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Links a quote to a customer account, or unlinks it. Only that customer can check out a linked quote.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:Quote_Update_Customer_ID` to the token. It has side effects, so it is never
-/// repeated blindly.
+/// The reply is [`QuoteUpdateCustomerIdResponse`]. Grant `Module:quote:Quote_Update_Customer_ID` to the
+/// token. It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:Quote_Update_Customer_ID")]
 #[doc(alias = "Quote_Update_Customer_ID")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,3 +57,4 @@ pub struct QuoteUpdateCustomerIdResponse {
 }
 
 rt::record!(QuoteUpdateCustomerIdResponse {}, Inline);
+rt::blank_default!(QuoteUpdateCustomerIdResponse);

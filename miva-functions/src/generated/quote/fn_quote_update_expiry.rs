@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Sets when a quote expires. A time in the future also turns an expired quote back into a new one;
 /// removing the expiry does not.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:Quote_Update_Expiry` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`QuoteUpdateExpiryResponse`]. Grant `Module:quote:Quote_Update_Expiry` to the token. It
+/// has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:Quote_Update_Expiry")]
 #[doc(alias = "Quote_Update_Expiry")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,3 +56,4 @@ pub struct QuoteUpdateExpiryResponse {
 }
 
 rt::record!(QuoteUpdateExpiryResponse {}, Inline);
+rt::blank_default!(QuoteUpdateExpiryResponse);

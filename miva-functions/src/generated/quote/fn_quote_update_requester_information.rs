@@ -6,10 +6,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes who a quote is for, and its comment and terms. What is not set stays as it is.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:Quote_Update_Requester_Information` to the token. It has side effects, so it is
-/// never repeated blindly.
+/// The reply is [`QuoteUpdateRequesterInformationResponse`]. Grant
+/// `Module:quote:Quote_Update_Requester_Information` to the token. It has side effects, so it is never
+/// repeated blindly.
 #[doc(alias = "Module:quote:Quote_Update_Requester_Information")]
 #[doc(alias = "Quote_Update_Requester_Information")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -114,3 +115,4 @@ pub struct QuoteUpdateRequesterInformationResponse {
 }
 
 rt::record!(QuoteUpdateRequesterInformationResponse {}, Inline);
+rt::blank_default!(QuoteUpdateRequesterInformationResponse);

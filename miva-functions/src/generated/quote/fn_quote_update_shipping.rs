@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Sets a quote's shipping method and charge. The method must be one that an active shipping module
 /// offers; for a charge of your own, give `quote` as both module and method.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:Quote_Update_Shipping` to the token. It has side effects, so it is never repeated
-/// blindly.
+/// The reply is [`QuoteUpdateShippingResponse`]. Grant `Module:quote:Quote_Update_Shipping` to the token.
+/// It has side effects, so it is never repeated blindly.
 #[doc(alias = "Module:quote:Quote_Update_Shipping")]
 #[doc(alias = "Quote_Update_Shipping")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -74,3 +74,4 @@ pub struct QuoteUpdateShippingResponse {
 }
 
 rt::record!(QuoteUpdateShippingResponse {}, Inline);
+rt::blank_default!(QuoteUpdateShippingResponse);

@@ -6,9 +6,10 @@ use miva_core::{__private as rt, Extra};
 /// Prices the shipping methods open to a quote's items. The destination is the linked customer's shipping
 /// address or, without a customer, the requester's zip and country.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Module:quote:ShippingMethodList_Load_Quote` to the token. It only reads.
+/// The reply is [`ShippingMethodListLoadQuoteResponse`]. Grant
+/// `Module:quote:ShippingMethodList_Load_Quote` to the token. It only reads.
 #[doc(alias = "Module:quote:ShippingMethodList_Load_Quote")]
 #[doc(alias = "ShippingMethodList_Load_Quote")]
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,3 +49,4 @@ pub struct ShippingMethodListLoadQuoteResponse {
 }
 
 rt::record!(ShippingMethodListLoadQuoteResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(ShippingMethodListLoadQuoteResponse);

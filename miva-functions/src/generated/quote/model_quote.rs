@@ -2,14 +2,13 @@
 
 use crate::business_account::BusinessAccount;
 use crate::customer::Customer;
-use crate::quote::{QuoteCustomField, QuoteItem, QuoteNote, QuoteStatus};
+use crate::quote::{QuoteCustomField, QuoteItem, QuoteNote, QuoteRef, QuoteStatus};
 use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 
 /// An offer of items at set prices, which a shopper can check out or the store can turn into an order.
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Quote {
-    /// The reply's `id`.
     pub id: i64,
     /// The linked customer's id, or 0.
     pub cust_id: i64,
@@ -23,21 +22,15 @@ pub struct Quote {
     pub fname: String,
     /// The requester's last name.
     pub lname: String,
-    /// The reply's `phone`.
     pub phone: String,
-    /// The reply's `zip`.
     pub zip: String,
-    /// The reply's `country`.
     pub country: String,
     /// What the requester wrote.
     pub comment: String,
-    /// The reply's `status`.
     pub status: QuoteStatus,
-    /// The reply's `created`.
     pub created: Timestamp,
     /// The lines plus shipping, without tax.
     pub total: Decimal,
-    /// The reply's `formatted_total`.
     pub formatted_total: Option<String>,
     /// The conditions that are shown with it.
     pub terms: Option<String>,
@@ -53,19 +46,20 @@ pub struct Quote {
     pub module_ship_desc: Option<String>,
     /// The shipping charge.
     pub ship_amt: Option<Decimal>,
-    /// The reply's `formatted_ship_amt`.
     pub formatted_ship_amt: Option<String>,
-    /// Absent if no customer is linked. Comes with the on-demand column `customer`.
+    /// Absent if no customer is linked. Comes with the on-demand column
+    /// [`QuoteColumn::Customer`](crate::quote::QuoteColumn::Customer).
     pub customer: Option<Box<Customer>>,
     /// The linked customer's business account, with `id` 0 if there is none. Its `tax_exempt` and order
-    /// figures are not loaded, and always read false and 0. Comes with the on-demand column `businessaccount`.
+    /// figures are not loaded, and always read false and 0. Comes with the on-demand column
+    /// [`QuoteColumn::BusinessAccount`](crate::quote::QuoteColumn::BusinessAccount).
     pub businessaccount: Option<Box<BusinessAccount>>,
-    /// The reply's `items`. Comes with the on-demand column `items`.
+    /// Comes with the on-demand column [`QuoteColumn::Items`](crate::quote::QuoteColumn::Items).
     pub items: Option<Vec<QuoteItem>>,
-    /// The reply's `notes`. Comes with the on-demand column `notes`.
+    /// Comes with the on-demand column [`QuoteColumn::Notes`](crate::quote::QuoteColumn::Notes).
     pub notes: Option<Vec<QuoteNote>>,
     /// Every custom field for quotes, each with this quote's value. Comes with the on-demand column
-    /// `customfields`.
+    /// [`QuoteColumn::CustomFields`](crate::quote::QuoteColumn::CustomFields).
     pub customfields: Option<Vec<QuoteCustomField>>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -104,3 +98,11 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(Quote);
+
+/// Names the record by its `id`.
+impl From<&Quote> for QuoteRef {
+    fn from(record: &Quote) -> Self {
+        Self::id(record.id)
+    }
+}

@@ -6,10 +6,10 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct QuoteConversion {
-    /// The reply's `order_id`.
     pub order_id: i64,
     /// Keys that the spec does not know.
     pub extra: Extra,
 }
 
 rt::record!(QuoteConversion { order_id: rt::Key::required("order_id") }, Model);
+rt::blank_default!(QuoteConversion);

@@ -7,15 +7,12 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct QuoteCustomField {
-    /// The reply's `id`.
     pub id: i64,
     /// The id of the option chosen by default, or 0.
     pub default_id: Option<i64>,
     /// Its place on the form.
     pub disp_order: Option<i64>,
-    /// The reply's `code`.
     pub code: String,
-    /// The reply's `type`.
     pub r#type: QuoteCustomFieldType,
     /// Its label.
     pub prompt: String,
@@ -43,3 +40,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(QuoteCustomField);

@@ -6,13 +6,11 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct QuoteCustomFieldOption {
-    /// The reply's `id`.
     pub id: i64,
     /// The id of the custom field that offers it.
     pub field_id: Option<i64>,
     /// Its place among the choices.
     pub disp_order: Option<i64>,
-    /// The reply's `code`.
     pub code: String,
     /// Its label.
     pub prompt: String,
@@ -30,3 +28,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(QuoteCustomFieldOption);

@@ -7,7 +7,6 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct QuoteItem {
-    /// The reply's `quote_id`.
     pub quote_id: i64,
     /// Holds only until any line of the quote is added, changed or removed, or its discounts are recalculated.
     pub line_id: i64,
@@ -15,11 +14,8 @@ pub struct QuoteItem {
     pub parent_id: Option<i64>,
     /// 0 if the line is not a catalog product.
     pub product_id: Option<i64>,
-    /// The reply's `code`.
     pub code: String,
-    /// The reply's `name`.
     pub name: String,
-    /// The reply's `sku`.
     pub sku: Option<String>,
     /// The kind of line, such as `product`. Since Miva 10.11.00.
     pub r#type: Option<String>,
@@ -31,19 +27,19 @@ pub struct QuoteItem {
     pub total: Option<Decimal>,
     /// Of one unit without its options, in the store's weight unit.
     pub weight: Decimal,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
-    /// The reply's `taxable`.
     pub taxable: bool,
     /// Whether the line came from an upsell offer.
     pub upsold: Option<bool>,
-    /// The reply's `quantity`.
     pub quantity: i64,
-    /// What each price group takes off. Comes with the on-demand column `discounts`.
+    /// What each price group takes off. Comes with the on-demand column
+    /// [`QuoteColumn::Discounts`](crate::quote::QuoteColumn::Discounts).
     pub discounts: Option<Vec<QuoteItemDiscount>>,
     /// Absent if the line has none.
     pub options: Option<Vec<QuoteItemOption>>,
-    /// Absent if the line has none. Comes with the on-demand column `parts`.
+    /// Absent if the line has none. Comes with the on-demand column
+    /// [`QuoteColumn::Parts`](crate::quote::QuoteColumn::Parts).
     pub parts: Option<Vec<QuoteItemPart>>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -73,3 +69,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(QuoteItem);

@@ -6,9 +6,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct QuoteItemDiscount {
-    /// The reply's `quote_id`.
     pub quote_id: Option<i64>,
-    /// The reply's `line_id`.
     pub line_id: Option<i64>,
     /// The price group's id.
     pub pgrp_id: i64,
@@ -33,3 +31,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(QuoteItemDiscount);

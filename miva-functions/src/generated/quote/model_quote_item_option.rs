@@ -7,11 +7,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct QuoteItemOption {
-    /// The reply's `id`.
     pub id: Option<i64>,
-    /// The reply's `quote_id`.
     pub quote_id: Option<i64>,
-    /// The reply's `line_id`.
     pub line_id: Option<i64>,
     /// The attribute's id, or 0 if the product has no such attribute.
     pub attr_id: Option<i64>,
@@ -29,7 +26,7 @@ pub struct QuoteItemOption {
     pub base_price: Option<Decimal>,
     /// What it adds to the unit weight.
     pub weight: Decimal,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
     /// Entered text of up to 254 bytes.
     pub data: Option<String>,
@@ -43,7 +40,7 @@ pub struct QuoteItemOption {
     pub attribute: Option<String>,
     /// The chosen option's code, or else the entered text.
     pub value: Option<String>,
-    /// The reply's `discounts`. Comes with the on-demand column `discounts`.
+    /// Comes with the on-demand column [`QuoteColumn::Discounts`](crate::quote::QuoteColumn::Discounts).
     pub discounts: Option<Vec<QuoteItemOptionDiscount>>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -73,3 +70,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(QuoteItemOption);

@@ -6,9 +6,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct QuoteItemOptionDiscount {
-    /// The reply's `quote_id`.
     pub quote_id: Option<i64>,
-    /// The reply's `line_id`.
     pub line_id: Option<i64>,
     /// The `id` of the line's option.
     pub lineopt_id: Option<i64>,
@@ -42,3 +40,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(QuoteItemOptionDiscount);

@@ -6,11 +6,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct QuoteItemPart {
-    /// The reply's `code`.
     pub code: String,
-    /// The reply's `sku`.
     pub sku: Option<String>,
-    /// The reply's `name`.
     pub name: String,
     /// For one unit of the line.
     pub quantity: i64,
@@ -39,3 +36,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(QuoteItemPart);

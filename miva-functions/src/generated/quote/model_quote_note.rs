@@ -7,13 +7,10 @@ use miva_core::{__private as rt, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct QuoteNote {
-    /// The reply's `id`.
     pub id: i64,
-    /// The reply's `quote_id`.
     pub quote_id: i64,
-    /// The reply's `notetext`.
     pub notetext: String,
-    /// Whether the customer can see it. The reply's `pub`.
+    /// Whether the customer can see it. On the wire, `pub`.
     #[doc(alias = "pub")]
     pub public: bool,
     /// Who wrote it.
@@ -38,3 +35,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(QuoteNote);

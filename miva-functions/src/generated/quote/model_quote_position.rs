@@ -13,3 +13,4 @@ pub struct QuotePosition {
 }
 
 rt::record!(QuotePosition { index: rt::Key::required("index") }, Model);
+rt::blank_default!(QuotePosition);

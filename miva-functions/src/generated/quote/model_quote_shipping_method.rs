@@ -9,13 +9,10 @@ use miva_core::{__private as rt, Decimal, Extra};
 pub struct QuoteShippingMethod {
     /// The shipping module that offers it.
     pub module: Module,
-    /// The reply's `method_code`.
     pub method_code: String,
-    /// The reply's `method_name`.
     pub method_name: String,
     /// After shipping discounts.
     pub price: Decimal,
-    /// The reply's `formatted_price`.
     pub formatted_price: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -31,3 +28,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(QuoteShippingMethod);

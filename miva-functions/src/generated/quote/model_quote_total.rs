@@ -8,7 +8,6 @@ use miva_core::{__private as rt, Decimal, Extra};
 pub struct QuoteTotal {
     /// The lines plus shipping, without tax.
     pub total: Decimal,
-    /// The reply's `formatted_total`.
     pub formatted_total: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -18,3 +17,4 @@ rt::record!(
     QuoteTotal { total: rt::Key::required("total"), formatted_total: rt::Key::optional("formatted_total") },
     Model
 );
+rt::blank_default!(QuoteTotal);

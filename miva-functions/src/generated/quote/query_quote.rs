@@ -135,9 +135,11 @@ pub enum QuoteColumn {
     BusinessAccount,
     /// On the wire, `items`.
     Items,
-    /// The discounts of lines and options. On the wire, `discounts`. Using it also includes `items`.
+    /// The discounts of lines and options. On the wire, `discounts`. Using it also includes
+    /// [`QuoteColumn::Items`](crate::quote::QuoteColumn::Items).
     Discounts,
-    /// The inventory parts of each line. On the wire, `parts`. Using it also includes `items`.
+    /// The inventory parts of each line. On the wire, `parts`. Using it also includes
+    /// [`QuoteColumn::Items`](crate::quote::QuoteColumn::Items).
     Parts,
     /// On the wire, `notes`.
     Notes,

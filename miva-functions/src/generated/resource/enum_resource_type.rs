@@ -35,5 +35,6 @@ rt::wire_enum!(
         ModuleInline: "Y",
         ModuleManaged: "Z"
     },
-    numeric = false
+    numeric = false,
+    named
 );

@@ -5,9 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes a CSS resource from the working branch. One that a module manages is refused.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `CSSResource_Delete` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CssResourceDeleteResponse`]. Grant `CSSResource_Delete` to the token. It has side
+/// effects, so it is never repeated blindly.
 #[doc(alias = "CSSResource_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -44,3 +45,4 @@ pub struct CssResourceDeleteResponse {
 }
 
 rt::record!(CssResourceDeleteResponse {}, Inline);
+rt::blank_default!(CssResourceDeleteResponse);

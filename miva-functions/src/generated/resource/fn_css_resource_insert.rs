@@ -6,9 +6,11 @@ use miva_core::{__private as rt, Extra};
 /// Adds a CSS resource to the working branch. It starts inactive unless told otherwise; an inline one
 /// starts empty.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `CSSResource_Insert` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CssResourceInsertResponse`]. Grant `CSSResource_Insert` to the token. It has side
+/// effects, so it is never repeated blindly.
 #[doc(alias = "CSSResource_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -109,3 +111,4 @@ pub struct CssResourceInsertResponse {
 }
 
 rt::record!(CssResourceInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(CssResourceInsertResponse);

@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the CSS resources of the working branch.
 ///
-/// Filter by [`ResourceField`](crate::resource::ResourceField). Sort by [`ResourceSort`](crate::resource::ResourceSort).
-/// A stream pages by offset, so a change meanwhile can skip or repeat a row.
+/// Filter by [`ResourceField`](crate::resource::ResourceField). Sort by
+/// [`ResourceSort`](crate::resource::ResourceSort). A stream pages by offset, so a change meanwhile can
+/// skip or repeat a row.
 ///
-/// Grant `CSSResourceList_Load_Query` to the token. It only reads.
+/// The reply is [`CssResourceListLoadQueryResponse`]. Grant `CSSResourceList_Load_Query` to the token. It
+/// only reads.
 #[doc(alias = "CSSResourceList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -65,3 +67,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CssResourceListLoadQueryResponse);

@@ -5,9 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes a CSS resource of the working branch. Its type cannot be changed.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `CSSResource_Update` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`CssResourceUpdateResponse`]. Grant `CSSResource_Update` to the token. It has side
+/// effects, so it is never repeated blindly.
 #[doc(alias = "CSSResource_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -105,3 +107,4 @@ pub struct CssResourceUpdateResponse {
 }
 
 rt::record!(CssResourceUpdateResponse {}, Inline);
+rt::blank_default!(CssResourceUpdateResponse);

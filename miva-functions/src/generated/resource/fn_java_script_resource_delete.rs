@@ -5,9 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes a JavaScript resource from the working branch. One that a module manages is refused.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `JavaScriptResource_Delete` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`JavaScriptResourceDeleteResponse`]. Grant `JavaScriptResource_Delete` to the token. It
+/// has side effects, so it is never repeated blindly.
 #[doc(alias = "JavaScriptResource_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -44,3 +45,4 @@ pub struct JavaScriptResourceDeleteResponse {
 }
 
 rt::record!(JavaScriptResourceDeleteResponse {}, Inline);
+rt::blank_default!(JavaScriptResourceDeleteResponse);

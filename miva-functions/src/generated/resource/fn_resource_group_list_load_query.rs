@@ -6,12 +6,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the resource groups. All branches share the groups, and each has its own members in them.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-TUI-JSN-00238`, `MER-TUI-JSN-00239`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00238`,
+/// `MER-TUI-JSN-00239`).
 ///
 /// Filter by [`ResourceGroupField`]. Sort by [`ResourceGroupSort`]. Include [`ResourceGroupColumn`]. A
 /// stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `ResourceGroupList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
+/// The reply is [`ResourceGroupListLoadQueryResponse`]. Grant `ResourceGroupList_Load_Query` to the token.
+/// It only reads. Since Miva 10.00.00.
 #[doc(alias = "ResourceGroupList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -85,6 +87,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ResourceGroupListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

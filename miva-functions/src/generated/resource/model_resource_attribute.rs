@@ -6,12 +6,11 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ResourceAttribute {
-    /// The reply's `name`.
     pub name: String,
-    /// The reply's `value`.
     pub value: String,
     /// Keys that the spec does not know.
     pub extra: Extra,
 }
 
 rt::record!(ResourceAttribute { name: rt::Key::required("name"), value: rt::Key::required("value") }, Model);
+rt::blank_default!(ResourceAttribute);

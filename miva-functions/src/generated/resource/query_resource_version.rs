@@ -34,7 +34,8 @@ impl ResourceVersionField {
     pub const TEMPL_ID: rt::Field<Self, i64> = rt::Field::new("templ_id");
     /// Who saved the source. Searches `source_user_id`.
     pub const SOURCE_USER_ID: rt::Field<Self, i64> = rt::Field::new("source_user_id");
-    /// Who saved the source. Searches `source_user_name`. Using it also includes `source`.
+    /// Who saved the source. Searches `source_user_name`. Using it also includes
+    /// [`ResourceVersionColumn::Source`](crate::resource::ResourceVersionColumn::Source).
     pub const SOURCE_USER_NAME: rt::Field<Self, String> = rt::Field::new("source_user_name").needs(&["source"]);
 }
 

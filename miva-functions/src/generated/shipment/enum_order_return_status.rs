@@ -15,4 +15,4 @@ pub enum OrderReturnStatus {
     Unlisted(String),
 }
 
-rt::wire_enum!(OrderReturnStatus { Issued: "500", Received: "600" }, numeric = true);
+rt::wire_enum!(OrderReturnStatus { Issued: "500", Received: "600" }, numeric = true, named);

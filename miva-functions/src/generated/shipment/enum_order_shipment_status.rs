@@ -17,4 +17,4 @@ pub enum OrderShipmentStatus {
     Unlisted(String),
 }
 
-rt::wire_enum!(OrderShipmentStatus { Pending: "0", Picking: "100", Shipped: "200" }, numeric = true);
+rt::wire_enum!(OrderShipmentStatus { Pending: "0", Picking: "100", Shipped: "200" }, numeric = true, named);

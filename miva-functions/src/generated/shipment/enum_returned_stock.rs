@@ -15,4 +15,4 @@ pub enum ReturnedStock {
     Unlisted(String),
 }
 
-rt::wire_enum!(ReturnedStock { LeaveUnchanged: "0", Restock: "1" }, numeric = true);
+rt::wire_enum!(ReturnedStock { LeaveUnchanged: "0", Restock: "1" }, numeric = true, named);

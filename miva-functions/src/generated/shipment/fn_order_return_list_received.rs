@@ -16,8 +16,8 @@ use miva_core::{__private as rt, Extra};
 /// **A refusal may have changed data.** The returns may have been received and restocked if an order
 /// cannot be recalculated, and another call would restock them again.
 ///
-/// Grant `OrderReturnList_Received` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.00.00.
+/// The reply is [`OrderReturnListReceivedResponse`]. Grant `OrderReturnList_Received` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.00.00.
 #[doc(alias = "OrderReturnList_Received")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -59,3 +59,4 @@ pub struct OrderReturnListReceivedResponse {
 }
 
 rt::record!(OrderReturnListReceivedResponse {}, Inline);
+rt::blank_default!(OrderReturnListReceivedResponse);

@@ -9,15 +9,32 @@ use miva_core::{__private as rt, Extra};
 /// Custom fields here are the order's, and come in the row's `order`. The store's SQL fails on a sort by
 /// one, on a negated search of one, and on an `or` beside one, so those are refused before sending.
 ///
-/// With the `items` column, Miva's code has been seen to answer with success and only the first row of a
-/// page. That depends on the store's engine. A stream carries on from that row; after `send`, compare the
-/// rows with `total_count`.
+/// With the [`OrderShipmentColumn::Items`](crate::shipment::OrderShipmentColumn::Items) column, Miva's
+/// code has been seen to answer with success and only the first row of a page. That depends on the store's
+/// engine. A stream carries on from that row; after `send`, compare the rows with `total_count`.
 ///
-/// Filter by [`OrderShipmentField`](crate::shipment::OrderShipmentField). Sort by [`OrderShipmentSort`](crate::shipment::OrderShipmentSort).
-/// Include [`OrderShipmentColumn`](crate::shipment::OrderShipmentColumn). A stream pages by id, unless it
-/// is sorted otherwise.
+/// Filter by [`OrderShipmentField`](crate::shipment::OrderShipmentField). Sort by
+/// [`OrderShipmentSort`](crate::shipment::OrderShipmentSort). Include
+/// [`OrderShipmentColumn`](crate::shipment::OrderShipmentColumn). A stream pages by id, unless it is
+/// sorted otherwise.
 ///
-/// Grant `OrderShipmentList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`OrderShipmentListLoadQueryResponse`]. Grant `OrderShipmentList_Load_Query` to the token.
+/// It only reads. Since Miva 10.01.00.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, shipment::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let query = OrderShipmentListLoadQuery::new().filter(OrderShipmentField::STATUS.eq(OrderShipmentStatus::Picking));
+/// let mut shipments = client.stream(query);
+/// while let Some(shipment) = shipments.try_next().await? {
+///     println!("shipment {} of order {} has not left", shipment.code, shipment.order_id);
+/// }
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "OrderShipmentList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -82,3 +99,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(OrderShipmentListLoadQueryResponse);

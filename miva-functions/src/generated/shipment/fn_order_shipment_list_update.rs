@@ -12,7 +12,20 @@ use miva_core::{__private as rt, Extra};
 /// **A refusal may have changed data.** Earlier shipments of the list stay updated if the database refuses
 /// a later one, as a strict one does for over-long tracking.
 ///
-/// Grant `OrderShipmentList_Update` to the token. It has side effects, so it is never repeated blindly.
+/// The reply is [`OrderShipmentListUpdateResponse`]. Grant `OrderShipmentList_Update` to the token. It has
+/// side effects, so it is never repeated blindly.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, shipment::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+///
+/// let shipped = OrderShipmentUpdate::new(57, "1Z999AA10123456784", "UPS", dec!(8.20)).mark_shipped(true);
+/// client.send(&OrderShipmentListUpdate::new([shipped])).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "OrderShipmentList_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -54,3 +67,4 @@ pub struct OrderShipmentListUpdateResponse {
 }
 
 rt::record!(OrderShipmentListUpdateResponse {}, Inline);
+rt::blank_default!(OrderShipmentListUpdateResponse);

@@ -8,19 +8,17 @@ use miva_core::{__private as rt, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderReturn {
-    /// The reply's `id`.
     pub id: i64,
-    /// The reply's `order_id`.
     pub order_id: i64,
     /// The return number (RMA) that people see.
     pub code: String,
-    /// The reply's `status`.
     pub status: OrderReturnStatus,
     /// When it was authorized.
     pub dt_issued: Option<Timestamp>,
     /// When it arrived.
     pub dt_recvd: Option<Timestamp>,
-    /// The lines in it. Comes with the on-demand column `items`.
+    /// The lines in it. Comes with the on-demand column
+    /// [`OrderColumn::Items`](crate::order::OrderColumn::Items).
     pub items: Option<Vec<OrderItem>>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -38,3 +36,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderReturn);

@@ -7,15 +7,12 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderShipment {
-    /// The reply's `id`.
     pub id: i64,
     /// The shipment number that people see.
     pub code: String,
     /// The shipment batch that holds it, or 0.
     pub batch_id: Option<i64>,
-    /// The reply's `order_id`.
     pub order_id: i64,
-    /// The reply's `status`.
     pub status: OrderShipmentStatus,
     /// How many shipping labels the store has made for it.
     pub labelcount: Option<i64>,
@@ -29,11 +26,10 @@ pub struct OrderShipment {
     pub tracklink: Option<String>,
     /// Of all its lines, in the store's weight unit, rounded to two places.
     pub weight: Decimal,
-    /// The reply's `formatted_weight`. Since Miva 10.11.00.
+    /// Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
     /// What shipping cost the store.
     pub cost: Decimal,
-    /// The reply's `formatted_cost`.
     pub formatted_cost: Option<String>,
     /// The same as `id`. Only a new shipment has it.
     pub shipment_id: Option<i64>,
@@ -61,3 +57,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(OrderShipment);

@@ -8,13 +8,15 @@ use miva_core::__private as rt;
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ShipmentWithItems {
-    /// The lines in it. Comes with the on-demand column `items`.
+    /// The lines in it. Comes with the on-demand column
+    /// [`OrderColumn::Items`](crate::order::OrderColumn::Items).
     pub items: Option<Vec<OrderItem>>,
     /// The fields that it shares with this model, to which it dereferences.
     pub order_shipment: OrderShipment,
 }
 
 rt::record!(ShipmentWithItems { items: rt::Key::optional("items") }, Model, base = order_shipment);
+rt::blank_default!(ShipmentWithItems);
 
 impl std::ops::Deref for ShipmentWithItems {
     type Target = OrderShipment;

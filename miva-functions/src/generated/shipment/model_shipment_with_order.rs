@@ -8,9 +8,11 @@ use miva_core::__private as rt;
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ShipmentWithOrder {
-    /// The lines in it. Comes with the on-demand column `items`.
+    /// The lines in it. Comes with the on-demand column
+    /// [`OrderShipmentColumn::Items`](crate::shipment::OrderShipmentColumn::Items).
     pub items: Option<Vec<OrderItem>>,
-    /// Its `dt_updated` is never filled in here. Comes with the on-demand column `order`.
+    /// Its `dt_updated` is never filled in here. Comes with the on-demand column
+    /// [`OrderShipmentColumn::Order`](crate::shipment::OrderShipmentColumn::Order).
     pub order: Option<Box<Order>>,
     /// The fields that it shares with this model, to which it dereferences.
     pub order_shipment: OrderShipment,
@@ -21,6 +23,7 @@ rt::record!(
     Model,
     base = order_shipment
 );
+rt::blank_default!(ShipmentWithOrder);
 
 impl std::ops::Deref for ShipmentWithOrder {
     type Target = OrderShipment;

@@ -438,13 +438,16 @@ pub enum OrderShipmentColumn {
     /// On the wire, `order_payments`.
     OrderPayments,
     /// Each payment's details. Encrypted ones need the passphrase. On the wire, `order_payment_data`. Using it
-    /// also includes `order_payments`.
+    /// also includes
+    /// [`OrderShipmentColumn::OrderPayments`](crate::shipment::OrderShipmentColumn::OrderPayments).
     OrderPaymentData,
     /// On the wire, `order_notes`.
     OrderNotes,
-    /// Every custom field. For just one, include a `&CustomField`. Using it also includes `order`.
+    /// Every custom field. For just one, include a `&CustomField`. Using it also includes
+    /// [`OrderShipmentColumn::Order`](crate::shipment::OrderShipmentColumn::Order).
     CustomFields,
-    /// Every custom field of the module with this code. Using it also includes `order`.
+    /// Every custom field of the module with this code. Using it also includes
+    /// [`OrderShipmentColumn::Order`](crate::shipment::OrderShipmentColumn::Order).
     CustomFieldsOf(String),
 }
 

@@ -15,4 +15,4 @@ pub enum StoreCacheType {
     Unlisted(String),
 }
 
-rt::wire_enum!(StoreCacheType { None: "none", Redis: "redis" }, numeric = false);
+rt::wire_enum!(StoreCacheType { None: "none", Redis: "redis" }, numeric = false, named);

@@ -15,4 +15,4 @@ pub enum StoreDimensionUnit {
     Unlisted(String),
 }
 
-rt::wire_enum!(StoreDimensionUnit { Inches: "IN", Centimeters: "CM" }, numeric = false);
+rt::wire_enum!(StoreDimensionUnit { Inches: "IN", Centimeters: "CM" }, numeric = false, named);

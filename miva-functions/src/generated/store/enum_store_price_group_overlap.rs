@@ -17,4 +17,8 @@ pub enum StorePriceGroupOverlap {
     Unlisted(String),
 }
 
-rt::wire_enum!(StorePriceGroupOverlap { Highest: "HIGHEST", Lowest: "LOWEST", Priority: "PRIORITY" }, numeric = false);
+rt::wire_enum!(
+    StorePriceGroupOverlap { Highest: "HIGHEST", Lowest: "LOWEST", Priority: "PRIORITY" },
+    numeric = false,
+    named
+);

@@ -19,4 +19,4 @@ pub enum StoreWeightUnit {
     Unlisted(String),
 }
 
-rt::wire_enum!(StoreWeightUnit { Ounces: "OZ", Pounds: "LB", Grams: "G", Kilograms: "KG" }, numeric = false);
+rt::wire_enum!(StoreWeightUnit { Ounces: "OZ", Pounds: "LB", Grams: "G", Kilograms: "KG" }, numeric = false, named);

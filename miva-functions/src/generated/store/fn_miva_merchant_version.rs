@@ -5,8 +5,9 @@ use miva_core::{__private as rt, Extra};
 
 /// Tells which version of Miva Merchant is installed.
 ///
-/// Grant `MivaMerchantVersion` to the token at domain level. It only reads. It belongs to no store. Its
-/// source is not published, so this rests on the official SDK. Since Miva 10.00.00.
+/// The reply is [`MivaMerchantVersionResponse`]. Grant `MivaMerchantVersion` to the token at domain level.
+/// It only reads. It belongs to no store. Its source is not published, so this rests on the official SDK.
+/// Since Miva 10.00.00.
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
 pub struct MivaMerchantVersion(rt::Params);
@@ -41,3 +42,4 @@ pub struct MivaMerchantVersionResponse {
 }
 
 rt::record!(MivaMerchantVersionResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(MivaMerchantVersionResponse);

@@ -5,7 +5,7 @@ use miva_core::{__private as rt, Extra};
 
 /// Loads the settings of the store that the request is sent to.
 ///
-/// Grant `Store_Load` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`StoreLoadResponse`]. Grant `Store_Load` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "Store_Load")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -41,3 +41,4 @@ pub struct StoreLoadResponse {
 }
 
 rt::record!(StoreLoadResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(StoreLoadResponse);

@@ -7,7 +7,6 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Store {
-    /// The reply's `id`.
     pub id: i64,
     /// The id of the user who manages it.
     pub manager_id: Option<i64>,
@@ -15,29 +14,19 @@ pub struct Store {
     pub code: String,
     /// The store's license number.
     pub license: Option<String>,
-    /// The reply's `name`.
     pub name: String,
     /// The path of its icon in the admin, or empty. Since Miva 10.11.02.
     pub icon: Option<String>,
     /// The owner's name.
     pub owner: Option<String>,
-    /// The reply's `email`.
     pub email: Option<String>,
-    /// The reply's `company`.
     pub company: Option<String>,
-    /// The reply's `address`.
     pub address: Option<String>,
-    /// The reply's `city`.
     pub city: Option<String>,
-    /// The reply's `state`.
     pub state: Option<String>,
-    /// The reply's `zip`.
     pub zip: Option<String>,
-    /// The reply's `phone`.
     pub phone: Option<String>,
-    /// The reply's `fax`.
     pub fax: Option<String>,
-    /// The reply's `country`.
     pub country: Option<String>,
     /// The weight unit's name, as shown to people.
     pub wtunits: Option<String>,
@@ -193,3 +182,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(Store);

@@ -17,4 +17,4 @@ pub enum SubscriptionStatus {
     Unlisted(String),
 }
 
-rt::wire_enum!(SubscriptionStatus { Active: "A", Cancelled: "C", Error: "E" }, numeric = false);
+rt::wire_enum!(SubscriptionStatus { Active: "A", Cancelled: "C", Error: "E" }, numeric = false, named);

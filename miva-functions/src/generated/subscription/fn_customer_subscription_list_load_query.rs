@@ -6,13 +6,15 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists one customer's subscriptions. Custom fields here are the product's.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`SubscriptionField`](crate::subscription::SubscriptionField). Sort by [`SubscriptionSort`](crate::subscription::SubscriptionSort).
-/// Include [`SubscriptionColumn`](crate::subscription::SubscriptionColumn). A stream pages by id, unless
-/// it is sorted otherwise.
+/// Filter by [`SubscriptionField`](crate::subscription::SubscriptionField). Sort by
+/// [`SubscriptionSort`](crate::subscription::SubscriptionSort). Include
+/// [`SubscriptionColumn`](crate::subscription::SubscriptionColumn). A stream pages by id, unless it is
+/// sorted otherwise.
 ///
-/// Grant `CustomerSubscriptionList_Load_Query` to the token. It only reads. Since Miva 10.03.00.
+/// The reply is [`CustomerSubscriptionListLoadQueryResponse`]. Grant `CustomerSubscriptionList_Load_Query`
+/// to the token. It only reads. Since Miva 10.03.00.
 #[doc(alias = "CustomerSubscriptionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -73,3 +75,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CustomerSubscriptionListLoadQueryResponse);

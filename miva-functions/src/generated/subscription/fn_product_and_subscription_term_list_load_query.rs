@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Lists the products that can be subscribed to, with one row for each of a product's terms. `id` is the
 /// product's, so it repeats.
 ///
-/// Filter by [`ProductAndSubscriptionTermField`]. Sort by [`ProductAndSubscriptionTermSort`]. Include [`ProductAndSubscriptionTermColumn`].
-/// A stream pages by offset, so a change meanwhile can skip or repeat a row.
+/// Filter by [`ProductAndSubscriptionTermField`]. Sort by [`ProductAndSubscriptionTermSort`]. Include
+/// [`ProductAndSubscriptionTermColumn`]. A stream pages by offset, so a change meanwhile can skip or
+/// repeat a row.
 ///
-/// Grant `ProductAndSubscriptionTermList_Load_Query` to the token. It only reads. Since Miva 10.03.00.
+/// The reply is [`ProductAndSubscriptionTermListLoadQueryResponse`]. Grant
+/// `ProductAndSubscriptionTermList_Load_Query` to the token. It only reads. Since Miva 10.03.00.
 #[doc(alias = "ProductAndSubscriptionTermList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -78,6 +80,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ProductAndSubscriptionTermListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -5,12 +5,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the terms on which one product can be subscribed to.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`ProductSubscriptionTermField`]. Sort by [`ProductSubscriptionTermSort`]. A stream pages by
 /// offset, so a change meanwhile can skip or repeat a row.
 ///
-/// Grant `ProductSubscriptionTermList_Load_Query` to the token. It only reads. Since Miva 10.03.00.
+/// The reply is [`ProductSubscriptionTermListLoadQueryResponse`]. Grant
+/// `ProductSubscriptionTermList_Load_Query` to the token. It only reads. Since Miva 10.03.00.
 #[doc(alias = "ProductSubscriptionTermList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -73,6 +74,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ProductSubscriptionTermListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

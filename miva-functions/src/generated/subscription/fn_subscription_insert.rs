@@ -8,11 +8,11 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Starts a subscription. No order is placed until its next date.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00070`, `MER-SUB-JSN-00065`, `MER-SUB-JSN-00066`,
-/// `MER-SUB-JSN-00073`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00070`,
+/// `MER-SUB-JSN-00065`, `MER-SUB-JSN-00066`, `MER-SUB-JSN-00073`).
 ///
-/// Grant `Subscription_Insert` to the token. It has side effects, so it is never repeated blindly. Since
-/// Miva 10.03.00.
+/// The reply is [`SubscriptionInsertResponse`]. Grant `Subscription_Insert` to the token. It has side
+/// effects, so it is never repeated blindly. Since Miva 10.03.00.
 #[doc(alias = "Subscription_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -121,3 +121,4 @@ pub struct SubscriptionInsertResponse {
 }
 
 rt::record!(SubscriptionInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(SubscriptionInsertResponse);

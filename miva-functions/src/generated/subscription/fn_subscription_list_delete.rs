@@ -4,11 +4,12 @@ use miva_core::{__private as rt, Extra, ListWarning};
 
 /// Deletes subscriptions; the orders that they placed remain. An unknown id is skipped without an error.
 ///
-/// The store may stop before the end of `Subscription_IDs`. `Client::send` then fails with the ids that
-/// are left, and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `Subscription_IDs`. [`Client::send`](crate::Client::send) then
+/// fails with the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are
+/// handled.
 ///
-/// Grant `SubscriptionList_Delete` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.03.00.
+/// The reply is [`SubscriptionListDeleteResponse`]. Grant `SubscriptionList_Delete` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.03.00.
 #[doc(alias = "SubscriptionList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -56,3 +57,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(SubscriptionListDeleteResponse);

@@ -5,11 +5,13 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the subscriptions of all customers. Custom fields here are the product's.
 ///
-/// Filter by [`SubscriptionField`](crate::subscription::SubscriptionField). Sort by [`SubscriptionSort`](crate::subscription::SubscriptionSort).
-/// Include [`SubscriptionColumn`](crate::subscription::SubscriptionColumn). A stream pages by id, unless
-/// it is sorted otherwise.
+/// Filter by [`SubscriptionField`](crate::subscription::SubscriptionField). Sort by
+/// [`SubscriptionSort`](crate::subscription::SubscriptionSort). Include
+/// [`SubscriptionColumn`](crate::subscription::SubscriptionColumn). A stream pages by id, unless it is
+/// sorted otherwise.
 ///
-/// Grant `SubscriptionList_Load_Query` to the token. It only reads.
+/// The reply is [`SubscriptionListLoadQueryResponse`]. Grant `SubscriptionList_Load_Query` to the token.
+/// It only reads.
 #[doc(alias = "SubscriptionList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -66,3 +68,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(SubscriptionListLoadQueryResponse);

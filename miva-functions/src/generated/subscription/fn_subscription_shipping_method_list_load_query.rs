@@ -10,14 +10,15 @@ use miva_core::{__private as rt, Decimal, Extra};
 ///
 /// One row, named `<None>`, stands for no shipping.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-CUS-JSN-00070`, `MER-SUB-JSN-00063`,
-/// `MER-PAY-JSN-00064`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00070`,
+/// `MER-SUB-JSN-00063`, `MER-PAY-JSN-00064`).
 ///
 /// Filter by [`SubscriptionShippingMethodField`]. Sort by [`SubscriptionShippingMethodSort`]. The store
 /// cannot page it, so a stream asks once for everything.
 ///
-/// Grant `SubscriptionShippingMethodList_Load_Query` to the token. It only reads. In a batch it travels as
-/// a request of its own. Since Miva 10.03.00.
+/// The reply is [`SubscriptionShippingMethodListLoadQueryResponse`]. Grant
+/// `SubscriptionShippingMethodList_Load_Query` to the token. It only reads. In a batch it travels as a
+/// request of its own. Since Miva 10.03.00.
 #[doc(alias = "SubscriptionShippingMethodList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -122,6 +123,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(SubscriptionShippingMethodListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -9,12 +9,12 @@ use miva_core::{__private as rt, Extra, Timestamp};
 ///
 /// It cannot change the customer or the status.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-SUB-JSN-00060`, `MER-CUS-JSN-00070`, `MER-SUB-JSN-00067`,
-/// `MER-SUB-JSN-00068`, `MER-SUB-JSN-00069`, `MER-SUB-JSN-00070`, `MER-SUB-JSN-00071`,
-/// `MER-SUB-JSN-00073`).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-SUB-JSN-00060`,
+/// `MER-CUS-JSN-00070`, `MER-SUB-JSN-00067`, `MER-SUB-JSN-00068`, `MER-SUB-JSN-00069`,
+/// `MER-SUB-JSN-00070`, `MER-SUB-JSN-00071`, `MER-SUB-JSN-00073`).
 ///
-/// Grant `Subscription_Update` to the token. It has side effects, so it is never repeated blindly. Since
-/// Miva 10.03.00.
+/// The reply is [`SubscriptionUpdateResponse`]. Grant `Subscription_Update` to the token. It has side
+/// effects, so it is never repeated blindly. Since Miva 10.03.00.
 #[doc(alias = "Subscription_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -26,6 +26,11 @@ impl SubscriptionUpdate {
     /// `subscription_id`: Sent as `Subscription_ID`.
     pub fn new(subscription_id: i64) -> Self {
         Self(rt::Params::new().set(PARAMS, "Subscription_ID", rt::Value::of(subscription_id)))
+    }
+
+    /// Like [`Self::new`], with `subscription_id` from the record's `id`.
+    pub fn from_subscription(subscription: &Subscription) -> Self {
+        Self::new(subscription.id)
     }
 
     /// Another product needs one of its own terms too. Sets `Product_ID` or `Edit_Product` or `Product_SKU`.
@@ -131,3 +136,4 @@ pub struct SubscriptionUpdateResponse {
 }
 
 rt::record!(SubscriptionUpdateResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(SubscriptionUpdateResponse);

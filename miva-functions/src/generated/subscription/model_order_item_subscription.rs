@@ -24,6 +24,7 @@ rt::record!(
     Model,
     base = subscription
 );
+rt::blank_default!(OrderItemSubscription);
 
 impl std::ops::Deref for OrderItemSubscription {
     type Target = Subscription;

@@ -7,7 +7,6 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Subscription {
-    /// The reply's `id`.
     pub id: i64,
     /// The order that it is linked to, or 0.
     pub order_id: i64,
@@ -17,7 +16,6 @@ pub struct Subscription {
     pub cust_id: i64,
     /// The id of the stored card that is charged, or 0.
     pub custpc_id: Option<i64>,
-    /// The reply's `product_id`.
     pub product_id: i64,
     /// The id of the product's subscription term.
     pub subterm_id: i64,
@@ -39,7 +37,6 @@ pub struct Subscription {
     pub lastdate: Option<Timestamp>,
     /// When the next order is due.
     pub nextdate: Option<Timestamp>,
-    /// The reply's `status`.
     pub status: SubscriptionStatus,
     /// Why it failed or was cancelled.
     pub message: Option<String>,
@@ -47,19 +44,15 @@ pub struct Subscription {
     pub cncldate: Option<Timestamp>,
     /// The tax on one order.
     pub tax: Option<Decimal>,
-    /// The reply's `formatted_tax`.
     pub formatted_tax: Option<String>,
     /// The shipping charge of one order.
     pub shipping: Option<Decimal>,
-    /// The reply's `formatted_shipping`.
     pub formatted_shipping: Option<String>,
     /// One order before shipping and tax.
     pub subtotal: Option<Decimal>,
-    /// The reply's `formatted_subtotal`.
     pub formatted_subtotal: Option<String>,
     /// One order with shipping and tax.
     pub total: Option<Decimal>,
-    /// The reply's `formatted_total`.
     pub formatted_total: Option<String>,
     /// How many payments in a row have failed.
     pub authfails: Option<i64>,
@@ -106,3 +99,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(Subscription);

@@ -25,11 +25,8 @@ pub struct SubscriptionDetail {
     pub sub_count: Option<i64>,
     /// The shipping method's name, or `Unknown`.
     pub method: Option<String>,
-    /// The reply's `product_code`.
     pub product_code: Option<String>,
-    /// The reply's `product_name`.
     pub product_name: Option<String>,
-    /// The reply's `product_sku`.
     pub product_sku: Option<String>,
     /// The product's catalog price today.
     pub product_price: Option<Decimal>,
@@ -37,25 +34,22 @@ pub struct SubscriptionDetail {
     pub product_profit: Option<Decimal>,
     /// The product's margin, by those settings. Since Miva 26.01.00.
     pub product_margin: Option<Decimal>,
-    /// The reply's `product_formatted_price`.
     pub product_formatted_price: Option<String>,
     /// What the product costs the store.
     pub product_cost: Option<Decimal>,
-    /// The reply's `product_formatted_cost`.
     pub product_formatted_cost: Option<String>,
     /// Of one unit, in the store's weight unit.
     pub product_weight: Option<Decimal>,
-    /// The reply's `product_formatted_weight`. Since Miva 10.11.00.
+    /// Since Miva 10.11.00.
     pub product_formatted_weight: Option<String>,
-    /// The product's description. Comes with the on-demand column `product_descrip`.
+    /// The product's description. Comes with the on-demand column
+    /// [`SubscriptionColumn::ProductDescrip`](crate::subscription::SubscriptionColumn::ProductDescrip).
     pub product_descrip: Option<String>,
-    /// The reply's `product_taxable`.
     pub product_taxable: Option<bool>,
     /// The path of the product's legacy thumbnail, or empty.
     pub product_thumbnail: Option<String>,
     /// The path of the product's legacy full-size image, or empty.
     pub product_image: Option<String>,
-    /// The reply's `product_active`.
     pub product_active: Option<bool>,
     /// The product is kept out of the storefront's search. Since Miva 26.01.01.
     pub product_exsearch: Option<bool>,
@@ -63,7 +57,6 @@ pub struct SubscriptionDetail {
     pub product_dt_created: Option<Timestamp>,
     /// When the product last changed.
     pub product_dt_updated: Option<Timestamp>,
-    /// The reply's `product_page_title`.
     pub product_page_title: Option<String>,
     /// The id of the product's alternate display page, or 0.
     pub product_page_id: Option<i64>,
@@ -78,9 +71,10 @@ pub struct SubscriptionDetail {
     /// The stock count. Also 0 when stock is not tracked.
     pub product_inventory: Option<i64>,
     /// The id of the product's image of each type that was asked for; 0 if it has none. Every key that starts
-    /// with `imagetype:`, by the rest of its name. Comes with the on-demand column `imagetype:*`.
+    /// with `imagetype:`, by the rest of its name. Comes with the on-demand column
+    /// [`SubscriptionColumn::ImageType`](crate::subscription::SubscriptionColumn::ImageType).
     pub imagetype: BTreeMap<String, i64>,
-    /// The product's custom fields that the query asked for. The reply's `CustomField_Values`.
+    /// The product's custom fields that the query asked for. On the wire, `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]
     pub custom_fields: Option<CustomFields>,
     /// The last four digits of the card that is charged; empty without a card.
@@ -93,13 +87,10 @@ pub struct SubscriptionDetail {
     pub address_fname: Option<String>,
     /// The last name to ship to.
     pub address_lname: Option<String>,
-    /// The reply's `address_email`.
     pub address_email: Option<String>,
     /// The company.
     pub address_comp: Option<String>,
-    /// The reply's `address_phone`.
     pub address_phone: Option<String>,
-    /// The reply's `address_fax`.
     pub address_fax: Option<String>,
     /// Both street lines, joined by a space.
     pub address_addr: Option<String>,
@@ -107,19 +98,14 @@ pub struct SubscriptionDetail {
     pub address_addr1: Option<String>,
     /// The second street line, or empty.
     pub address_addr2: Option<String>,
-    /// The reply's `address_city`.
     pub address_city: Option<String>,
-    /// The reply's `address_state`.
     pub address_state: Option<String>,
-    /// The reply's `address_zip`.
     pub address_zip: Option<String>,
     /// The country's code.
     pub address_cntry: Option<String>,
     /// The address is residential.
     pub address_resdntl: Option<bool>,
-    /// The reply's `customer_id`.
     pub customer_id: Option<i64>,
-    /// The reply's `customer_login`.
     pub customer_login: Option<String>,
     /// The customer's password recovery address.
     pub customer_pw_email: Option<String>,
@@ -192,6 +178,7 @@ rt::record!(
     Model,
     base = subscription
 );
+rt::blank_default!(SubscriptionDetail);
 
 impl std::ops::Deref for SubscriptionDetail {
     type Target = Subscription;

@@ -11,11 +11,9 @@ pub struct SubscriptionShippingMethod {
     pub module: Module,
     /// A subscription's `ship_data`.
     pub method_code: String,
-    /// The reply's `method_name`.
     pub method_name: String,
     /// For one order.
     pub price: Decimal,
-    /// The reply's `formatted_price`.
     pub formatted_price: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -31,3 +29,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(SubscriptionShippingMethod);

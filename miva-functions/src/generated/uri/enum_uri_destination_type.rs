@@ -23,5 +23,6 @@ pub enum UriDestinationType {
 
 rt::wire_enum!(
     UriDestinationType { Product: "product", Category: "category", Page: "page", Feed: "feed", Screen: "screen" },
-    numeric = false
+    numeric = false,
+    named
 );

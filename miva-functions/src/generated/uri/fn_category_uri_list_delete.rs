@@ -7,13 +7,13 @@ use miva_core::{__private as rt, Extra, ListWarning};
 ///
 /// The store does not check what a URI leads to, and deletes a product's just the same.
 ///
-/// The store may stop before the end of `URI_IDs`. `Client::send` then fails with the ids that are left,
-/// and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `URI_IDs`. [`Client::send`](crate::Client::send) then fails with
+/// the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are handled.
 ///
 /// **A refusal may have changed data.** The URIs that the error does not name may be deleted.
 ///
-/// Grant `CategoryURIList_Delete` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`CategoryUriListDeleteResponse`]. Grant `CategoryURIList_Delete` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "CategoryURIList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -63,3 +63,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(CategoryUriListDeleteResponse);

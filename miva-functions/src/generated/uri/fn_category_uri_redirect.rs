@@ -9,10 +9,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The store does not check what a URI leads to, and redirects a product's just the same.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `CategoryURI_Redirect` to the token. It has side effects, so it is never repeated blindly. Since
-/// Miva 10.01.00.
+/// The reply is [`CategoryUriRedirectResponse`]. Grant `CategoryURI_Redirect` to the token. It has side
+/// effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "CategoryURI_Redirect")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -85,3 +85,4 @@ pub struct CategoryUriRedirectResponse {
 }
 
 rt::record!(CategoryUriRedirectResponse {}, Inline);
+rt::blank_default!(CategoryUriRedirectResponse);

@@ -6,9 +6,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a URI that leads to a feed.
 ///
-/// Of a refusal, ask `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `FeedURI_Insert` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
+/// The reply is [`FeedUriInsertResponse`]. Grant `FeedURI_Insert` to the token. It has side effects, so it
+/// is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "FeedURI_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -72,3 +73,4 @@ pub struct FeedUriInsertResponse {
 }
 
 rt::record!(FeedUriInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(FeedUriInsertResponse);

@@ -6,10 +6,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the URIs that lead to one feed.
 ///
-/// Filter by [`DestinationUriField`](crate::uri::DestinationUriField). Sort by [`DestinationUriSort`](crate::uri::DestinationUriSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`DestinationUriField`](crate::uri::DestinationUriField). Sort by
+/// [`DestinationUriSort`](crate::uri::DestinationUriSort). A stream pages by id, unless it is sorted
+/// otherwise.
 ///
-/// Grant `FeedURIList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`FeedUriListLoadQueryResponse`]. Grant `FeedURIList_Load_Query` to the token. It only
+/// reads. Since Miva 10.01.00.
 #[doc(alias = "FeedURIList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -70,3 +72,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(FeedUriListLoadQueryResponse);

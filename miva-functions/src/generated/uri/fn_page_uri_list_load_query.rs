@@ -7,12 +7,14 @@ use miva_core::{__private as rt, Extra};
 
 /// Lists the URIs that lead to one page.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`DestinationUriField`](crate::uri::DestinationUriField). Sort by [`DestinationUriSort`](crate::uri::DestinationUriSort).
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`DestinationUriField`](crate::uri::DestinationUriField). Sort by
+/// [`DestinationUriSort`](crate::uri::DestinationUriSort). A stream pages by id, unless it is sorted
+/// otherwise.
 ///
-/// Grant `PageURIList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`PageUriListLoadQueryResponse`]. Grant `PageURIList_Load_Query` to the token. It only
+/// reads. Since Miva 10.01.00.
 #[doc(alias = "PageURIList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -73,3 +75,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(PageUriListLoadQueryResponse);

@@ -9,9 +9,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The store does not check what a URI leads to, and redirects a product's just the same.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PageURI_Redirect` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
+/// The reply is [`PageUriRedirectResponse`]. Grant `PageURI_Redirect` to the token. It has side effects,
+/// so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "PageURI_Redirect")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -84,3 +85,4 @@ pub struct PageUriRedirectResponse {
 }
 
 rt::record!(PageUriRedirectResponse {}, Inline);
+rt::blank_default!(PageUriRedirectResponse);

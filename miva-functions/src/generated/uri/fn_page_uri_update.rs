@@ -8,9 +8,11 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The store does not check what the URI leads to, and changes a product's just the same.
 ///
-/// Of a refusal, ask `Error::is_not_found` (`MER-URI-JSN-00045`) or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-URI-JSN-00045`) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `PageURI_Update` to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
+/// The reply is [`PageUriUpdateResponse`]. Grant `PageURI_Update` to the token. It has side effects, so it
+/// is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "PageURI_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -76,3 +78,4 @@ pub struct PageUriUpdateResponse {
 }
 
 rt::record!(PageUriUpdateResponse {}, Inline);
+rt::blank_default!(PageUriUpdateResponse);

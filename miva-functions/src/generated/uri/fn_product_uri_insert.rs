@@ -6,10 +6,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a URI that leads to a product.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `ProductURI_Insert` to the token. It has side effects, so it is never repeated blindly. Since
-/// Miva 10.01.00.
+/// The reply is [`ProductUriInsertResponse`]. Grant `ProductURI_Insert` to the token. It has side effects,
+/// so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "ProductURI_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -73,3 +74,4 @@ pub struct ProductUriInsertResponse {
 }
 
 rt::record!(ProductUriInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(ProductUriInsertResponse);

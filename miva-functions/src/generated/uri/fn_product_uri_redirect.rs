@@ -9,10 +9,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The store does not check what a URI leads to, and redirects a category's just the same.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ProductURI_Redirect` to the token. It has side effects, so it is never repeated blindly. Since
-/// Miva 10.01.00.
+/// The reply is [`ProductUriRedirectResponse`]. Grant `ProductURI_Redirect` to the token. It has side
+/// effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "ProductURI_Redirect")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -85,3 +85,4 @@ pub struct ProductUriRedirectResponse {
 }
 
 rt::record!(ProductUriRedirectResponse {}, Inline);
+rt::blank_default!(ProductUriRedirectResponse);

@@ -5,10 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes one URI, whichever store it belongs to.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `URI_Delete` to the token at domain level. It has side effects, so it is never repeated blindly.
-/// It belongs to no store. Since Miva 10.01.00.
+/// The reply is [`UriDeleteResponse`]. Grant `URI_Delete` to the token at domain level. It has side
+/// effects, so it is never repeated blindly. It belongs to no store. Since Miva 10.01.00.
 #[doc(alias = "URI_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -45,3 +45,4 @@ pub struct UriDeleteResponse {
 }
 
 rt::record!(UriDeleteResponse {}, Inline);
+rt::blank_default!(UriDeleteResponse);

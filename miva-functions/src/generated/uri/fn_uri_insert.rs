@@ -6,10 +6,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a URI for any kind of destination, in the store that the request is sent to.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `URI_Insert` to the token at domain level. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`UriInsertResponse`]. Grant `URI_Insert` to the token at domain level. It has side
+/// effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "URI_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -83,3 +84,4 @@ pub struct UriInsertResponse {
 }
 
 rt::record!(UriInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(UriInsertResponse);

@@ -4,11 +4,11 @@ use miva_core::{__private as rt, Extra, ListWarning};
 
 /// Deletes URIs, whichever stores they belong to. An id that does not exist counts as deleted.
 ///
-/// The store may stop before the end of `URI_IDs`. `Client::send` then fails with the ids that are left,
-/// and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `URI_IDs`. [`Client::send`](crate::Client::send) then fails with
+/// the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are handled.
 ///
-/// Grant `URIList_Delete` to the token at domain level. It has side effects, so it is never repeated
-/// blindly. It belongs to no store. Since Miva 10.01.00.
+/// The reply is [`UriListDeleteResponse`]. Grant `URIList_Delete` to the token at domain level. It has
+/// side effects, so it is never repeated blindly. It belongs to no store. Since Miva 10.01.00.
 #[doc(alias = "URIList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -52,3 +52,4 @@ rt::record!(
     UriListDeleteResponse { processed: rt::Key::required("processed"), warnings: rt::Key::optional("warnings") },
     Inline
 );
+rt::blank_default!(UriListDeleteResponse);

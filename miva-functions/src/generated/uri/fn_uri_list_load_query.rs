@@ -8,8 +8,8 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Filter by [`UriField`]. Sort by [`UriSort`]. A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `URIList_Load_Query` to the token at domain level. It only reads. It belongs to no store. Since
-/// Miva 10.01.00.
+/// The reply is [`UriListLoadQueryResponse`]. Grant `URIList_Load_Query` to the token at domain level. It
+/// only reads. It belongs to no store. Since Miva 10.01.00.
 #[doc(alias = "URIList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[must_use]
@@ -66,6 +66,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(UriListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -9,10 +9,11 @@ use miva_core::{__private as rt, Extra};
 /// The URI always moves to the store that the request is sent to. One of another store then keeps its
 /// product, category or feed id, which may mean a different record here.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `URI_Update` to the token at domain level. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`UriUpdateResponse`]. Grant `URI_Update` to the token at domain level. It has side
+/// effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "URI_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -95,3 +96,4 @@ pub struct UriUpdateResponse {
 }
 
 rt::record!(UriUpdateResponse {}, Inline);
+rt::blank_default!(UriUpdateResponse);

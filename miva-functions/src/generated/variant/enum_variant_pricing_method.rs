@@ -17,4 +17,4 @@ pub enum VariantPricingMethod {
     Unlisted(String),
 }
 
-rt::wire_enum!(VariantPricingMethod { Master: "master", Specific: "specific", Sum: "sum" }, numeric = false);
+rt::wire_enum!(VariantPricingMethod { Master: "master", Specific: "specific", Sum: "sum" }, numeric = false, named);

@@ -7,10 +7,10 @@ use miva_core::{__private as rt, Extra};
 /// Deletes all of a product's variants but the default, and makes one for each combination of options that
 /// has kit parts.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ProductKit_Generate_Variants` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`ProductKitGenerateVariantsResponse`]. Grant `ProductKit_Generate_Variants` to the token.
+/// It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "ProductKit_Generate_Variants")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -56,3 +56,4 @@ pub struct ProductKitGenerateVariantsResponse {
 }
 
 rt::record!(ProductKitGenerateVariantsResponse {}, Inline);
+rt::blank_default!(ProductKitGenerateVariantsResponse);

@@ -9,12 +9,13 @@ use miva_core::{__private as rt, Extra};
 /// The store ignores the offset and count, and `total_count` adds up options and parts alike. A filter on
 /// parts also drops the parts that do not match from each option.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`ProductKitField`]. Sort by [`ProductKitSort`]. The store cannot page it, so a stream asks
 /// once for everything.
 ///
-/// Grant `ProductKitList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`ProductKitListLoadQueryResponse`]. Grant `ProductKitList_Load_Query` to the token. It
+/// only reads. Since Miva 10.01.00.
 #[doc(alias = "ProductKitList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -74,6 +75,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ProductKitListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

@@ -4,11 +4,13 @@ use crate::product::ProductRef;
 use crate::variant::KitVariantCount;
 use miva_core::{__private as rt, Extra};
 
-/// Counts the variants that `ProductKit_Generate_Variants` would make, and changes nothing.
+/// Counts the variants that [`ProductKitGenerateVariants`](crate::variant::ProductKitGenerateVariants)
+/// would make, and changes nothing.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ProductKit_Variant_Count` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`ProductKitVariantCountResponse`]. Grant `ProductKit_Variant_Count` to the token. It only
+/// reads. Since Miva 10.01.00.
 #[doc(alias = "ProductKit_Variant_Count")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -47,3 +49,4 @@ pub struct ProductKitVariantCountResponse {
 }
 
 rt::record!(ProductKitVariantCountResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(ProductKitVariantCountResponse);

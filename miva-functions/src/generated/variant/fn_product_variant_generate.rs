@@ -11,10 +11,10 @@ use miva_core::{__private as rt, Extra};
 /// `_`, or the MD5 of that if it passes 50 bytes. If there is no such product, the store creates it
 /// inactive and with no stock.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ProductVariant_Generate` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`ProductVariantGenerateResponse`]. Grant `ProductVariant_Generate` to the token. It has
+/// side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "ProductVariant_Generate")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -60,3 +60,4 @@ pub struct ProductVariantGenerateResponse {
 }
 
 rt::record!(ProductVariantGenerateResponse {}, Inline);
+rt::blank_default!(ProductVariantGenerateResponse);

@@ -4,13 +4,13 @@ use crate::product::ProductRef;
 use crate::variant::VariantPricingMethod;
 use miva_core::{__private as rt, Extra};
 
-/// Does what `ProductVariant_Generate` does, with other text between the pieces of each part's code. It
-/// too deletes all of the product's variants but the default.
+/// Does what [`ProductVariantGenerate`](crate::variant::ProductVariantGenerate) does, with other text
+/// between the pieces of each part's code. It too deletes all of the product's variants but the default.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ProductVariant_Generate_Delimiter` to the token. It has side effects, so it is never repeated
-/// blindly. Since Miva 10.01.00.
+/// The reply is [`ProductVariantGenerateDelimiterResponse`]. Grant `ProductVariant_Generate_Delimiter` to
+/// the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "ProductVariant_Generate_Delimiter")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -64,3 +64,4 @@ pub struct ProductVariantGenerateDelimiterResponse {
 }
 
 rt::record!(ProductVariantGenerateDelimiterResponse {}, Inline);
+rt::blank_default!(ProductVariantGenerateDelimiterResponse);

@@ -10,10 +10,25 @@ use miva_core::{__private as rt, Extra};
 /// **A refusal may have changed data.** If a choice was given twice, half a variant without parts is left,
 /// and another variant that has that choice may be deleted.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ProductVariant_Insert` to the token. It has side effects, so it is never repeated blindly. Since
-/// Miva 10.01.00.
+/// The reply is [`ProductVariantInsertResponse`]. Grant `ProductVariant_Insert` to the token. It has side
+/// effects, so it is never repeated blindly. Since Miva 10.01.00.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, variant::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+/// use miva_functions::attribute::{AttributeRef, OptionRef};
+/// use miva_functions::product::ProductRef;
+///
+/// let large = VariantChoice::new(AttributeRef::code("size"), OptionRef::code("large"));
+/// let stocked_as = VariantPart::new(VariantPartRef::code("tee-large"), 1);
+/// client.send(&ProductVariantInsert::new(ProductRef::code("tee"), [large], [stocked_as])).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "ProductVariant_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -82,3 +97,4 @@ pub struct ProductVariantInsertResponse {
 }
 
 rt::record!(ProductVariantInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(ProductVariantInsertResponse);

@@ -6,13 +6,14 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// Deletes variants of a product, with their pricing. The products that were their parts stay. An id that
 /// the product does not have counts as deleted.
 ///
-/// The store may stop before the end of `ProductVariant_IDs`. `Client::send` then fails with the ids that
-/// are left, and `Client::finish` goes on until all are handled.
+/// The store may stop before the end of `ProductVariant_IDs`. [`Client::send`](crate::Client::send) then
+/// fails with the ids that are left, and [`Client::finish`](crate::Client::finish) goes on until all are
+/// handled.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ProductVariantList_Delete` to the token. It has side effects, so it is never repeated blindly.
-/// Since Miva 10.01.00.
+/// The reply is [`ProductVariantListDeleteResponse`]. Grant `ProductVariantList_Delete` to the token. It
+/// has side effects, so it is never repeated blindly. Since Miva 10.01.00.
 #[doc(alias = "ProductVariantList_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -69,3 +70,4 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ProductVariantListDeleteResponse);

@@ -7,9 +7,27 @@ use miva_core::{__private as rt, Extra};
 /// Loads a product's variants, each with its parts and its `dimensions`. A variant without parts is left
 /// out.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `ProductVariantList_Load_Product` to the token. It only reads.
+/// The reply is [`ProductVariantListLoadProductResponse`]. Grant `ProductVariantList_Load_Product` to the
+/// token. It only reads.
+///
+/// # Example
+///
+/// ```no_run
+/// use miva_functions::{Client, Error, dec, variant::*};
+/// # async fn example(client: &Client) -> Result<(), Error> {
+/// use miva_functions::product::ProductRef;
+///
+/// let variants = client.send(&ProductVariantListLoadProduct::new(ProductRef::code("tee"))).await?;
+/// for variant in &variants.data {
+///     for part in &variant.parts {
+///         println!("variant {} takes {} of {}", variant.variant_id, part.quantity, part.product_code);
+///     }
+/// }
+/// # Ok(())
+/// # }
+/// ```
 #[doc(alias = "ProductVariantList_Load_Product")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -73,3 +91,4 @@ pub struct ProductVariantListLoadProductResponse {
 }
 
 rt::record!(ProductVariantListLoadProductResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(ProductVariantListLoadProductResponse);

@@ -14,11 +14,12 @@ use miva_core::{__private as rt, Extra};
 /// `A` is the id of an inventory attribute and `T` that of the template's attribute, or 0. It ignores such
 /// a name if the ids are wrong.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`ProductVariantField`]. The store cannot page it, so a stream asks once for everything.
 ///
-/// Grant `ProductVariantList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
+/// The reply is [`ProductVariantListLoadQueryResponse`]. Grant `ProductVariantList_Load_Query` to the
+/// token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "ProductVariantList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -79,6 +80,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(ProductVariantListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

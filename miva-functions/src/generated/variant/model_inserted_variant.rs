@@ -10,7 +10,6 @@ use std::collections::BTreeMap;
 pub struct InsertedVariant {
     /// The id of the master product.
     pub product_id: i64,
-    /// The reply's `variant_id`.
     pub variant_id: i64,
     /// The chosen option's id, by attribute id and template attribute id (`9_0`). Every key that starts with
     /// `option_id_`, by the rest of its name.
@@ -37,3 +36,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(InsertedVariant);

@@ -6,10 +6,11 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct KitVariantCount {
-    /// How many `ProductKit_Generate_Variants` would make.
+    /// How many [`ProductKitGenerateVariants`](crate::variant::ProductKitGenerateVariants) would make.
     pub variants: i64,
     /// Keys that the spec does not know.
     pub extra: Extra,
 }
 
 rt::record!(KitVariantCount { variants: rt::Key::required("variants") }, Model);
+rt::blank_default!(KitVariantCount);

@@ -21,7 +21,6 @@ pub struct ProductKit {
     pub attmpat_id: i64,
     /// For a link to a template, the id of the template's option.
     pub option_id: i64,
-    /// The reply's `option_code`.
     pub option_code: String,
     /// The option's label, as shoppers see it.
     pub option_prompt: String,
@@ -48,3 +47,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductKit);

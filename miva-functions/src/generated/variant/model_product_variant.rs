@@ -26,7 +26,8 @@ pub struct ProductVariant {
     pub attributes: Option<Vec<ProductVariantAttribute>>,
     /// The products that it consists of, which carry its stock.
     pub parts: Vec<ProductVariantPart>,
-    /// Its choices, from `ProductVariantList_Load_Product`. The default variant has one, all zeros.
+    /// Its choices, from [`ProductVariantListLoadProduct`](crate::variant::ProductVariantListLoadProduct). The
+    /// default variant has one, all zeros.
     pub dimensions: Option<Vec<ProductVariantDimension>>,
     /// Keys that the spec does not know.
     pub extra: Extra,
@@ -45,3 +46,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductVariant);

@@ -31,3 +31,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductVariantAttribute);

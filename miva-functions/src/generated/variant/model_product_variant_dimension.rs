@@ -27,3 +27,4 @@ rt::record!(
     },
     Model
 );
+rt::blank_default!(ProductVariantDimension);
