@@ -1,7 +1,9 @@
 use std::collections::HashMap;
 use std::fmt::{self, Display};
+use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::functions::StatelessWrites;
 use crate::protocol::{Config, SshKey, Token};
 use crate::state::State;
 use crate::{Error, Kind, Sandbox, Store, spec};
@@ -13,17 +15,30 @@ pub struct Builder {
     config: Config,
     ssh_users: Vec<(String, String)>,
     empty: bool,
-    seeds: Vec<String>,
+    tracks_stock: bool,
+    seeds: Vec<Seed>,
     generated: Vec<(Kind, usize)>,
+}
+
+enum Seed {
+    Text(String),
+    File(PathBuf),
 }
 
 impl Builder {
     pub(crate) fn new() -> Self {
         Self {
             port: 0,
-            config: Config { token: Token::random(), ssh_users: HashMap::new(), strict: false, record_calls: true },
+            config: Config {
+                token: Token::random(),
+                ssh_users: HashMap::new(),
+                strict: false,
+                stateless_writes: StatelessWrites::Sampled,
+                record_calls: true,
+            },
             ssh_users: Vec::new(),
             empty: false,
+            tracks_stock: true,
             seeds: Vec::new(),
             generated: Vec::new(),
         }
@@ -42,6 +57,13 @@ impl Builder {
         self
     }
 
+    /// Refuses a write for which the sandbox has neither state nor a script, with the error code `no_state`, and
+    /// logs such a provisioning tag. By default they succeed and change nothing.
+    pub fn refuse_stateless_writes(mut self, refuse: bool) -> Self {
+        self.config.stateless_writes = if refuse { StatelessWrites::Refused } else { StatelessWrites::Sampled };
+        self
+    }
+
     /// Leaves out the built-in records and custom fields. The queue `new_orders` stays, empty.
     pub fn empty(mut self) -> Self {
         self.empty = true;
@@ -50,7 +72,20 @@ impl Builder {
 
     /// Adds your own records, given as [`Store::seed`] describes.
     pub fn seed(mut self, json: impl Display) -> Self {
-        self.seeds.push(json.to_string());
+        self.seeds.push(Seed::Text(json.to_string()));
+        self
+    }
+
+    /// Adds the records in a file, as [`Store::seed_file`] does.
+    pub fn seed_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.seeds.push(Seed::File(path.into()));
+        self
+    }
+
+    /// Whether the store tracks stock at all. On by default, though a new store has it off. A seeded or generated
+    /// product that has stock turns it on, and so can the provisioning tag `InventorySettings_Update`.
+    pub fn track_inventory(mut self, track: bool) -> Self {
+        self.tracks_stock = track;
         self
     }
 
@@ -117,8 +152,12 @@ impl Builder {
             };
         }
         let store = Store::new(if self.empty { State::empty() } else { State::built_in() });
+        store.state().tracks_stock = self.tracks_stock;
         for seed in &self.seeds {
-            store.seed(seed)?;
+            match seed {
+                Seed::Text(text) => store.seed(text)?,
+                Seed::File(path) => store.seed_file(path)?,
+            }
         }
         for (kind, count) in self.generated {
             store.generate(kind, count);

@@ -110,6 +110,19 @@ impl Json {
         }
     }
 
+    /// Adds a member to an object, or replaces the one with its name.
+    pub(crate) fn set(&mut self, key: &'static str, value: impl Into<Self>) {
+        *self = std::mem::take(self).without(key);
+        self.push(key, value);
+    }
+
+    pub(crate) fn without(mut self, key: &str) -> Self {
+        if let Self::Object(members) = &mut self {
+            members.retain(|(name, _)| name != key);
+        }
+        self
+    }
+
     /// The value as the server sees it: every scalar is trimmed text, and booleans are 1 and 0.
     pub(crate) fn text(&self) -> Cow<'_, str> {
         match self {

@@ -20,10 +20,16 @@ struct Options {
     /// Refuse the parameters and filters that a real store silently ignores
     #[arg(long)]
     strict: bool,
-    /// Leave out the built-in records
+    /// Refuse a write that the sandbox keeps no state for, instead of answering with a sample
+    #[arg(long)]
+    refuse_stateless_writes: bool,
+    /// Start as a new store: without the built-in records, and tracking no stock until a product is seeded with some
     #[arg(long)]
     empty: bool,
-    /// Add the records in this JSON file
+    /// With --empty, track stock from the start
+    #[arg(long)]
+    track_inventory: bool,
+    /// Add the records in this file: a JSON seed, or an export in JSON Lines, in UTF-8 or UTF-16
     #[arg(long, value_name = "FILE")]
     seed: Vec<PathBuf>,
     /// Add N generated products
@@ -72,6 +78,7 @@ async fn serve(options: Options) -> Result<(), Box<dyn Error>> {
     let mut builder = Sandbox::builder()
         .port(options.port)
         .strict(options.strict)
+        .refuse_stateless_writes(options.refuse_stateless_writes)
         .record_calls(false)
         .require_signature(!options.no_require_signature)
         .require_timestamp(!options.no_require_timestamp)
@@ -83,7 +90,7 @@ async fn serve(options: Options) -> Result<(), Box<dyn Error>> {
         builder = builder.grant(options.grant);
     }
     if options.empty {
-        builder = builder.empty();
+        builder = builder.empty().track_inventory(options.track_inventory);
     }
     if let (Some(user), Some(key)) = (options.ssh_user, options.ssh_public_key) {
         builder = builder.ssh_user(user, read(&key)?);
@@ -91,8 +98,7 @@ async fn serve(options: Options) -> Result<(), Box<dyn Error>> {
     let sandbox = builder.start().await?;
     let store = sandbox.store();
     for path in &options.seed {
-        let seeded = store.seed(read(path)?);
-        seeded.map_err(|error| format!("{}: {error}", path.display()))?;
+        store.seed_file(path)?;
     }
     store.generate(Kind::Category, options.categories);
     store.generate(Kind::Product, options.products);
@@ -102,13 +108,7 @@ async fn serve(options: Options) -> Result<(), Box<dyn Error>> {
         sandbox.inject_always(Fault::PauseAfter(operations.get()));
     }
 
-    let settings = format!(
-        "MIVA_URL={}\nMIVA_STORE_CODE={}\nMIVA_API_TOKEN={}\nMIVA_SIGNING_KEY={}\n",
-        sandbox.url(),
-        sandbox.store_code(),
-        sandbox.api_token(),
-        sandbox.signing_key()
-    );
+    let settings = sandbox.variables().map(|(name, value)| format!("{name}={value}\n")).concat();
     std::io::stdout().write_all(settings.as_bytes())?;
     std::future::pending().await
 }

@@ -64,6 +64,17 @@ impl Sandbox {
         &self.server.config.token.signing_key
     }
 
+    /// The four settings above, under the names of the client's environment variables. They make a client in one
+    /// line, `Client::from_variables(sandbox.variables())`, and suit [`Command::envs`](std::process::Command::envs).
+    pub fn variables(&self) -> [(&'static str, &str); 4] {
+        [
+            ("MIVA_URL", self.url()),
+            ("MIVA_STORE_CODE", self.store_code()),
+            ("MIVA_API_TOKEN", self.api_token()),
+            ("MIVA_SIGNING_KEY", self.signing_key()),
+        ]
+    }
+
     /// The store's records, to read and change directly.
     pub fn store(&self) -> &Store {
         &self.server.store

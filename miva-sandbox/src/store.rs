@@ -1,4 +1,5 @@
 use std::fmt::{self, Display};
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
@@ -12,8 +13,8 @@ use crate::{Dequeue, Error, Kind, lock};
 /// Clones are handles to the same store.
 ///
 /// A record is JSON with the keys that list queries return, given as anything that prints as JSON,
-/// such as a string or a `serde_json::Value`. Keys that the store works out itself are ignored, and
-/// unknown keys are refused.
+/// such as a string or a `serde_json::Value`. What it holds comes back in replies, or it is refused. Only
+/// keys that follow from others, such as `profit` and `formatted_price`, are worked out anew.
 #[derive(Clone)]
 pub struct Store(Arc<Mutex<State>>);
 
@@ -40,19 +41,39 @@ impl Store {
     /// ```
     ///
     /// `dequeue` is `on_acknowledgement` (the default), `on_retrieval` or `never`. A record's
-    /// `CustomField_Values` also defines the fields that it names.
+    /// `CustomField_Values` also defines the fields that it names, and a `product_inventory` makes the store track
+    /// stock.
+    ///
+    /// A seed may instead be JSON Lines, as the example `export` writes them: one product, category, customer or
+    /// order on each line, known by its keys.
     ///
     /// # Errors
     ///
     /// If the JSON is malformed, a key is unknown, an id or code is taken, or a record names a
     /// category that is neither in the store nor in this seed.
     pub fn seed(&self, json: impl Display) -> Result<(), Error> {
-        let seed = parse(json)?;
+        let text = json.to_string();
         let mut state = self.state();
         let mut seeded = state.clone();
-        seeded.seed(&seed, state.clock.now()).map_err(Error::data)?;
+        seeded.seed_from_text(&text, state.clock.now()).map_err(Error::data)?;
         *state = seeded;
         Ok(())
+    }
+
+    /// As [`seed`](Self::seed), from a file in UTF-8 or UTF-16.
+    ///
+    /// # Errors
+    ///
+    /// As for `seed`, or if the file cannot be read. The error names the file.
+    pub fn seed_file(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        let in_file = |reason: &dyn Display| Error::Data(format!("{}: {reason}", path.display()));
+        let bytes = std::fs::read(path).map_err(|error| in_file(&format_args!("cannot read it: {error}")))?;
+        let text = decode_text(bytes).ok_or_else(|| in_file(&"it is neither UTF-8 nor UTF-16"))?;
+        self.seed(text).map_err(|error| match error {
+            Error::Data(reason) => in_file(&reason),
+            other => other,
+        })
     }
 
     /// Adds `count` made-up records, the same on every run. Products have inventory and codes such
@@ -69,7 +90,7 @@ impl Store {
     pub fn insert(&self, kind: Kind, json: impl Display) -> Result<i64, Error> {
         let record = parse(json)?;
         let now = self.now();
-        self.state().import(kind, None, &Input::of(&record), now).map_err(Error::data)
+        self.state().import_one(kind, None, &Input::of(&record), now).map_err(Error::data)
     }
 
     /// Changes the keys that `json` holds, and leaves the others alone.
@@ -80,7 +101,7 @@ impl Store {
     pub fn update(&self, kind: Kind, id: i64, json: impl Display) -> Result<(), Error> {
         let changes = parse(json)?;
         let now = self.now();
-        self.state().import(kind, Some(id), &Input::of(&changes), now).map(drop).map_err(Error::data)
+        self.state().import_one(kind, Some(id), &Input::of(&changes), now).map(drop).map_err(Error::data)
     }
 
     /// Deletes a record, and says whether it existed. Its id is not given out again.
@@ -155,6 +176,20 @@ impl Store {
         let queue = &state.queues[state.queue_index(code)?];
         Some(queue.orders.iter().copied().collect())
     }
+}
+
+/// Windows PowerShell writes UTF-16 when it redirects a command's output to a file.
+fn decode_text(bytes: Vec<u8>) -> Option<String> {
+    // JSON starts with an ASCII character, so without a byte order mark one of the first two bytes is zero.
+    let unit: fn([u8; 2]) -> u16 = match bytes[..] {
+        [0xFF, 0xFE, ..] | [_, 0, ..] => u16::from_le_bytes,
+        [0xFE, 0xFF, ..] | [0, _, ..] => u16::from_be_bytes,
+        _ => return String::from_utf8(bytes).ok(),
+    };
+    let (pairs, []) = bytes.as_chunks() else {
+        return None;
+    };
+    char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
 }
 
 fn parse(json: impl Display) -> Result<Json, Error> {

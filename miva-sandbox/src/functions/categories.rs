@@ -1,93 +1,78 @@
-use super::lookup::{CATEGORY, PARENT_CATEGORY};
-use super::{Context, Functions};
+//! Categories, their tree and their products.
+
+use super::common::Form;
+use super::lookup::Ways;
+use super::{Context, Functions, uris};
 use crate::Kind;
-use crate::json::Json;
-use crate::state::{Record, Shape};
+use crate::state::{Link, Record, Shape};
+use crate::wire::Need::{NotBlank, Optional, Required};
 use crate::wire::{Outcome, Refusal, success, success_with};
 
 pub(super) const FUNCTIONS: Functions = &[
-    ("CategoryList_Load_Query", list),
+    ("CategoryList_Load_Query", |call| call.list(Shape::Category)),
     ("CategoryList_Load_Parent", load_children),
     ("ChildCategoryList_Load_Query", list_children),
     ("Category_Insert", insert),
     ("Category_Update", update),
-    ("Category_Delete", delete),
-    ("CategoryProductList_Load_Query", list_products),
-    ("CategoryProduct_Update_Assigned", assign_product),
+    ("Category_Delete", |call| call.delete(Kind::Category)),
+    ("CategoryProductList_Load_Query", |call| call.list_members(Link::CategoryProduct)),
+    ("CategoryProduct_Update_Assigned", |call| call.assign(Link::CategoryProduct)),
 ];
 
-const PARAMS: [(&str, &str); 5] = [
-    ("Category_Code", "code"),
-    ("Category_Name", "name"),
-    ("Category_Active", "active"),
-    ("Category_Page_Title", "page_title"),
-    ("Category_Alternate_Display_Page", "page_code"),
-];
-const PARENT: &str = "Category_Parent_Category";
+const FORM: Form = Form {
+    shape: Shape::Category,
+    params: &[
+        ("Category_Code", "code", Required),
+        ("Category_Name", "name", Required),
+        ("Category_Active", "active", NotBlank),
+        ("Category_Page_Title", "page_title", Optional),
+        ("Category_Alternate_Display_Page", "page_code", Optional),
+    ],
+    unique: ("Category_Code", "A category with the code"),
+};
+const PARENT_PARAM: &str = "Category_Parent_Category";
 
-fn add_parent(call: &Context<'_>, category: &Record, row: &mut Json) {
-    row.push("parent_category", call.state.field(category, "parent_category"));
-}
-
-fn list(call: &mut Context<'_>) -> Outcome {
-    let rows = call.select(&call.state[Shape::Category], "id", |_| true);
-    call.page(&rows, |category, row| add_parent(call, category, row))
-}
+const PARENT: Ways = Ways {
+    noun: "Parent category",
+    id: ("ParentCategory_ID", "MER-JSN-CAT-00038"),
+    codes: &[("Edit_ParentCategory", "MER-JSN-CAT-00039"), ("ParentCategory_Code", "MER-JSN-CAT-00040")],
+    unnamed: ("MER-JSN-CAT-00041", "One of ParentCategory_ID, Edit_ParentCategory or ParentCategory_Code"),
+};
 
 fn load_children(call: &mut Context<'_>) -> Outcome {
     let parent_id = call.input.required("Parent_ID")?.int()?;
     let categories = call.state[Shape::Category].rows().iter();
-    let children = categories.filter(|category| category.int("parent_id") == parent_id);
-    Ok(success_with(call.state.render_all(children)))
+    let mut children: Vec<&Record> = categories.filter(|category| category.int("parent_id") == parent_id).collect();
+    children.sort_by_key(|child| child.display_order());
+    Ok(success_with(call.state.render_all(children.into_iter())))
 }
 
 fn list_children(call: &mut Context<'_>) -> Outcome {
-    let categories = &call.state[Shape::Category];
-    let parent = PARENT_CATEGORY.load(call.input, categories)?.id;
+    let parent = PARENT.load(call.input, &call.state[Shape::Category])?.id;
     let is_child = |other: &Record| (other.id != parent).then(|| other.int("parent_id") == parent);
-    call.assignment_page(categories, is_child, |category, row| add_parent(call, category, row))
+    call.assignment_page(Shape::Category, is_child, |_, _| {})
 }
 
-fn list_products(call: &mut Context<'_>) -> Outcome {
-    let category = CATEGORY.load(call.input, &call.state[Shape::Category])?.id;
-    call.assignment_page(&call.state[Shape::Product], |product| Some(product.is_in(category)), |_, _| {})
-}
-
-fn assign_product(call: &mut Context<'_>) -> Outcome {
-    let category = CATEGORY.load(call.input, &call.state[Shape::Category])?;
-    let mut product = call.product()?;
-    product.assign(category.id, call.input.required("Assigned")?.flag()?);
-    call.state[Shape::Product].save(product);
-    Ok(success())
-}
-
-fn read(call: &Context<'_>, category: &mut Record, unknown_module: &str) -> Result<(), Refusal> {
-    category.read(call.input, &PARAMS)?;
-    call.check_unique(Kind::Category, category, "Category_Code", "category with the code")?;
-    if let Some(id) = call.category_id(PARENT)? {
+fn read_parent(call: &Context<'_>, category: &mut Record) -> Result<(), Refusal> {
+    if let Some(id) = call.category_id(PARENT_PARAM)? {
         category.set("parent_id", id);
-        call.state.check_parent(category).map_err(|message| Refusal::field(PARENT, message))?;
+        call.state.check_parent(category).map_err(|message| Refusal::field(PARENT_PARAM, message))?;
     }
-    call.state.read_custom_values(category, call.input, unknown_module)
+    category.set("depth", call.state.depth_of(category));
+    Ok(())
 }
 
 fn insert(call: &mut Context<'_>) -> Outcome {
-    let mut category = call.state.draft(Kind::Category, call.now);
-    read(call, &mut category, "MER-JSN-CAT-00025")?;
-    let id = category.id;
-    call.save(Kind::Category, category);
-    call.saved(Kind::Category, id, &[])
+    let mut category = call.checked_new(&FORM, read_parent)?;
+    call.state.read_custom_values(&mut category, call.input, "MER-JSN-CAT-00025")?;
+    uris::generate(call.state, &category);
+    let id = call.state.put(category);
+    call.inserted(Shape::Category, id, FORM.params)
 }
 
 fn update(call: &mut Context<'_>) -> Outcome {
-    let mut category = CATEGORY.load(call.input, &call.state[Shape::Category])?;
-    read(call, &mut category, "MER-JSN-CAT-00034")?;
+    let mut category = call.checked_change(&FORM, read_parent)?;
+    call.state.read_custom_values(&mut category, call.input, "MER-JSN-CAT-00034")?;
     call.save(Kind::Category, category);
-    Ok(success())
-}
-
-fn delete(call: &mut Context<'_>) -> Outcome {
-    let id = CATEGORY.load(call.input, &call.state[Shape::Category])?.id;
-    call.state.remove(Kind::Category, id);
     Ok(success())
 }

@@ -1,19 +1,25 @@
+//! Stock. No change of it moves a product's `dt_updated`.
+
 use super::lookup::SkuError;
+use super::provision::{Field, Logged, Tag, Tags};
 use super::{Context, Functions};
-use crate::state::Shape;
+use crate::state::{Param, Record, Shape};
+use crate::wire::Need::{NotBlank, Optional};
 use crate::wire::{Input, Outcome, Refusal, success};
 
 pub(super) const FUNCTIONS: Functions =
     &[("ProductList_Adjust_Inventory", adjust), ("InventoryProductSettings_Update", update_settings)];
 
-const MESSAGES: [(&str, &str); 7] = [
-    ("InStockMessageShort", "in_short"),
-    ("InStockMessageLong", "in_long"),
-    ("LowStockMessageShort", "low_short"),
-    ("LowStockMessageLong", "low_long"),
-    ("OutOfStockMessageShort", "out_short"),
-    ("OutOfStockMessageLong", "out_long"),
-    ("LimitedStockMessage", "ltd_long"),
+pub(super) const TAGS: Tags = &[("InventorySettings_Update", update_store_settings)];
+
+const MESSAGES: &[Param] = &[
+    ("InStockMessageShort", "in_short", Optional),
+    ("InStockMessageLong", "in_long", Optional),
+    ("LowStockMessageShort", "low_short", Optional),
+    ("LowStockMessageLong", "low_long", Optional),
+    ("OutOfStockMessageShort", "out_short", Optional),
+    ("OutOfStockMessageLong", "out_long", Optional),
+    ("LimitedStockMessage", "ltd_long", Optional),
 ];
 const OVERRIDES: [(&str, &str); 3] = [
     ("TrackLowStockLevel", "low_track"),
@@ -32,14 +38,17 @@ fn product_id(call: &Context<'_>, entry: &Input<'_>) -> Result<i64, Refusal> {
     } else if let Some(code) = entry.value("product_code") {
         let found = products.find(&code.json.text());
         (code, found.ok_or(SkuError::NotFound))
-    } else {
-        let sku = entry.required("product_sku")?;
+    } else if let Some(sku) = entry.value("product_sku") {
         let found = call.product_by_sku(&sku.json.text());
         (sku, found)
+    } else {
+        let message = "One of product_id, product_code or product_sku must be specified";
+        return Err(Refusal::input(entry.path(""), message));
     };
     found.map(|product| product.id).map_err(|error| value.refuse(error.message()))
 }
 
+/// Starts to track a product that was not tracked, from 0.
 fn adjust(call: &mut Context<'_>) -> Outcome {
     let mut changes = Vec::new();
     for entry in call.input.objects("Inventory_Adjustments") {
@@ -56,33 +65,66 @@ fn adjust(call: &mut Context<'_>) -> Outcome {
 fn update_settings(call: &mut Context<'_>) -> Outcome {
     let input = call.input;
     let mut product = call.product()?;
-    let mut settings = product.stock_settings();
-    settings.read(input, &MESSAGES)?;
+    let mut settings = call.state.product_settings(Shape::StockSettings, product.id);
     for (param, key) in OVERRIDES {
         if let Some(value) = input.value(param) {
             settings.set(key, ["d", "y", "n"][value.choice(&["Default", "Yes", "No"])?]);
         }
     }
-    for (param, key, is_default) in LEVELS {
-        if let Some(value) = input.value(param) {
-            let default = value.json.text().eq_ignore_ascii_case("default");
-            let not_whole = |_| Refusal::field(param, "Please enter a whole number");
-            settings.set(key, if default { 0 } else { value.int().map_err(not_whole)? });
-            settings.set(is_default, default);
-        }
+    for (param, ..) in LEVELS {
+        input.checked_text(param, NotBlank)?;
     }
-    let stock = match (input.int("CurrentStock")?, input.int("AdjustStockBy")?) {
+    let tracked = input.flag("TrackProduct")?.unwrap_or(product.stock().is_some());
+    settings.read_params(input, MESSAGES)?;
+    let change = input.int("AdjustStockBy")?;
+    let count = input.int("CurrentStock")?;
+    read_levels(input, &mut settings)?;
+    let stock = match (count, change) {
         (Some(_), Some(_)) => {
             let message = "Parameters CurrentStockLevel and AdjustStockBy cannot be passed at the same time.";
             return Err(Refusal::error("MER-INV-JSN-00001", message));
         }
-        (Some(stock), None) => stock,
+        (Some(count), None) => count,
         (None, change) => product.stock().unwrap_or(0).saturating_add(change.unwrap_or(0)),
     };
     // The server keeps neither the count nor the settings of a product that it does not track.
-    let tracked = input.flag("TrackProduct")?.unwrap_or(product.stock().is_some());
-    product.set_stock(tracked.then_some(stock));
-    product.parts = tracked.then_some(settings).into_iter().collect();
-    call.state[Shape::Product].save(product);
+    if tracked {
+        product.set_stock(Some(stock));
+        call.state.put(settings);
+    } else {
+        product.set_stock(None);
+        call.state.delete_all_of(Shape::StockSettings, product.id);
+    }
+    call.state.put(product);
     Ok(success())
+}
+
+fn read_levels(input: &Input<'_>, settings: &mut Record) -> Result<(), Refusal> {
+    for (param, key, default_key) in LEVELS {
+        if let Some(value) = input.value(param) {
+            let is_default = value.json.text().eq_ignore_ascii_case("default");
+            let not_whole = |refusal: Refusal| Refusal::field(param, refusal.message());
+            settings.set(key, if is_default { 0 } else { value.int().map_err(not_whole)? });
+            settings.set(default_key, is_default);
+        }
+    }
+    Ok(())
+}
+
+/// Only `TrackInventory` changes what the API shows. The rest is for the storefront, and is only checked.
+fn update_store_settings(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
+    let tracks_stock = tag.optional("TrackInventory", Field::flag)?;
+    tag.optional("Mode", |mode| mode.choice(&["basket", "checkout"]))?;
+    tag.optional("InventoryExceptionPage", Field::code)?;
+    for (name, ..) in MESSAGES {
+        tag.optional(name, Field::filled)?;
+    }
+    for name in ["TrackLowStockLevel", "TrackOutOfStockProducts", "HideOutOfStockProducts"] {
+        tag.optional(name, Field::flag)?;
+    }
+    for name in ["LowStockLevel", "TrackOutOfStockLevel"] {
+        tag.optional(name, Field::int)?;
+    }
+    call.state.tracks_stock = tracks_stock.unwrap_or(call.state.tracks_stock);
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! Finds the record that a call names. The first way of naming it that is present wins.
 
 use super::Context;
+use crate::json::Json;
 use crate::state::{Record, Shape, Table};
 use crate::wire::{Input, Refusal};
 
@@ -20,18 +21,11 @@ const PRODUCT: Ways = Ways {
     unnamed: ("MER-JSN-PRD-00073", "One of Product_ID, Edit_Product, Product_Code or Product_SKU"),
 };
 
-pub(super) const CATEGORY: Ways = Ways {
+const CATEGORY: Ways = Ways {
     noun: "Category",
     id: ("Category_ID", "MER-JSN-CAT-00030"),
     codes: &[("Edit_Category", "MER-JSN-CAT-00031"), ("Category_Code", "MER-JSN-CAT-00032")],
     unnamed: ("MER-JSN-CAT-00033", "One of Category_ID, Edit_Category or Category_Code"),
-};
-
-pub(super) const PARENT_CATEGORY: Ways = Ways {
-    noun: "Parent category",
-    id: ("ParentCategory_ID", "MER-JSN-CAT-00038"),
-    codes: &[("Edit_ParentCategory", "MER-JSN-CAT-00039"), ("ParentCategory_Code", "MER-JSN-CAT-00040")],
-    unnamed: ("MER-JSN-CAT-00041", "One of ParentCategory_ID, Edit_ParentCategory or ParentCategory_Code"),
 };
 
 pub(super) const CUSTOMER: Ways = Ways {
@@ -39,6 +33,48 @@ pub(super) const CUSTOMER: Ways = Ways {
     id: ("Customer_ID", "MER-CUS-JSN-00001"),
     codes: &[("Edit_Customer", "MER-CUS-JSN-00002"), ("Customer_Login", "MER-CUS-JSN-00056")],
     unnamed: ("MER-CUS-JSN-00057", "One of Customer_ID, Edit_Customer or Customer_Login"),
+};
+
+const ADDRESS: Ways = Ways {
+    noun: "Customer Address",
+    id: ("Address_ID", "MER-CUS-JSN-00070"),
+    codes: &[("CustomerAddress_ID", "MER-CUS-JSN-00071")],
+    unnamed: ("MER-CUS-JSN-00072", "One of Address_ID or CustomerAddress_ID"),
+};
+
+const CREDIT_ENTRY: Ways = Ways {
+    noun: "Customer credit history",
+    id: ("CustomerCreditHistory_ID", "MER-CUS-JSN-00008"),
+    codes: &[],
+    unnamed: ("MER-CUS-JSN-00069", "CustomerCreditHistory_ID"),
+};
+
+const BUSINESS_ACCOUNT: Ways = Ways {
+    noun: "Business account",
+    id: ("BusinessAccount_ID", "MER-CUS-JSN-00019"),
+    codes: &[("Edit_BusinessAccount", "MER-CUS-JSN-00066"), ("BusinessAccount_Title", "MER-CUS-JSN-00030")],
+    unnamed: ("MER-CUS-JSN-00031", "One of BusinessAccount_ID, Edit_BusinessAccount or BusinessAccount_Title"),
+};
+
+const COUPON: Ways = Ways {
+    noun: "Coupon",
+    id: ("Coupon_ID", "MER-PGR-JSN-00015"),
+    codes: &[("Edit_Coupon", "MER-PGR-JSN-00103"), ("Coupon_Code", "MER-PGR-JSN-00104")],
+    unnamed: ("MER-PGR-JSN-00105", "One of Coupon_ID, Edit_Coupon or Coupon_Code"),
+};
+
+const PRICE_GROUP: Ways = Ways {
+    noun: "Price group",
+    id: ("PriceGroup_ID", "MER-PGR-JSN-00006"),
+    codes: &[("Edit_PriceGroup", "MER-PGR-JSN-00106"), ("PriceGroup_Name", "MER-PGR-JSN-00101")],
+    unnamed: ("MER-PGR-JSN-00102", "One of PriceGroup_ID, Edit_PriceGroup or PriceGroup_Name"),
+};
+
+const URI: Ways = Ways {
+    noun: "URI",
+    id: ("URI_ID", "MER-URI-JSN-00032"),
+    codes: &[("Edit_URI", "MER-URI-JSN-00033"), ("URI", "MER-URI-JSN-00034")],
+    unnamed: ("MER-URI-JSN-00035", "One of URI_ID, Edit_URI, or URI"),
 };
 
 pub(super) const ORDER: Ways = Ways {
@@ -98,6 +134,31 @@ impl SkuError {
 }
 
 impl Context<'_> {
+    /// A copy of the record of this shape that the call names.
+    pub(super) fn named(&self, shape: Shape) -> Result<Record, Refusal> {
+        let table = &self.state[shape];
+        let ways = match shape {
+            Shape::Product => return self.product(),
+            // Both of its ways give an id.
+            Shape::Address => {
+                let by_text = |id: &str| table.get(Json::from(id).coerce_int());
+                let found = ADDRESS.try_find(self.input, |id| table.get(id), by_text);
+                return found.unwrap_or_else(|| Err(ADDRESS.refuse_unnamed())).cloned();
+            }
+            Shape::Category => &CATEGORY,
+            Shape::Customer => &CUSTOMER,
+            Shape::CreditEntry => &CREDIT_ENTRY,
+            Shape::BusinessAccount => &BUSINESS_ACCOUNT,
+            Shape::Coupon => &COUPON,
+            Shape::PriceGroup => &PRICE_GROUP,
+            Shape::Uri => &URI,
+            _ => {
+                return Err(Refusal::error("invalid_function", format!("No call names a record of the kind {shape:?}")));
+            }
+        };
+        ways.load(self.input, table)
+    }
+
     pub(super) fn product_by_sku(&self, sku: &str) -> Result<&Record, SkuError> {
         let products = self.state[Shape::Product].rows().iter();
         let mut matches = products.filter(|product| product.text("sku").eq_ignore_ascii_case(sku));

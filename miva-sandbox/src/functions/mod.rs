@@ -2,22 +2,31 @@
 //!
 //! A handler checks its own parameters, in the order that the server's handler does.
 
+mod addresses;
+mod attributes;
 mod categories;
+mod common;
+mod coupons;
+mod custom_fields;
 mod customers;
+mod images;
 mod inventory;
 mod items;
+mod kits;
 mod lookup;
 mod orders;
+mod price_groups;
 mod products;
 mod provision;
 mod queues;
 mod shipments;
+mod uris;
+mod variants;
 
 use crate::Kind;
-use crate::json::Json;
 use crate::query::{Columns, Query};
-use crate::state::{Record, Shape, State, Table};
-use crate::wire::{Input, Outcome, Refusal, success, success_with};
+use crate::state::{Record, Shape, State};
+use crate::wire::{Input, Outcome, Refusal, success_with};
 
 pub(crate) struct Context<'a> {
     pub(crate) state: &'a mut State,
@@ -26,6 +35,24 @@ pub(crate) struct Context<'a> {
     pub(crate) now: i64,
     /// How many ids of a list to get through before time runs out.
     pub(crate) process_limit: usize,
+    pub(crate) settings: Settings,
+}
+
+/// What the request's headers and the sandbox's options ask of a handler.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Settings {
+    /// Whether binary parameters are in base64.
+    pub(crate) base64: bool,
+    pub(crate) stateless_writes: StatelessWrites,
+}
+
+/// What becomes of a write or a provisioning tag for which the sandbox has neither state nor a script.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum StatelessWrites {
+    /// It succeeds, and changes nothing.
+    #[default]
+    Sampled,
+    Refused,
 }
 
 type Handler = fn(&mut Context<'_>) -> Outcome;
@@ -36,8 +63,17 @@ type Functions = &'static [(&'static str, Handler)];
 const AREAS: &[Functions] = &[
     products::FUNCTIONS,
     inventory::FUNCTIONS,
+    attributes::FUNCTIONS,
+    variants::FUNCTIONS,
+    kits::FUNCTIONS,
+    images::FUNCTIONS,
+    uris::FUNCTIONS,
     categories::FUNCTIONS,
     customers::FUNCTIONS,
+    addresses::FUNCTIONS,
+    coupons::FUNCTIONS,
+    price_groups::FUNCTIONS,
+    custom_fields::FUNCTIONS,
     // Orders, and what belongs to them.
     orders::FUNCTIONS,
     items::FUNCTIONS,
@@ -55,44 +91,7 @@ pub(crate) fn handler(function: &str) -> Option<Handler> {
 }
 
 impl Context<'_> {
-    /// The rows that pass `keep` and the query's conditions, in the query's order.
-    fn select<'t>(&self, table: &'t Table, default_sort: &str, keep: impl Fn(&Record) -> bool) -> Vec<&'t Record> {
-        let field = |record: &Record, key: &str| self.state.field(record, key);
-        let mut rows = self.query.search(table.rows(), |row| row.id, field);
-        rows.retain(|row| keep(row));
-        self.query.sort(&mut rows, default_sort, field);
-        rows
-    }
-
-    /// `extend` adds the keys that this list has beside the record's own.
-    fn page(&self, rows: &[&Record], extend: impl Fn(&Record, &mut Json)) -> Outcome {
-        Ok(success_with(self.query.page(rows, |record| {
-            let mut row = self.state.render(record, &self.query.columns);
-            extend(record, &mut row);
-            row
-        })))
-    }
-
-    /// A page of an assignment list, whose rows say whether they are `assigned`.
-    fn assignment_page(
-        &self,
-        table: &Table,
-        is_assigned: impl Fn(&Record) -> Option<bool>,
-        extend: impl Fn(&Record, &mut Json),
-    ) -> Outcome {
-        let assigned = self.input.flag("Assigned")?.unwrap_or(true);
-        let unassigned = self.input.flag("Unassigned")?.unwrap_or(false);
-        if !assigned && !unassigned {
-            return Ok(success());
-        }
-        let wanted = |is: bool| if is { assigned } else { unassigned };
-        let rows = self.select(table, "id", |row| is_assigned(row).is_some_and(wanted));
-        self.page(&rows, |record, row| {
-            row.push("assigned", is_assigned(record) == Some(true));
-            extend(record, row);
-        })
-    }
-
+    /// Saves a record, dated now.
     fn save(&mut self, kind: Kind, mut record: Record) {
         record.set("dt_updated", self.now);
         self.state.save(kind, record);
@@ -103,14 +102,6 @@ impl Context<'_> {
         let record = self.state.table(kind).get(id);
         let data = record.map(|record| self.state.render(record, &Columns::of(columns)));
         Ok(success_with(data.unwrap_or_default()))
-    }
-
-    /// Refuses a code that another record has. `what` reads like "product with the code".
-    fn check_unique(&self, kind: Kind, record: &Record, param: &str, what: &str) -> Result<(), Refusal> {
-        match self.state.table(kind).taken_code(record) {
-            Some(code) => Err(Refusal::field(param, format!("A {what} '{code}' already exists"))),
-            None => Ok(()),
-        }
     }
 
     /// The id of the category whose code is in `param`, if that is present; 0 if it is blank.

@@ -2,16 +2,14 @@ use super::items::{link_product, read_options};
 use super::lookup::{CUSTOMER, SkuError, Ways};
 use super::{Context, Functions};
 use crate::Kind;
-use crate::json::object;
 use crate::state::{ADDRESS, Record, Shape, status};
-use crate::wire::{Input, Outcome, Refusal, success, success_with};
+use crate::wire::{Input, Outcome, Refusal, success};
 
 pub(super) const FUNCTIONS: Functions = &[
     ("OrderList_Load_Query", list),
     ("Order_Create", create),
     ("Order_Update_Customer_Information", update_customer),
     ("Order_Delete", delete),
-    ("OrderCustomFieldList_Load", list_custom_fields),
     ("OrderCustomFields_Update", update_custom_fields),
 ];
 
@@ -135,17 +133,6 @@ fn delete(call: &mut Context<'_>) -> Outcome {
     }
     call.state.remove(Kind::Order, order.id);
     Ok(success())
-}
-
-fn list_custom_fields(call: &mut Context<'_>) -> Outcome {
-    let fields = call.state.field_codes(Kind::Order).map(|(module, code)| {
-        object! {
-            "code": code, "name": code, "type": "text",
-            "public": false, "readonly": false, "searchable": true, "sortable": true,
-            "module": object! { "id": 1, "code": module, "name": module, "active": true },
-        }
-    });
-    Ok(success_with(fields.collect()))
 }
 
 fn update_custom_fields(call: &mut Context<'_>) -> Outcome {

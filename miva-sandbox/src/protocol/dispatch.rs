@@ -3,7 +3,7 @@
 use super::auth::Caller;
 use super::multicall::Exchange;
 use super::{STORE_CODE, header};
-use crate::functions::{self, Context};
+use crate::functions::{self, Context, Settings, StatelessWrites};
 use crate::query::Query;
 use crate::spec::{self, Checker, Sampler};
 use crate::wire::{Input, Refusal, function_name};
@@ -54,6 +54,11 @@ impl Exchange<'_> {
         let strict = self.server.config.strict;
         let base64 = header(&self.head.headers, "x-miva-api-binary-encoding") == "base64";
         let handler = functions::handler(&name);
+        let stateless_writes = self.server.config.stateless_writes;
+        if handler.is_none() && function.writes() && stateless_writes == StatelessWrites::Refused {
+            let message = format!("The sandbox keeps no state for {name}, and has no script for it");
+            return Err(Refusal::error("no_state", message));
+        }
         let checker = Checker { strict, base64 };
         // A handler checks as the server does, which in places is more lenient than the spec.
         if strict || handler.is_none() {
@@ -61,13 +66,19 @@ impl Exchange<'_> {
         }
 
         let mut state = self.server.store.state();
-        let kind = function.row_kind();
-        let defines_field = |key: &str| kind.is_none_or(|kind| state.has_field(kind, key));
-        let query = Query::read(function, input, strict, &defines_field)?;
+        let query = Query::read(function, input, strict, &*state)?;
         let process_limit = self.plan.process_only.unwrap_or(usize::MAX);
         let reply = match handler {
             Some(handler) => {
-                handler(&mut Context { state: &mut state, input, query: &query, now: self.now, process_limit })?
+                let settings = Settings { base64, stateless_writes };
+                handler(&mut Context {
+                    state: &mut state,
+                    input,
+                    query: &query,
+                    now: self.now,
+                    process_limit,
+                    settings,
+                })?
             }
             None => Sampler::new(&query.columns, base64).reply(function, input, &query, process_limit),
         };

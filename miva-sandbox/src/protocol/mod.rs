@@ -15,6 +15,7 @@ pub(crate) use auth::{SshKey, Token};
 pub(crate) use http::Listening;
 
 use crate::fault::Faults;
+use crate::functions::StatelessWrites;
 use crate::script::Scripts;
 use crate::{Call, Store};
 
@@ -25,6 +26,7 @@ pub(crate) struct Config {
     /// By lowercase name.
     pub(crate) ssh_users: HashMap<String, SshKey>,
     pub(crate) strict: bool,
+    pub(crate) stateless_writes: StatelessWrites,
     pub(crate) record_calls: bool,
 }
 

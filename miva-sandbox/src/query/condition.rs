@@ -1,11 +1,15 @@
 //! A `WHERE` clause, evaluated as a store's MySQL database would.
 
 use std::cmp::Ordering;
+use std::ops::RangeInclusive;
 
 use rust_decimal::Decimal;
 
-use super::SortKey;
+use super::sort_key::SortKey;
 use crate::json::Json;
+
+/// The longest custom value, in bytes, that is kept in the column `value` and not in `value_long`.
+const LONGEST_SHORT_VALUE: usize = 254;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Join {
@@ -24,7 +28,6 @@ pub(super) enum Operator {
     Like,
     NotLike,
     Blank,
-    NotNull,
 }
 
 pub(super) struct Test {
@@ -33,6 +36,17 @@ pub(super) struct Test {
     number: Decimal,
     /// In lower case.
     text: String,
+    source: Source,
+}
+
+/// Where in the server's SQL a field's value stands.
+#[derive(Clone, Copy)]
+enum Source {
+    Column,
+    /// In several columns, which the row gives as a list. Each has a clause of its own, and they join in this way.
+    Columns(Join),
+    /// In one of two columns by its length, of which the server looks in that for the length of the test's value.
+    ColumnForLength,
 }
 
 pub(super) enum Condition {
@@ -44,9 +58,10 @@ pub(super) enum Condition {
 #[derive(Default)]
 pub(super) struct Group(Vec<(Join, Condition)>);
 
-pub(super) struct IdBounds {
-    pub(super) least: i64,
-    pub(super) most: i64,
+/// The ids and update times to which conditions confine a search.
+pub(super) struct Bounds {
+    pub(super) ids: RangeInclusive<i64>,
+    pub(super) updated: RangeInclusive<i64>,
     /// Whether every row within the bounds matches.
     pub(super) is_whole_condition: bool,
 }
@@ -61,7 +76,26 @@ impl Condition {
                 Json::Text(text) => text.to_lowercase(),
                 other => other.text().into_owned(),
             },
+            source: Source::Column,
         })
+    }
+
+    /// Makes each test one of every column of its field, joined as the entries of its group are.
+    pub(super) fn spread_over_columns(&mut self, join: Join) {
+        self.set_source(Source::Columns(join));
+    }
+
+    /// Makes a long custom value blank to a test for a short one, and the other way round.
+    pub(super) fn in_column_for_length(mut self) -> Self {
+        self.set_source(Source::ColumnForLength);
+        self
+    }
+
+    fn set_source(&mut self, source: Source) {
+        match self {
+            Self::Test(test) => test.source = source,
+            Self::Group(group) => group.0.iter_mut().for_each(|(_, condition)| condition.set_source(source)),
+        }
     }
 }
 
@@ -85,13 +119,38 @@ impl Group {
         self.0.is_empty() || self.alternatives().any(|all| all.iter().all(holds))
     }
 
-    pub(super) fn id_bounds(&self) -> IdBounds {
-        let mut bounds = IdBounds { least: i64::MIN, most: i64::MAX, is_whole_condition: true };
+    /// Whether it or a group within it has an OR.
+    pub(super) fn has_alternatives(&self) -> bool {
+        let nested = |(_, condition): &(Join, Condition)| match condition {
+            Condition::Test(_) => false,
+            Condition::Group(group) => !group.tests_one_field() && group.has_alternatives(),
+        };
+        self.alternatives().count() > 1 || self.0.iter().any(nested)
+    }
+
+    /// Whether it is what one entry such as `IN` turns into.
+    fn tests_one_field(&self) -> bool {
+        let mut fields = self.0.iter().map(|(_, condition)| match condition {
+            Condition::Test(test) => Some(&test.field),
+            Condition::Group(_) => None,
+        });
+        fields.next().is_some_and(|first| first.is_some() && fields.all(|field| field == first))
+    }
+
+    pub(super) fn tests_field_starting(&self, start: &str) -> bool {
+        self.0.iter().any(|(_, condition)| match condition {
+            Condition::Test(test) => test.field.starts_with(start),
+            Condition::Group(group) => group.tests_field_starting(start),
+        })
+    }
+
+    pub(super) fn bounds(&self) -> Bounds {
+        let mut bounds = Bounds { ids: i64::MIN..=i64::MAX, updated: i64::MIN..=i64::MAX, is_whole_condition: true };
         self.narrow(&mut bounds);
         bounds
     }
 
-    fn narrow(&self, bounds: &mut IdBounds) {
+    fn narrow(&self, bounds: &mut Bounds) {
         if self.alternatives().count() > 1 {
             bounds.is_whole_condition = false;
             return;
@@ -99,42 +158,56 @@ impl Group {
         for (_, condition) in &self.0 {
             match condition {
                 Condition::Group(group) => group.narrow(bounds),
-                Condition::Test(test) => match test.id_range() {
-                    Some((least, most)) => {
-                        bounds.least = bounds.least.max(least);
-                        bounds.most = bounds.most.min(most);
-                    }
-                    None => bounds.is_whole_condition = false,
+                Condition::Test(test) => match (test.field.as_str(), test.range()) {
+                    ("id", Some(range)) => bounds.ids = overlap(&bounds.ids, &range),
+                    ("dt_updated", Some(range)) => bounds.updated = overlap(&bounds.updated, &range),
+                    _ => bounds.is_whole_condition = false,
                 },
             }
         }
     }
 }
 
+fn overlap(one: &RangeInclusive<i64>, other: &RangeInclusive<i64>) -> RangeInclusive<i64> {
+    *one.start().max(other.start())..=*one.end().min(other.end())
+}
+
 impl Test {
-    fn id_range(&self) -> Option<(i64, i64)> {
-        if self.field != "id" || !self.number.is_integer() {
+    /// The whole numbers that pass, if they are one range.
+    fn range(&self) -> Option<RangeInclusive<i64>> {
+        if !self.number.is_integer() {
             return None;
         }
-        let id = i64::try_from(self.number).ok()?;
+        let number = i64::try_from(self.number).ok()?;
         match self.operator {
-            Operator::Eq => Some((id, id)),
-            Operator::Gt => Some((id.checked_add(1)?, i64::MAX)),
-            Operator::Ge => Some((id, i64::MAX)),
-            Operator::Lt => Some((i64::MIN, id.checked_sub(1)?)),
-            Operator::Le => Some((i64::MIN, id)),
+            Operator::Eq => Some(number..=number),
+            Operator::Gt => Some(number.checked_add(1)?..=i64::MAX),
+            Operator::Ge => Some(number..=i64::MAX),
+            Operator::Lt => Some(i64::MIN..=number.checked_sub(1)?),
+            Operator::Le => Some(i64::MIN..=number),
             _ => None,
         }
     }
 
     fn holds(&self, value: &Json) -> bool {
-        // A field with many values, such as a product's categories.
-        if let Json::List(values) = value {
-            return match self.operator {
-                Operator::Ne | Operator::NotLike => values.iter().all(|value| self.holds(value)),
-                _ => values.iter().any(|value| self.holds(value)),
-            };
+        let is_long = |text: &str| text.len() > LONGEST_SHORT_VALUE;
+        let holds = |value: &Json| self.holds_for_one(value);
+        match (value, self.source) {
+            (Json::List(columns), Source::Columns(Join::Or)) => columns.iter().any(holds),
+            (Json::List(columns), Source::Columns(Join::And)) => columns.iter().all(holds),
+            // A field with many values, such as a product's categories.
+            (Json::List(values), _) => match self.operator {
+                Operator::Ne | Operator::NotLike | Operator::Blank => {
+                    values.iter().filter(|value| **value != Json::Null).all(holds)
+                }
+                _ => values.iter().any(holds),
+            },
+            (Json::Text(text), Source::ColumnForLength) if is_long(text) != is_long(&self.text) => holds(&"".into()),
+            _ => holds(value),
         }
+    }
+
+    fn holds_for_one(&self, value: &Json) -> bool {
         let order = || SortKey::of(value).compare(self.number, &self.text);
         let like = || like(&value.text().to_lowercase(), &self.text);
         let null = matches!(value, Json::Null);
@@ -149,13 +222,12 @@ impl Test {
             Operator::NotLike => !null && !like(),
             // The server asks `IS NULL OR = ''`, and to MySQL the number 0 equals ''.
             Operator::Blank => SortKey::of(value).compare(Decimal::ZERO, "").is_none_or(Ordering::is_eq),
-            Operator::NotNull => !null,
         }
     }
 }
 
 /// SQL's `LIKE`: `%` is any text, `_` any character, and `\` takes the next character literally.
-fn like(text: &str, pattern: &str) -> bool {
+pub(crate) fn like(text: &str, pattern: &str) -> bool {
     let (mut text, mut pattern) = (text.chars(), pattern.chars());
     let mut after_percent = None;
     loop {

@@ -1,14 +1,43 @@
 //! List queries: `Filter`, `Sort`, `Offset` and `Count`.
 
 mod condition;
+mod entry;
 mod read;
-
-use std::cmp::Ordering;
-
-use rust_decimal::Decimal;
+mod sort_key;
 
 use self::condition::Group;
+pub(crate) use self::condition::like;
+use self::sort_key::SortKey;
 use crate::json::{Json, object};
+use crate::spec::Function;
+
+/// The code with which `SQL_Count` reports SQL that the database refused.
+const SQL_ERROR: &str = "MER-DBE-SQL-00001";
+
+/// What the meaning of a query depends on, beside the spec.
+pub(crate) trait StoreFacts {
+    /// How to search the first custom field that `key` names, among those of the function's rows.
+    fn custom_field(&self, function: &Function, key: &str) -> Option<CustomSearch>;
+
+    fn tracks_stock(&self) -> bool;
+}
+
+/// The kinds of custom field that the server searches differently.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum CustomSearch {
+    Text,
+    Checkbox,
+    Multitext,
+    /// The checkbox that says whether an order is in a queue.
+    Queue,
+}
+
+/// A row whose id and update time are at hand, as if they had an index.
+pub(crate) trait Indexed {
+    fn id(&self) -> i64;
+
+    fn updated(&self) -> i64;
+}
 
 /// The on-demand columns that a call asked for.
 pub(crate) enum Columns {
@@ -19,6 +48,10 @@ pub(crate) enum Columns {
 impl Columns {
     pub(crate) fn of(names: &[&str]) -> Self {
         Self::Named(names.iter().map(|&name| name.to_owned()).collect())
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        matches!(self, Self::Named(names) if names.is_empty())
     }
 
     pub(crate) fn has(&self, column: &str) -> bool {
@@ -57,21 +90,17 @@ pub(crate) struct Query {
 }
 
 impl Query {
-    /// The rows that match, out of `rows` in order of id. Conditions on the id narrow the search
+    /// The rows that match, out of `rows` in order of id. Conditions on the id and on `dt_updated` narrow the search
     /// as an index would, which keeps paging through a big table quick.
-    pub(crate) fn search<'a, T>(
-        &self,
-        rows: &'a [T],
-        id: impl Fn(&T) -> i64,
-        value: impl Fn(&T, &str) -> Json,
-    ) -> Vec<&'a T> {
-        let bounds = self.conditions.id_bounds();
-        let rows = &rows[rows.partition_point(|row| id(row) < bounds.least)..];
-        let rows = &rows[..rows.partition_point(|row| id(row) <= bounds.most)];
-        if bounds.is_whole_condition {
+    pub(crate) fn search<'a, T: Indexed>(&self, rows: &'a [T], value: impl Fn(&T, &str) -> Json) -> Vec<&'a T> {
+        let bounds = self.conditions.bounds();
+        let rows = &rows[rows.partition_point(|row| row.id() < *bounds.ids.start())..];
+        let rows = &rows[..rows.partition_point(|row| row.id() <= *bounds.ids.end())];
+        if bounds.is_whole_condition && bounds.updated == (i64::MIN..=i64::MAX) {
             return rows.iter().collect();
         }
-        self.filter(rows.iter(), value)
+        let updated = rows.iter().filter(|row| bounds.updated.contains(&row.updated()));
+        if bounds.is_whole_condition { updated.collect() } else { self.filter(updated, value) }
     }
 
     pub(crate) fn filter<'a, T>(
@@ -97,6 +126,10 @@ impl Query {
         }
     }
 
+    pub(crate) fn offset(&self) -> usize {
+        self.offset
+    }
+
     /// The rows that `Offset` and `Count` select.
     pub(crate) fn window<'a, T>(&self, rows: &'a [T]) -> &'a [T] {
         let rest = rows.get(self.offset..).unwrap_or_default();
@@ -109,31 +142,5 @@ impl Query {
     pub(crate) fn page<T>(&self, rows: &[&T], render: impl Fn(&T) -> Json) -> Json {
         let data: Json = self.window(rows).iter().map(|row| render(row)).collect();
         object! { "total_count": rows.len(), "start_offset": self.offset, "data": data }
-    }
-}
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum SortKey {
-    Null,
-    Number(Decimal),
-    Text(String),
-}
-
-impl SortKey {
-    fn of(value: &Json) -> Self {
-        match value {
-            Json::Null => Self::Null,
-            Json::Bool(_) | Json::Int(_) | Json::Decimal(_) => Self::Number(value.coerce()),
-            text => Self::Text(text.text().to_lowercase()),
-        }
-    }
-
-    /// Compares with a filter's value as that type. Nothing compares with SQL's NULL.
-    fn compare(&self, number: Decimal, text: &str) -> Option<Ordering> {
-        match self {
-            Self::Null => None,
-            Self::Number(own) => Some(own.cmp(&number)),
-            Self::Text(own) => Some(own.as_str().cmp(text)),
-        }
     }
 }

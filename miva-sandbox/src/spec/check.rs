@@ -90,7 +90,7 @@ impl Checker {
             "decimal" | "price" | "amount" => bounds(param, value, value.decimal(param.digits)?),
             "weight" => bounds(param, value, value.weight()?),
             "bool" => value.flag().map(drop),
-            "timestamp" => value.check_time(),
+            "timestamp" => value.time().map(drop),
             "code" => value.check_code().and_then(|()| self.text(param, value, false)),
             "string" => self.text(param, value, false),
             "binary" => self.text(param, value, self.base64),

@@ -72,7 +72,7 @@ fn handlers_read_only_keys_that_the_spec_has() {
         params.push("Line_IDs", Json::List(vec![line_id.into()]));
         let run = |params: &Json| {
             let (state, input, query) = (&mut built_in.clone(), &Input::of(params), &Query::default());
-            handler(&mut Context { state, input, query, now: 1, process_limit: 9 })
+            handler(&mut Context { state, input, query, now: 1, process_limit: 9, settings: Default::default() })
         };
         READS.take();
         drop(run(&params));

@@ -8,7 +8,7 @@ mod sample;
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::LazyLock;
 
 use serde::Deserialize;
@@ -34,6 +34,7 @@ pub(crate) struct Spec {
 #[serde(default)]
 pub(crate) struct Function {
     scope: Option<String>,
+    effect: String,
     returns: Option<String>,
     paging: Option<String>,
     processed: Option<String>,
@@ -44,7 +45,9 @@ pub(crate) struct Function {
     reply: Vec<Field>,
     pub(crate) search: Vec<Search>,
     pub(crate) sort: Vec<String>,
+    pub(crate) sort_needs: BTreeMap<String, Vec<String>>,
     pub(crate) columns: Vec<String>,
+    pub(crate) column_needs: BTreeMap<String, Vec<String>>,
     pub(crate) filters: Vec<Filter>,
     pub(crate) custom_fields: Option<String>,
     /// Whether an assignment list answers with an empty page when asked for neither kind of row.
@@ -116,11 +119,15 @@ struct Field {
     unfinished: Vec<String>,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
+#[serde(default)]
 pub(crate) struct Search {
     pub(crate) key: String,
     r#type: String,
     pub(crate) operators: Option<String>,
+    pub(crate) needs: Vec<String>,
+    pub(crate) rfc3339: bool,
+    pub(crate) several_columns: bool,
 }
 
 #[derive(Deserialize)]
@@ -175,6 +182,19 @@ impl Spec {
 impl Function {
     pub(crate) fn needs_store(&self) -> bool {
         self.scope.as_deref() != Some("domain")
+    }
+
+    pub(crate) fn writes(&self) -> bool {
+        self.effect == "write"
+    }
+
+    pub(crate) fn searches_custom_fields(&self) -> bool {
+        self.custom_fields.as_deref() == Some("all") || self.searches_custom_fields_simply()
+    }
+
+    /// Whether a sort, a negation or an OR with a custom field makes the server's SQL fail.
+    pub(crate) fn searches_custom_fields_simply(&self) -> bool {
+        self.custom_fields.as_deref() == Some("simple_search")
     }
 
     fn page_model(&self) -> Option<&str> {

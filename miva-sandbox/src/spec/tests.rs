@@ -103,7 +103,7 @@ fn every_function_takes_its_parameters_and_has_a_finished_sample() {
         let input = Input::of(&params);
         let checked = Checker { strict: true, base64: false }.call(function, &input, false);
         checked.unwrap_or_else(|refusal| panic!("{name}: {refusal:?}"));
-        let query = Query::read(function, &input, true, &|_| true).unwrap();
+        let query = Query::read(function, &input, true, &State::built_in()).unwrap();
         let reply = Sampler::new(&query.columns, false).reply(function, &input, &query, usize::MAX);
         assert_reply(name, function, &reply);
     }
@@ -128,8 +128,15 @@ fn stateful_replies_fit_the_models() {
         params.push("Line_IDs", Json::List(vec![line_id.into()]));
         ask_for_every_column(function, &mut params);
         let input = Input::of(&params);
-        let query = Query::read(function, &input, true, &|_| true).unwrap();
-        let reply = handler(&mut Context { state: &mut state, input: &input, query: &query, now: 1, process_limit: 9 });
+        let query = Query::read(function, &input, true, &State::built_in()).unwrap();
+        let reply = handler(&mut Context {
+            state: &mut state,
+            input: &input,
+            query: &query,
+            now: 1,
+            process_limit: 9,
+            settings: Default::default(),
+        });
         if let Ok(reply) = reply {
             assert_reply(name, function, &reply);
         }

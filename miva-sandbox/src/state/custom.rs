@@ -1,21 +1,84 @@
 //! Custom fields: which exist, and their values in requests and replies.
 
+use super::discount_modules::describe_module;
 use super::{Record, Shape, State};
 use crate::Kind;
 use crate::json::{Json, Members, object};
-use crate::query::Columns;
+use crate::query::{Columns, CustomSearch, StoreFacts};
+use crate::spec::Function;
 use crate::wire::{Input, Refusal};
 
+/// The module that every store has for fields of the merchant's own.
+pub(crate) const CUSTOM_FIELDS_MODULE: &str = "customfields";
 const KEY: &str = "CustomField_Values";
+/// The width of the column for each value of a multi-text field.
+const LONGEST_LIST_VALUE: usize = 254;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum FieldType {
+    /// Of a field that a seed or a test defined by its code alone. It holds text, or a list if it is given one.
+    Unstated,
+    Text,
+    TextArea,
+    Choice,
+    Checkbox,
+    ImageUpload,
+    FileUpload,
+    Multitext,
+    /// The checkbox that says whether an order is in a queue.
+    Queue,
+}
 
 #[derive(Clone)]
-pub(super) struct CustomField {
-    shape: Shape,
-    module: String,
-    code: String,
+pub(crate) struct CustomField {
+    pub(crate) kind: Kind,
+    pub(crate) module: String,
+    pub(crate) code: String,
+    pub(crate) name: String,
+    pub(crate) r#type: FieldType,
+    pub(crate) public: bool,
+}
+
+impl FieldType {
+    /// The `type` in a list of fields.
+    fn name(self) -> &'static str {
+        match self {
+            Self::Unstated | Self::Text => "text",
+            Self::TextArea => "textarea",
+            Self::Choice => "choice",
+            Self::Checkbox | Self::Queue => "checkbox",
+            Self::ImageUpload => "imageupload",
+            Self::FileUpload => "customupload",
+            Self::Multitext => "multitext",
+        }
+    }
+
+    /// What the store keeps of a value that it is given.
+    pub(crate) fn normalize(self, value: &Json) -> Json {
+        let text = value.text();
+        match (self, value) {
+            (Self::Unstated | Self::Multitext, Json::List(values)) => list_of(values.iter().map(Json::text)),
+            (Self::Multitext, _) => list_of(text.split('|')),
+            // To `Normalize_Value`, any text but a blank or zero is true, even `false` and `No`.
+            (Self::Checkbox | Self::Queue, _) if text.is_empty() || text == "0" => "".into(),
+            (Self::Checkbox | Self::Queue, _) => "1".into(),
+            // The server's language turns a list into text with commas.
+            (_, Json::List(values)) => values.iter().map(Json::text).collect::<Vec<_>>().join(",").into(),
+            _ => text.into_owned().into(),
+        }
+    }
+}
+
+fn list_of(values: impl Iterator<Item = impl AsRef<str>>) -> Json {
+    let cut = values.map(|value| value.as_ref().trim().chars().take(LONGEST_LIST_VALUE).collect::<String>());
+    cut.filter(|value| !value.is_empty()).collect()
 }
 
 impl CustomField {
+    pub(crate) fn new(kind: Kind, module: &str, code: &str, r#type: FieldType) -> Self {
+        Self { kind, module: module.to_owned(), code: code.to_owned(), name: code.to_owned(), r#type, public: false }
+    }
+
     /// Whether `CustomField_Values:module:field` names it. Either part may be `*`.
     fn is_named_by(&self, key: &str) -> bool {
         match key.split(':').collect::<Vec<_>>()[..] {
@@ -26,47 +89,111 @@ impl CustomField {
             _ => false,
         }
     }
+
+    /// As a list of fields shows it.
+    pub(crate) fn describe(&self) -> Json {
+        let module = match self.module.as_str() {
+            CUSTOM_FIELDS_MODULE => describe_module(141, &self.module, "Custom Fields", "modules/util/customfld.mvc"),
+            "orderworkflow" => describe_module(145, &self.module, "Order Workflow", "modules/util/orderworkflow.mvc"),
+            code => describe_module(1, code, code, &format!("modules/util/{code}.mvc")),
+        };
+        let is_audit_log = self.module == "orderworkflow" && self.r#type != FieldType::Queue;
+        let mut row = object! {
+            "code": self.code.as_str(), "name": self.name.as_str(), "type": self.r#type.name(), "public": self.public,
+            "readonly": is_audit_log, "searchable": true, "sortable": !is_audit_log, "module": module,
+        };
+        if self.r#type == FieldType::Choice {
+            row.push("choices", Json::List(Vec::new()));
+        }
+        row
+    }
+}
+
+impl StoreFacts for State {
+    fn custom_field(&self, function: &Function, key: &str) -> Option<CustomSearch> {
+        // The sandbox keeps no fields of pages or subscriptions, so their lists take any.
+        let Some(kind) = function.row_kind() else {
+            return Some(CustomSearch::Text);
+        };
+        let (_, field) = self.fields_of(kind.into()).find(|(_, field)| field.is_named_by(key))?;
+        Some(match field.r#type {
+            FieldType::Checkbox => CustomSearch::Checkbox,
+            FieldType::Multitext => CustomSearch::Multitext,
+            FieldType::Queue => CustomSearch::Queue,
+            _ => CustomSearch::Text,
+        })
+    }
+
+    fn tracks_stock(&self) -> bool {
+        self.tracks_stock
+    }
 }
 
 impl State {
-    fn fields_of(&self, shape: Shape) -> impl Iterator<Item = (usize, &CustomField)> {
-        let fields = self.custom_fields.iter().enumerate();
-        fields.filter(move |(_, field)| field.shape == shape)
+    /// The custom fields of a shape, each with its id.
+    pub(crate) fn fields_of(&self, shape: Shape) -> impl Iterator<Item = (usize, &CustomField)> {
+        let fields = self.custom_fields.iter().map(|(&id, field)| (id, field));
+        fields.filter(move |(_, field)| Shape::from(field.kind) == shape)
     }
 
-    fn field_index(&self, shape: Shape, module: &str, code: &str) -> Option<usize> {
-        let is =
-            |field: &CustomField| field.module.eq_ignore_ascii_case(module) && field.code.eq_ignore_ascii_case(code);
-        self.fields_of(shape).find(|(_, field)| is(field)).map(|(at, _)| at)
+    pub(crate) fn find_field(&self, shape: Shape, module: &str, code: &str) -> Option<(usize, &CustomField)> {
+        self.fields_of(shape)
+            .find(|(_, field)| field.module.eq_ignore_ascii_case(module) && field.code.eq_ignore_ascii_case(code))
     }
 
-    pub(crate) fn define_field(&mut self, kind: Kind, module: &str, code: &str) {
-        if self.field_index(kind.into(), module, code).is_none() {
-            self.custom_fields.push(CustomField {
-                shape: kind.into(),
-                module: module.to_owned(),
-                code: code.to_owned(),
-            });
+    /// Adds a field unless one has its code, and returns the id of whichever has.
+    pub(crate) fn add_field(&mut self, field: CustomField) -> usize {
+        if let Some((id, _)) = self.find_field(field.kind.into(), &field.module, &field.code) {
+            return id;
         }
+        self.last_field_id += 1;
+        self.custom_fields.insert(self.last_field_id, field);
+        self.last_field_id
     }
 
-    /// Defines every field that a record's `CustomField_Values` names.
-    pub(super) fn define_fields_of(&mut self, kind: Kind, record: &Input<'_>) {
-        for (module, fields) in record.get(KEY).into_iter().flat_map(Json::members) {
-            for (code, _) in fields.members() {
-                self.define_field(kind, module, code);
+    pub(crate) fn define_field(&mut self, kind: Kind, module: &str, code: &str) -> usize {
+        self.add_field(CustomField::new(kind, module, code, FieldType::Unstated))
+    }
+
+    /// Its id is not given out again, so the values that records still hold are never seen.
+    pub(crate) fn undefine_field(&mut self, kind: Kind, module: &str, code: &str) -> Option<CustomField> {
+        let (id, _) = self.find_field(kind.into(), module, code)?;
+        self.custom_fields.remove(&id)
+    }
+
+    /// Stores a seed's `CustomField_Values`, and defines the fields that it names.
+    pub(super) fn import_custom_values(
+        &mut self,
+        kind: Kind,
+        record: &mut Record,
+        input: &Input<'_>,
+    ) -> Result<(), Refusal> {
+        let Some(given) = input.value(KEY).filter(|given| *given.json != Json::Null) else {
+            return Ok(());
+        };
+        given.expect_object()?;
+        let modules = given.object();
+        for module in modules.own_keys() {
+            let fields = modules.required(module)?;
+            fields.expect_object()?;
+            for (code, value) in fields.json.members() {
+                let id = self.define_field(kind, module, code);
+                let Some(field) = self.custom_fields.get_mut(&id) else {
+                    continue;
+                };
+                if field.r#type == FieldType::Unstated && value.as_list().is_some() {
+                    field.r#type = FieldType::Multitext;
+                }
+                // Other modules have fields that are numbers, or null.
+                let is_kept_as_given = module != CUSTOM_FIELDS_MODULE || matches!(value, Json::Text(_));
+                let value = match field.r#type {
+                    FieldType::Unstated if is_kept_as_given => value.clone(),
+                    r#type => r#type.normalize(value),
+                };
+                record.custom.insert(id, value);
             }
         }
-    }
-
-    pub(crate) fn has_field(&self, kind: Kind, key: &str) -> bool {
-        self.fields_of(kind.into()).any(|(_, field)| field.is_named_by(key))
-    }
-
-    /// The module and field codes of a kind's custom fields.
-    pub(crate) fn field_codes(&self, kind: Kind) -> impl Iterator<Item = (&str, &str)> {
-        let fields = self.fields_of(kind.into());
-        fields.map(|(_, field)| (field.module.as_str(), field.code.as_str()))
+        Ok(())
     }
 
     /// Stores a call's `CustomField_Values`. Each function has its own code for an unknown module.
@@ -78,20 +205,15 @@ impl State {
     ) -> Result<(), Refusal> {
         for (module, fields) in input.get(KEY).into_iter().flat_map(Json::members) {
             let provides = |field: &CustomField| field.module.eq_ignore_ascii_case(module);
-            if module != "customfields" && !self.custom_fields.iter().any(provides) {
+            if !module.eq_ignore_ascii_case(CUSTOM_FIELDS_MODULE) && !self.custom_fields.values().any(provides) {
                 return Err(Refusal::error(unknown_module, format!("Module '{module}' not found")));
             }
             for (code, value) in fields.members() {
-                let at = self.field_index(record.shape, module, code).ok_or_else(|| {
+                let Some((id, field)) = self.find_field(record.shape, module, code) else {
                     let message = format!("Failed to load custom field '{code}'");
-                    Refusal::field(format!("{KEY}:{module}:{code}"), message)
-                })?;
-                let text = |value: &Json| Json::from(value.text().into_owned());
-                let value = match value {
-                    Json::List(values) => values.iter().map(text).collect(),
-                    value => text(value),
+                    return Err(Refusal::field(format!("{KEY}:{module}:{code}"), message));
                 };
-                record.custom.insert(at, value);
+                record.set_custom(id, field.r#type.normalize(value));
             }
         }
         Ok(())
@@ -99,12 +221,20 @@ impl State {
 
     pub(super) fn custom_value(&self, record: &Record, key: &str) -> Json {
         let field = self.fields_of(record.shape).find(|(_, field)| field.is_named_by(key));
-        field.map_or(Json::Null, |(at, _)| record.custom_value(at))
+        field.map_or(Json::Null, |(id, field)| self.value_of_field(record, id, field))
+    }
+
+    pub(crate) fn value_of_field(&self, record: &Record, id: usize, field: &CustomField) -> Json {
+        match (record.custom.get(&id), field.r#type) {
+            (Some(value), _) => value.clone(),
+            (None, FieldType::Multitext) => Json::List(Vec::new()),
+            (None, _) => "".into(),
+        }
     }
 
     pub(super) fn render_custom_values(&self, record: &Record, columns: &Columns, row: &mut Json) {
         let mut modules = Members::new();
-        for (at, field) in self.fields_of(record.shape) {
+        for (id, field) in self.fields_of(record.shape) {
             let asked_for = columns.starting(KEY).any(|key| field.is_named_by(key));
             if !asked_for && !matches!(columns, Columns::All) {
                 continue;
@@ -113,7 +243,7 @@ impl State {
                 modules.push((field.module.clone().into(), object! {}));
             }
             for (_, values) in modules.iter_mut().filter(|(module, _)| *module == field.module) {
-                values.push(field.code.clone(), record.custom_value(at));
+                values.push(field.code.clone(), self.value_of_field(record, id, field));
             }
         }
         if !modules.is_empty() {
@@ -123,7 +253,7 @@ impl State {
 }
 
 impl Record {
-    fn custom_value(&self, field: usize) -> Json {
-        self.custom.get(&field).cloned().unwrap_or_else(|| "".into())
+    pub(crate) fn set_custom(&mut self, field_id: usize, value: Json) {
+        self.custom.insert(field_id, value);
     }
 }

@@ -11,6 +11,7 @@ pub(super) fn price(id: i64) -> Decimal {
 
 impl State {
     pub(crate) fn generate(&mut self, kind: Kind, count: usize) {
+        self.tracks_stock |= kind == Kind::Product && count > 0;
         for _ in 0..count {
             let mut record = self.draft(kind, OPENING_TIME);
             let id = record.id;

@@ -15,21 +15,48 @@ pub(crate) enum Link {
     PriceGroupCustomer,
     PriceGroupBusinessAccount,
     PriceGroupProduct,
+    PriceGroupExcludedProduct,
+    PriceGroupQualifyingProduct,
     PriceGroupCategory,
+    PriceGroupExcludedCategory,
 }
 
-/// Each kind of assignment with its holder and its member.
-const ENDS: [(Link, Shape, Shape); 9] = [
-    (Link::CategoryProduct, Shape::Category, Shape::Product),
-    (Link::RelatedProduct, Shape::Product, Shape::Product),
-    (Link::CouponCustomer, Shape::Coupon, Shape::Customer),
-    (Link::CouponBusinessAccount, Shape::Coupon, Shape::BusinessAccount),
-    (Link::CouponPriceGroup, Shape::Coupon, Shape::PriceGroup),
-    (Link::PriceGroupCustomer, Shape::PriceGroup, Shape::Customer),
-    (Link::PriceGroupBusinessAccount, Shape::PriceGroup, Shape::BusinessAccount),
-    (Link::PriceGroupProduct, Shape::PriceGroup, Shape::Product),
-    (Link::PriceGroupCategory, Shape::PriceGroup, Shape::Category),
-];
+impl Link {
+    pub(crate) fn holder(self) -> Shape {
+        match self {
+            Self::CategoryProduct => Shape::Category,
+            Self::RelatedProduct => Shape::Product,
+            Self::CouponCustomer | Self::CouponBusinessAccount | Self::CouponPriceGroup => Shape::Coupon,
+            Self::PriceGroupCustomer
+            | Self::PriceGroupBusinessAccount
+            | Self::PriceGroupProduct
+            | Self::PriceGroupExcludedProduct
+            | Self::PriceGroupQualifyingProduct
+            | Self::PriceGroupCategory
+            | Self::PriceGroupExcludedCategory => Shape::PriceGroup,
+        }
+    }
+
+    pub(crate) fn member(self) -> Shape {
+        match self {
+            Self::CategoryProduct
+            | Self::RelatedProduct
+            | Self::PriceGroupProduct
+            | Self::PriceGroupExcludedProduct
+            | Self::PriceGroupQualifyingProduct => Shape::Product,
+            Self::PriceGroupCategory | Self::PriceGroupExcludedCategory => Shape::Category,
+            Self::CouponCustomer | Self::PriceGroupCustomer => Shape::Customer,
+            Self::CouponBusinessAccount | Self::PriceGroupBusinessAccount => Shape::BusinessAccount,
+            Self::CouponPriceGroup => Shape::PriceGroup,
+        }
+    }
+
+    /// Whether the holder shows its members in an order of its own. The server also dates a change of these members
+    /// as a change of the holder, and that of no others.
+    pub(crate) fn is_part_of_holder(self) -> bool {
+        matches!(self, Self::CategoryProduct | Self::RelatedProduct)
+    }
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Links {
@@ -77,12 +104,13 @@ impl Links {
 
     /// Removes every assignment of a record, and to it.
     pub(super) fn forget(&mut self, shape: Shape, id: i64) {
-        for (link, holder_shape, member_shape) in ENDS {
+        let links_in_use: Vec<Link> = self.last_display_orders.keys().copied().collect();
+        for link in links_in_use {
             let mut pairs = Vec::new();
-            if holder_shape == shape {
+            if link.holder() == shape {
                 pairs.extend(self.members(link, id).map(|member| (id, member)));
             }
-            if member_shape == shape {
+            if link.member() == shape {
                 pairs.extend(self.holders(link, id).map(|holder| (holder, id)));
             }
             for (holder, member) in pairs {

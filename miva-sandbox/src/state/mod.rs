@@ -1,10 +1,14 @@
 //! The store's records, and the rules that tie them together.
 
+mod catalog;
 mod clock;
 mod custom;
+mod customers;
+mod discount_modules;
 mod generate;
 mod links;
 mod orders;
+mod product_row;
 mod queues;
 mod record;
 mod render;
@@ -19,14 +23,16 @@ use std::ops::{Index, IndexMut};
 use std::sync::LazyLock;
 
 pub(crate) use clock::{Clock, unix_time};
+pub(crate) use custom::{CUSTOM_FIELDS_MODULE, CustomField, FieldType};
+pub(crate) use customers::{Side, check_address, check_contact};
+pub(crate) use discount_modules::DiscountModule;
 pub(crate) use links::Link;
 pub(crate) use orders::status;
 pub(crate) use record::{Param, Record};
 pub(crate) use render::{currency, two_places};
-pub(crate) use shape::{ADDRESS, Shape};
+pub(crate) use shape::{ADDRESS, Shape, Type};
 pub(crate) use table::Table;
 
-use self::custom::CustomField;
 use self::links::Links;
 use self::queues::{NEW_ORDERS, Queue};
 use crate::json::Json;
@@ -42,7 +48,11 @@ pub(crate) struct State {
     pub(crate) links: Links,
     /// A queue's id is its position, from 1.
     pub(crate) queues: Vec<Queue>,
-    custom_fields: Vec<CustomField>,
+    /// By id.
+    custom_fields: BTreeMap<usize, CustomField>,
+    last_field_id: usize,
+    /// The store's own switch, without which no product's stock is shown or taken.
+    pub(crate) tracks_stock: bool,
     /// Items, their options and charges share one series of ids.
     last_line_id: i64,
 }
@@ -69,9 +79,12 @@ impl State {
             tables: BTreeMap::new(),
             links: Links::default(),
             queues: Vec::new(),
-            custom_fields: Vec::new(),
+            custom_fields: BTreeMap::new(),
+            last_field_id: 0,
+            tracks_stock: false,
             last_line_id: 0,
         };
+        state.add_image_type("main", "Main");
         state.define_queue(NEW_ORDERS, Dequeue::OnAcknowledgement);
         state
     }
@@ -92,7 +105,12 @@ impl State {
 
     /// A record with the next free id of its table, not yet saved.
     pub(crate) fn new_record(&self, shape: Shape) -> Record {
-        Record::new(shape, self[shape].next_id())
+        let table = &self[shape];
+        let mut record = Record::new(shape, table.next_id());
+        if table.is_reordered() {
+            record.set("disp_order", table.next_display_order());
+        }
+        record
     }
 
     /// Saves a record in the table of its shape, and returns its id.
@@ -125,7 +143,7 @@ impl State {
 
     /// A new record that is dated `now`, not yet saved.
     pub(crate) fn draft(&self, kind: Kind, now: i64) -> Record {
-        let mut record = Record::new(kind.into(), self.table(kind).next_id());
+        let mut record = self.new_record(kind.into());
         let created = if kind == Kind::Order { "orderdate" } else { "dt_created" };
         record.set(created, now);
         record.set("dt_updated", now);
@@ -135,69 +153,26 @@ impl State {
     pub(crate) fn save(&mut self, kind: Kind, record: Record) {
         match kind {
             Kind::Product => self[Shape::Product].save(record),
-            Kind::Category => self[Shape::Category].save(record),
-            Kind::Customer => self[Shape::Customer].save(record),
+            Kind::Category => self.save_category(record),
+            Kind::Customer => self.save_customer(record),
             Kind::Order => self.save_order(record),
         }
     }
 
-    /// Deletes a record and what refers to it. Orders keep their items and their customer's id.
+    /// Deletes a record and what refers to it. Orders keep their items.
     pub(crate) fn remove(&mut self, kind: Kind, id: i64) -> bool {
         match kind {
-            Kind::Product => self.delete(Shape::Product, id).is_some(),
+            Kind::Product => self.remove_product(id),
             Kind::Category => self.remove_category(id),
-            Kind::Customer => self.delete(Shape::Customer, id).is_some(),
+            Kind::Customer => self.remove_customer(id),
             Kind::Order => self.remove_order(id),
         }
     }
 
-    fn remove_category(&mut self, id: i64) -> bool {
-        let Some(removed) = self[Shape::Category].remove(id) else {
-            return false;
-        };
-        for category in self[Shape::Category].rows_mut() {
-            if category.int("parent_id") == id {
-                category.set("parent_id", removed.int("parent_id"));
-            }
-        }
-        for product in self[Shape::Product].rows_mut() {
-            product.assign(id, false);
-            if product.int("cancat_id") == id {
-                product.set("cancat_id", 0);
-            }
-        }
-        true
-    }
-
-    /// A category's parent, its parent's parent, and so on.
-    pub(crate) fn ancestors(&self, category: &Record) -> impl Iterator<Item = &Record> {
-        let parent = |child: &Record| self[Shape::Category].get(child.int("parent_id"));
-        std::iter::successors(parent(category), move |child| parent(child))
-    }
-
-    /// Refuses a parent that would make the tree a loop.
-    pub(crate) fn check_parent(&self, category: &Record) -> Result<(), String> {
-        let parent_id = category.int("parent_id");
-        if parent_id == category.id {
-            return Err("A category may not be its own parent".into());
-        }
-        match self[Shape::Category].get(parent_id) {
-            None if parent_id != 0 => Err("Parent category does not exist".into()),
-            Some(parent) if self.ancestors(parent).any(|above| above.id == category.id) => Err(format!(
-                "Circular hierarchy specified: Category '{}' is a child of '{}'",
-                parent.text("code"),
-                category.text("code")
-            )),
-            _ => Ok(()),
-        }
-    }
-
-    /// Changes a product's stock, if it is tracked.
-    pub(crate) fn adjust_stock(&mut self, product_id: i64, change: i64) {
-        if let Some(product) = self[Shape::Product].get_mut(product_id)
-            && let Some(stock) = product.stock()
-        {
-            product.set_stock(Some(stock.saturating_add(change)));
+    /// Moves a record's `dt_updated`.
+    pub(crate) fn mark_updated(&mut self, shape: Shape, id: i64, now: i64) {
+        if let Some(record) = self[shape].get_mut(id) {
+            record.set("dt_updated", now);
         }
     }
 }

@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 
 use super::shape::{ADDRESS, Shape, Type};
 use crate::json::Json;
+use crate::query::Indexed;
 use crate::wire::{AMOUNT, Input, Need, PRICE, Refusal, Value};
 
 /// A parameter, the column that it sets, and what the handler asks of it. The column's type says how it is read.
@@ -15,16 +16,18 @@ pub(crate) struct Record {
     pub(crate) id: i64,
     pub(crate) shape: Shape,
     values: Vec<(&'static str, Json)>,
-    /// By position among the store's custom fields.
+    /// A copy of `dt_updated`, by which a search can pass over a million rows quickly.
+    updated: i64,
+    /// By the id of the custom field.
     pub(super) custom: BTreeMap<usize, Json>,
-    /// An order's items and charges, an item's options, or a product's stock settings.
+    /// An order's items and charges, or an item's options.
     pub(crate) parts: Vec<Record>,
 }
 
 impl Type {
     pub(super) fn default(self) -> Json {
         match self {
-            Self::Text | Self::Char(_) | Self::Code => "".into(),
+            Self::Text | Self::Char(_) | Self::Code | Self::Limited(_) | Self::Choice(_) => "".into(),
             Self::Flag(default) => default.into(),
             _ => 0.into(),
         }
@@ -35,9 +38,17 @@ impl Type {
             Self::Int => value.int()?.into(),
             Self::Text | Self::Char(_) => value.text()?.into(),
             Self::Code => value.code()?.into(),
+            Self::Limited(most) => match value.text()? {
+                text if text.len() > most => {
+                    return Err(value.refuse(format!("Value must be {most} characters or less")));
+                }
+                text => text.into(),
+            },
+            Self::Choice(choices) => choices[value.choice(choices)?].into(),
+            Self::Time => value.time()?.into(),
             Self::Flag(_) => value.flag()?.into(),
             Self::Price => value.decimal(Some(PRICE))?.into(),
-            Self::Amount => value.decimal(Some(AMOUNT))?.into(),
+            Self::Amount | Self::Number => value.decimal(Some(AMOUNT))?.into(),
             Self::Weight => value.weight()?.into(),
         })
     }
@@ -45,7 +56,7 @@ impl Type {
 
 impl Record {
     pub(crate) fn new(shape: Shape, id: i64) -> Self {
-        Self { id, shape, values: Vec::new(), custom: BTreeMap::new(), parts: Vec::new() }
+        Self { id, shape, values: Vec::new(), updated: 0, custom: BTreeMap::new(), parts: Vec::new() }
     }
 
     pub(super) fn stored(&self, key: &str) -> Option<&Json> {
@@ -91,6 +102,9 @@ impl Record {
     }
 
     pub(crate) fn set_uncut(&mut self, key: &'static str, value: Json) {
+        if key == "dt_updated" {
+            self.updated = value.coerce_int();
+        }
         match self.values.iter_mut().find(|(name, _)| *name == key) {
             Some((_, slot)) => *slot = value,
             None => self.values.push((key, value)),
@@ -100,10 +114,14 @@ impl Record {
     /// Reads parameters in their order, and refuses the first that is missing or malformed.
     pub(crate) fn read_params(&mut self, input: &Input<'_>, params: &[Param]) -> Result<(), Refusal> {
         for &(param, column, need) in params {
-            if let Some(value) = input.needed(param, need)?
-                && let Some((key, r#type)) = self.shape.column(column)
-            {
-                self.set(key, r#type.read(&value)?);
+            let Some(value) = input.needed(param, need)? else {
+                continue;
+            };
+            match self.shape.column(column) {
+                // A seeded code need not be a valid one, and naming its record by it changes nothing.
+                Some((key, Type::Code)) if self.stored(key) == Some(value.json) && !self.text(key).is_empty() => {}
+                Some((key, r#type)) => self.set(key, r#type.read(&value)?),
+                None => drop(value.text()?),
             }
         }
         Ok(())
@@ -159,32 +177,18 @@ impl Record {
         self.set("product_inventory", stock.map_or(Json::Null, Json::Int));
     }
 
-    /// A product's stock settings, or the store's defaults.
-    pub(crate) fn stock_settings(&self) -> Self {
-        self.parts.first().cloned().unwrap_or_else(|| {
-            let mut settings = Self::new(Shape::StockSettings, 0);
-            for key in ["low_track", "out_track", "out_hide"] {
-                settings.set(key, "d");
-            }
-            settings
-        })
+    /// Its place among the records of its table, which is that of its id unless a seed gave another.
+    pub(crate) fn display_order(&self) -> i64 {
+        self.stored("disp_order").map_or(self.id, Json::coerce_int)
+    }
+}
+
+impl Indexed for Record {
+    fn id(&self) -> i64 {
+        self.id
     }
 
-    /// The ids of a product's categories.
-    pub(crate) fn category_ids(&self) -> impl Iterator<Item = i64> {
-        let ids = self.stored("category_ids").map_or(&[][..], Json::items);
-        ids.iter().map(Json::coerce_int)
-    }
-
-    pub(crate) fn is_in(&self, category_id: i64) -> bool {
-        self.category_ids().any(|id| id == category_id)
-    }
-
-    pub(crate) fn assign(&mut self, category_id: i64, assigned: bool) {
-        if assigned != self.is_in(category_id) {
-            let others = self.category_ids().filter(|&id| id != category_id);
-            let ids: Json = others.chain(assigned.then_some(category_id)).collect();
-            self.set("category_ids", ids);
-        }
+    fn updated(&self) -> i64 {
+        self.updated
     }
 }

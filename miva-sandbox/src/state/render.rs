@@ -1,9 +1,11 @@
 //! Records as replies show them.
 
+use jiff::Timestamp;
+use jiff::tz::Offset;
 use rust_decimal::{Decimal, RoundingStrategy};
 
 use super::shape::Type;
-use super::{Record, Shape, State};
+use super::{DiscountModule, Record, Shape, State};
 use crate::json::{Json, object};
 use crate::query::Columns;
 
@@ -13,17 +15,41 @@ pub(crate) fn two_places(number: Decimal) -> Decimal {
     rounded
 }
 
-/// Dollars and cents, as in `-$1,234.50`.
+/// The number with at least two decimal places, and as many more as it needs.
+fn padded(number: Decimal) -> Decimal {
+    let number = number.normalize();
+    if number.scale() < 2 { two_places(number) } else { number }
+}
+
+/// As the US currency module writes it: `$1,234.50`, `$0.1275`, and `($30.25)` below zero.
 pub(crate) fn currency(amount: Decimal) -> String {
-    let amount = two_places(amount);
-    let mut text = amount.abs().to_string();
+    let mut text = padded(amount.abs()).to_string();
     let mut group = text.find('.').unwrap_or(text.len());
     while group > 3 {
         group -= 3;
         text.insert(group, ',');
     }
-    let sign = if amount < Decimal::ZERO { "-" } else { "" };
-    format!("{sign}${text}")
+    if amount < Decimal::ZERO { format!("(${text})") } else { format!("${text}") }
+}
+
+/// A time as `JSON_DateTime` writes it. The store's zone is UTC.
+fn time_parts(seconds: i64) -> Json {
+    let time = Offset::UTC.to_datetime(Timestamp::from_second(seconds).unwrap_or_default());
+    object! {
+        "time_t": seconds,
+        "year": i64::from(time.year()), "month": i64::from(time.month()), "day": i64::from(time.day()),
+        "hour": i64::from(time.hour()), "minute": i64::from(time.minute()), "second": i64::from(time.second()),
+        "timezone": 0,
+    }
+}
+
+fn plain_value(record: &Record, key: &str, r#type: Type) -> Json {
+    match r#type {
+        Type::Number => two_places(record.decimal(key)).into(),
+        Type::Time => time_parts(record.int(key)),
+        Type::Int if key == "disp_order" => record.display_order().into(),
+        _ => record.stored(key).cloned().unwrap_or_else(|| r#type.default()),
+    }
 }
 
 /// The id and the stored columns.
@@ -38,9 +64,9 @@ pub(super) fn stored_columns(record: &Record) -> Json {
             let (number, format): (_, fn(Decimal) -> String) = match r#type {
                 Type::Price => (record.decimal(key).normalize(), currency),
                 Type::Amount => (two_places(record.decimal(key)), currency),
-                Type::Weight => (record.decimal(key).normalize(), |weight| format!("{} lb", two_places(weight))),
+                Type::Weight => (record.decimal(key).normalize(), |weight| format!("{} lb", padded(weight))),
                 _ => {
-                    row.push(key, record.stored(key).cloned().unwrap_or_else(|| r#type.default()));
+                    row.push(key, plain_value(record, key, r#type));
                     continue;
                 }
             };
@@ -60,21 +86,19 @@ pub(super) fn add_empty_lists(row: &mut Json, columns: &Columns, keys: &[&'stati
     }
 }
 
-fn add_url(row: &mut Json, columns: &Columns, folder: &str, record: &Record) {
-    if columns.has("url") {
-        row.push("url", format!("https://shop.example/{folder}/{}.html", record.id));
-    }
-}
-
 impl State {
     pub(crate) fn render(&self, record: &Record, columns: &Columns) -> Json {
         let mut row = stored_columns(record);
         match record.shape {
             Shape::Product => self.add_product_columns(&mut row, record, columns),
             Shape::Category => {
-                self.add_fields(&mut row, record, ["disp_order", "depth"]);
-                add_empty_lists(&mut row, columns, &["uris"]);
-                add_url(&mut row, columns, "category", record);
+                row.push("disp_order", record.display_order());
+                self.add_addresses(&mut row, record, columns);
+            }
+            Shape::PriceGroup => {
+                if let Some(module) = DiscountModule::with_id(record.int("module_id")) {
+                    module.describe(&mut row);
+                }
             }
             shape if shape.belongs_to_orders() => self.add_order_area_columns(&mut row, record, columns),
             _ => {}
@@ -101,43 +125,15 @@ impl State {
         }
     }
 
-    fn add_product_columns(&self, row: &mut Json, product: &Record, columns: &Columns) {
-        let on_demand = ["descrip", "catcount", "cancat_code"].into_iter().filter(|key| columns.has(key));
-        self.add_fields(row, product, ["disp_order", "profit", "margin"]);
-        self.add_fields(row, product, on_demand);
-        if columns.has("product_inventory") {
-            row.push("product_inventory_active", product.stock().is_some());
-            row.push("product_inventory", product.stock().unwrap_or(0));
+    /// Adds the `uris` and the `url` of a product or a category, if they are asked for.
+    pub(super) fn add_addresses(&self, row: &mut Json, record: &Record, columns: &Columns) {
+        if columns.has("uris") {
+            row.push("uris", self.render_all(self.uris_of(record).into_iter()));
         }
-        if columns.has("productinventorysettings") {
-            let mut settings = self.render_plain(&product.stock_settings());
-            settings.push("active", product.stock().is_some());
-            row.push("productinventorysettings", settings);
+        if columns.has("url") {
+            let page = if record.shape == Shape::Product { "PROD&Product_Code" } else { "CTGY&Category_Code" };
+            let own = || format!("https://shop.example/mm5/merchant.mvc?Screen={page}={}", record.text("code")).into();
+            row.push("url", record.stored("url").cloned().unwrap_or_else(own));
         }
-        if columns.has("categories") {
-            let categories = product.category_ids().filter_map(|id| self[Shape::Category].get(id));
-            row.push("categories", self.render_all(categories));
-        }
-        if columns.has("productshippingrules") {
-            let rules = object! {
-                "product_id": product.id, "ownpackage": false, "width": 0, "length": 0, "height": 0,
-                "origcntry": "", "hscode": "", "nmfcclass": "", "nmfccode": "",
-                "limitmeths": false, "methods": Json::List(Vec::new()),
-            };
-            row.push("productshippingrules", rules);
-        }
-        if columns.has("subscriptionsettings") {
-            let settings = object! { "product_id": product.id, "enabled": false, "mandatory": false };
-            row.push("subscriptionsettings", settings);
-        }
-        for image_type in columns.starting("imagetype:") {
-            row.push(image_type.to_owned(), 0);
-        }
-        add_url(row, columns, "product", product);
-        add_empty_lists(
-            row,
-            columns,
-            &["attributes", "productimagedata", "relatedproducts", "uris", "subscriptionterms"],
-        );
     }
 }

@@ -1,6 +1,6 @@
 //! The columns of the catalog, of customers and of what is assigned to them, with the server's widths.
 
-use super::shape::Type::{Amount, Char, Code, Flag, Int, Price, Text, Weight};
+use super::shape::Type::{Amount, Char, Choice, Code, Flag, Int, Limited, Number, Price, Text, Time, Weight};
 use super::shape::{Layout, Shape};
 
 const OF_PRODUCT: Layout = Layout { owner: Some(("product_id", Shape::Product)), ..Layout::PLAIN };
@@ -20,7 +20,7 @@ pub(super) const PRODUCT: Layout = Layout {
         (Flag(false), &["exsearch"]),
         (Int, &["page_id", "dt_created", "dt_updated"]),
     ],
-    hidden: &[(Text, &["descrip"])],
+    hidden: &[(Text, &["descrip"]), (Int, &["disp_order"])],
     ..Layout::PLAIN
 };
 
@@ -40,10 +40,11 @@ pub(super) const SHIPPING_RULES: Layout = Layout {
     columns: &[
         (Int, &["product_id"]),
         (Flag(false), &["ownpackage", "limitmeths"]),
-        (Amount, &["width", "length", "height"]),
-        (Text, &["origcntry", "hscode", "nmfcclass", "nmfccode"]),
+        (Number, &["width", "length", "height"]),
+        (Limited(2), &["origcntry"]),
+        (Limited(15), &["hscode"]),
+        (Limited(10), &["nmfcclass", "nmfccode"]),
     ],
-    unformatted: &["width", "length", "height"],
     ..OF_PRODUCT
 };
 
@@ -52,7 +53,7 @@ pub(super) const URI: Layout = Layout {
     columns: &[
         (Char(254), &["uri"]),
         (Code, &["screen", "page_code"]),
-        (Int, &["store_id", "page_id", "cat_id", "product_id", "feed_id", "status"]),
+        (Int, &["store_id", "cat_id", "product_id", "feed_id", "status"]),
         (Flag(false), &["canonical"]),
     ],
     ..OF_PRODUCT
@@ -62,11 +63,12 @@ pub(super) const ATTRIBUTE: Layout = Layout {
     columns: &[
         (Int, &["product_id", "default_id", "disp_order", "attemp_id"]),
         (Code, &["code"]),
-        (Text, &["type", "prompt"]),
+        (Choice(&["radio", "select", "checkbox", "text", "memo", "template", "swatch-select"]), &["type"]),
+        (Text, &["prompt"]),
         (Price, &["price", "cost"]),
         (Weight, &["weight"]),
         (Flag(false), &["required", "inventory"]),
-        (Char(254), &["image"]),
+        (Limited(254), &["image"]),
     ],
     ..OF_PRODUCT
 };
@@ -79,11 +81,12 @@ pub(super) const ATTRIBUTE_OPTION: Layout = Layout {
         (Text, &["prompt"]),
         (Price, &["price", "cost"]),
         (Weight, &["weight"]),
-        (Char(254), &["image"]),
+        (Limited(254), &["image"]),
     ],
     ..Layout::PLAIN
 };
 
+/// A product's default variant, which replies number 0, has the product's id with a minus sign.
 /// `method` says where its price, cost and weight come from: 0 the product, 1 its own columns, 2 its parts.
 pub(super) const VARIANT: Layout = Layout {
     id_key: Some("variant_id"),
@@ -105,6 +108,7 @@ pub(super) const KIT_PART: Layout =
 pub(super) const IMAGE: Layout = Layout {
     code_key: Some("image"),
     columns: &[(Char(254), &["image"]), (Int, &["width", "height"])],
+    hidden: &[(Text, &["digest"])],
     ..Layout::PLAIN
 };
 
@@ -122,14 +126,16 @@ pub(super) const CATEGORY: Layout = Layout {
         (Char(254), &["page_title"]),
         (Flag(true), &["active"]),
         (Int, &["parent_id", "agrpcount", "page_id", "dt_created", "dt_updated"]),
+        (Int, &["depth"]),
     ],
+    hidden: &[(Int, &["disp_order"])],
     ..Layout::PLAIN
 };
 
 pub(super) const CUSTOMER: Layout = Layout {
     code_key: Some("login"),
     columns: &[
-        (Char(50), &["login"]),
+        (Code, &["login"]),
         (Char(254), &["pw_email"]),
         (Flag(true), &["ship_res"]),
         (Flag(false), &["tax_exempt"]),
@@ -152,7 +158,7 @@ pub(super) const CUSTOMER_ADDRESS: Layout = Layout {
         (Char(254), &["descrip", "email"]),
         (Char(50), &["fname", "lname", "comp", "phone", "fax", "city", "state", "zip", "cntry"]),
         (Char(100), &["addr1", "addr2"]),
-        (Flag(true), &["resdntl"]),
+        (Flag(false), &["resdntl"]),
     ],
     ..OF_CUSTOMER
 };
@@ -183,9 +189,10 @@ pub(super) const COUPON: Layout = Layout {
     columns: &[
         (Code, &["code"]),
         (Char(254), &["descrip"]),
-        (Text, &["custscope"]),
-        (Int, &["dt_start", "dt_end", "max_use", "max_per", "use_count"]),
-        (Flag(false), &["active"]),
+        (Choice(&["A", "X", "L"]), &["custscope"]),
+        (Time, &["dt_start", "dt_end"]),
+        (Int, &["max_use", "max_per", "use_count"]),
+        (Flag(true), &["active"]),
     ],
     ..Layout::PLAIN
 };
@@ -195,11 +202,18 @@ pub(super) const PRICE_GROUP: Layout = Layout {
     columns: &[
         (Char(100), &["name"]),
         (Char(254), &["descrip"]),
-        (Text, &["custscope", "rate"]),
-        (Flag(false), &["exclusion", "display"]),
-        (Int, &["dt_start", "dt_end", "qmn_quan", "qmx_quan", "bmn_quan", "bmx_quan", "priority"]),
-        (Amount, &["discount", "markup", "qmn_subtot", "qmx_subtot", "bmn_subtot", "bmx_subtot"]),
-        (Amount, &["qmn_weight", "qmx_weight", "bmn_weight", "bmx_weight"]),
+        (Choice(&["C", "X", "L", "A"]), &["custscope"]),
+        (Choice(&["R", "C", "D", "M"]), &["rate"]),
+        (Flag(false), &["exclusion"]),
+        (Flag(true), &["display"]),
+        (Time, &["dt_start", "dt_end"]),
+        (Int, &["qmn_quan", "qmx_quan", "bmn_quan", "bmx_quan", "priority"]),
+        (Number, &["discount", "markup", "qmn_subtot", "qmx_subtot", "bmn_subtot", "bmx_subtot"]),
+        (Number, &["qmn_weight", "qmx_weight", "bmn_weight", "bmx_weight"]),
     ],
+    hidden: &[(Int, &["module_id"])],
     ..Layout::PLAIN
 };
+
+/// A group of custom fields, which only the admin shows.
+pub(super) const FIELD_GROUP: Layout = Layout { code_key: Some("code"), hidden: &[(Text, &["code"])], ..Layout::PLAIN };

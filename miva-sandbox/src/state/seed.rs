@@ -1,5 +1,9 @@
 //! Reads a user's own records, which are in the shape of replies.
 
+mod customers;
+mod export;
+mod products;
+
 use super::shape::Type;
 use super::{Record, Shape, State};
 use crate::Kind;
@@ -14,18 +18,25 @@ const SECTIONS: [(&str, Kind); 4] = [
     ("orders", Kind::Order),
 ];
 
+/// The keys of a product or a category under which it holds records of other tables.
+const HELD_RECORDS: [&str; 6] =
+    ["attributes", "productimagedata", "uris", "relatedproducts", "productinventorysettings", "productshippingrules"];
+
 /// The keys of a reply beside the stored columns. They are read separately, worked out or not kept.
 #[rustfmt::skip]
 fn other_keys(shape: Shape) -> &'static [&'static str] {
     match shape {
         Shape::Product => &[
             "CustomField_Values", "product_inventory", "product_inventory_active", "productinventorysettings",
-            "categories", "cancat_code", "catcount", "disp_order", "profit", "margin", "url", "uris",
+            "categories", "cancat_code", "catcount", "profit", "margin", "url", "uris",
             "attributes", "productimagedata", "productshippingrules", "relatedproducts",
             "subscriptionsettings", "subscriptionterms",
         ],
         Shape::StockSettings => &["active"],
-        Shape::Category => &["CustomField_Values", "parent_category", "disp_order", "depth", "url", "uris"],
+        Shape::ShippingRules => &["methods"],
+        Shape::Attribute => &["options", "attributes"],
+        Shape::ProductImage => &["code", "type_desc", "image", "width", "height"],
+        Shape::Category => &["CustomField_Values", "parent_category", "url", "uris"],
         Shape::Customer => &["CustomField_Values", "business_title"],
         shape => super::orders::seed::other_keys(shape),
     }
@@ -33,7 +44,7 @@ fn other_keys(shape: Shape) -> &'static [&'static str] {
 
 /// Stored columns that follow from other records.
 fn is_derived(key: &str) -> bool {
-    matches!(key, "total" | "order_cnt" | "order_avg" | "order_tot" | "shpmnt_id")
+    matches!(key, "total" | "shpmnt_id")
 }
 
 pub(super) fn refuse_unknown(input: &Input<'_>, is_known: impl Fn(&str) -> bool) -> Result<(), Refusal> {
@@ -75,16 +86,19 @@ pub(super) fn read_columns(record: &mut Record, input: &Input<'_>) -> Result<(),
             || shape.column(key).is_some()
             || other_keys(shape).contains(&key)
             || key.starts_with("formatted_")
-            || key.starts_with("imagetype:")
+            || (shape == Shape::Product && key.starts_with("imagetype:"))
     })?;
     for key in input.own_keys().filter(|key| !is_derived(key)) {
         let Some(((key, r#type), value)) = shape.column(key).zip(input.value(key)) else {
             continue;
         };
         // A seed's text is kept whole, even where a store would refuse or cut it.
-        let r#type = if matches!(r#type, Type::Code) { Type::Text } else { r#type };
-        if *value.json != Json::Null {
-            record.set_uncut(key, r#type.read(&value)?);
+        let r#type = if matches!(r#type, Type::Code | Type::Limited(_)) { Type::Text } else { r#type };
+        match (value.json, r#type) {
+            (Json::Null, _) => {}
+            (Json::List(_) | Json::Object(_), Type::Text | Type::Char(_)) => return Err(value.refuse("Must be text")),
+            (Json::Text(_), Type::Text | Type::Char(_)) => record.set_uncut(key, value.json.clone()),
+            _ => record.set_uncut(key, r#type.read(&value)?),
         }
     }
     Ok(())
@@ -113,8 +127,37 @@ impl State {
         objects(&seed, "queues")?.iter().try_for_each(|queue| self.import_queue(queue))
     }
 
+    fn import_all(&mut self, kind: Kind, records: Vec<Input<'_>>, now: i64) -> Result<(), Refusal> {
+        self.import_in_any_order(kind, records.clone(), now)?;
+        if kind == Kind::Product {
+            records.iter().try_for_each(|product| self.import_related_products(None, product))?;
+        }
+        Ok(())
+    }
+
+    /// Adds one record, or changes the `existing` one. Returns its id. On an error, nothing has changed.
+    pub(crate) fn import_one(
+        &mut self,
+        kind: Kind,
+        existing: Option<i64>,
+        input: &Input<'_>,
+        now: i64,
+    ) -> Result<i64, Refusal> {
+        // What a record holds is saved as it is read. Only such a record needs a copy, which a big store makes slow.
+        let holds_records = HELD_RECORDS.iter().any(|key| input.has(key));
+        let backup = holds_records.then(|| self.clone());
+        let imported = self.import(kind, existing, input, now).and_then(|id| {
+            self.import_related_products(Some(id), input)?;
+            Ok(id)
+        });
+        if let (Err(_), Some(backup)) = (&imported, backup) {
+            *self = backup;
+        }
+        imported
+    }
+
     /// A category may come before its parent, so it is put off for as long as others make progress.
-    fn import_all(&mut self, kind: Kind, mut records: Vec<Input<'_>>, now: i64) -> Result<(), Refusal> {
+    fn import_in_any_order(&mut self, kind: Kind, mut records: Vec<Input<'_>>, now: i64) -> Result<(), Refusal> {
         loop {
             let (before, mut first_error) = (records.len(), None);
             records.retain(|record| match self.import(kind, None, record, now) {
@@ -132,14 +175,7 @@ impl State {
         }
     }
 
-    /// Adds a record, or changes the `existing` one. Returns its id.
-    pub(crate) fn import(
-        &mut self,
-        kind: Kind,
-        existing: Option<i64>,
-        input: &Input<'_>,
-        now: i64,
-    ) -> Result<i64, Refusal> {
+    fn import(&mut self, kind: Kind, existing: Option<i64>, input: &Input<'_>, now: i64) -> Result<i64, Refusal> {
         let table = self.table(kind);
         let mut record = self.draft(kind, now);
         match (existing, chosen_id(input, kind.into())?) {
@@ -162,60 +198,15 @@ impl State {
                 return Err(Refusal::input(input.path(key), format!("'{code}' is taken")));
             }
         }
-        self.define_fields_of(kind, input);
-        self.read_custom_values(&mut record, input, "")?;
+        self.import_custom_values(kind, &mut record, input)?;
         match kind {
             Kind::Product => self.import_product_details(&mut record, input)?,
-            Kind::Category => {
-                if let Some(parent) = input.value("parent_category") {
-                    record.set("parent_id", self.category_id(&parent)?);
-                }
-                let checked = self.check_parent(&record);
-                checked.map_err(|message| Refusal::input(input.path("parent_id"), message))?;
-            }
-            Kind::Customer => {
-                if let Some(title) = input.text("business_title") {
-                    record.set("business_title", title);
-                }
-            }
+            Kind::Category => self.import_category_details(&mut record, input)?,
+            Kind::Customer => self.import_customer_details(&mut record, input)?,
             Kind::Order => self.import_lines(&mut record, input)?,
         }
         let id = record.id;
         self.save(kind, record);
         Ok(id)
-    }
-
-    /// The id of the category given as a code or as a record; 0 for a blank code.
-    fn category_id(&self, value: &Value<'_>) -> Result<i64, Refusal> {
-        let code = value.json.get("code").unwrap_or(value.json).text();
-        match self[Shape::Category].find(&code) {
-            Some(category) => Ok(category.id),
-            None if code.is_empty() => Ok(0),
-            None => Err(value.refuse(format!("Category '{code}' not found"))),
-        }
-    }
-
-    fn import_product_details(&self, product: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
-        if input.flag("product_inventory_active")? == Some(false) {
-            product.set_stock(None);
-        } else if let Some(stock) = input.int("product_inventory")? {
-            product.set_stock(Some(stock));
-        }
-        if let Some(given) = input.value("productinventorysettings") {
-            let mut settings = product.stock_settings();
-            read_columns(&mut settings, &object(&given)?)?;
-            product.parts = vec![settings];
-        }
-        if let Some(canonical) = input.value("cancat_code") {
-            product.set("cancat_id", self.category_id(&canonical)?);
-        }
-        if input.has("categories") {
-            product.set("category_ids", Json::Null);
-        }
-        for category in input.elements("categories") {
-            let id = self.category_id(&category)?;
-            product.assign(id, id != 0);
-        }
-        Ok(())
     }
 }

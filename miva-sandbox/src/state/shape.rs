@@ -26,6 +26,7 @@ pub(crate) enum Shape {
     BusinessAccount,
     Coupon,
     PriceGroup,
+    FieldGroup,
 
     Order,
     Item,
@@ -43,13 +44,21 @@ pub(crate) enum Type {
     Char(usize),
     /// Text that a parameter must give as a valid code.
     Code,
+    /// Text that a parameter may not give with more than this many bytes.
+    Limited(usize),
+    /// One of these words, which a parameter may give in any case.
+    Choice(&'static [&'static str]),
     /// With its default.
     Flag(bool),
     /// Money with eight decimal places.
     Price,
     /// Money with two.
     Amount,
+    /// A number with two decimal places that is not shown as money.
+    Number,
     Weight,
+    /// A time that replies show as an object of its parts.
+    Time,
 }
 
 /// Columns, grouped by type.
@@ -114,6 +123,7 @@ impl Shape {
             Self::BusinessAccount => &schema::BUSINESS_ACCOUNT,
             Self::Coupon => &schema::COUPON,
             Self::PriceGroup => &schema::PRICE_GROUP,
+            Self::FieldGroup => &schema::FIELD_GROUP,
 
             Self::Order => &orders::schema::ORDER,
             Self::Item => &orders::schema::ITEM,

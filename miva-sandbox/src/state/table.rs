@@ -10,6 +10,9 @@ pub(crate) struct Table {
     /// The id of each record's owner, then its own.
     ids_by_owner: BTreeSet<(i64, i64)>,
     highest_id: i64,
+    highest_display_order: i64,
+    /// Whether some record's display order is not its id.
+    is_reordered: bool,
 }
 
 impl Table {
@@ -24,6 +27,15 @@ impl Table {
 
     pub(crate) fn next_id(&self) -> i64 {
         self.highest_id + 1
+    }
+
+    /// The display order that puts a new record last.
+    pub(super) fn next_display_order(&self) -> i64 {
+        self.highest_display_order.max(self.highest_id) + 1
+    }
+
+    pub(crate) fn is_reordered(&self) -> bool {
+        self.is_reordered
     }
 
     fn position(&self, id: i64) -> Result<usize, usize> {
@@ -54,6 +66,11 @@ impl Table {
         entries.filter_map(|&(_, id)| self.get(id))
     }
 
+    /// Among the records that belong to `owner_id`, the one whose `code` is this, ignoring case.
+    pub(crate) fn find_of(&self, owner_id: i64, code: &str) -> Option<&Record> {
+        self.of(owner_id).find(|record| record.text("code").eq_ignore_ascii_case(code))
+    }
+
     /// The code that `record` wants, as spelled by another record that has it.
     pub(crate) fn taken_code(&self, record: &Record) -> Option<&str> {
         let key = record.shape.layout().code_key?;
@@ -66,6 +83,8 @@ impl Table {
         let id = record.id;
         let code = code(&record);
         let owner_id = owner_id(&record);
+        self.highest_display_order = self.highest_display_order.max(record.display_order());
+        self.is_reordered |= record.display_order() != id;
         match self.position(id) {
             Ok(at) => {
                 let old = std::mem::replace(&mut self.rows[at], record);

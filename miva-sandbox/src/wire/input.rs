@@ -1,5 +1,8 @@
 //! Reads parameters as the server does, with its messages for those it cannot read.
 
+use std::ops::RangeInclusive;
+
+use jiff::Timestamp;
 use rust_decimal::Decimal;
 
 use super::envelope::Refusal;
@@ -9,6 +12,7 @@ use crate::json::Json;
 pub(crate) type Digits = (u32, u32);
 pub(crate) const PRICE: Digits = (16, 8);
 pub(crate) const AMOUNT: Digits = (10, 2);
+pub(crate) const LONGEST_CODE: usize = 50;
 
 /// What a handler asks of a parameter. The letters are those of the server's `JSON_Input_` readers.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,6 +53,11 @@ pub(crate) struct Value<'a> {
 impl<'a> Input<'a> {
     pub(crate) fn of(object: &'a Json) -> Self {
         Self::layered(None, object, None)
+    }
+
+    /// An object whose errors give `path` as its place.
+    pub(crate) fn at(path: String, object: &'a Json) -> Self {
+        Self { path, ..Self::of(object) }
     }
 
     pub(super) fn layered(iteration: Option<&'a Json>, own: &'a Json, shared: Option<&'a Json>) -> Self {
@@ -269,13 +278,15 @@ impl<'a> Value<'a> {
     /// A weight in the store's unit, the pound.
     pub(crate) fn weight(&self) -> Result<Decimal, Refusal> {
         const UNITS: [&str; 4] = ["oz", "lb", "g", "kg"];
-        let per_pound = [16.into(), Decimal::ONE, Decimal::new(45_359_237, 5), Decimal::new(45_359_237, 8)];
+        // The factors of `Convert_Weight`.
+        let pounds_in =
+            [Decimal::new(625, 4), Decimal::ONE, Decimal::new(22_046_226, 10), Decimal::new(22_046_226_218, 10)];
         if !matches!(self.json, Json::Object(_)) {
             return self.decimal(Some(PRICE));
         }
         let unit = self.object().required("unit")?.choice(&UNITS)?;
         let value = self.object().required("value")?.decimal(Some(PRICE))?;
-        let pounds = (value / per_pound[unit]).round_dp(PRICE.1).normalize();
+        let pounds = (value * pounds_in[unit]).round_dp(PRICE.1).normalize();
         if pounds.abs() >= 100_000_000.into() {
             let message = "The converted weight is outside the range of supported precision";
             return Err(self.refuse(message));
@@ -283,40 +294,68 @@ impl<'a> Value<'a> {
         Ok(pounds)
     }
 
-    /// Checks a time in any of its forms: Unix seconds, RFC 3339, or an object of its parts.
-    pub(crate) fn check_time(&self) -> Result<(), Refusal> {
+    /// A number that the server reads with the flag `nonneg`.
+    pub(crate) fn non_negative(&self, digits: Digits) -> Result<Decimal, Refusal> {
+        if self.json.coerce() < Decimal::ZERO {
+            return Err(self.refuse("Please enter a non-negative number"));
+        }
+        self.decimal(Some(digits))
+    }
+
+    /// A time in Unix seconds, given as that, in RFC 3339, or as an object of its parts.
+    pub(crate) fn time(&self) -> Result<i64, Refusal> {
         if matches!(self.json, Json::Object(_)) {
-            let parts = self.object();
-            for (key, least, most) in [("year", 1970, 2038), ("month", 1, 12), ("day", 1, 31)] {
-                let part = parts.required(key)?;
-                if !(least..=most).contains(&part.int()?) {
-                    let message = format!("Please specify a number between {least} and {most}");
-                    return Err(part.refuse(message));
-                }
-            }
-            return Ok(());
+            return self.time_from_parts();
         }
         let text = self.json.text();
         if all_digits(&text) {
-            return self.int().map(drop);
+            return self.int();
         }
-        let time = text.parse::<jiff::Timestamp>();
-        time.map(drop).map_err(|_| self.refuse("Please specify a valid date"))
+        let time: Timestamp = text.parse().map_err(|_| self.refuse("Please specify a valid date"))?;
+        Ok(time.as_second())
     }
 
+    /// The store's zone is UTC. A day past the end of its month carries into the next, as it does in `mktime`.
+    fn time_from_parts(&self) -> Result<i64, Refusal> {
+        let parts = self.object();
+        let part = |key, need, range: RangeInclusive<i64>| {
+            let Some(part) = parts.needed(key, need)? else {
+                return Ok(0);
+            };
+            let number = part.int()?;
+            if !range.contains(&number) {
+                return Err(part.refuse(format!(
+                    "Please specify a number between {} and {}",
+                    range.start(),
+                    range.end()
+                )));
+            }
+            Ok(number)
+        };
+        let year = part("year", Need::Required, 1970..=2038)?;
+        let month = part("month", Need::Required, 1..=12)?;
+        let day = part("day", Need::Required, 1..=31)?;
+        let hour = part("hour", Need::NotBlank, 0..=23)?;
+        let minute = part("minute", Need::NotBlank, 0..=59)?;
+        let second = part("second", Need::NotBlank, 0..=59)?;
+        let zone_hours = parts.value("timezone").map(|zone| zone.decimal(Some((4, 2)))).transpose()?;
+        let zone_seconds = Json::from(zone_hours.unwrap_or_default() * Decimal::from(3600)).coerce_int();
+        let month_start: Timestamp = format!("{year}-{month:02}-01T00:00:00Z")
+            .parse()
+            .map_err(|_| self.refuse("Please specify a valid date"))?;
+        Ok(month_start.as_second() + (((day - 1) * 24 + hour) * 60 + minute) * 60 + second - zone_seconds)
+    }
+
+    /// Follows `Validate_Code` in a store that has strict codes, as a new one does.
     pub(crate) fn check_code(&self) -> Result<(), Refusal> {
         let code = self.json.text();
-        Err(self.refuse(if code.len() > 50 {
-            "Code must be 50 characters long or shorter"
-        } else if code.contains('%') {
-            "Code may not contain a percent sign"
-        } else if code.contains('\\') {
-            "Code may not contain a backslash (\\)"
-        } else if code.contains('\0') {
-            "Code may not contain a null byte"
-        } else {
-            return Ok(());
-        }))
+        if code.len() > LONGEST_CODE {
+            return Err(self.refuse(format!("Code must be {LONGEST_CODE} characters long or shorter")));
+        }
+        if !code.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_')) {
+            return Err(self.refuse("Codes may only contain letters, numbers, underscores (_) and dashes (-)."));
+        }
+        Ok(())
     }
 }
 

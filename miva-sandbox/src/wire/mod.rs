@@ -8,7 +8,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 pub(crate) use envelope::{Outcome, Refusal, success, success_with};
-pub(crate) use input::{AMOUNT, Digits, Input, Need, PRICE, Value};
+pub(crate) use input::{AMOUNT, Digits, Input, LONGEST_CODE, Need, PRICE, Value};
 pub(crate) use position::{Position, function_name, list};
 
 /// Takes base64 with or without padding.

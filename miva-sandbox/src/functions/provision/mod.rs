@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use roxmltree::Document;
 
 pub(super) use self::tag::{Field, Logged, Tag};
-use super::{Context, Functions};
+use super::{Context, Functions, StatelessWrites, custom_fields, images, inventory};
 use crate::json::object;
 use crate::wire::{Outcome, Refusal, success_with};
 
@@ -21,10 +21,10 @@ type TagHandler = fn(&mut Context<'_>, Tag<'_>) -> Result<(), Logged>;
 pub(super) type Tags = &'static [(&'static str, TagHandler)];
 
 /// The tags that stand at the top level.
-const STORE_TAGS: &[Tags] = &[&[("Module", module)]];
+const STORE_TAGS: &[Tags] = &[&[("Module", module)], inventory::TAGS, images::TAGS];
 
 /// The tags inside `<Module code="customfields">`.
-const CUSTOM_FIELD_TAGS: &[Tags] = &[];
+const CUSTOM_FIELD_TAGS: &[Tags] = &[custom_fields::TAGS];
 
 /// The tags inside `<Module code="orderworkflow">`.
 const WORKFLOW_TAGS: &[Tags] = &[];
@@ -86,6 +86,9 @@ fn module(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
 }
 
 /// A tag that a store would carry out, about something that the sandbox does not keep.
-fn pass_over(_call: &Context<'_>, _tag: Tag<'_>) -> Result<(), Logged> {
-    Ok(())
+fn pass_over(call: &Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
+    match call.settings.stateless_writes {
+        StatelessWrites::Sampled => Ok(()),
+        StatelessWrites::Refused => Err(tag.log("The sandbox keeps no state for this tag")),
+    }
 }
