@@ -6,13 +6,14 @@ use miva_core::{__private as rt, Extra, Timestamp};
 
 /// Lists the categories in an availability group, those outside it, or both.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Filter by [`AvailabilityGroupCategoryField`]. Sort by [`AvailabilityGroupCategorySort`]. Include [`AvailabilityGroupCategoryColumn`].
-/// A stream pages by id, unless it is sorted otherwise.
+/// Filter by [`AvailabilityGroupCategoryField`]. Sort by [`AvailabilityGroupCategorySort`]. Include
+/// [`AvailabilityGroupCategoryColumn`]. A stream pages by id, unless it is sorted otherwise.
 ///
-/// Grant `AvailabilityGroupCategoryList_Load_Query` to the token. It only reads. Its source is not
-/// published, so this rests on the official SDK. Since Miva 10.01.00.
+/// The reply is [`AvailabilityGroupCategoryListLoadQueryResponse`]. Grant
+/// `AvailabilityGroupCategoryList_Load_Query` to the token. It only reads. Its source is not published, so
+/// this rests on the official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroupCategoryList_Load_Query")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -101,6 +102,7 @@ rt::record!(
     },
     Inline
 );
+rt::blank_default!(AvailabilityGroupCategoryListLoadQueryResponse);
 
 /// Search fields, from which a request's `filter` is made. A value is one parsed from its wire name.
 #[derive(Clone, Copy)]

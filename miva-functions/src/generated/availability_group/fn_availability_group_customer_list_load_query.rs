@@ -5,7 +5,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 
 /// Lists the customers in an availability group, those outside it, or both.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// Filter by [`AvailabilityGroupCustomerField`]. Sort by [`AvailabilityGroupCustomerSort`]. A stream pages
 /// by id, unless it is sorted otherwise.

@@ -5,10 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes an availability group. Whatever was reserved by this group alone becomes open to everyone.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AvailabilityGroup_Delete` to the token. It has side effects, so it is never repeated blindly.
-/// Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
+/// The reply is [`AvailabilityGroupDeleteResponse`]. Grant `AvailabilityGroup_Delete` to the token. It has
+/// side effects, so it is never repeated blindly. Its source is not published, so this rests on the
+/// official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroup_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -45,3 +46,4 @@ pub struct AvailabilityGroupDeleteResponse {
 }
 
 rt::record!(AvailabilityGroupDeleteResponse {}, Inline);
+rt::blank_default!(AvailabilityGroupDeleteResponse);

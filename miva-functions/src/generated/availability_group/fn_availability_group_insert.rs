@@ -5,10 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Creates an availability group with nothing assigned to it.
 ///
-/// Of a refusal, ask `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `AvailabilityGroup_Insert` to the token. It has side effects, so it is never repeated blindly.
-/// Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
+/// The reply is [`AvailabilityGroupInsertResponse`]. Grant `AvailabilityGroup_Insert` to the token. It has
+/// side effects, so it is never repeated blindly. Its source is not published, so this rests on the
+/// official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroup_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -59,3 +60,4 @@ pub struct AvailabilityGroupInsertResponse {
 }
 
 rt::record!(AvailabilityGroupInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(AvailabilityGroupInsertResponse);

@@ -5,10 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a payment method to an availability group, or removes one.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AvailabilityGroupPaymentMethod_Update_Assigned` to the token. It has side effects, so it is
-/// never repeated blindly. Its source is not published, so this rests on the official SDK.
+/// The reply is [`AvailabilityGroupPaymentMethodUpdateAssignedResponse`]. Grant
+/// `AvailabilityGroupPaymentMethod_Update_Assigned` to the token. It has side effects, so it is never
+/// repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupPaymentMethod_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -75,3 +76,4 @@ pub struct AvailabilityGroupPaymentMethodUpdateAssignedResponse {
 }
 
 rt::record!(AvailabilityGroupPaymentMethodUpdateAssignedResponse {}, Inline);
+rt::blank_default!(AvailabilityGroupPaymentMethodUpdateAssignedResponse);

@@ -5,10 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a shipping method to an availability group, or removes one.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `AvailabilityGroupShippingMethod_Update_Assigned` to the token. It has side effects, so it is
-/// never repeated blindly. Its source is not published, so this rests on the official SDK.
+/// The reply is [`AvailabilityGroupShippingMethodUpdateAssignedResponse`]. Grant
+/// `AvailabilityGroupShippingMethod_Update_Assigned` to the token. It has side effects, so it is never
+/// repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "AvailabilityGroupShippingMethod_Update_Assigned")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -67,3 +68,4 @@ pub struct AvailabilityGroupShippingMethodUpdateAssignedResponse {
 }
 
 rt::record!(AvailabilityGroupShippingMethodUpdateAssignedResponse {}, Inline);
+rt::blank_default!(AvailabilityGroupShippingMethodUpdateAssignedResponse);

@@ -5,10 +5,12 @@ use miva_core::{__private as rt, Extra};
 
 /// Renames an availability group, or changes its tax exemption.
 ///
-/// Of a refusal, ask `Error::is_not_found` or `Error::is_already_exists`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
-/// Grant `AvailabilityGroup_Update` to the token. It has side effects, so it is never repeated blindly.
-/// Its source is not published, so this rests on the official SDK. Since Miva 10.01.00.
+/// The reply is [`AvailabilityGroupUpdateResponse`]. Grant `AvailabilityGroup_Update` to the token. It has
+/// side effects, so it is never repeated blindly. Its source is not published, so this rests on the
+/// official SDK. Since Miva 10.01.00.
 #[doc(alias = "AvailabilityGroup_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -64,3 +66,4 @@ pub struct AvailabilityGroupUpdateResponse {
 }
 
 rt::record!(AvailabilityGroupUpdateResponse {}, Inline);
+rt::blank_default!(AvailabilityGroupUpdateResponse);

@@ -4,10 +4,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Deletes a note.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Note_Delete` to the token. It has side effects, so it is never repeated blindly. Its source is
-/// not published, so this rests on the official SDK.
+/// The reply is [`NoteDeleteResponse`]. Grant `Note_Delete` to the token. It has side effects, so it is
+/// never repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "Note_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -45,3 +45,4 @@ pub struct NoteDeleteResponse {
 }
 
 rt::record!(NoteDeleteResponse {}, Inline);
+rt::blank_default!(NoteDeleteResponse);

@@ -7,10 +7,10 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Needs `Customer_ID` or `Account_ID` or `Order_ID`.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Note_Insert` to the token. It has side effects, so it is never repeated blindly. Its source is
-/// not published, so this rests on the official SDK.
+/// The reply is [`NoteInsertResponse`]. Grant `Note_Insert` to the token. It has side effects, so it is
+/// never repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "Note_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -81,3 +81,4 @@ pub struct NoteInsertResponse {
 }
 
 rt::record!(NoteInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(NoteInsertResponse);

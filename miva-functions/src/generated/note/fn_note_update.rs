@@ -4,10 +4,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Replaces a note's text.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `Note_Update` to the token. It has side effects, so it is never repeated blindly. Its source is
-/// not published, so this rests on the official SDK.
+/// The reply is [`NoteUpdateResponse`]. Grant `Note_Update` to the token. It has side effects, so it is
+/// never repeated blindly. Its source is not published, so this rests on the official SDK.
 #[doc(alias = "Note_Update")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -52,3 +52,4 @@ pub struct NoteUpdateResponse {
 }
 
 rt::record!(NoteUpdateResponse {}, Inline);
+rt::blank_default!(NoteUpdateResponse);

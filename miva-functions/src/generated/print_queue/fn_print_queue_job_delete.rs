@@ -4,10 +4,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Takes a job out of its print queue.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PrintQueueJob_Delete` to the token. It has side effects, so it is never repeated blindly. Its
-/// source is not published, so this rests on the official SDK. Since Miva 9.13.00.
+/// The reply is [`PrintQueueJobDeleteResponse`]. Grant `PrintQueueJob_Delete` to the token. It has side
+/// effects, so it is never repeated blindly. Its source is not published, so this rests on the official
+/// SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJob_Delete")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -45,3 +46,4 @@ pub struct PrintQueueJobDeleteResponse {
 }
 
 rt::record!(PrintQueueJobDeleteResponse {}, Inline);
+rt::blank_default!(PrintQueueJobDeleteResponse);

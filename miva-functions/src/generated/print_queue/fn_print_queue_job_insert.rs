@@ -5,10 +5,11 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a job to a print queue.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PrintQueueJob_Insert` to the token. It has side effects, so it is never repeated blindly. Its
-/// source is not published, so this rests on the official SDK. Since Miva 9.13.00.
+/// The reply is [`PrintQueueJobInsertResponse`]. Grant `PrintQueueJob_Insert` to the token. It has side
+/// effects, so it is never repeated blindly. Its source is not published, so this rests on the official
+/// SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJob_Insert")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -71,3 +72,4 @@ pub struct PrintQueueJobInsertResponse {
 }
 
 rt::record!(PrintQueueJobInsertResponse { data: rt::Key::optional("data") }, Nested);
+rt::blank_default!(PrintQueueJobInsertResponse);

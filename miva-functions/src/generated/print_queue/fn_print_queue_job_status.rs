@@ -5,10 +5,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Tells how far a print job has come.
 ///
-/// Of a refusal, ask `Error::is_not_found`.
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
-/// Grant `PrintQueueJob_Status` to the token. It only reads. Its source is not published, so this rests on
-/// the official SDK. Since Miva 9.13.00.
+/// The reply is [`PrintQueueJobStatusResponse`]. Grant `PrintQueueJob_Status` to the token. It only reads.
+/// Its source is not published, so this rests on the official SDK. Since Miva 9.13.00.
 #[doc(alias = "PrintQueueJob_Status")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -48,3 +48,4 @@ pub struct PrintQueueJobStatusResponse {
 }
 
 rt::record!(PrintQueueJobStatusResponse { data: rt::Key::required("data") }, Nested);
+rt::blank_default!(PrintQueueJobStatusResponse);
