@@ -182,7 +182,13 @@ fn write(out: &mut Writer, terms: &Terms, name: &str, info: &Info, params: &Para
     let module_keys = envelope::address(out, name, store).map_err(not_sent)?;
     let address_len = out.bytes.len();
     body::write_params(out, params, info.shape, info.rules, module_keys).map_err(not_sent)?;
-    let _ = terms.overlong_text;
+    for cut in params.cut_texts() {
+        match terms.overlong_text {
+            OverlongText::Warn => cut.warn(name),
+            OverlongText::Refuse => return Err(not_sent(cut.into_invalid())),
+            OverlongText::Ignore => {}
+        }
+    }
     Ok(address_len)
 }
 

@@ -37,6 +37,8 @@ fn child(mode: &str) -> Result<(), Error> {
     let request = ProductListLoadQuery::new().filter(miva_functions::product::ProductField::NAME.eq(CUSTOMER));
     if mode == SHOW_CLIENT {
         println!("{:?}", Client::from_env()?);
+    } else if mode == "overlong" {
+        blocking::Client::from_env()?.send(&crate::refusals::with_sku_of(51))?;
     } else if mode == "batch" {
         let client = blocking::Client::from_env()?;
         let invalid = RawCall::read("Thing_Load").param("Function", CUSTOMER);

@@ -9,6 +9,7 @@ mod errors;
 mod finish;
 mod limits;
 mod mock;
+mod refusals;
 mod requests;
 mod retries;
 #[cfg(any(feature = "rustls", feature = "native-tls"))]

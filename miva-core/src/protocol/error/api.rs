@@ -150,6 +150,12 @@ impl ApiError {
         }
     }
 
+    /// Whether the function itself refused, as opposed to the server's dispatch before it.
+    pub(crate) fn is_from_function(&self) -> bool {
+        use ErrorCode::{AccessDenied, ApiOffline, InvalidFunction, InvalidModule};
+        !matches!(self.code, AccessDenied | ApiOffline | InvalidFunction | InvalidModule)
+    }
+
     /// Whether part of a list went through. One entry can fail twice, so entries are counted, and not errors.
     pub(crate) fn outcome(&self) -> Outcome {
         let mut seen = HashSet::new();

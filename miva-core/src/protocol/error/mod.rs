@@ -3,6 +3,7 @@
 mod api;
 mod denial;
 mod kind;
+mod meaning;
 
 use std::fmt;
 use std::sync::Arc;
@@ -206,6 +207,9 @@ impl fmt::Display for Error {
             write!(f, "{function}: ")?;
         }
         write!(f, "{}", self.kind())?;
+        if let Some(changes) = self.refusal_leaves() {
+            write!(f, ". The store may have changed data all the same: {changes}")?;
+        }
         match self.outcome() {
             Outcome::Applied => f.write_str(" (the call itself succeeded)"),
             Outcome::Unknown => f.write_str(" (the call may or may not have run)"),
