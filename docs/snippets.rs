@@ -30,4 +30,5 @@ pages! {
     readme: "../README.md",
     spec: "spec.md",
     testing: "testing.md",
+    values: "values.md",
 }
