@@ -35,24 +35,40 @@ pub use error::Error;
 
 /// Generates the bindings for the folder `spec_dir` into `$OUT_DIR/miva`, and again whenever the folder changes.
 ///
-/// Call it from a build script.
+/// Call it from a build script. What is probably a mistake in the spec, but still generates, becomes a Cargo warning.
 #[cfg(feature = "builtin-spec")]
 pub fn build(spec_dir: impl AsRef<std::path::Path>) -> Result<(), Error> {
     let out_dir = std::env::var_os("OUT_DIR")
         .ok_or_else(|| Error::new("error: OUT_DIR is not set; outside a build script, call `generate`".to_owned()))?;
     println!("cargo::rerun-if-changed={}", spec_dir.as_ref().display());
-    generate(spec_dir, std::path::Path::new(&out_dir).join("miva"))
+    let warnings = write_bindings(spec_dir.as_ref(), &std::path::Path::new(&out_dir).join("miva"))?;
+    for line in warnings.iter().flat_map(|warning| warning.lines()) {
+        println!("cargo::warning={}", line.strip_prefix("warning: ").unwrap_or(line));
+    }
+    Ok(())
 }
 
 /// Generates the bindings for the folder `spec_dir` as a module tree in `out_dir`, with `mod.rs` at its root.
 ///
 /// It writes only what changed, and removes only files that it once wrote. If it fails, it changes nothing.
+/// Warnings go to standard error.
 #[cfg(feature = "builtin-spec")]
 pub fn generate(spec_dir: impl AsRef<std::path::Path>, out_dir: impl AsRef<std::path::Path>) -> Result<(), Error> {
+    for warning in write_bindings(spec_dir.as_ref(), out_dir.as_ref())? {
+        eprintln!("{warning}");
+    }
+    Ok(())
+}
+
+/// Gives the spec's warnings.
+#[cfg(feature = "builtin-spec")]
+fn write_bindings(spec_dir: &std::path::Path, out_dir: &std::path::Path) -> Result<Vec<String>, Error> {
     const BUILTIN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/builtin_spec.rs"));
     let builtin: Vec<_> = BUILTIN.iter().map(|(name, bytes)| source::SourceFile::new(*name, bytes)).collect();
-    let spec = load::load_extension(&source::read_dir(spec_dir.as_ref())?, &builtin)?;
-    output::apply(&output::compare_dir(out_dir.as_ref(), emit::rust_files(&spec)?, output::Ownership::MarkedFiles)?)
+    let spec = load::load_extension(&source::read_dir(spec_dir)?, &builtin)?;
+    let changes = output::compare_dir(out_dir, emit::rust_files(&spec)?, output::Ownership::MarkedFiles)?;
+    output::apply(&changes)?;
+    Ok(spec.warnings)
 }
 
 /// For this project's `xtask` only. Any release may change it.
@@ -60,7 +76,7 @@ pub fn generate(spec_dir: impl AsRef<std::path::Path>, out_dir: impl AsRef<std::
 pub mod __internal {
     pub use crate::diagnostics::closest;
     pub use crate::emit::{Files, area_dependencies, rust_files, sandbox_files};
-    pub use crate::load::{load, load_extension};
+    pub use crate::load::{load, load_extension, load_strictly};
     pub use crate::output::{Change, Ownership, apply, compare_dir, compare_file};
     pub use crate::rustfmt::rustfmt;
     pub use crate::source::{SourceFile, decode_text, read_dir};

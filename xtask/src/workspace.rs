@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use miva_codegen::__internal::model::Spec;
-use miva_codegen::__internal::{load, load_extension, read_dir};
+use miva_codegen::__internal::{load_extension, load_strictly, read_dir};
 
 use crate::Result;
 
@@ -23,10 +23,10 @@ pub fn path(relative: &str) -> PathBuf {
 /// The built-in spec, or a user's folder that may refer to it.
 pub fn spec(user_dir: Option<&Path>) -> Result<Spec> {
     let builtin = read_dir(&path("spec"))?;
-    Ok(match user_dir {
-        Some(dir) => load_extension(&read_dir(dir)?, &builtin)?,
-        None => load(&builtin)?,
-    })
+    let Some(dir) = user_dir else { return Ok(load_strictly(&builtin)?) };
+    let spec = load_extension(&read_dir(dir)?, &builtin)?;
+    spec.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+    Ok(spec)
 }
 
 /// The Cargo that runs us, in the checkout.

@@ -109,8 +109,8 @@ pub(super) fn check(spec: &Spec, faults: &Faults) {
         wire_keys(&input.params, Scope::new(faults, "wire key").ignoring_case());
     }
     for model in spec.models.values() {
-        let (mut rust, mut wire) =
-            (Scope::new(faults, "Rust name").reserve(&["extra"]), Scope::new(faults, "wire key"));
+        let mut rust = Scope::new(faults, "Rust name").reserve(&["extra"]);
+        let mut wire = Scope::new(faults, "wire key");
         // Inherited names are taken, but a clash among them is their own model's fault.
         let lineage = spec.lineage(&model.path);
         for (depth, base) in lineage.iter().enumerate().skip(1) {
@@ -139,8 +139,8 @@ pub(super) fn check(spec: &Spec, faults: &Faults) {
         fields(&model.fields, rust, wire);
     }
     for item in spec.enums.values() {
-        let (mut rust, mut wire) =
-            (Scope::new(faults, "variant").reserve(&["Unlisted"]), Scope::new(faults, "wire value"));
+        let mut rust = Scope::new(faults, "variant").reserve(&["Unlisted"]);
+        let mut wire = Scope::new(faults, "wire value");
         for value in &item.values {
             rust.claim(&value.name, &value.name, value.meta.span);
             for former in value.meta.former_type_names(&value.name) {
@@ -150,7 +150,8 @@ pub(super) fn check(spec: &Spec, faults: &Faults) {
         }
     }
     for item in spec.identifiers.values() {
-        let (mut variants, mut methods) = (Scope::new(faults, "variant"), Scope::new(faults, "method"));
+        let mut variants = Scope::new(faults, "variant");
+        let mut methods = Scope::new(faults, "method");
         for way in &item.ways {
             variants.claim(&names::camel(&way.name), &way.name, way.meta.span);
             methods.claim(&names::snake(&way.name), &way.name, way.meta.span);
@@ -185,7 +186,9 @@ fn type_names(spec: &Spec, faults: &Faults) {
         let names = ["Field", "Sort", "Column"].map(|suffix| format!("{}{suffix}", query.path.name));
         let is_namesake = |named: &&Query| query.inline && named.path.name.eq_ignore_ascii_case(&query.path.name);
         if let Some(named) = spec.queries.values().find(is_namesake) {
-            let (function, named, name) = (&query.path.key, &named.path.key, &names[0]);
+            let function = &query.path.key;
+            let named = &named.path.key;
+            let name = &names[0];
             let message = format!("`{function}` and the query `{named}` collide: both give the type name `{name}`");
             let help = format!(
                 "write only `query = \"{named}\"` here, or move this function's query keys to a query of another \

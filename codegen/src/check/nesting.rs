@@ -44,7 +44,8 @@ impl<'a> Walk<'a> {
 
     fn visit(&mut self, model: &'a Model, above: usize) -> Option<usize> {
         self.depths.insert(&model.path, None);
-        let (spec, inline_only) = (self.spec, self.inline_only);
+        let spec = self.spec;
+        let inline_only = self.inline_only;
         let fields = (model.fields.iter())
             .filter(|field| !inline_only || (field.required && matches!(field.ty, Type::Model(_))))
             .map(|field| (wrappers(&field.ty) + usize::from(field.key_prefix().is_some()), field.ty.element()))

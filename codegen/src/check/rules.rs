@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::diagnostics::{Faults, Span};
+use crate::diagnostics::{Faults, Span, closest};
 use crate::model::{Field, Function, Param, Params, Returns, Scalar, Spec, Type};
 
 pub(super) fn check(spec: &Spec, faults: &Faults) {
@@ -43,9 +43,13 @@ fn columns(spec: &Spec, faults: &Faults) {
 
 fn params(spec: &Spec, params: &Params, span: Span, faults: &Faults) {
     let by_key: BTreeMap<_, _> = params.list.iter().map(|param| (param.key.as_str(), param)).collect();
+    let is_whole = !may_be_misplaced(params, span, faults);
+    if is_whole {
+        prefix(params, faults);
+    }
     let refer = |key: &str, span| {
         let found = by_key.get(key);
-        if found.is_none() {
+        if found.is_none() && is_whole {
             faults.unknown(span, "parameter", key, by_key.keys().copied());
         }
         found
@@ -70,6 +74,26 @@ fn params(spec: &Spec, params: &Params, span: Span, faults: &Faults) {
             faults.add(span, "`one_required` takes lists of two or more parameters, as in `[[\"A\", \"B\"]]`");
         }
     }
+}
+
+/// Whether the parameters may stand under a misspelled header, which has been reported.
+fn may_be_misplaced(params: &Params, span: Span, faults: &Faults) -> bool {
+    !params.has_own_table && faults.has_stray_table(span)
+}
+
+/// Only a warning, as users' specs with such a prefix generated before this was checked.
+fn prefix(params: &Params, faults: &Faults) {
+    let prefix = &params.prefix;
+    let keys = || params.list.iter().flat_map(|param| param.meta.renamed_from.iter().chain([&param.key]));
+    if prefix.is_empty() || keys().any(|key| key.starts_with(prefix)) {
+        return;
+    }
+    let starts = keys().filter_map(|key| Some(&key[..=key.find('_')?]));
+    let help = match closest(prefix, starts) {
+        Some(start) => format!("did you mean `{start}`? Setters would lose that start from their names."),
+        None => "remove it; no setter's name changes".to_owned(),
+    };
+    faults.warn(params.prefix_span, format!("no parameter starts with the prefix `{prefix}`"), help);
 }
 
 /// A value that its type cannot have never matches, which would switch a rule off unnoticed.
@@ -97,7 +121,8 @@ fn wire_values(spec: &Spec, ty: &Type, values: &[String], span: Span, faults: &F
 }
 
 fn limits(param: &Param, faults: &Faults) {
-    let (limits, scalar) = (&param.limits, param.ty.element().scalar());
+    let limits = &param.limits;
+    let scalar = param.ty.element().scalar();
     let is_decimal = scalar.is_some_and(Scalar::is_decimal);
     let is_number = is_decimal || scalar == Some(Scalar::Int);
     let has_length = scalar.is_some_and(|scalar| scalar.is_text() || scalar == Scalar::Binary);
@@ -141,6 +166,7 @@ fn field(spec: &Spec, field: &Field, faults: &Faults) {
 fn progress(function: &Function, faults: &Faults) {
     let span = function.meta.span;
     let expect = |what: &str, key: &str, ty: &str| match function.params.list.iter().find(|param| param.key == key) {
+        None if may_be_misplaced(&function.params, span, faults) => {}
         None => faults.unknown(span, "parameter", key, function.params.list.iter().map(|param| param.key.as_str())),
         Some(param) if param.ty == Type::UNREADABLE => {}
         Some(param) if param.ty.to_string() != ty => faults.add(span, format!("`{what}` needs a `{ty}` parameter")),

@@ -19,6 +19,10 @@ pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Source {
     let response = ident(&response_name);
     let info = info(function);
     let mut source = request(function, scope);
+    if let Some(sentence) = &function.refusal_leaves {
+        // rustfmt gives up on an expression that holds a string longer than the line.
+        source = source.group(quote!(const REFUSAL_LEAVES: &str = #sentence;));
+    }
     source = source.group(quote! {
         impl rt::Function for #name {
             type Response = #response;
@@ -190,7 +194,7 @@ fn info(function: &Function) -> TokenStream {
         function.processed.as_ref().map(|ids| quote!(.processed(#ids))),
         function.resume.as_ref().map(|Resume { param, key }| quote!(.resume(#param, #key))),
         function.data_is_errors.then(|| quote!(.data_is_errors())),
-        function.refusal_leaves.as_ref().map(|sentence| quote!(.refusal_leaves(#sentence))),
+        function.refusal_leaves.is_some().then(|| quote!(.refusal_leaves(REFUSAL_LEAVES))),
     ];
     quote!(rt::Info::#effect(#name).shape(SHAPE) #(#modifiers)* #wordings)
 }

@@ -39,7 +39,7 @@ pub fn sandbox_files(spec: &Spec) -> Files {
     for (area, mut content) in areas {
         // Keys are in order already, unless another crate of the build has turned on `preserve_order`.
         content.sort_all_objects();
-        files.insert(format!("{area}.json"), layout(&content, 0, false) + "\n");
+        files.insert(format!("{area}.json"), layout(&content, 0, "") + "\n");
         index += &format!("    include_str!(\"{area}.json\"),\n");
     }
     files.insert("mod.rs".to_owned(), index + "];\n");
@@ -150,19 +150,18 @@ fn sparse(mut object: Value) -> Value {
     object
 }
 
-fn layout(value: &Value, depth: usize, listed: bool) -> String {
+/// `key` is the one that `value` stands under.
+fn layout(value: &Value, depth: usize, key: &str) -> String {
     let indent = "  ".repeat(depth);
     let block = |open: char, lines: Vec<String>, close: char| {
         format!("{open}\n{indent}  {}\n{indent}{close}", lines.join(&format!(",\n{indent}  ")))
     };
     match value {
         Value::Object(entries) if depth < 3 && !entries.is_empty() => {
-            let line = |(key, value): (&String, _)| {
-                format!("{}: {}", json!(key), layout(value, depth + 1, LISTED.contains(&key.as_str())))
-            };
+            let line = |(key, value): (&String, _)| format!("{}: {}", json!(key), layout(value, depth + 1, key));
             block('{', entries.iter().map(line).collect(), '}')
         }
-        Value::Array(items) if listed => block('[', items.iter().map(Value::to_string).collect(), ']'),
+        Value::Array(items) if LISTED.contains(&key) => block('[', items.iter().map(Value::to_string).collect(), ']'),
         other => other.to_string(),
     }
 }

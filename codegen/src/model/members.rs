@@ -1,6 +1,7 @@
 //! Parameters and fields.
 
 use super::{Meta, Naming, Type, Way};
+use crate::diagnostics::Span;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Limits {
@@ -52,6 +53,9 @@ impl Param {
 pub struct Params {
     pub list: Vec<Param>,
     pub prefix: String,
+    pub prefix_span: Span,
+    /// The spec has a `params` table here, even an empty one.
+    pub has_own_table: bool,
     pub one_required: Vec<Vec<String>>,
 }
 

@@ -33,6 +33,8 @@ pub struct Spec {
     pub field_sets: BTreeMap<String, Vec<Field>>,
     /// The built-in spec, when this one is a user's.
     pub builtin: Option<Box<Spec>>,
+    /// What is probably a mistake but still generates, each rendered as a compiler would.
+    pub warnings: Vec<String>,
 }
 
 /// Where a generated type lives.

@@ -16,7 +16,7 @@ impl<'a> Parser<'a> {
         let name = names::request(&table.text("name").unwrap_or_else(|| item.path.key.clone()));
         let path = Path { name, ..item.path.clone() };
         let page = table.text("returns").and_then(|returns| argument(&returns, "page").map(str::to_owned));
-        let mut query = self.function_query(&table, &path, page.is_some());
+        let mut query = self.function_query(&table, &path, page.as_deref());
         let mut params = self.params(&table);
         if let Some(query) = &mut query {
             precedence::among_params(&mut query.filters, &precedence::own_setters(&params));
@@ -24,11 +24,10 @@ impl<'a> Parser<'a> {
         }
         let processed = table.text("processed");
         let resume = self.resume(&table);
-        let mut reply = progress_fields(processed.is_some(), resume.as_ref(), table.span);
+        let mut reply = progress_fields(processed.as_deref(), resume.as_ref(), table.span);
         reply.extend(self.field_list(table.entries("reply")));
-        table.require("effect");
         let sources = [("server", Evidence::Server), ("sdk", Evidence::Sdk), ("docs", Evidence::Docs)];
-        let effect = table.choice("effect", &[("read", Effect::Read), ("write", Effect::Write)]);
+        let effect = table.required_choice("effect", &[("read", Effect::Read), ("write", Effect::Write)]);
         let effect = effect.unwrap_or(Effect::Write);
         let returns = self.returns(&table, page.as_deref(), query.as_ref());
         Function {
@@ -98,28 +97,29 @@ impl<'a> Parser<'a> {
     fn resume(&self, table: &Table<'_>) -> Option<Resume> {
         let node = table.get("resume")?;
         let resume = Table::new(node, node.span, self.faults);
-        let (param, key) = (resume.required_text("param"), resume.required_text("key"));
+        let param = resume.required_text("param");
+        let key = resume.required_text("key");
         Some(Resume { param: param?, key: key? })
     }
 }
 
 /// The keys with which a reply says how far the work came.
-fn progress_fields(processed: bool, resume: Option<&Resume>, span: Span) -> Vec<Field> {
-    let field = |key: &str, ty, required, doc: &str| Field {
-        required,
+fn progress_fields(processed: Option<&str>, resume: Option<&Resume>, span: Span) -> Vec<Field> {
+    let field = |key: &str, ty, doc: &str| Field {
         meta: Meta { doc: Some(doc.to_owned()), span, ..Meta::default() },
         ..Field::new(key, ty)
     };
     let mut fields = Vec::new();
-    if processed {
+    if processed.is_some() {
         let warnings = Type::List(Box::new(Type::Scalar(Scalar::Warning)));
-        fields.push(field("processed", Type::Scalar(Scalar::Int), true, "How many of the leading ids were handled."));
-        fields.push(field("warnings", warnings, false, "Ids that the store passed over, and why."));
+        let count = field("processed", Type::Scalar(Scalar::Int), "How many of the leading ids were handled.");
+        fields.push(Field { required: true, ..count });
+        fields.push(field("warnings", warnings, "Ids that the store passed over, and why."));
     }
     if let Some(resume) = resume {
-        let completed = field("completed", Type::Scalar(Scalar::Bool), false, "Whether the work is done.");
+        let completed = field("completed", Type::Scalar(Scalar::Bool), "Whether the work is done.");
         fields.push(Field { unfinished: vec![false.to_string()], ..completed });
-        fields.push(field(&resume.key, Type::Scalar(Scalar::String), false, "Continues work that is not done."));
+        fields.push(field(&resume.key, Type::Scalar(Scalar::String), "Continues work that is not done."));
     }
     fields
 }

@@ -45,12 +45,11 @@ impl<'a> Parser<'a> {
         let table = self.table(item.entry);
         let way = |entry: &'a super::Entry| {
             let way = self.table(entry);
-            way.require("type");
             Way {
                 name: entry.key.clone(),
                 key: way.required_text("key").unwrap_or_default(),
                 also: way.texts("also"),
-                ty: way.choice("type", &TYPES).unwrap_or(Scalar::String),
+                ty: way.required_choice("type", &TYPES).unwrap_or(Scalar::String),
                 meta: self.description(&way),
             }
         };

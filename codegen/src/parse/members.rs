@@ -7,6 +7,11 @@ use super::{Parser, precedence};
 use crate::diagnostics::Span;
 use crate::model::{Field, Limits, Param, Params, Scalar, Type, Way};
 
+/// The digits that the server takes, in all and after the point.
+const PRICE_DIGITS: (u32, u32) = (16, 8);
+const AMOUNT_DIGITS: (u32, u32) = (10, 2);
+const MAX_CODE_LEN: u32 = 50;
+
 /// One entry of an `include` list.
 struct Include {
     set: String,
@@ -46,7 +51,13 @@ impl Parser<'_> {
             }
         }
         let one_required = table.items("one_required").iter().map(|group| group.texts(self.faults)).collect();
-        let mut params = Params { list, prefix: table.text("prefix").unwrap_or_default(), one_required };
+        let mut params = Params {
+            list,
+            prefix: table.text("prefix").unwrap_or_default(),
+            prefix_span: table.span_of("prefix"),
+            has_own_table: table.get("params").is_some(),
+            one_required,
+        };
         precedence::among_params(&mut params, &BTreeSet::new());
         params
     }
@@ -133,13 +144,13 @@ impl Parser<'_> {
             }
         });
         let implied_digits = match scalar {
-            Some(Scalar::Price | Scalar::Weight) => Some((16, 8)),
-            Some(Scalar::Amount) => Some((10, 2)),
+            Some(Scalar::Price | Scalar::Weight) => Some(PRICE_DIGITS),
+            Some(Scalar::Amount) => Some(AMOUNT_DIGITS),
             _ => None,
         };
         Limits {
             not_blank: table.flag("not_blank"),
-            max_len: table.int("max_len").or((scalar == Some(Scalar::Code)).then_some(50)),
+            max_len: table.int("max_len").or((scalar == Some(Scalar::Code)).then_some(MAX_CODE_LEN)),
             stored_len: table.int("stored_len"),
             positive: table.flag("positive"),
             digits: digits.or(implied_digits),
@@ -159,7 +170,8 @@ impl Parser<'_> {
     }
 
     fn ways(&self, table: &Table<'_>, ty: Option<&Type>) -> Vec<Way> {
-        let (keys, keys_span) = (table.entries("keys"), table.span_of("keys"));
+        let keys = table.entries("keys");
+        let keys_span = table.span_of("keys");
         let identifier = match ty {
             Some(Type::Identifier(path)) => self.spec.home(path).identifiers.get(&path.key),
             Some(_) if !keys.is_empty() => {
@@ -178,7 +190,10 @@ impl Parser<'_> {
         for way in &mut ways {
             let given = keys.iter().find(|entry| entry.key == way.name).map(|entry| entry.node.texts(self.faults));
             match given.as_deref() {
-                Some([key, also @ ..]) => (way.key, way.also) = (key.clone(), also.to_vec()),
+                Some([key, also @ ..]) => {
+                    way.key = key.clone();
+                    way.also = also.to_vec();
+                }
                 _ => self.faults.add(keys_span, format!("`keys` gives no key for `{}`", way.name)),
             }
         }

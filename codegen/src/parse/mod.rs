@@ -1,8 +1,10 @@
 //! Lowers TOML files to the resolved model: first every name is declared, then each item is read.
 
 mod changes;
+mod foreign_types;
 mod from_record;
 mod function;
+mod headers;
 mod items;
 mod members;
 mod precedence;
@@ -49,6 +51,20 @@ impl Section {
         (Self::Queries, "queries"),
         (Self::Functions, "functions"),
     ];
+
+    /// Whether each of its items needs a `doc`.
+    fn has_documented_items(self) -> bool {
+        !matches!(self, Self::ParamSets | Self::FieldSets | Self::Queries)
+    }
+}
+
+/// Whose files are being read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// Those of the spec that is to be generated.
+    Own,
+    /// The built-in ones, for a user's spec to refer to.
+    Builtin,
 }
 
 struct Declared<'a> {
@@ -66,7 +82,8 @@ struct Parser<'a> {
 }
 
 /// Reads `files` into `spec`, which holds the built-in spec if they may refer to it.
-pub(crate) fn parse(files: &[SourceFile], mut spec: Spec, is_builtin: bool, faults: &Faults) -> Spec {
+pub(crate) fn parse(files: &[SourceFile], mut spec: Spec, origin: Origin, faults: &Faults) -> Spec {
+    let is_builtin = origin == Origin::Builtin;
     let roots: Vec<_> = files.iter().enumerate().map(|(index, file)| parse_file(index, file, faults)).collect();
     let mut declared = BTreeMap::new();
     let mut incomplete = false;
@@ -81,7 +98,11 @@ pub(crate) fn parse(files: &[SourceFile], mut spec: Spec, is_builtin: bool, faul
             faults.add(table.span, format!("another file is the area `{area}` too"));
         }
         for (section, heading) in Section::ALL {
-            for entry in table.entries(heading) {
+            let entries = table.entries(heading);
+            for entry in entries {
+                if section.has_documented_items() && headers::is_misplaced(entry, heading, entries, faults) {
+                    continue;
+                }
                 let name = names::camel(&entry.key);
                 let path = Path { builtin: is_builtin, area: area.clone(), name, key: entry.key.clone() };
                 match declared.entry((section, entry.key.clone())) {

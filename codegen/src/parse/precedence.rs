@@ -18,7 +18,8 @@ pub(super) fn among_params(params: &mut Params, beside: &BTreeSet<String>) {
     let names = &own_setters(params) | beside;
     let own = params.list.iter().filter(|param| !param.meta.builtin);
     let keys: BTreeSet<_> = own.map(|param| param.key.to_lowercase()).collect();
-    let (mut kept, mut dropped) = (Vec::new(), Vec::new());
+    let mut kept = Vec::new();
+    let mut dropped = Vec::new();
     for param in std::mem::take(&mut params.list) {
         let is_taken =
             keys.contains(&param.key.to_lowercase()) || (!param.required && names.contains(&params.rust_name(&param)));

@@ -11,6 +11,24 @@ use crate::names;
 const QUERY_KEYS: [&str; 7] =
     ["search", "sort", "columns", "filters", "custom_fields", "custom_fields_need", "without"];
 
+/// The query that a table starts from.
+#[derive(Clone, Copy)]
+enum Base<'a> {
+    None,
+    /// It names one that was not found, which has been reported.
+    Unknown,
+    Found(&'a Query),
+}
+
+impl<'a> Base<'a> {
+    fn query(self) -> Option<&'a Query> {
+        match self {
+            Self::Found(query) => Some(query),
+            Self::None | Self::Unknown => None,
+        }
+    }
+}
+
 impl<'a> Parser<'a> {
     /// Reads a `[queries.X]`, after the one that it extends. `waiting` holds those that extend it.
     pub(super) fn named_query(&mut self, item: &'a Declared<'a>, waiting: &mut Vec<&'a str>) {
@@ -31,27 +49,33 @@ impl<'a> Parser<'a> {
                 self.named_query(declared, waiting);
             }
         }
-        let base = base.map(|name| self.look_up("query", &name, table.span_of("extends"), |spec| &spec.queries));
+        let base = self.base(base, table.span_of("extends"));
         let mut query = self.query(&table, item.path.clone(), base);
         query.changes = self.changes(&table, Some(&query));
         self.spec.queries.insert(item.path.key.clone(), query);
     }
 
     /// The query that a function names, or one of its own. Every page has one, if only an empty one.
-    pub(super) fn function_query(&self, table: &Table<'_>, function: &Path, is_page: bool) -> Option<Query> {
-        let base = table.text("query");
-        let base = base.map(|name| self.look_up("query", &name, table.span_of("query"), |spec| &spec.queries));
+    pub(super) fn function_query(&self, table: &Table<'_>, function: &Path, page_row: Option<&str>) -> Option<Query> {
+        let base = self.base(table.text("query"), table.span_of("query"));
+        // Each key has to be asked for, or the table reports it as unknown.
         let has_own_keys = QUERY_KEYS.iter().filter(|key| table.get(key).is_some()).count() > 0;
-        if !has_own_keys && (base.is_some() || !is_page) {
-            return base.flatten().cloned();
+        let is_bare_page = matches!(base, Base::None) && page_row.is_some();
+        if !has_own_keys && !is_bare_page {
+            return base.query().cloned();
         }
         let path = Path { name: names::query_stem(&function.name).to_owned(), ..function.clone() };
         Some(Query { inline: true, ..self.query(table, path, base) })
     }
 
-    /// `base` is `Some(None)` if the table names a query that was not found.
-    fn query(&self, table: &Table<'_>, path: Path, base: Option<Option<&Query>>) -> Query {
-        let (base_is_unknown, base) = (matches!(base, Some(None)), base.flatten());
+    fn base(&self, name: Option<String>, span: Span) -> Base<'_> {
+        let Some(name) = name else { return Base::None };
+        self.look_up("query", &name, span, |spec| &spec.queries).map_or(Base::Unknown, Base::Found)
+    }
+
+    fn query(&self, table: &Table<'_>, path: Path, base: Base<'_>) -> Query {
+        let base_is_unknown = matches!(base, Base::Unknown);
+        let base = base.query();
         let mut query = Query {
             path,
             span: table.span,

@@ -10,6 +10,9 @@ use crate::diagnostics::{Faults, Span};
 /// The format itself needs seven levels.
 const MAX_DEPTH: usize = 16;
 
+/// By its spelling `filter` is nearest to `filters`, which would be accepted and generate the wrong API.
+const MEANT_AS_SEARCH: [&str; 6] = ["filter", "Filter", "filter_by", "filter_fields", "filterable", "where"];
+
 pub(super) struct Node {
     pub span: Span,
     pub value: Value,
@@ -216,6 +219,18 @@ impl<'a> Table<'a> {
         chosen.map(|(_, value)| *value)
     }
 
+    pub fn required_choice<T: Copy>(&self, key: &'static str, choices: &[(&str, T)]) -> Option<T> {
+        if self.get(key).is_none() {
+            let lines: Vec<_> = choices.iter().map(|(name, _)| format!("`{key} = \"{name}\"`")).collect();
+            self.faults.add_with_help(
+                self.span,
+                format!("missing key `{key}`"),
+                format!("write {}", lines.join(" or ")),
+            );
+        }
+        self.choice(key, choices)
+    }
+
     pub fn items(&self, key: &'static str) -> &'a [Node] {
         self.get(key).map(Node::items).unwrap_or_default()
     }
@@ -236,7 +251,18 @@ impl Drop for Table<'_> {
         known.sort_unstable();
         known.dedup();
         for entry in self.entries.iter().filter(|entry| !known.contains(&entry.key.as_str())) {
-            self.faults.unknown(entry.span, "key", &entry.key, known.iter().copied());
+            if matches!(entry.node.value, Value::Table(_)) {
+                self.faults.note_stray_table(entry.span);
+            }
+            if MEANT_AS_SEARCH.contains(&entry.key.as_str()) && known.contains(&"search") {
+                let help = "did you mean `search`? It lists the fields of a row that `.filter(…)` can test. `filters` \
+                            is for named filters, each of which the function reads by itself.";
+                self.faults.add_with_help(entry.span, format!("unknown key `{}`", entry.key), help);
+            } else if entry.key == "parameters" && known.contains(&"params") {
+                self.faults.add_with_help(entry.span, "unknown key `parameters`", "did you mean `params`?");
+            } else {
+                self.faults.unknown(entry.span, "key", &entry.key, known.iter().copied());
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Reads type expressions such as `list<Order>`.
 
 use super::table::Node;
-use super::{Parser, Section};
+use super::{Parser, Section, foreign_types};
 use crate::diagnostics::Span;
 use crate::model::{Path, Scalar, Type};
 
@@ -75,10 +75,11 @@ impl Parser<'_> {
             None
         } else if let Some(inner) = argument(text, "list") {
             Some(Type::List(Box::new(self.any_type(inner, span)?)))
-        } else if let Some(inner) = argument(text, "map") {
+        } else if let Some(inner) = argument(text, "map").filter(|inner| !inner.contains(',')) {
             Some(Type::Map(Box::new(self.any_type(inner, span)?)))
         } else if text.contains(['<', '>']) {
-            let help = "write `list<T>` or `map<T>`, or `page<Model>` as a whole `returns`";
+            let general = "write `list<T>` or `map<T>`, or `page<Model>` as a whole `returns`";
+            let help = foreign_types::advice(text).unwrap_or_else(|| general.to_owned());
             self.faults.add_with_help(span, format!("malformed type `{text}`"), help);
             None
         } else {
@@ -107,12 +108,21 @@ impl Parser<'_> {
         };
         let found = scalar.or_else(own).or_else(builtin);
         if found.is_none() && !self.incomplete {
-            let known = (Scalar::NAMES.iter().map(|(name, _)| *name))
-                .chain(NAMED.iter().flat_map(|(section, _)| self.declared_in(*section)))
-                .chain(self.builtin_type_names());
-            self.faults.unknown(span, "type", name, known);
+            self.unknown_type(name, span);
         }
         found
+    }
+
+    fn unknown_type(&self, name: &str, span: Span) {
+        let known: Vec<_> = (Scalar::NAMES.iter().map(|(name, _)| *name))
+            .chain(NAMED.iter().flat_map(|(section, _)| self.declared_in(*section)))
+            .chain(self.builtin_type_names())
+            .collect();
+        let differs_only_in_case = known.iter().any(|known| known.eq_ignore_ascii_case(name));
+        match foreign_types::advice(name).filter(|_| !differs_only_in_case) {
+            Some(advice) => self.faults.add_with_help(span, format!("unknown type `{name}`"), advice),
+            None => self.faults.unknown(span, "type", name, known),
+        }
     }
 
     fn builtin_type_names(&self) -> impl Iterator<Item = &str> {

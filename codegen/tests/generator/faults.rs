@@ -41,6 +41,12 @@ fn of_items() {
         ("functions.'module:a:F' = { doc = 'd', effect = 'read' }", "malformed function name"),
         ("functions.Paper = { doc = 'd', effect = 'read' }", "gives the Rust name `Paper` twice"),
         ("functions.F.doc = 'd'", "missing key `effect`"),
+        ("queries.Q.search.a = { type = 'int', needs = ['b'] }", "unknown column `b`"),
+        ("queries.Q.columns = ['order', { key = 'items', needs = ['ordre'] }]", "did you mean `order`?"),
+        ("queries.Q = { columns = ['a'], custom_fields_need = ['a'] }", "needs `custom_fields`"),
+        ("queries.Q.search.a = { type = 'int', null_as_blank = true, once = true }", "adds a second test"),
+        ("queries.Q = { search.a = 'int', changes = 'a' }", "`a` is not a `timestamp` search field"),
+        ("queries.Q.blind_spots = 'Stock.'", "`blind_spots` needs `changes`"),
     ];
     assert_faults(str::to_owned, &cases);
 }
@@ -57,6 +63,13 @@ fn of_functions() {
         ("data_is_errors = true", "needs a function that returns a list"),
         ("one_required = ['A', 'B'], params = { A = 'int', B = 'int' }", "lists of two or more"),
         ("reply.data = 'int'", "which is reserved"),
+        ("refusal_leaves = 'Stock.'", "a `read` changes nothing"),
+        ("not_found = [{ field = 'A' }]", "needs a `code` or a `message`"),
+        ("already_exists = [{ message = ' ' }]", "this `message` is blank"),
+        ("from_record = { model = 'Paper', params.A = 'code' }", "unknown parameter `A`"),
+        ("params.A = 'string', from_record = { model = 'Paper', params.A = 'cdoe' }", "did you mean `code`?"),
+        ("params.A = 'int', from_record = { model = 'Paper', params.A = 'code' }", "cannot supply a `int`"),
+        ("changes_with = { function = 'F', time = 'a', id = 'b' }", "`F` does not page by id"),
     ];
     assert_faults(|keys| format!("functions.F = {{ doc = 'd', effect = 'read', {keys} }}"), &cases);
 }
@@ -71,6 +84,9 @@ fn of_parameters() {
         ("A = 'int', a = { type = 'int', name = 'b' }", "both give the wire key"),
         ("Shared = { type = 'PaperRef', name = 'other' }", "gives the parameter `Shared` twice"),
         ("A = { type = 'int', max_len = 1 }", "`max_len` does not apply to `int`"),
+        ("A = { type = 'int', stored_len = 1 }", "`stored_len` does not apply to `int`"),
+        ("A = { type = 'string', positive = true }", "`positive` does not apply to `string`"),
+        ("A = { type = 'int', positive = true, max = 0 }", "no number is both"),
         ("A = { type = 'string', max_len = -1 }", "a number from 0"),
         ("A = { type = 'decimal', digits = [2, 3] }", "`digits` is the number"),
         ("A = { type = 'int', min = 2, max = 1 }", "`min` is greater than `max`"),
@@ -93,6 +109,9 @@ fn of_fields() {
     let cases = [
         ("a = 'integer'", "did you mean `int`?"),
         ("a = { type = 'int', column = 'nowhere' }", "unknown column `nowhere`"),
+        ("a = { type = 'int', required = true, names = 'PaperRef.di' }", "unknown way `di`"),
+        ("a = { type = 'int', required = true, names = 'PaperRef.code' }", "takes a field of type `string`"),
+        ("a = { type = 'int', names = 'PaperRef.id' }", "only a `required` field"),
         ("extra = 'int'", "which is reserved"),
         ("userID = 'int', user_id = 'int'", "both give the Rust name `user_id`"),
         ("a = { type = 'A', required = true }", "would have to contain another"),

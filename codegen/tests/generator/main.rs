@@ -7,6 +7,7 @@ mod damaged;
 mod faults;
 mod growth;
 mod links;
+mod natural_mistakes;
 mod random;
 mod shop;
 

@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use miva_codegen::__internal::model::{Meta, Path, Scalar, Spec, Type};
 
-use super::markdown::code;
+use super::code_span::code;
 use super::rule::{self, Grade, Rule};
 
 /// In the order of the summary's sections.
@@ -79,10 +79,18 @@ impl<'a> Notes<'a> {
 
     /// Compares one setting, as text.
     pub fn setting(&mut self, rule: Rule, name: &str, old: impl Display, new: impl Display) {
-        let (old, new) = (old.to_string(), new.to_string());
+        let old = old.to_string();
+        let new = new.to_string();
         if old != new {
             let shown = |value: &str| if value.is_empty() { "nothing".to_owned() } else { code(value) };
             self.add(rule, format_args!("changes {name} from {} to {}", shown(&old), shown(&new)));
+        }
+    }
+
+    /// Compares prose, which is too long to show.
+    pub fn prose(&mut self, key: &str, old: Option<&String>, new: Option<&String>) {
+        if old != new {
+            self.add(rule::DOCS_CHANGED, format_args!("changes `{key}`"));
         }
     }
 

@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use miva_codegen::__internal::model::{
-    Enum, EnumValue, Function, Identifier, Meta, Model, Paging, Param, Params, Path, Returns, Spec, Type,
+    Enum, EnumValue, Function, Identifier, Input, Meta, Model, Paging, Param, Params, Path, Returns, Spec, Type,
 };
 use miva_codegen::__internal::{area_dependencies, names};
 
 use super::changes::{Changes, Kind, Notes, as_owned, or_empty, pair, with_former};
-use super::markdown::code;
-use super::{members, query, rule};
+use super::code_span::code;
+use super::from_record::{Constructors, constructors};
+use super::{members, query, refusals, rule};
 
 pub fn compare(old: &Spec, new: &Spec) -> Changes {
     let mut all =
@@ -18,13 +19,7 @@ pub fn compare(old: &Spec, new: &Spec) -> Changes {
     all.items(Kind::Model, &old.models, &new.models, |item| (&item.path, &item.meta), model);
     all.items(Kind::Enum, &old.enums, &new.enums, |item| (&item.path, &item.meta), enumeration);
     all.items(Kind::Identifier, &old.identifiers, &new.identifiers, |item| (&item.path, &item.meta), identifier);
-    all.items(
-        Kind::Input,
-        &old.inputs,
-        &new.inputs,
-        |item| (&item.path, &item.meta),
-        |notes, old, new| members::params(notes, &old.params, &new.params),
-    );
+    all.items(Kind::Input, &old.inputs, &new.inputs, |item| (&item.path, &item.meta), input);
     all.queries(old);
     if all.is_shared {
         let params = |list: &[Param]| Params { list: list.to_vec(), ..Params::default() };
@@ -76,7 +71,8 @@ impl Comparison<'_> {
             with_former(path.name.clone(), former.filter(|name| *name != path.name))
         };
         for (old, new) in pairs.kept {
-            let ((old_path, old_meta), (new_path, new_meta)) = (head(old), head(new));
+            let (old_path, old_meta) = head(old);
+            let (new_path, new_meta) = head(new);
             let has_spec_names = self.is_shared && kind != Kind::Function;
             let notes = &mut self.notes(kind, &new_path.key);
             for key in old_meta.renamed_from.iter().chain([&old_path.key]).filter(|_| has_spec_names) {
@@ -110,7 +106,7 @@ impl Comparison<'_> {
     }
 
     fn queries(&mut self, old: &Spec) {
-        let (new, is_shared) = (self.new, self.is_shared);
+        let Self { new, is_shared, .. } = *self;
         let pairs = pair(
             old.queries.values(),
             new.queries.values(),
@@ -136,7 +132,8 @@ impl Comparison<'_> {
             self.notes(Kind::Area, area).added();
         }
         let has_features = self.is_shared;
-        let (old_needs, new_needs) = (area_dependencies(old), area_dependencies(new));
+        let old_needs = area_dependencies(old);
+        let new_needs = area_dependencies(new);
         for (area, old_doc) in &old.areas {
             let notes = &mut self.notes(Kind::Area, area);
             let Some(new_doc) = new.areas.get(area) else {
@@ -161,7 +158,8 @@ fn same_rust_path(old: &Path, new: &Path) -> bool {
 
 /// The features that one turns on, directly or through others.
 fn enabled_by<'a>(area: &'a str, needs: &BTreeMap<&'a str, BTreeSet<&'a str>>) -> BTreeSet<&'a str> {
-    let (mut enabled, mut waiting) = (BTreeSet::new(), vec![area]);
+    let mut enabled = BTreeSet::new();
+    let mut waiting = vec![area];
     while let Some(area) = waiting.pop() {
         if enabled.insert(area) {
             waiting.extend(needs.get(area).into_iter().flatten());
@@ -193,6 +191,15 @@ fn function(notes: &mut Notes<'_>, old: &Function, new: &Function) {
     returns(notes, old, new);
     members::fields(notes, "reply key", &old.reply, &new.reply);
     query::of_function(notes, old, new);
+    query::changes_of_function(notes, old, new);
+    refusals::of_function(notes, old, new);
+    notes.prose("example", old.example.as_ref(), new.example.as_ref());
+    constructors(notes, &Constructors(&old.from_record, &old.params), &Constructors(&new.from_record, &new.params));
+}
+
+fn input(notes: &mut Notes<'_>, old: &Input, new: &Input) {
+    members::params(notes, &old.params, &new.params);
+    constructors(notes, &Constructors(&old.from_record, &old.params), &Constructors(&new.from_record, &new.params));
 }
 
 fn returns(notes: &mut Notes<'_>, old: &Function, new: &Function) {
@@ -250,6 +257,7 @@ fn enumeration(notes: &mut Notes<'_>, old: &Enum, new: &Enum) {
 }
 
 fn identifier(notes: &mut Notes<'_>, old: &Identifier, new: &Identifier) {
+    refusals::wordings(notes, &old.wordings, &new.wordings);
     let variant = |name: &str| names::camel(name);
     let pairs = pair(
         &old.ways,
@@ -263,6 +271,9 @@ fn identifier(notes: &mut Notes<'_>, old: &Identifier, new: &Identifier) {
     for (old, new) in kept {
         let notes = &mut notes.member("way", &new.name);
         notes.setting(rule::NAME_LOST, "its Rust name", names::snake(&old.name), names::snake(&new.name));
+        if names::snake(&old.name) == names::snake(&new.name) {
+            notes.setting(rule::STORED_NAME_LOST, "its name in stored requests", &old.name, &new.name);
+        }
         notes.ty(&Type::Scalar(old.ty), &Type::Scalar(new.ty), as_owned);
         members::way_keys(notes, old, new);
         notes.meta(&old.meta, &new.meta);

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use miva_codegen::__internal::model::{Field, Param, Params, Scalar, Way};
+use miva_codegen::__internal::model::{Field, Naming, Param, Params, Scalar, Way};
 
 use super::changes::{Notes, Pairs, as_argument, as_owned, or_empty, pair, with_former};
-use super::markdown::code;
+use super::code_span::code;
 use super::rule::{self, Rule};
 
 fn pair_params<'a>(old: &'a Params, new: &'a Params) -> Pairs<'a, Param> {
@@ -77,6 +77,9 @@ fn setters(params: &Params, param: &Param) -> Vec<String> {
 fn param(notes: &mut Notes<'_>, old: &Param, new: &Param) {
     if has_wire_name(old) && has_wire_name(new) {
         notes.wire_key(&old.key, &new.key);
+    } else if old.key != new.key && !new.meta.renamed_from.contains(&old.key) {
+        let lost = code(&old.key);
+        notes.add(rule::STORED_NAME_LOST, format_args!("was {lost} in stored requests, which need a `renamed_from`"));
     }
     notes.ty(&old.ty, &new.ty, as_argument);
     notes.setting(rule::ENCODING_CHANGED, "`flatten`", old.flatten, new.flatten);
@@ -120,6 +123,8 @@ fn limits(notes: &mut Notes<'_>, old: &Param, new: &Param) {
     let both = [&old.limits, &new.limits];
     notes.setting(check(new.limits.not_blank), "`not_blank`", old.limits.not_blank, new.limits.not_blank);
     bound(notes, "`max_len`", both.map(|limits| limits.max_len), |old, new| new < old);
+    bound(notes, "`stored_len`", both.map(|limits| limits.stored_len), |old, new| new < old);
+    notes.setting(check(new.limits.positive), "`positive`", old.limits.positive, new.limits.positive);
     bound(notes, "`min`", both.map(|limits| limits.min), |old, new| new > old);
     bound(notes, "`max`", both.map(|limits| limits.max), |old, new| new < old);
     let whole = both.map(|limits| limits.digits.map(|(all, scale)| all.saturating_sub(scale)));
@@ -147,7 +152,8 @@ fn one_required(notes: &mut Notes<'_>, old: &Params, new: &Params) {
     let groups = |params: &Params, rename: &dyn Fn(&str) -> String| -> BTreeSet<BTreeSet<String>> {
         params.one_required.iter().map(|group| group.iter().map(|key| rename(key)).collect()).collect()
     };
-    let (was, is) = (groups(old, &|key| current_key(old, new, key)), groups(new, &str::to_owned));
+    let was = groups(old, &|key| current_key(old, new, key));
+    let is = groups(new, &str::to_owned);
     let shown = |group: &BTreeSet<String>| Vec::from_iter(group.iter().map(|key| code(key))).join(" or ");
     for group in is.difference(&was) {
         let implied = was.iter().any(|earlier| earlier.is_subset(group));
@@ -201,5 +207,19 @@ fn field(notes: &mut Notes<'_>, old: &Field, new: &Field) {
     notes.setting(rule::DOCS_CHANGED, "`column`", or_empty(old.column.as_ref()), or_empty(new.column.as_ref()));
     let unfinished = |field: &Field| Vec::from_iter(BTreeSet::from_iter(field.unfinished.clone())).join(", ");
     notes.setting(rule::COMPLETION_CHANGED, "`unfinished`", unfinished(old), unfinished(new));
+    naming(notes, old.names.as_ref(), new.names.as_ref());
     notes.meta(&old.meta, &new.meta);
+}
+
+/// Compares a field's `names`.
+fn naming(notes: &mut Notes<'_>, old: Option<&Naming>, new: Option<&Naming>) {
+    if let Some((old, new)) = old.zip(new).filter(|(old, new)| notes.same_item(&old.identifier, &new.identifier)) {
+        return notes.setting(rule::WIRE_NAME_CHANGED, "the way in which it names its record", &old.way, &new.way);
+    }
+    if let Some(old) = old {
+        notes.add(rule::REMOVED, format_args!("no longer gives a {}", code(&old.identifier.key)));
+    }
+    if let Some(new) = new {
+        notes.add(rule::ADDED, format_args!("now gives a {}", code(&new.identifier.key)));
+    }
 }

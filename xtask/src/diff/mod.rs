@@ -1,11 +1,14 @@
 //! `cargo xtask diff`
 
 mod changes;
+mod code_span;
+mod from_record;
 mod items;
 mod markdown;
 mod members;
 mod query;
 mod reach;
+mod refusals;
 mod revision;
 mod rule;
 

@@ -60,6 +60,8 @@ rules! {
         SENDING_CHANGED = "sending-changed",
         PAGING_CHANGED = "paging-changed",
         COMPLETION_CHANGED = "completion-changed",
+        REFUSAL_CHANGED = "refusal-changed",
+        STORED_NAME_LOST = "stored-name-lost",
     }
     Compatible {
         ADDED = "added",

@@ -74,14 +74,21 @@ city = "string"
 
 type Edit<'a> = &'a [(&'a str, &'a str)];
 
-fn diff(edit: Edit<'_>) -> Run {
-    let new = edit.iter().fold(SPEC.to_owned(), |spec, (from, to)| {
+fn edited(edit: Edit<'_>) -> String {
+    edit.iter().fold(SPEC.to_owned(), |spec, (from, to)| {
         assert!(spec.contains(from), "the spec has no {from}");
         spec.replace(from, to)
-    });
+    })
+}
+
+fn diff(edit: Edit<'_>) -> Run {
+    diff_between(&[], edit)
+}
+
+fn diff_between(old: Edit<'_>, new: Edit<'_>) -> Run {
     let scratch = Scratch::new();
-    scratch.area("old/depot.toml", SPEC);
-    scratch.area("new/depot.toml", &new);
+    scratch.area("old/depot.toml", &edited(old));
+    scratch.area("new/depot.toml", &edited(new));
     scratch.run(&["diff", "--old", "old", "--new", "new"])
 }
 
@@ -111,7 +118,7 @@ fn growth_and_declared_renames_are_compatible() {
         (&[("\"columns\"", "true")], "added"),
         (&[("\"Drops.\"", "\"Drops.\"\nreturns = \"Parcel\"\ndata_optional = true")], "added"),
         (&[("\"Packs.\"", "\"Packs well.\"")], "docs-changed"),
-        (&[("parcel = {", "which = {")], "docs-changed"),
+        (&[("parcel = {", "which = { renamed_from = \"parcel\",")], "docs-changed"),
         (&[("\"Packs.\"", "\"Packs.\"\ndeprecated = \"Use tape.\"")], "deprecated"),
         (&[("max_len = 20", "max_len = 30")], "check-loosened"),
         (&[("worth = \"decimal\"", "worth = \"price\"")], "type-respelled"),
@@ -189,6 +196,64 @@ fn what_compiles_but_behaves_otherwise_changes_the_wire() {
         (&[("\"Drops.\"", "\"Drops.\"\nprocessed = \"IDs\"")], "completion-changed required-key-added added"),
     ];
     check("changed on the wire", 1, cases);
+}
+
+const PACKS: &str = "\"Packs.\"";
+const LISTS: &str = "\"Lists.\"";
+const MADE: &str = "made = \"timestamp\"";
+const NAMES: (&str, &str) = ("required = true }\nlabel", "required = true, names = \"ParcelRef.id\" }\nlabel");
+const CHANGES: (&str, &str) = (LISTS, "\"Lists.\"\nchanges = \"made\"");
+const LEAVES: (&str, &str) = (PACKS, "\"Packs.\"\nrefusal_leaves = \"An open box.\"");
+const NOT_FOUND: (&str, &str) = ("\"Names a parcel.\"", "\"Names a parcel.\"\nnot_found = [\"BOX-1\"]");
+const EXISTS: (&str, &str) = (PACKS, "\"Packs.\"\nalready_exists = [{ field = \"Note\", message = \"taken\" }]");
+const FROM_RECORD: (&str, &str) = (PACKS, "\"Packs.\"\nfrom_record = { model = \"Parcel\", params.parcel = \"id\" }");
+
+#[test]
+fn what_the_spec_learns_of_the_server_breaks_no_caller() {
+    let compatible: &[(Edit<'_>, &str)] = &[
+        (&[NAMES], "added"),
+        (&[CHANGES], "added"),
+        (&[LEAVES], "added"),
+        (&[NOT_FOUND], "added"),
+        (&[EXISTS], "added"),
+        (&[FROM_RECORD], "added"),
+        (&[("\"columns\"", "\"simple_search\"")], "added"),
+        (&[(PACKS, "\"Packs.\"\nexample = \"todo();\"")], "docs-changed"),
+        (&[("[\"label\"]", "[{ key = \"label\", sparse = true }]")], "docs-changed"),
+        (&[("[\"id\"]", "[{ key = \"id\", computed = true }]")], "docs-changed"),
+    ];
+    check("compatible", 0, compatible);
+    let on_the_wire: &[(Edit<'_>, &str)] = &[
+        (&[("max_len = 20", "max_len = 20, stored_len = 10")], "check-tightened"),
+        (&[("Fee = \"price\"", "Fee = { type = \"price\", positive = true }")], "check-tightened"),
+        (&[(MADE, "made = { type = \"timestamp\", several_columns = true }")], "encoding-changed"),
+        (&[(MADE, "made = { type = \"timestamp\", null_as_blank = true }")], "encoding-changed"),
+        (&[(MADE, "made = { type = \"timestamp\", needs = [\"label\"] }")], "sending-changed"),
+        (&[("[\"id\"]", "[{ key = \"id\", needs = [\"label\"] }]")], "sending-changed"),
+        (&[("\"columns\"", "\"columns\"\ncustom_fields_need = [\"label\"]")], "sending-changed"),
+        (&[("parcel = {", "which = {")], "stored-name-lost docs-changed"),
+    ];
+    check("changed on the wire", 1, on_the_wire);
+}
+
+#[test]
+fn taking_such_knowledge_back_is_a_break() {
+    let simple_search = ("\"columns\"", "\"simple_search\"");
+    let cases: [(Edit<'_>, Edit<'_>, &str); 10] = [
+        (&[NAMES], &[], "**breaking for Rust callers** (`removed`)"),
+        (&[CHANGES], &[], "**breaking for Rust callers** (`removed`)"),
+        (&[FROM_RECORD], &[], "**breaking for Rust callers** (`removed`)"),
+        (&[FROM_RECORD], &[FROM_RECORD, ("params.parcel", "params.Width")], "(`type-changed`)"),
+        (&[simple_search], &[], "**breaking for Rust callers** (`removed`)"),
+        (&[("\"columns\"", "true")], &[simple_search], "**changed on the wire** (`check-tightened`)"),
+        (&[LEAVES], &[], "**changed on the wire** (`refusal-changed`)"),
+        (&[NOT_FOUND], &[], "(`refusal-changed`): it no longer counts as `not_found`: `BOX-1`"),
+        (&[EXISTS], &[], "(`refusal-changed`): it no longer counts as `already_exists`: `Note: taken`"),
+        (&[], &[("code = { key", "Code = { key")], "(`stored-name-lost`)"),
+    ];
+    for (old, new, line) in cases {
+        diff_between(old, new).exits(1).prints(line);
+    }
 }
 
 #[test]

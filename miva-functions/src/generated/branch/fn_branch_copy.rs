@@ -75,13 +75,15 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Branch_Copy").params(PARAMS);
 rt::request!(BranchCopy, SHAPE);
 rt::set_if_some!(BranchCopy);
 
+const REFUSAL_LEAVES: &str = "The destination may be partly overwritten, with no changeset to record it.";
+
 impl rt::Function for BranchCopy {
     type Response = BranchCopyResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Branch_Copy")
         .shape(SHAPE)
         .standalone()
         .resume("Branch_Copy_Session_ID", "branch_copy_session_id")
-        .refusal_leaves("The destination may be partly overwritten, with no changeset to record it.")
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::message("not found"), rt::Wording::message("Changeset does not exist")]);
     fn params(&self) -> &rt::Params {
         &self.0

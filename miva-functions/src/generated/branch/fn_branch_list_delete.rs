@@ -32,12 +32,12 @@ const SHAPE: &rt::Shape = &rt::Shape::function("BranchList_Delete").params(PARAM
 
 rt::request!(BranchListDelete, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The branches that the error does not name may be deleted.";
+
 impl rt::Function for BranchListDelete {
     type Response = BranchListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("BranchList_Delete")
-        .shape(SHAPE)
-        .processed("Branch_IDs")
-        .refusal_leaves("The branches that the error does not name may be deleted.");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("BranchList_Delete").shape(SHAPE).processed("Branch_IDs").refusal_leaves(REFUSAL_LEAVES);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -92,19 +92,16 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Category_Insert").params(PARAMS)
 rt::request!(CategoryInsert, SHAPE);
 rt::set_if_some!(CategoryInsert);
 
+const REFUSAL_LEAVES: &str =
+    "If a module refused a custom field's value, the category exists, with the custom fields stored before that one.";
+
 impl rt::Function for CategoryInsert {
     type Response = CategoryInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Category_Insert")
         .shape(SHAPE)
-        .refusal_leaves(
-            "If a module refused a custom field's value, the category exists, with the custom fields stored before that one.",
-        )
-        .not_found(
-            &[rt::Wording::message("not found").with_field("Category_Parent_Category")],
-        )
-        .already_exists(
-            &[rt::Wording::message("already exists").with_field("Category_Code")],
-        );
+        .refusal_leaves(REFUSAL_LEAVES)
+        .not_found(&[rt::Wording::message("not found").with_field("Category_Parent_Category")])
+        .already_exists(&[rt::Wording::message("already exists").with_field("Category_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -88,19 +88,16 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Category_Update").params(PARAMS)
 rt::request!(CategoryUpdate, SHAPE);
 rt::set_if_some!(CategoryUpdate);
 
+const REFUSAL_LEAVES: &str =
+    "If a module refused a custom field's value, all other changes are saved, except the custom fields after that one.";
+
 impl rt::Function for CategoryUpdate {
     type Response = CategoryUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Category_Update")
         .shape(SHAPE)
-        .refusal_leaves(
-            "If a module refused a custom field's value, all other changes are saved, except the custom fields after that one.",
-        )
-        .not_found(
-            &[rt::Wording::message("not found").with_field("Category_Parent_Category")],
-        )
-        .already_exists(
-            &[rt::Wording::message("already exists").with_field("Category_Code")],
-        );
+        .refusal_leaves(REFUSAL_LEAVES)
+        .not_found(&[rt::Wording::message("not found").with_field("Category_Parent_Category")])
+        .already_exists(&[rt::Wording::message("already exists").with_field("Category_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

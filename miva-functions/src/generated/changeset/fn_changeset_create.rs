@@ -110,14 +110,15 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Changeset_Create").params(PARAMS
 rt::request!(ChangesetCreate, SHAPE);
 rt::set_if_some!(ChangesetCreate);
 
+const REFUSAL_LEAVES: &str =
+    "If a file could not be written or a module refused its change, the changes before that one are applied.";
+
 impl rt::Function for ChangesetCreate {
     type Response = ChangesetCreateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Changeset_Create")
         .shape(SHAPE)
         .standalone()
-        .refusal_leaves(
-            "If a file could not be written or a module refused its change, the changes before that one are applied.",
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -67,13 +67,15 @@ const SHAPE: &rt::Shape = &rt::Shape::function("ChangesetList_Merge").params(PAR
 rt::request!(ChangesetListMerge, SHAPE);
 rt::set_if_some!(ChangesetListMerge);
 
+const REFUSAL_LEAVES: &str = "Some of the changes may be applied to the destination, with no changeset to record them.";
+
 impl rt::Function for ChangesetListMerge {
     type Response = ChangesetListMergeResponse;
     const INFO: &'static rt::Info = &rt::Info::write("ChangesetList_Merge")
         .shape(SHAPE)
         .standalone()
         .resume("ChangesetList_Merge_Session_ID", "changesetlist_merge_session_id")
-        .refusal_leaves("Some of the changes may be applied to the destination, with no changeset to record them.")
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -53,13 +53,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderCoupon_Update_Assigned").pa
 
 rt::request!(OrderCouponUpdateAssigned, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The coupon may have been applied or removed all the same: removal ends in an error if the order's customer or billing email has changed since.";
+
 impl rt::Function for OrderCouponUpdateAssigned {
     type Response = OrderCouponUpdateAssignedResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderCoupon_Update_Assigned")
         .shape(SHAPE)
-        .refusal_leaves(
-            "The coupon may have been applied or removed all the same: removal ends in an error if the order's customer or billing email has changed since.",
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -47,12 +47,14 @@ const SHAPE: &rt::Shape = &rt::Shape::function("CustomerAddressList_Delete").par
 
 rt::request!(CustomerAddressListDelete, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The addresses that the error does not name have been deleted.";
+
 impl rt::Function for CustomerAddressListDelete {
     type Response = CustomerAddressListDeleteResponse;
     const INFO: &'static rt::Info = &rt::Info::write("CustomerAddressList_Delete")
         .shape(SHAPE)
         .processed("CustomerAddress_IDs")
-        .refusal_leaves("The addresses that the error does not name have been deleted.");
+        .refusal_leaves(REFUSAL_LEAVES);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -265,11 +265,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Customer_Insert").params(PARAMS)
 rt::request!(CustomerInsert, SHAPE);
 rt::set_if_some!(CustomerInsert);
 
+const REFUSAL_LEAVES: &str = "If a module refuses a custom field's value, the customer has been created all the same.";
+
 impl rt::Function for CustomerInsert {
     type Response = CustomerInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Customer_Insert")
         .shape(SHAPE)
-        .refusal_leaves("If a module refuses a custom field's value, the customer has been created all the same.")
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[
             rt::Wording::code("MER-CUS-JSN-00058"),
             rt::Wording::message("not found").with_field("Customer_BusinessAccount"),

@@ -270,11 +270,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Customer_Update").params(PARAMS)
 rt::request!(CustomerUpdate, SHAPE);
 rt::set_if_some!(CustomerUpdate);
 
+const REFUSAL_LEAVES: &str = "If a module refuses a custom field's value, the other changes stand.";
+
 impl rt::Function for CustomerUpdate {
     type Response = CustomerUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Customer_Update")
         .shape(SHAPE)
-        .refusal_leaves("If a module refuses a custom field's value, the other changes stand.")
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[
             rt::Wording::code("MER-CUS-JSN-00062"),
             rt::Wording::message("not found").with_field("Customer_BusinessAccount"),

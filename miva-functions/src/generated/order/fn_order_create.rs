@@ -323,24 +323,22 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Order_Create").params(PARAMS).ru
 rt::request!(OrderCreate, SHAPE);
 rt::set_if_some!(OrderCreate);
 
+const REFUSAL_LEAVES: &str = "The order is removed again, but stock may have risen by the lines in `items`, the order numbering has moved on, and workflows may have run.";
+
 impl rt::Function for OrderCreate {
     type Response = OrderCreateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Order_Create")
         .shape(SHAPE)
-        .refusal_leaves(
-            "The order is removed again, but stock may have risen by the lines in `items`, the order numbering has moved on, and workflows may have run.",
-        )
-        .not_found(
-            &[
-                rt::Wording::code("MER-JSN-ORD-00060"),
-                rt::Wording::code("MER-JSN-ORD-00061"),
-                rt::Wording::code("MER-JSN-ORD-00065"),
-                rt::Wording::code("MER-JSN-ORD-00074"),
-                rt::Wording::message("not found").with_field("code"),
-                rt::Wording::message("not found").with_field("sku"),
-                rt::Wording::message("Failed to load custom field"),
-            ],
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
+        .not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00060"),
+            rt::Wording::code("MER-JSN-ORD-00061"),
+            rt::Wording::code("MER-JSN-ORD-00065"),
+            rt::Wording::code("MER-JSN-ORD-00074"),
+            rt::Wording::message("not found").with_field("code"),
+            rt::Wording::message("not found").with_field("sku"),
+            rt::Wording::message("Failed to load custom field"),
+        ])
         .already_exists(&[rt::Wording::code("MER-JSN-ORD-00063")]);
     fn params(&self) -> &rt::Params {
         &self.0

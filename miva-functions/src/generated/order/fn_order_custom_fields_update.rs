@@ -60,14 +60,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderCustomFields_Update").param
 rt::request!(OrderCustomFieldsUpdate, SHAPE);
 rt::set_if_some!(OrderCustomFieldsUpdate);
 
+const REFUSAL_LEAVES: &str =
+    "Fields written before the faulty one keep their new values, and `dt_updated` does not show it.";
+
 impl rt::Function for OrderCustomFieldsUpdate {
     type Response = OrderCustomFieldsUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderCustomFields_Update")
-        .shape(SHAPE)
-        .refusal_leaves(
-            "Fields written before the faulty one keep their new values, and `dt_updated` does not show it.",
-        )
-        .not_found(&[
+    const INFO: &'static rt::Info =
+        &rt::Info::write("OrderCustomFields_Update").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES).not_found(&[
             rt::Wording::code("MER-JSN-ORD-00025"),
             rt::Wording::code("MER-JSN-ORD-00074"),
             rt::Wording::message("Failed to load custom field"),

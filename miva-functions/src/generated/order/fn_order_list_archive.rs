@@ -48,12 +48,12 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderList_Archive").params(PARAM
 
 rt::request!(OrderListArchive, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The orders that the error does not name have been archived.";
+
 impl rt::Function for OrderListArchive {
     type Response = OrderListArchiveResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderList_Archive")
-        .shape(SHAPE)
-        .processed("Order_IDs")
-        .refusal_leaves("The orders that the error does not name have been archived.");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("OrderList_Archive").shape(SHAPE).processed("Order_IDs").refusal_leaves(REFUSAL_LEAVES);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -105,13 +105,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderItem_Add").params(PARAMS);
 rt::request!(OrderItemAdd, SHAPE);
 rt::set_if_some!(OrderItemAdd);
 
+const REFUSAL_LEAVES: &str = "The line may have been added and its stock taken if the order cannot be recalculated, as when the tax module refuses its address.";
+
 impl rt::Function for OrderItemAdd {
     type Response = OrderItemAddResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Add")
         .shape(SHAPE)
-        .refusal_leaves(
-            "The line may have been added and its stock taken if the order cannot be recalculated, as when the tax module refuses its address.",
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -65,13 +65,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_Cancel").params(PA
 rt::request!(OrderItemListCancel, SHAPE);
 rt::set_if_some!(OrderItemListCancel);
 
+const REFUSAL_LEAVES: &str = "The lines may have been cancelled and restocked if the order cannot be recalculated, as when the tax module refuses its address.";
+
 impl rt::Function for OrderItemListCancel {
     type Response = OrderItemListCancelResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_Cancel")
         .shape(SHAPE)
-        .refusal_leaves(
-            "The lines may have been cancelled and restocked if the order cannot be recalculated, as when the tax module refuses its address.",
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -57,19 +57,15 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_CreateReturn").par
 
 rt::request!(OrderItemListCreateReturn, SHAPE);
 
+const REFUSAL_LEAVES: &str =
+    "The return may have been created if the order cannot be recalculated, as when the tax module refuses its address.";
+
 impl rt::Function for OrderItemListCreateReturn {
     type Response = OrderItemListCreateReturnResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_CreateReturn")
         .shape(SHAPE)
-        .refusal_leaves(
-            "The return may have been created if the order cannot be recalculated, as when the tax module refuses its address.",
-        )
-        .not_found(
-            &[
-                rt::Wording::code("MER-JSN-ORD-00025"),
-                rt::Wording::code("MER-JSN-ORD-00059"),
-            ],
-        );
+        .refusal_leaves(REFUSAL_LEAVES)
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025"), rt::Wording::code("MER-JSN-ORD-00059")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -55,13 +55,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_Delete").params(PA
 
 rt::request!(OrderItemListDelete, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The lines may have been deleted and restocked if the order cannot be recalculated, as when the tax module refuses its address.";
+
 impl rt::Function for OrderItemListDelete {
     type Response = OrderItemListDeleteResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_Delete")
         .shape(SHAPE)
-        .refusal_leaves(
-            "The lines may have been deleted and restocked if the order cannot be recalculated, as when the tax module refuses its address.",
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -117,19 +117,15 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderItem_Update").params(PARAMS
 rt::request!(OrderItemUpdate, SHAPE);
 rt::set_if_some!(OrderItemUpdate);
 
+const REFUSAL_LEAVES: &str = "The line, its child lines and their stock may have changed if the order cannot be recalculated, as when the tax module refuses its address.";
+
 impl rt::Function for OrderItemUpdate {
     type Response = OrderItemUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Update")
-        .shape(SHAPE)
-        .refusal_leaves(
-            "The line, its child lines and their stock may have changed if the order cannot be recalculated, as when the tax module refuses its address.",
-        )
-        .not_found(
-            &[
-                rt::Wording::code("MER-JSN-ORD-00025"),
-                rt::Wording::message("MER-DBP-OIT-00007").with_code("EOF"),
-            ],
-        );
+    const INFO: &'static rt::Info =
+        &rt::Info::write("OrderItem_Update").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES).not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00025"),
+            rt::Wording::message("MER-DBP-OIT-00007").with_code("EOF"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -104,13 +104,14 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Page_Copy").params(PARAMS).rules
 rt::request!(PageCopy, SHAPE);
 rt::set_if_some!(PageCopy);
 
+const REFUSAL_LEAVES: &str =
+    "If the copied template did not compile, the destination page exists and is partly overwritten.";
+
 impl rt::Function for PageCopy {
     type Response = PageCopyResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Page_Copy")
         .shape(SHAPE)
-        .refusal_leaves(
-            "If the copied template did not compile, the destination page exists and is partly overwritten.",
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[
             rt::Wording::code("MER-TUI-JSN-00274"),
             rt::Wording::code("MER-TUI-JSN-00275"),

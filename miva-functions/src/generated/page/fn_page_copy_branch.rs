@@ -65,15 +65,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Page_Copy_Branch").params(PARAMS
 rt::request!(PageCopyBranch, SHAPE);
 rt::set_if_some!(PageCopyBranch);
 
+const REFUSAL_LEAVES: &str =
+    "If the copied template did not compile, the destination page exists and is partly overwritten.";
+
 impl rt::Function for PageCopyBranch {
     type Response = PageCopyBranchResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Page_Copy_Branch")
-        .shape(SHAPE)
-        .standalone()
-        .refusal_leaves(
-            "If the copied template did not compile, the destination page exists and is partly overwritten.",
-        )
-        .not_found(&[
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Page_Copy_Branch").shape(SHAPE).standalone().refusal_leaves(REFUSAL_LEAVES).not_found(&[
             rt::Wording::code("MER-TUI-JSN-00274"),
             rt::Wording::code("MER-TUI-JSN-00275"),
             rt::Wording::code("MER-TUI-JSN-00276"),

@@ -121,15 +121,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Page_Insert").params(PARAMS);
 rt::request!(PageInsert, SHAPE);
 rt::set_if_some!(PageInsert);
 
+const REFUSAL_LEAVES: &str =
+    "If the URI is in use or a module refused a custom field's value, the page exists all the same.";
+
 impl rt::Function for PageInsert {
     type Response = PageInsertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Page_Insert")
-        .shape(SHAPE)
-        .standalone()
-        .refusal_leaves(
-            "If the URI is in use or a module refused a custom field's value, the page exists all the same.",
-        )
-        .already_exists(&[
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Page_Insert").shape(SHAPE).standalone().refusal_leaves(REFUSAL_LEAVES).already_exists(&[
             rt::Wording::message("already exists").with_field("Page_Code"),
             rt::Wording::message("already in use").with_field("Page_URI"),
         ]);

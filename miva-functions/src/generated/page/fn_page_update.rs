@@ -104,15 +104,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Page_Update").params(PARAMS);
 rt::request!(PageUpdate, SHAPE);
 rt::set_if_some!(PageUpdate);
 
+const REFUSAL_LEAVES: &str =
+    "If the URI is in use or a module refused a custom field's value, the page's other settings are saved.";
+
 impl rt::Function for PageUpdate {
     type Response = PageUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Page_Update")
-        .shape(SHAPE)
-        .standalone()
-        .refusal_leaves(
-            "If the URI is in use or a module refused a custom field's value, the page's other settings are saved.",
-        )
-        .already_exists(&[
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Page_Update").shape(SHAPE).standalone().refusal_leaves(REFUSAL_LEAVES).already_exists(&[
             rt::Wording::message("already exists").with_field("Page_Code"),
             rt::Wording::message("already in use").with_field("Page_URI"),
         ]);

@@ -94,13 +94,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Order_Authorize")
 rt::request!(OrderAuthorize, SHAPE);
 rt::set_if_some!(OrderAuthorize);
 
+const REFUSAL_LEAVES: &str = "The payment module may have recorded a declined payment on the order, and a card newly entered at MivaPay is forgotten.";
+
 impl rt::Function for OrderAuthorize {
     type Response = OrderAuthorizeResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Order_Authorize")
         .shape(SHAPE)
-        .refusal_leaves(
-            "The payment module may have recorded a declined payment on the order, and a card newly entered at MivaPay is forgotten.",
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -51,13 +51,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderPriceGroup_Update_Assigned"
 
 rt::request!(OrderPriceGroupUpdateAssigned, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The group may have been applied or removed if the order cannot be recalculated, as when the tax module refuses its address.";
+
 impl rt::Function for OrderPriceGroupUpdateAssigned {
     type Response = OrderPriceGroupUpdateAssignedResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderPriceGroup_Update_Assigned")
         .shape(SHAPE)
-        .refusal_leaves(
-            "The group may have been applied or removed if the order cannot be recalculated, as when the tax module refuses its address.",
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -171,22 +171,15 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Product_Insert").params(PARAMS);
 rt::request!(ProductInsert, SHAPE);
 rt::set_if_some!(ProductInsert);
 
+const REFUSAL_LEAVES: &str = "If a module refused a custom field's value, the product exists, with its stock and the custom fields stored before that one.";
+
 impl rt::Function for ProductInsert {
     type Response = ProductInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Product_Insert")
         .shape(SHAPE)
-        .refusal_leaves(
-            "If a module refused a custom field's value, the product exists, with its stock and the custom fields stored before that one.",
-        )
-        .not_found(
-            &[
-                rt::Wording::message("not found")
-                    .with_field("Product_Canonical_Category_Code"),
-            ],
-        )
-        .already_exists(
-            &[rt::Wording::message("already exists").with_field("Product_Code")],
-        );
+        .refusal_leaves(REFUSAL_LEAVES)
+        .not_found(&[rt::Wording::message("not found").with_field("Product_Canonical_Category_Code")])
+        .already_exists(&[rt::Wording::message("already exists").with_field("Product_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -50,19 +50,14 @@ const SHAPE: &rt::Shape = &rt::Shape::function("ProductPaymentRules_Update").par
 rt::request!(ProductPaymentRulesUpdate, SHAPE);
 rt::set_if_some!(ProductPaymentRulesUpdate);
 
+const REFUSAL_LEAVES: &str = "If a method was refused, the limit is saved and the product's list of methods is empty, so it may be impossible to pay for.";
+
 impl rt::Function for ProductPaymentRulesUpdate {
     type Response = ProductPaymentRulesUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("ProductPaymentRules_Update")
         .shape(SHAPE)
-        .refusal_leaves(
-            "If a method was refused, the limit is saved and the product's list of methods is empty, so it may be impossible to pay for.",
-        )
-        .not_found(
-            &[
-                rt::Wording::code("MER-PAY-JSN-00068"),
-                rt::Wording::code("MER-PAY-JSN-00072"),
-            ],
-        );
+        .refusal_leaves(REFUSAL_LEAVES)
+        .not_found(&[rt::Wording::code("MER-PAY-JSN-00068"), rt::Wording::code("MER-PAY-JSN-00072")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

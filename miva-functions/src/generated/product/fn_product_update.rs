@@ -184,22 +184,16 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Product_Update").params(PARAMS);
 rt::request!(ProductUpdate, SHAPE);
 rt::set_if_some!(ProductUpdate);
 
+const REFUSAL_LEAVES: &str =
+    "If a module refused a custom field's value, all other changes are saved, except the custom fields after that one.";
+
 impl rt::Function for ProductUpdate {
     type Response = ProductUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Product_Update")
         .shape(SHAPE)
-        .refusal_leaves(
-            "If a module refused a custom field's value, all other changes are saved, except the custom fields after that one.",
-        )
-        .not_found(
-            &[
-                rt::Wording::message("not found")
-                    .with_field("Product_Canonical_Category_Code"),
-            ],
-        )
-        .already_exists(
-            &[rt::Wording::message("already exists").with_field("Product_Code")],
-        );
+        .refusal_leaves(REFUSAL_LEAVES)
+        .not_found(&[rt::Wording::message("not found").with_field("Product_Canonical_Category_Code")])
+        .already_exists(&[rt::Wording::message("already exists").with_field("Product_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -66,14 +66,12 @@ const SHAPE: &rt::Shape = &rt::Shape::function("Module:quote:Quote_Convert")
 rt::request!(QuoteConvert, SHAPE);
 rt::set_if_some!(QuoteConvert);
 
+const REFUSAL_LEAVES: &str = "If the tax module or a fulfillment module fails, the order is removed again, but emails may have gone out and workflows may have run.";
+
 impl rt::Function for QuoteConvert {
     type Response = QuoteConvertResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Convert")
-        .shape(SHAPE)
-        .standalone()
-        .refusal_leaves(
-            "If the tax module or a fulfillment module fails, the order is removed again, but emails may have gone out and workflows may have run.",
-        );
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Module:quote:Quote_Convert").shape(SHAPE).standalone().refusal_leaves(REFUSAL_LEAVES);
     fn params(&self) -> &rt::Params {
         &self.0
     }

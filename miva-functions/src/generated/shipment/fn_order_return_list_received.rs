@@ -38,13 +38,12 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderReturnList_Received").param
 
 rt::request!(OrderReturnListReceived, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The returns may have been received and restocked if an order cannot be recalculated, and another call would restock them again.";
+
 impl rt::Function for OrderReturnListReceived {
     type Response = OrderReturnListReceivedResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderReturnList_Received")
-        .shape(SHAPE)
-        .refusal_leaves(
-            "The returns may have been received and restocked if an order cannot be recalculated, and another call would restock them again.",
-        );
+    const INFO: &'static rt::Info =
+        &rt::Info::write("OrderReturnList_Received").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -46,13 +46,12 @@ const SHAPE: &rt::Shape = &rt::Shape::function("OrderShipmentList_Update").param
 
 rt::request!(OrderShipmentListUpdate, SHAPE);
 
+const REFUSAL_LEAVES: &str = "Earlier shipments of the list stay updated if the database refuses a later one, as a strict one does for over-long tracking.";
+
 impl rt::Function for OrderShipmentListUpdate {
     type Response = OrderShipmentListUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderShipmentList_Update")
-        .shape(SHAPE)
-        .refusal_leaves(
-            "Earlier shipments of the list stay updated if the database refuses a later one, as a strict one does for over-long tracking.",
-        );
+    const INFO: &'static rt::Info =
+        &rt::Info::write("OrderShipmentList_Update").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES);
     fn params(&self) -> &rt::Params {
         &self.0
     }

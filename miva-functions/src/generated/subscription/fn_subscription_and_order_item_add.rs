@@ -121,23 +121,19 @@ const SHAPE: &rt::Shape = &rt::Shape::function("SubscriptionAndOrderItem_Add").p
 rt::request!(SubscriptionAndOrderItemAdd, SHAPE);
 rt::set_if_some!(SubscriptionAndOrderItemAdd);
 
+const REFUSAL_LEAVES: &str = "The subscription and its line may have been added, and stock taken, if the order cannot be recalculated, as when the tax module refuses its address.";
+
 impl rt::Function for SubscriptionAndOrderItemAdd {
     type Response = SubscriptionAndOrderItemAddResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("SubscriptionAndOrderItem_Add")
-        .shape(SHAPE)
-        .refusal_leaves(
-            "The subscription and its line may have been added, and stock taken, if the order cannot be recalculated, as when the tax module refuses its address.",
-        )
-        .not_found(
-            &[
-                rt::Wording::code("MER-JSN-ORD-00025"),
-                rt::Wording::code("MER-CUS-JSN-00070"),
-                rt::Wording::code("MER-SUB-JSN-00065"),
-                rt::Wording::code("MER-SUB-JSN-00066"),
-                rt::Wording::code("MER-SUB-JSN-00073"),
-                rt::Wording::message("does not exist").with_field("Ship_ID"),
-            ],
-        );
+    const INFO: &'static rt::Info =
+        &rt::Info::write("SubscriptionAndOrderItem_Add").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES).not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00025"),
+            rt::Wording::code("MER-CUS-JSN-00070"),
+            rt::Wording::code("MER-SUB-JSN-00065"),
+            rt::Wording::code("MER-SUB-JSN-00066"),
+            rt::Wording::code("MER-SUB-JSN-00073"),
+            rt::Wording::message("does not exist").with_field("Ship_ID"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -130,29 +130,25 @@ const SHAPE: &rt::Shape = &rt::Shape::function("SubscriptionAndOrderItem_Update"
 rt::request!(SubscriptionAndOrderItemUpdate, SHAPE);
 rt::set_if_some!(SubscriptionAndOrderItemUpdate);
 
+const REFUSAL_LEAVES: &str = "The subscription, its line and stock may have changed if the order cannot be recalculated, as when the tax module refuses its address.";
+
 impl rt::Function for SubscriptionAndOrderItemUpdate {
     type Response = SubscriptionAndOrderItemUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("SubscriptionAndOrderItem_Update")
-        .shape(SHAPE)
-        .refusal_leaves(
-            "The subscription, its line and stock may have changed if the order cannot be recalculated, as when the tax module refuses its address.",
-        )
-        .not_found(
-            &[
-                rt::Wording::code("MER-JSN-ORD-00025"),
-                rt::Wording::code("MER-JSN-ORD-00086"),
-                rt::Wording::code("MER-JSN-ORD-00049"),
-                rt::Wording::code("MER-CUS-JSN-00070"),
-                rt::Wording::code("MER-SUB-JSN-00067"),
-                rt::Wording::code("MER-SUB-JSN-00068"),
-                rt::Wording::code("MER-SUB-JSN-00069"),
-                rt::Wording::code("MER-SUB-JSN-00070"),
-                rt::Wording::code("MER-SUB-JSN-00071"),
-                rt::Wording::code("MER-SUB-JSN-00073"),
-                rt::Wording::message("term not found"),
-                rt::Wording::message("does not exist").with_field("Ship_ID"),
-            ],
-        );
+    const INFO: &'static rt::Info =
+        &rt::Info::write("SubscriptionAndOrderItem_Update").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES).not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00025"),
+            rt::Wording::code("MER-JSN-ORD-00086"),
+            rt::Wording::code("MER-JSN-ORD-00049"),
+            rt::Wording::code("MER-CUS-JSN-00070"),
+            rt::Wording::code("MER-SUB-JSN-00067"),
+            rt::Wording::code("MER-SUB-JSN-00068"),
+            rt::Wording::code("MER-SUB-JSN-00069"),
+            rt::Wording::code("MER-SUB-JSN-00070"),
+            rt::Wording::code("MER-SUB-JSN-00071"),
+            rt::Wording::code("MER-SUB-JSN-00073"),
+            rt::Wording::message("term not found"),
+            rt::Wording::message("does not exist").with_field("Ship_ID"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -33,12 +33,12 @@ const SHAPE: &rt::Shape = &rt::Shape::function("CategoryURIList_Delete").params(
 
 rt::request!(CategoryUriListDelete, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The URIs that the error does not name may be deleted.";
+
 impl rt::Function for CategoryUriListDelete {
     type Response = CategoryUriListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("CategoryURIList_Delete")
-        .shape(SHAPE)
-        .processed("URI_IDs")
-        .refusal_leaves("The URIs that the error does not name may be deleted.");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("CategoryURIList_Delete").shape(SHAPE).processed("URI_IDs").refusal_leaves(REFUSAL_LEAVES);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -33,12 +33,12 @@ const SHAPE: &rt::Shape = &rt::Shape::function("FeedURIList_Delete").params(PARA
 
 rt::request!(FeedUriListDelete, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The URIs that the error does not name may be deleted.";
+
 impl rt::Function for FeedUriListDelete {
     type Response = FeedUriListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("FeedURIList_Delete")
-        .shape(SHAPE)
-        .processed("URI_IDs")
-        .refusal_leaves("The URIs that the error does not name may be deleted.");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("FeedURIList_Delete").shape(SHAPE).processed("URI_IDs").refusal_leaves(REFUSAL_LEAVES);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -33,12 +33,12 @@ const SHAPE: &rt::Shape = &rt::Shape::function("PageURIList_Delete").params(PARA
 
 rt::request!(PageUriListDelete, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The URIs that the error does not name may be deleted.";
+
 impl rt::Function for PageUriListDelete {
     type Response = PageUriListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("PageURIList_Delete")
-        .shape(SHAPE)
-        .processed("URI_IDs")
-        .refusal_leaves("The URIs that the error does not name may be deleted.");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("PageURIList_Delete").shape(SHAPE).processed("URI_IDs").refusal_leaves(REFUSAL_LEAVES);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -33,12 +33,12 @@ const SHAPE: &rt::Shape = &rt::Shape::function("ProductURIList_Delete").params(P
 
 rt::request!(ProductUriListDelete, SHAPE);
 
+const REFUSAL_LEAVES: &str = "The URIs that the error does not name may be deleted.";
+
 impl rt::Function for ProductUriListDelete {
     type Response = ProductUriListDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductURIList_Delete")
-        .shape(SHAPE)
-        .processed("URI_IDs")
-        .refusal_leaves("The URIs that the error does not name may be deleted.");
+    const INFO: &'static rt::Info =
+        &rt::Info::write("ProductURIList_Delete").shape(SHAPE).processed("URI_IDs").refusal_leaves(REFUSAL_LEAVES);
     fn params(&self) -> &rt::Params {
         &self.0
     }

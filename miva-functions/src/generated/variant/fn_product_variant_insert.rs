@@ -73,13 +73,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariant_Insert").params(P
 rt::request!(ProductVariantInsert, SHAPE);
 rt::set_if_some!(ProductVariantInsert);
 
+const REFUSAL_LEAVES: &str = "If a choice was given twice, half a variant without parts is left, and another variant that has that choice may be deleted.";
+
 impl rt::Function for ProductVariantInsert {
     type Response = ProductVariantInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Insert")
         .shape(SHAPE)
-        .refusal_leaves(
-            "If a choice was given twice, half a variant without parts is left, and another variant that has that choice may be deleted.",
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -75,13 +75,13 @@ const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariant_Update").params(P
 
 rt::request!(ProductVariantUpdate, SHAPE);
 
+const REFUSAL_LEAVES: &str = "If a choice was given twice, the variant has lost its parts, its pricing and some of its choices, and another variant that has that choice may be deleted.";
+
 impl rt::Function for ProductVariantUpdate {
     type Response = ProductVariantUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Update")
         .shape(SHAPE)
-        .refusal_leaves(
-            "If a choice was given twice, the variant has lost its parts, its pricing and some of its choices, and another variant that has that choice may be deleted.",
-        )
+        .refusal_leaves(REFUSAL_LEAVES)
         .not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0
