@@ -2,43 +2,29 @@
 //!
 //! Each method waits for its namesake on the [async client](crate::Client), and keeps its promises.
 
+mod changes;
+
 use std::pin::pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
 
 use futures_util::StreamExt;
-use tokio::runtime::{Builder, Handle};
-use tokio::sync::oneshot;
 
+pub use self::changes::{Changes, Differences};
 use crate::bulk::batch::{Batch, BatchResults, ResponseStream};
 use crate::bulk::stream::{Position, RowStream};
-use crate::client::ClientBuilder;
+use crate::client::{ClientBuilder, RuntimeThread};
 use crate::model::function::{Function, Paged};
 use crate::protocol::error::Error;
 
-/// A runtime on a thread of its own. Unlike `Runtime::block_on`, waiting on it does not panic inside another.
-#[derive(Debug)]
-struct Driver {
-    handle: Handle,
-    _stop_on_drop: oneshot::Sender<()>,
-}
+/// Waits on a runtime that has a thread of its own. Unlike `Runtime::block_on`, that does not panic inside another.
+#[derive(Clone, Debug)]
+struct Driver(Arc<RuntimeThread>);
 
 impl Driver {
-    fn start() -> std::io::Result<Self> {
-        let (stop, stopped) = oneshot::channel();
-        let (send_handle, handle) = std::sync::mpsc::channel();
-        thread::Builder::new().name("miva-client".to_owned()).spawn(move || {
-            let runtime = Builder::new_current_thread().enable_all().build();
-            let _ = send_handle
-                .send(runtime.as_ref().map(|runtime| runtime.handle().clone()).map_err(std::io::Error::kind));
-            runtime.map(|runtime| runtime.block_on(stopped))
-        })?;
-        Ok(Self { handle: handle.recv().map_err(std::io::Error::other)??, _stop_on_drop: stop })
-    }
-
     fn wait<T>(&self, future: impl Future<Output = T>) -> T {
-        let _context = self.handle.enter();
+        let _context = self.0.handle.enter();
         let waker = Waker::from(Arc::new(Unpark(thread::current())));
         // Inside another runtime's task, its budget would make the future wait for that task to yield.
         let mut future = pin!(tokio::task::unconstrained(future));
@@ -63,16 +49,16 @@ impl Wake for Unpark {
 #[derive(Clone, Debug)]
 pub struct Client {
     inner: crate::client::Client,
-    driver: Arc<Driver>,
+    driver: Driver,
 }
 
 impl ClientBuilder {
     /// Like [`build`](Self::build), for a client that needs no async runtime.
     pub fn build_blocking(self) -> Result<Client, Error> {
         let inner = self.build()?;
-        let driver =
-            Driver::start().map_err(|cause| Error::config("the client's thread", format!("cannot start: {cause}")))?;
-        Ok(Client { inner, driver: Arc::new(driver) })
+        let cannot_start = |cause| Error::config("the client's thread", format!("cannot start: {cause}"));
+        let thread = Arc::new(RuntimeThread::start().map_err(cannot_start)?);
+        Ok(Client { inner: inner.running_on(Arc::clone(&thread)), driver: Driver(thread) })
     }
 }
 
@@ -85,13 +71,13 @@ impl Client {
     /// See [`crate::Client::with_store`].
     #[must_use]
     pub fn with_store(&self, code: &str) -> Self {
-        Self { inner: self.inner.with_store(code), driver: Arc::clone(&self.driver) }
+        Self { inner: self.inner.with_store(code), driver: self.driver.clone() }
     }
 
     /// See [`crate::Client::accept_unfinished`].
     #[must_use]
     pub fn accept_unfinished(&self) -> Self {
-        Self { inner: self.inner.accept_unfinished(), driver: Arc::clone(&self.driver) }
+        Self { inner: self.inner.accept_unfinished(), driver: self.driver.clone() }
     }
 
     /// See [`crate::Client::send`].
@@ -115,27 +101,48 @@ impl Client {
         F: Function + 'a,
         I: IntoIterator<Item = F, IntoIter: Send + 'a>,
     {
-        Responses { inner: self.inner.send_each(requests), driver: Arc::clone(&self.driver) }
+        Responses { inner: self.inner.send_each(requests), driver: self.driver.clone() }
     }
 
     /// See [`crate::Client::stream`].
     pub fn stream<F: Paged>(&self, query: F) -> Rows<F> {
-        Rows { inner: self.inner.stream(query), driver: Arc::clone(&self.driver) }
+        Rows { inner: self.inner.stream(query), driver: self.driver.clone() }
+    }
+
+    /// For the jobs of `miva-functions`, which are written once, for the async client.
+    #[doc(hidden)]
+    pub fn wait_for<T>(&self, job: impl AsyncFnOnce(&crate::client::Client) -> T) -> T {
+        self.driver.wait(job(&self.inner))
     }
 }
 
-/// The rows of a query. It ends after the last row, or after the first error.
+/// The rows of a query. It ends as a [`RowStream`] does.
 #[derive(Debug)]
 #[must_use = "nothing is sent until the iterator is read"]
 pub struct Rows<F: Paged> {
     inner: RowStream<F>,
-    driver: Arc<Driver>,
+    driver: Driver,
 }
 
 impl<F: Paged> Rows<F> {
     /// See [`RowStream::concurrency`].
     pub fn concurrency(self, requests: usize) -> Self {
         Self { inner: self.inner.concurrency(requests), ..self }
+    }
+
+    /// See [`RowStream::without_read_ahead`].
+    pub fn without_read_ahead(self) -> Self {
+        Self { inner: self.inner.without_read_ahead(), ..self }
+    }
+
+    /// See [`RowStream::report_odd_rows`].
+    pub fn report_odd_rows(self) -> Self {
+        Self { inner: self.inner.report_odd_rows(), ..self }
+    }
+
+    /// See [`RowStream::safe_to_repeat`].
+    pub fn safe_to_repeat(self) -> Self {
+        Self { inner: self.inner.safe_to_repeat(), ..self }
     }
 
     /// See [`RowStream::resume_from`].
@@ -167,7 +174,7 @@ impl<F: Paged> Iterator for Rows<F> {
 #[must_use = "nothing is sent until the iterator is read"]
 pub struct Responses<'a, F: Function> {
     inner: ResponseStream<'a, F>,
-    driver: Arc<Driver>,
+    driver: Driver,
 }
 
 impl<F: Function> Iterator for Responses<'_, F> {

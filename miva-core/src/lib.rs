@@ -22,6 +22,7 @@ pub use rust_decimal::serde::str as decimal_as_text;
 pub use rust_decimal::serde::str_option as optional_decimal_as_text;
 
 pub use crate::bulk::batch::{Batch, BatchResults, ResponseStream, Ticket};
+pub use crate::bulk::changes::{ChangeStream, Checkpoint, Difference, DifferenceStream, RowDigests, TracksChanges};
 pub use crate::bulk::stream::{Position, RowStream};
 pub use crate::client::{Client, ClientBuilder, RetryPolicy};
 pub use crate::model::function::{Function, Paged};
@@ -32,7 +33,7 @@ pub use crate::model::request::query::{
 pub use crate::model::request::{IdList, InvalidRequestError};
 pub use crate::model::types::{Binary, BinaryEncoding, CustomFields, CustomValue, Extra, Json, Weight};
 pub use crate::protocol::error::{
-    ApiError, Denial, Error, ErrorCode, ErrorKind, FieldError, ListError, ListWarning, Outcome,
+    ApiError, Denial, Error, ErrorCode, ErrorKind, FieldError, ListError, ListWarning, OddRow, Outcome,
 };
 pub use crate::protocol::reply::{decode, decode_with};
 pub use crate::protocol::signing::Digest;
@@ -42,6 +43,8 @@ pub use crate::protocol::signing::Digest;
 pub mod __private {
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+    pub use crate::bulk::changes::{Related, TracksChanges};
+    pub use crate::bulk::stream::{rows_at_hand, stream_with_columns_of};
     pub use crate::model::function::{Info, Page, Paging};
     pub use crate::model::record::{
         FieldMut, FieldRef, Key, Keys, Layout, Record, Rest, Sink, Slot, View, WireEnum, debug_record,

@@ -1,6 +1,7 @@
 //! Writes every product, order or customer to standard output as JSON Lines.
 //!
-//! `cargo run --example export -- products > products.jsonl`, with the `MIVA_*` variables set.
+//! `cargo run --example export -- products > products.jsonl`, with the `MIVA_*` variables set. A record that cannot be
+//! decoded is named on standard error and left out, and the exit status is then 1.
 
 use std::error::Error;
 use std::io::{self, BufWriter, Write};
@@ -18,17 +19,12 @@ async fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     let result = match &arguments[..] {
         [table] if table == "products" => {
-            let columns = [ProductColumn::Descrip, ProductColumn::Inventory, ProductColumn::CustomFields];
-            export(
-                columns
-                    .into_iter()
-                    .fold(ProductListLoadQuery::new().count(1000), |query, column| query.include(column)),
-            )
-            .await
+            let query = ProductListLoadQuery::new().include(ProductColumn::Descrip).include(ProductColumn::Inventory);
+            export(query.include(ProductColumn::CustomFields).count(1000)).await
         }
         [table] if table == "orders" => {
-            let columns = [OrderColumn::Items, OrderColumn::Charges, OrderColumn::Payments, OrderColumn::CustomFields];
-            export(columns.into_iter().fold(OrderListLoadQuery::new(), |query, column| query.include(column))).await
+            let query = OrderListLoadQuery::new().include(OrderColumn::Items).include(OrderColumn::Charges);
+            export(query.include(OrderColumn::Payments).include(OrderColumn::CustomFields)).await
         }
         [table] if table == "customers" => {
             export(CustomerListLoadQuery::new().include(CustomerColumn::CustomFields).count(1000)).await
@@ -45,13 +41,23 @@ async fn main() -> ExitCode {
 }
 
 async fn export<F: Paged<Row: Serialize>>(query: F) -> Result<(), Box<dyn Error>> {
-    let mut rows = Client::from_env()?.stream(query);
+    let mut rows = Client::from_env()?.stream(query).report_odd_rows();
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     // It draws on standard error, and only if that is a terminal.
     let progress = ProgressBar::no_length().with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} {eta}")?);
     let mut written = 0_u64;
-    while let Some(row) = rows.try_next().await? {
-        serde_json::to_writer(&mut out, &row)?;
+    let mut odd = 0_u64;
+    loop {
+        match rows.try_next().await {
+            Ok(Some(row)) => serde_json::to_writer(&mut out, &row)?,
+            Ok(None) => break,
+            Err(error) if error.odd_row().is_some() => {
+                progress.suspend(|| eprintln!("error: {error}"));
+                odd += 1;
+                continue;
+            }
+            Err(error) => return Err(error.into()),
+        }
         out.write_all(b"\n")?;
         if written.is_multiple_of(100) {
             progress.set_length(rows.total().unwrap_or(0));
@@ -60,5 +66,9 @@ async fn export<F: Paged<Row: Serialize>>(query: F) -> Result<(), Box<dyn Error>
         written += 1;
     }
     progress.finish();
-    Ok(out.flush()?)
+    out.flush()?;
+    if odd > 0 {
+        return Err(format!("{odd} of the records could not be decoded; the other {written} were written").into());
+    }
+    Ok(())
 }

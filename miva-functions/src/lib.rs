@@ -28,6 +28,8 @@
 //! | `blocking` | no | A client that needs no async runtime |
 
 mod generated;
+#[cfg(feature = "orderworkflow")]
+pub mod queue;
 
 #[allow(unused_imports, reason = "empty when no area's feature is on")]
 pub use generated::*;

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::changes;
 use crate::model::{Function, Path, Returns, Spec};
 
 /// Whether code in one area can count on an item of another.
@@ -71,6 +72,7 @@ pub fn area_dependencies(spec: &Spec) -> BTreeMap<&str, BTreeSet<&str>> {
 pub(super) fn uses(spec: &Spec) -> Vec<(&Path, &Path)> {
     let mut uses: Vec<(&Path, &Path)> = Vec::new();
     for function in spec.functions.values() {
+        uses.extend(changes::related_list(function, spec).map(|used| (&function.path, used)));
         uses.extend(used_by_function(function).map(|used| (&function.path, used)));
     }
     for model in spec.models.values() {

@@ -9,7 +9,7 @@ use super::record::{Member, member, record};
 use super::request::Builder;
 use super::scope::Scope;
 use super::source::{Source, ident};
-use super::{example, query, shape};
+use super::{changes, example, query, shape};
 use crate::model::{Effect, Evidence, Function, Paging, Path, Query, Resume, Returns, Wording};
 
 pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Source {
@@ -34,6 +34,9 @@ pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Source {
     });
     if let Returns::Page(row, paging) = &function.returns {
         source = source.group(paged(function, row, *paging, scope));
+    }
+    if let Some(tracks_changes) = changes::emit(function, scope) {
+        source = source.group(tracks_changes);
     }
     source = source.append(self::response(function, &response_name, scope));
     for former in function.former_names() {
@@ -132,6 +135,7 @@ fn doc(function: &Function, scope: &Scope<'_>) -> Doc {
             _ => None,
         });
     }
+    doc = changes::doc(doc, function, scope);
     let level = if function.domain_grant { " at domain level" } else { "" };
     doc.paragraph(format!("The reply is [`{}Response`].", function.path.name))
         .sentence(format!("Grant {} to the token{level}.", code(&function.path.key)))

@@ -3,6 +3,7 @@
 mod area_page;
 mod areas;
 mod argument;
+mod changes;
 mod docs;
 mod enums;
 mod example;

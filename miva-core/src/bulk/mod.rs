@@ -1,5 +1,6 @@
 //! Layer 4: jobs that take many exchanges with the store.
 
 pub(crate) mod batch;
+pub(crate) mod changes;
 mod finish;
 pub(crate) mod stream;

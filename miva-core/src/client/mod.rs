@@ -1,6 +1,7 @@
 //! Layer 3: one exchange with the store, and the settings for it.
 
 mod auth;
+mod background;
 mod builder;
 mod connections;
 mod endpoint;
@@ -19,6 +20,8 @@ mod transport;
 use std::fmt;
 use std::sync::Arc;
 
+#[cfg(feature = "blocking")]
+pub(crate) use background::RuntimeThread;
 pub use builder::ClientBuilder;
 pub(crate) use job::{Connection, Job};
 pub use retry::RetryPolicy;
@@ -39,6 +42,7 @@ use crate::protocol::reply::Reply;
 pub struct Client {
     pub(crate) transport: Transport,
     pub(crate) terms: Terms,
+    background: background::LazyBackground,
 }
 
 impl Client {
@@ -100,20 +104,16 @@ impl Client {
         result
     }
 
-    /// The same client with connections of its own, for use on another runtime: a connection belongs to the runtime
-    /// that opened it. `None` if it sends through the user's HTTP client, which cannot be made again.
-    #[allow(dead_code)]
-    pub(crate) fn with_new_connections(&self) -> Option<Self> {
-        let mut client = self.clone();
-        client.transport = self.transport.with_new_connections()?;
-        Some(client)
+    /// The store's address, without the parts in which secrets travel.
+    pub(crate) fn address(&self) -> String {
+        endpoint::without_secrets(&self.transport.settings().url)
     }
 }
 
 impl fmt::Debug for Client {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut out = f.debug_struct("Client");
-        out.field("url", &endpoint::without_secrets(&self.transport.settings().url));
+        out.field("url", &self.address());
         out.field("store_code", &self.terms.store_code);
         if let Some(proxy) = self.transport.proxy() {
             out.field("proxy", &proxy);

@@ -69,7 +69,7 @@ impl ClientBuilder {
         };
         let connections = self.connections(&settings.url)?;
         let transport = Transport::new(connections, settings, auth, self.pacer()?);
-        Ok(Client { transport, terms }.with_store(&self.store_code))
+        Ok(Client { transport, terms, background: Default::default() }.with_store(&self.store_code))
     }
 
     fn auth(&self) -> Result<Auth, Error> {

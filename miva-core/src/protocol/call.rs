@@ -50,7 +50,6 @@ pub(crate) enum Unfinished {
 pub(crate) enum Effect {
     Read,
     /// A write that the caller says may run twice.
-    #[allow(dead_code)]
     RepeatableWrite,
     Write,
 }

@@ -96,12 +96,12 @@ async fn the_limit_is_one_by_default_and_never_over_sixteen() {
 }
 
 #[tokio::test]
-async fn no_more_pages_are_held_than_requests_are_allowed() {
+async fn no_more_pages_are_held_ahead_than_requests_are_allowed() {
     let mock = store(list(1..=400));
     let mut stream = mock.client().stream(query()).concurrency(3);
     for read in 0..400 {
         stream.try_next().await.unwrap().unwrap();
-        assert!(mock.in_flight().len() <= read / PAGE + 3);
+        assert!(mock.in_flight().len() <= read / PAGE + 1 + 3);
     }
 }
 

@@ -3,9 +3,13 @@
 mod batch;
 mod batch_fronts;
 mod batch_replies;
+mod changes;
 mod concurrency;
+mod drain;
 mod mock;
+mod odd_rows;
 mod queue;
+mod read_ahead;
 mod simulation;
 mod stream;
 mod stream_replies;

@@ -153,7 +153,10 @@ impl Context<'_> {
             Shape::PriceGroup => &PRICE_GROUP,
             Shape::Uri => &URI,
             _ => {
-                return Err(Refusal::error("invalid_function", format!("No call names a record of the kind {shape:?}")));
+                return Err(Refusal::error(
+                    "invalid_function",
+                    format!("No call names a record of the kind {shape:?}"),
+                ));
             }
         };
         ways.load(self.input, table)

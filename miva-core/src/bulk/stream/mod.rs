@@ -1,49 +1,58 @@
 //! Walks every row of a paged function.
+//!
+//! A [`RowStream`] yields the rows of one `page` after another. Its `pager` knows how far the walk has come, and gets
+//! each page by a `load`, which `read_ahead` has usually started already.
 
-mod ahead;
-mod horizon;
+mod decode;
+mod load;
+pub(super) mod options;
+mod page;
+pub(super) mod pager;
 mod position;
-mod source;
+pub(super) mod query;
+pub(super) mod raw_page;
+mod read_ahead;
 
 use std::fmt;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
-use std::vec::IntoIter;
 
-use ahead::Ahead;
-use futures_util::stream::{Stream, StreamExt};
-use horizon::Horizon;
-pub use position::Position;
-use source::{Fetched, RowKey, Source, paging_error};
+use futures_util::future::BoxFuture;
+use futures_util::{FutureExt, Stream, StreamExt};
 
+use self::options::{OddRows, Options};
+use self::page::{Page, PageRows};
+use self::pager::Pager;
+pub use self::position::Position;
+use self::query::PagedQuery;
 use crate::client::Client;
 use crate::model::function::Paged;
 use crate::protocol::error::Error;
 
 const MAX_CONCURRENCY: usize = 16;
 
-/// The rows of a query, from [`Client::stream`]. It ends after the last row, or after the first error.
+/// The rows of a query, from [`Client::stream`]. It ends after the last row, or after the first error that is not a
+/// [reported odd row](Self::report_odd_rows). Dropping it stops its requests.
 #[must_use = "nothing is sent until the stream is read"]
 pub struct RowStream<F: Paged> {
-    source: Arc<Source>,
-    concurrency: usize,
+    query: Arc<PagedQuery>,
+    options: Options,
     position: Position,
-    /// The first page's count, if it had one.
-    total: Option<Option<u64>>,
-    ready: IntoIter<F::Row>,
-    /// The key of each row in `ready`.
-    keys: IntoIter<RowKey>,
-    /// Every row up to this key has been yielded or is in `ready`.
-    cursor: Option<RowKey>,
-    ahead: Ahead<F>,
-    horizon: Horizon,
-    rows_read: u64,
-    /// The fingerprint of the last page that brought rows.
-    previous_page: Option<u64>,
-    failure: Option<Error>,
-    exhausted: bool,
+    total: Option<u64>,
+    state: State<F::Row>,
 }
+
+/// `Unstarted` leads to `Loading`, which takes turns with `Yielding` until it leads to `Ended`.
+enum State<Row> {
+    Unstarted,
+    /// The future has the pager, and gives it back with the next page.
+    Loading(BoxFuture<'static, (Box<Pager>, NextPage<Row>)>),
+    Yielding(Box<Pager>, PageRows<Row>),
+    Ended,
+}
+
+type NextPage<Row> = Result<Option<Page<Row>>, Error>;
 
 impl Client {
     /// Walks every row of a query, a page at a time. The query's `count` is the page size, 250 by default.
@@ -55,54 +64,83 @@ impl Client {
     /// The query's `offset` skips rows once, at the start. If the store's replies contradict the paging, the stream
     /// ends with an [`ErrorKind::Protocol`](crate::ErrorKind::Protocol).
     ///
+    /// While you work through one page, the next is loaded on a thread that the client starts for this, so it
+    /// arrives even if you block your own. With a [`http_client`](crate::ClientBuilder::http_client) of your own,
+    /// it is loaded by a task on your runtime instead.
+    ///
     /// Loading an order queue may take the page's orders out of it. So no such page is loaded ahead, a load whose
-    /// reply is lost is never repeated, and a stream dropped in mid-page may hold orders that the queue no longer does.
+    /// reply is lost is [not repeated](RowStream::safe_to_repeat), and a stream dropped in mid-page may hold orders
+    /// that the queue no longer does.
     pub fn stream<F: Paged>(&self, query: F) -> RowStream<F> {
-        RowStream::new(Arc::new(Source::new(self.clone(), &query)))
+        RowStream::new(PagedQuery::of(self.clone(), &query))
     }
 }
 
+/// Streams `query` with the columns of `model`, and with the secret parameters that unlock them.
+pub fn stream_with_columns_of<F: Paged>(client: &Client, query: &F, model: &impl Paged) -> RowStream<F> {
+    let model = model.params();
+    let columns = model.query.iter().flat_map(|query| query.columns.clone()).collect();
+    let mut params = query.params().clone().edit_query(|query| query.columns = columns);
+    for (param, value) in model.entries().iter().filter(|(param, _)| param.is_secret()) {
+        params = params.with(param.clone(), value.clone());
+    }
+    RowStream::new(PagedQuery::new::<F>(client.clone(), params))
+}
+
+/// How many items the stream can yield before it needs another page.
+pub fn rows_at_hand<F: Paged>(stream: &RowStream<F>) -> usize {
+    stream.rows_at_hand()
+}
+
 impl<F: Paged> RowStream<F> {
-    fn new(source: Arc<Source>) -> Self {
+    fn new(query: PagedQuery) -> Self {
         Self {
-            source,
-            concurrency: 1,
+            query: Arc::new(query),
+            options: Options::default(),
             position: Position::default(),
             total: None,
-            ready: IntoIter::default(),
-            keys: IntoIter::default(),
-            cursor: None,
-            ahead: Ahead::new(),
-            horizon: Horizon::default(),
-            rows_read: 0,
-            previous_page: None,
-            failure: None,
-            exhausted: false,
+            state: State::Unstarted,
         }
     }
 
     /// Keeps up to this many requests in flight, at most 16. Rows still come in order, with the same promise.
     ///
-    /// The default is 1, as the store does not throttle and serves its customers from the same machine. A function
-    /// whose reading has side effects always stays at 1. Each request holds a page in memory, and where ids are
-    /// unevenly spread, the stream may send up to about twice as many.
-    pub fn concurrency(self, requests: usize) -> Self {
-        Self { concurrency: if F::INFO.is_read { requests.clamp(1, MAX_CONCURRENCY) } else { 1 }, ..self }
+    /// The default is 1, as the store does not throttle and serves its customers from the same machine. A stream that
+    /// does not read ahead, such as a queue's, always stays at 1. Each request holds a page in memory, and where ids
+    /// are unevenly spread, the stream may send up to about twice as many.
+    pub fn concurrency(mut self, requests: usize) -> Self {
+        self.options.concurrency = requests.clamp(1, MAX_CONCURRENCY);
+        self
+    }
+
+    /// Loads each page only when its first row is asked for, so that it shows what you did with the rows before.
+    pub fn without_read_ahead(mut self) -> Self {
+        self.options.reads_ahead = false;
+        self
+    }
+
+    /// Yields an error for each row that cannot be decoded, in that row's place, and goes on.
+    ///
+    /// [`Error::odd_row`] tells such an error from one that ends the stream, and has the row's id and JSON. The
+    /// [`position`](Self::position) moves past it. Without this, one such row fails its whole page. So it still does
+    /// if the reply is not JSON, or if the stream pages by id and the row has none.
+    pub fn report_odd_rows(mut self) -> Self {
+        self.options.odd_rows = OddRows::Report;
+        self
+    }
+
+    /// Retries a failed load as if it had no side effects.
+    ///
+    /// Say this of an order queue that only acknowledging empties. If loading empties it, a repeated load would
+    /// silently pass over the orders in the reply that was lost.
+    pub fn safe_to_repeat(mut self) -> Self {
+        self.options.is_safe_to_repeat = true;
+        self
     }
 
     /// Starts after the row at which an earlier stream of the same query had this [`position`](Self::position).
     pub fn resume_from(self, position: Position) -> Self {
-        let fits = position.0.is_none_or(|(order, _)| order == self.source.order);
-        Self {
-            concurrency: self.concurrency,
-            cursor: position.0.map(|(_, number)| self.source.key_of(number)),
-            failure: (!fits).then(|| {
-                Error::config("the saved position", "comes from a query with another sort")
-                    .in_call(F::INFO.name, F::INFO)
-            }),
-            position,
-            ..Self::new(self.source)
-        }
+        Self { position, total: None, state: State::Unstarted, ..self }
     }
 
     /// The place just after the last row yielded. It stays valid after an error.
@@ -112,62 +150,71 @@ impl<F: Paged> RowStream<F> {
 
     /// How many rows lay ahead when this stream began, once the first page has come. For progress bars.
     pub fn total(&self) -> Option<u64> {
-        self.total.flatten()
+        self.total
     }
 
     /// The next row, or `None` after the last. Dropping the future loses nothing.
     pub async fn try_next(&mut self) -> Result<Option<F::Row>, Error> {
         // Rows are large, and this spares most of them the moves through `poll_next`.
-        if self.ready.len() > 0 { Ok(self.next_ready()) } else { self.next().await.transpose() }
+        if self.rows_at_hand() > 0 { self.next_row_at_hand() } else { self.next().await.transpose() }
     }
 
-    fn next_ready(&mut self) -> Option<F::Row> {
-        let key = self.keys.next()?;
-        self.position = Position(Some((self.source.order, self.source.number_of(key))));
-        self.ready.next()
-    }
-
-    /// Takes the next page, or stops.
-    fn poll_advance(&mut self, context: &mut Context<'_>) -> Poll<Result<(), Error>> {
-        let progress = (self.rows_read, self.total().unwrap_or(0));
-        if ready!(self.horizon.poll_passed::<F>(context, &self.source, self.cursor, progress))? {
-            self.stop();
-            return Poll::Ready(Ok(()));
+    fn rows_at_hand(&self) -> usize {
+        match &self.state {
+            State::Yielding(_, rows) => rows.len(),
+            State::Unstarted | State::Loading(_) | State::Ended => 0,
         }
-        let page = ready!(self.ahead.poll_page(context, &self.source, self.cursor, self.concurrency))?;
-        Poll::Ready(self.accept(page))
     }
 
-    fn accept(&mut self, page: Fetched<F::Row>) -> Result<(), Error> {
-        self.total.get_or_insert(page.counted);
-        let seen = page.keys.partition_point(|key| Some(*key) <= self.cursor);
-        let is_last = page.is_last;
-        if seen < page.keys.len() {
-            if page.fingerprint.is_some() && page.fingerprint == self.previous_page {
-                return Err(paging_error::<F>("the store ignored `Offset` and sent the same page again"));
+    fn next_row_at_hand(&mut self) -> Result<Option<F::Row>, Error> {
+        let State::Yielding(_, rows) = &mut self.state else { return Ok(None) };
+        if let Some(key) = rows.next_key() {
+            let order = self.query.order;
+            self.position = Position(Some((order, order.number_of(key))));
+        }
+        rows.next_row()
+    }
+
+    /// Takes one step towards having rows at hand. An error leaves the stream `Ended`.
+    fn poll_step(&mut self, context: &mut Context<'_>) -> Poll<Result<(), Error>> {
+        self.state = match std::mem::replace(&mut self.state, State::Ended) {
+            State::Unstarted => self.load_next(Box::new(self.pager_at_position()?)),
+            State::Yielding(pager, _) => self.load_next(pager),
+            State::Loading(mut next) => {
+                let Poll::Ready((pager, page)) = next.poll_unpin(context) else {
+                    self.state = State::Loading(next);
+                    return Poll::Pending;
+                };
+                self.total = pager.total();
+                page?.map_or(State::Ended, |page| State::Yielding(pager, page.into_rows()))
             }
-            self.previous_page = page.fingerprint;
-            self.ahead.learn(&page, page.keys.len() - seen);
-            let Fetched { mut rows, mut keys, .. } = page;
-            self.cursor = keys.last().copied();
-            rows.drain(..seen);
-            keys.drain(..seen);
-            self.rows_read += rows.len() as u64;
-            (self.ready, self.keys) = (rows.into_iter(), keys.into_iter());
-        }
-        if is_last {
-            self.stop();
-        }
-        Ok(())
+            State::Ended => State::Ended,
+        };
+        Poll::Ready(Ok(()))
     }
 
-    fn stop(&mut self) {
-        self.exhausted = true;
-        self.ahead = Ahead::new();
+    fn pager_at_position(&self) -> Result<Pager, Error> {
+        let after = match self.position.0 {
+            None => None,
+            Some((order, number)) if order == self.query.order => Some(number),
+            Some(_) => {
+                let error = Error::config("the saved position", "comes from a query with another sort");
+                return Err(self.query.failed(error));
+            }
+        };
+        Ok(Pager::new(Arc::clone(&self.query), after))
+    }
+
+    fn load_next(&self, mut pager: Box<Pager>) -> State<F::Row> {
+        let options = self.options;
+        State::Loading(Box::pin(async move {
+            let page = pager.next_page::<F>(options).await;
+            (pager, page)
+        }))
     }
 }
 
-// No field is pinned: the futures are boxed.
+// No field is pinned: the future is boxed.
 impl<F: Paged> Unpin for RowStream<F> {}
 
 impl<F: Paged> Stream for RowStream<F> {
@@ -175,29 +222,17 @@ impl<F: Paged> Stream for RowStream<F> {
 
     fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
         let stream = self.get_mut();
-        loop {
-            if let Some(row) = stream.next_ready() {
-                return Poll::Ready(Some(Ok(row)));
-            }
-            // Frees the finished page before the next one arrives.
-            stream.ready = IntoIter::default();
-            if let Some(error) = stream.failure.take() {
-                stream.stop();
-                return Poll::Ready(Some(Err(error)));
-            }
-            if stream.exhausted {
-                return Poll::Ready(None);
-            }
-            stream.failure = ready!(stream.poll_advance(context)).err();
+        while stream.rows_at_hand() == 0 && !matches!(stream.state, State::Ended) {
+            ready!(stream.poll_step(context))?;
         }
+        Poll::Ready(stream.next_row_at_hand().transpose())
     }
 }
 
 impl<F: Paged> fmt::Debug for RowStream<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (f.debug_struct("RowStream").field("function", &F::INFO.name))
-            .field("position", &self.position)
-            .field("total", &self.total())
-            .finish_non_exhaustive()
+        let mut out = f.debug_struct("RowStream");
+        out.field("function", &self.query.name).field("position", &self.position).field("total", &self.total);
+        out.finish_non_exhaustive()
     }
 }

@@ -50,15 +50,21 @@ impl FromStr for Position {
         if text == "start" {
             return Ok(Self(None));
         }
-        let place = text.split_once(':').and_then(|(word, number)| {
-            let order =
-                [Order::Id, Order::IdDescending, Order::Offset].into_iter().find(|order| order.as_str() == word)?;
-            Some((order, number.parse().ok().filter(|number| order != Order::Offset || *number >= 0)?))
-        });
-        place
-            .map(|place| Self(Some(place)))
-            .ok_or_else(|| Error::config("the saved position", "is not one, such as `id:1042`"))
+        match parse_place(text) {
+            Some(place) => Ok(Self(Some(place))),
+            None => Err(Error::config("the saved position", "is not one, such as `id:1042`")),
+        }
     }
+}
+
+fn parse_place(text: &str) -> Option<(Order, i64)> {
+    let (word, number) = text.split_once(':')?;
+    let order = [Order::Id, Order::IdDescending, Order::Offset].into_iter().find(|order| order.as_str() == word)?;
+    let number: i64 = number.parse().ok()?;
+    if order == Order::Offset && number < 0 {
+        return None;
+    }
+    Some((order, number))
 }
 
 impl Serialize for Position {

@@ -126,6 +126,10 @@ impl Param {
         self
     }
 
+    pub(crate) fn is_secret(&self) -> bool {
+        self.secret
+    }
+
     pub(crate) fn key(&self) -> &str {
         &self.key
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::{ApiError, Error};
+use super::{ApiError, Error, OddRow};
 
 /// What went wrong. [`Error::outcome`] says whether the call ran.
 #[derive(Clone, Debug)]
@@ -98,6 +98,8 @@ pub enum ErrorKind {
         /// That failure.
         cause: Error,
     },
+    /// One row of a stream could not be decoded. The stream was told to report that, and goes on.
+    OddRow(Box<OddRow>),
 }
 
 const CHECK_URL: &str = "check that the URL is the store's json.mvc";
@@ -138,6 +140,7 @@ impl fmt::Display for ErrorKind {
             Self::Decode { path, problem } => write!(f, "cannot decode the reply at `{path}`: {problem}"),
             Self::Protocol { problem } => write!(f, "the reply does not add up: {problem}"),
             Self::Api(api) => api.fmt(f),
+            Self::OddRow(row) => row.fmt(f),
             Self::Unfinished { reason } => write!(f, "not finished: {reason}"),
             Self::Skipped { cause } => write!(f, "not sent, because an earlier request failed: {}", cause.kind()),
         }

@@ -4,6 +4,7 @@ mod api;
 mod denial;
 mod kind;
 mod meaning;
+mod odd_row;
 
 use std::fmt;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ pub use api::{ApiError, ErrorCode, FieldError, ListError, ListWarning};
 pub use denial::Denial;
 pub use kind::ErrorKind;
 pub(crate) use kind::is_about_certificate;
+pub use odd_row::OddRow;
 
 use crate::model::function::Info;
 use crate::model::types::BinaryEncoding;
@@ -78,6 +80,14 @@ impl Error {
     pub fn api(&self) -> Option<&ApiError> {
         match self.kind() {
             ErrorKind::Api(api) => Some(api),
+            _ => None,
+        }
+    }
+
+    /// The row that a stream has [reported](crate::RowStream::report_odd_rows) and gone past, if that is what this is.
+    pub fn odd_row(&self) -> Option<&OddRow> {
+        match self.kind() {
+            ErrorKind::OddRow(row) => Some(row),
             _ => None,
         }
     }

@@ -18,7 +18,6 @@ pub(crate) struct Reply {
     pub is_partial: bool,
     pub content_range: Option<String>,
     /// When the server answered, by its own clock.
-    #[allow(dead_code)]
     pub date: Option<Timestamp>,
     pub body: Bytes,
     pub encoding: BinaryEncoding,

@@ -11,6 +11,13 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Filter by [`AvailabilityGroupProductField`]. Sort by [`AvailabilityGroupProductSort`]. Include
 /// [`AvailabilityGroupProductColumn`]. A stream pages by id, unless it is sorted otherwise.
 ///
+/// `Client::changes` follows it by `dt_updated`.
+///
+/// **Blind spots**, for which there is `Client::compare`: Stock does not move a product's update time,
+/// unless [`ProductUpdate`](crate::product::ProductUpdate) sets it. Nor do its images, variants, kits,
+/// categories, URIs, attribute templates, shipping and payment rules, price groups, customer prices or
+/// display order, or the repricing of variants in the admin. A deleted product leaves no trace.
+///
 /// The reply is [`AvailabilityGroupProductListLoadQueryResponse`]. Grant
 /// `AvailabilityGroupProductList_Load_Query` to the token. It only reads. Its source is not published, so
 /// this rests on the official SDK. Since Miva 10.01.00.
@@ -78,6 +85,10 @@ impl rt::Paged for AvailabilityGroupProductListLoadQuery {
     fn into_page(page: Self::Response) -> rt::Page<AvailabilityGroupProduct> {
         rt::Page::new(page.total_count, page.start_offset, page.data)
     }
+}
+
+impl rt::TracksChanges for AvailabilityGroupProductListLoadQuery {
+    const STAMP: &'static str = "dt_updated";
 }
 
 /// The reply to [`AvailabilityGroupProductListLoadQuery`].

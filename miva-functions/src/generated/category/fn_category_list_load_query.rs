@@ -10,6 +10,12 @@ use miva_core::{__private as rt, Extra};
 /// [`CategoryColumn`](crate::category::CategoryColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
+/// `Client::changes` follows it by `dt_updated`.
+///
+/// **Blind spots**, for which there is `Client::compare`: A category's URIs, display order, and price and
+/// availability groups do not move its update time, nor does getting a new parent because the old one was
+/// deleted. A deleted category leaves no trace.
+///
 /// The reply is [`CategoryListLoadQueryResponse`]. Grant `CategoryList_Load_Query` to the token. It only
 /// reads.
 ///
@@ -67,6 +73,10 @@ impl rt::Paged for CategoryListLoadQuery {
     fn into_page(page: Self::Response) -> rt::Page<Category> {
         rt::Page::new(page.total_count, page.start_offset, page.data)
     }
+}
+
+impl rt::TracksChanges for CategoryListLoadQuery {
+    const STAMP: &'static str = "dt_updated";
 }
 
 /// The reply to [`CategoryListLoadQuery`].

@@ -16,6 +16,12 @@ use miva_core::{__private as rt, Extra};
 /// [`CategoryColumn`](crate::category::CategoryColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
+/// `Client::changes` follows it by `dt_updated`.
+///
+/// **Blind spots**, for which there is `Client::compare`: A category's URIs, display order, and price and
+/// availability groups do not move its update time, nor does getting a new parent because the old one was
+/// deleted. A deleted category leaves no trace.
+///
 /// The reply is [`ChildCategoryListLoadQueryResponse`]. Grant `ChildCategoryList_Load_Query` to the token.
 /// It only reads. Since Miva 10.01.00.
 #[doc(alias = "ChildCategoryList_Load_Query")]
@@ -87,6 +93,10 @@ impl rt::Paged for ChildCategoryListLoadQuery {
     fn into_page(page: Self::Response) -> rt::Page<ChildCategory> {
         rt::Page::new(page.total_count, page.start_offset, page.data)
     }
+}
+
+impl rt::TracksChanges for ChildCategoryListLoadQuery {
+    const STAMP: &'static str = "dt_updated";
 }
 
 /// The reply to [`ChildCategoryListLoadQuery`].

@@ -14,6 +14,12 @@ use miva_core::{__private as rt, Extra};
 /// [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
+/// `Client::changes` follows it by `dt_updated`.
+///
+/// **Blind spots**, for which there is `Client::compare`: Logging in, store credit, order counts and
+/// totals, notes, stored cards, and assignment to price groups, coupons or availability groups. Also
+/// renaming or deleting the customer's business account, and deleting the customer.
+///
 /// The reply is [`CouponCustomerListLoadQueryResponse`]. Grant `CouponCustomerList_Load_Query` to the
 /// token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "CouponCustomerList_Load_Query")]
@@ -68,6 +74,10 @@ impl rt::Paged for CouponCustomerListLoadQuery {
     fn into_page(page: Self::Response) -> rt::Page<CouponCustomer> {
         rt::Page::new(page.total_count, page.start_offset, page.data)
     }
+}
+
+impl rt::TracksChanges for CouponCustomerListLoadQuery {
+    const STAMP: &'static str = "dt_updated";
 }
 
 /// The reply to [`CouponCustomerListLoadQuery`].

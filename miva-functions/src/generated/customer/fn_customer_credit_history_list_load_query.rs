@@ -10,6 +10,10 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Filter by [`CustomerCreditHistoryField`]. Sort by [`CustomerCreditHistorySort`]. A stream pages by id,
 /// unless it is sorted otherwise.
 ///
+/// `Client::changes` follows it by `dtstamp`.
+///
+/// **Blind spots**, for which there is `Client::compare`: Deleting an entry. Entries are never edited.
+///
 /// The reply is [`CustomerCreditHistoryListLoadQueryResponse`]. Grant
 /// `CustomerCreditHistoryList_Load_Query` to the token. It only reads. Since Miva 10.00.00.
 #[doc(alias = "CustomerCreditHistoryList_Load_Query")]
@@ -50,6 +54,10 @@ impl rt::Paged for CustomerCreditHistoryListLoadQuery {
     fn into_page(page: Self::Response) -> rt::Page<CustomerCreditHistory> {
         rt::Page::new(page.total_count, page.start_offset, page.data)
     }
+}
+
+impl rt::TracksChanges for CustomerCreditHistoryListLoadQuery {
+    const STAMP: &'static str = "dtstamp";
 }
 
 /// The reply to [`CustomerCreditHistoryListLoadQuery`].

@@ -15,6 +15,12 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Filter by [`ProductCustomerPriceField`]. Sort by [`ProductCustomerPriceSort`]. Include
 /// [`ProductCustomerPriceColumn`]. A stream pages by id, unless it is sorted otherwise.
 ///
+/// `Client::changes` follows it by `dt_updated`.
+///
+/// **Blind spots**, for which there is `Client::compare`: Logging in, store credit, order counts and
+/// totals, notes, stored cards, and assignment to price groups, coupons or availability groups. Also
+/// renaming or deleting the customer's business account, and deleting the customer.
+///
 /// The reply is [`ProductCustomerPriceListLoadQueryResponse`]. Grant
 /// `Module:discount_customerspecific:Product_CustomerPriceList_Load_Query` to the token. It only reads.
 #[doc(alias = "Module:discount_customerspecific:Product_CustomerPriceList_Load_Query")]
@@ -81,6 +87,10 @@ impl rt::Paged for ProductCustomerPriceListLoadQuery {
     fn into_page(page: Self::Response) -> rt::Page<ProductPricedCustomer> {
         rt::Page::new(page.total_count, page.start_offset, page.data)
     }
+}
+
+impl rt::TracksChanges for ProductCustomerPriceListLoadQuery {
+    const STAMP: &'static str = "dt_updated";
 }
 
 /// The reply to [`ProductCustomerPriceListLoadQuery`].

@@ -14,6 +14,12 @@ use miva_core::{__private as rt, Extra};
 /// [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
+/// `Client::changes` follows it by `dt_updated`.
+///
+/// **Blind spots**, for which there is `Client::compare`: Logging in, store credit, order counts and
+/// totals, notes, stored cards, and assignment to price groups, coupons or availability groups. Also
+/// renaming or deleting the customer's business account, and deleting the customer.
+///
 /// The reply is [`PriceGroupCustomerListLoadQueryResponse`]. Grant `PriceGroupCustomerList_Load_Query` to
 /// the token. It only reads.
 #[doc(alias = "PriceGroupCustomerList_Load_Query")]
@@ -68,6 +74,10 @@ impl rt::Paged for PriceGroupCustomerListLoadQuery {
     fn into_page(page: Self::Response) -> rt::Page<PriceGroupCustomer> {
         rt::Page::new(page.total_count, page.start_offset, page.data)
     }
+}
+
+impl rt::TracksChanges for PriceGroupCustomerListLoadQuery {
+    const STAMP: &'static str = "dt_updated";
 }
 
 /// The reply to [`PriceGroupCustomerListLoadQuery`].

@@ -12,6 +12,13 @@ use miva_core::{__private as rt, Extra};
 /// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).
 /// A stream pages by id, unless it is sorted otherwise.
 ///
+/// `Client::changes` follows it by `dt_updated`.
+///
+/// **Blind spots**, for which there is `Client::compare`: Stock does not move a product's update time,
+/// unless [`ProductUpdate`](crate::product::ProductUpdate) sets it. Nor do its images, variants, kits,
+/// categories, URIs, attribute templates, shipping and payment rules, price groups, customer prices or
+/// display order, or the repricing of variants in the admin. A deleted product leaves no trace.
+///
 /// The reply is [`PriceGroupExcludedProductListLoadQueryResponse`]. Grant
 /// `PriceGroupExcludedProductList_Load_Query` to the token. It only reads. Since Miva 10.01.00.
 #[doc(alias = "PriceGroupExcludedProductList_Load_Query")]
@@ -77,6 +84,10 @@ impl rt::Paged for PriceGroupExcludedProductListLoadQuery {
     fn into_page(page: Self::Response) -> rt::Page<PriceGroupProduct> {
         rt::Page::new(page.total_count, page.start_offset, page.data)
     }
+}
+
+impl rt::TracksChanges for PriceGroupExcludedProductListLoadQuery {
+    const STAMP: &'static str = "dt_updated";
 }
 
 /// The reply to [`PriceGroupExcludedProductListLoadQuery`].

@@ -4,6 +4,7 @@
 //! requests and faults; with concurrency, which request meets which fault also depends on timing.
 
 mod adjustments;
+mod copying;
 mod draining;
 mod rows;
 mod schedule;
@@ -92,4 +93,19 @@ async fn queues_are_drained_without_a_silent_loss() {
         "acknowledgement Unknown",
     ];
     simulate("queues", draining::run, &expected).await;
+}
+
+#[tokio::test]
+async fn a_copy_kept_from_the_feed_ends_equal_to_the_store() {
+    let expected = [
+        "change stamped before its commit",
+        "second change under one stamp",
+        "new row with a lower id",
+        "stock moved",
+        "deletion",
+        "run ended",
+        "run ended by Crash",
+        "run ended by Error",
+    ];
+    simulate("changes", copying::run, &expected).await;
 }

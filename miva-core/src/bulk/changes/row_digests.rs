@@ -1,0 +1,125 @@
+//! A digest of each row in the caller's copy.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::Bound;
+use std::str::FromStr;
+
+use super::digest::Digest;
+use super::scope::Scope;
+use super::stored::{Form, serde_as_text};
+use crate::protocol::error::Error;
+
+const FORM: Form = Form { kind: "miva-digests", label: "the saved set of digests" };
+
+/// What your copy holds of each row of a list, for [`Client::compare`](crate::Client::compare). The default is no row.
+///
+/// It is saved as one line of ASCII text, through `Display` and `FromStr` or through serde, at about 20 bytes a row.
+/// The text has a format version and a checksum, and holds only ids and digests.
+///
+/// It belongs to the query and the store that it is first used with, and is refused by any other.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct RowDigests {
+    scope: Option<Scope>,
+    /// `None` where the copy may or may not have the row, in any version.
+    rows: BTreeMap<i64, Option<Digest>>,
+}
+
+impl RowDigests {
+    /// How many rows it knows of.
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Whether it knows of no row.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+}
+
+impl fmt::Display for RowDigests {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let write_row = |(id, digest): (&i64, &Option<Digest>)| match digest {
+            Some(digest) => format!("{id}:{digest}"),
+            None => id.to_string(),
+        };
+        let mut text = FORM.writer();
+        text.field("for", self.scope)?;
+        text.field("rows", self.rows.iter().map(write_row))?;
+        text.finish(f)
+    }
+}
+
+impl FromStr for RowDigests {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let parse_row = |row: &str| match row.split_once(':') {
+            Some((id, digest)) => Some((id.parse::<i64>().ok()?, Some(Digest::parse(digest)?))),
+            None => Some((row.parse().ok()?, None)),
+        };
+        FORM.read(text, |fields| {
+            Ok(Self { scope: fields.one("for", Scope::parse)?, rows: fields.list("rows", parse_row)? })
+        })
+    }
+}
+
+serde_as_text!(RowDigests);
+
+impl fmt::Debug for RowDigests {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RowDigests").field("rows", &self.len()).finish_non_exhaustive()
+    }
+}
+
+/// What the caller has been told of a row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Told {
+    Content(Digest),
+    /// It could not be decoded, so the copy is out of date and stays so.
+    Odd,
+    Deleted,
+}
+
+/// Digests in use. A row that has been yielded is in doubt in them until the caller says that it is handled.
+pub(super) struct Ledger {
+    pub digests: RowDigests,
+    unhandled: BTreeMap<i64, Told>,
+}
+
+impl Ledger {
+    pub fn new(digests: RowDigests) -> Self {
+        Self { digests, unhandled: BTreeMap::new() }
+    }
+
+    pub fn bind_to(&mut self, scope: Scope) -> Result<(), Error> {
+        scope.bind(&mut self.digests.scope, FORM.label)
+    }
+
+    pub fn has(&self, id: i64, digest: Digest) -> bool {
+        match self.unhandled.get(&id) {
+            Some(told) => *told == Told::Content(digest),
+            None => self.digests.rows.get(&id) == Some(&Some(digest)),
+        }
+    }
+
+    pub fn first_id_after(&self, id: Option<i64>) -> Option<i64> {
+        let start = id.map_or(Bound::Unbounded, Bound::Excluded);
+        self.digests.rows.range((start, Bound::Unbounded)).next().map(|(id, _)| *id)
+    }
+
+    pub fn tell(&mut self, id: i64, told: Told) {
+        self.digests.rows.insert(id, None);
+        self.unhandled.insert(id, told);
+    }
+
+    pub fn mark_handled(&mut self) {
+        for (id, told) in std::mem::take(&mut self.unhandled) {
+            match told {
+                Told::Content(digest) => self.digests.rows.insert(id, Some(digest)),
+                Told::Odd => self.digests.rows.insert(id, None),
+                Told::Deleted => self.digests.rows.remove(&id),
+            };
+        }
+    }
+}

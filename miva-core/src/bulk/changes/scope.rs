@@ -1,0 +1,112 @@
+//! Which store and which query a checkpoint or a set of digests belongs to.
+//!
+//! Users store these digests for good, so they cover what the user asked for and not how it is sent, which a
+//! correction of the spec may change.
+
+use std::fmt;
+
+use super::digest::Digest;
+use crate::bulk::stream::query::PagedQuery;
+use crate::model::request::query::{Expr, Joint};
+use crate::model::request::{Params, Writer};
+use crate::protocol::error::Error;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Scope {
+    store: Digest,
+    query: Digest,
+}
+
+impl Scope {
+    pub fn of(query: &PagedQuery) -> Self {
+        Self { store: store_digest(query), query: query_digest(query) }
+    }
+
+    /// Makes this the scope of something that has none yet, and refuses something that has another.
+    pub fn bind(self, saved: &mut Option<Self>, label: &str) -> Result<(), Error> {
+        let saved = saved.get_or_insert(self);
+        if saved.store != self.store {
+            return Err(Error::config(label, "belongs to another store: the URL or the store code differs"));
+        }
+        if saved.query != self.query {
+            let problem = "belongs to another query: the function, or a parameter, filter or column differs";
+            return Err(Error::config(label, problem));
+        }
+        Ok(())
+    }
+
+    /// Reads what `Display` writes.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (store, query) = text.split_once(':')?;
+        Some(Self { store: Digest::parse(store)?, query: Digest::parse(query)? })
+    }
+}
+
+impl fmt::Display for Scope {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.store, self.query)
+    }
+}
+
+/// A new token, or a move from `http` to `https`, does not make it another store.
+fn store_digest(query: &PagedQuery) -> Digest {
+    let address = query.client.address();
+    let without_scheme = address.split_once("://").map_or(address.as_str(), |(_, rest)| rest);
+    let store_code = query.client.terms.store_code.as_deref().unwrap_or_default();
+    Digest::of(format!("{without_scheme} {}", store_code.to_ascii_lowercase()))
+}
+
+/// The page size does not count, nor the order in which things were set.
+fn query_digest(query: &PagedQuery) -> Digest {
+    let list = query.params.query.as_deref().cloned().unwrap_or_default();
+    let parts = [
+        params_digest("params", &query.params),
+        params_digest("filters", &list.named),
+        set_digest("columns", list.columns.iter().map(Digest::of)),
+        search_digest(&list.search),
+    ];
+    set_digest(&query.name, parts)
+}
+
+/// A secret is left out, as it could be guessed from its digest, and changing one changes no row.
+fn params_digest(label: &str, params: &Params) -> Digest {
+    let public = params.entries().iter().filter(|(param, _)| !param.is_secret());
+    let digests = public.map(|(param, value)| {
+        let mut out = Writer::default();
+        out.members(&Params::new().with(param.clone(), value.clone()));
+        Digest::of(out.bytes)
+    });
+    set_digest(label, digests)
+}
+
+fn search_digest(search: &Expr) -> Digest {
+    match search {
+        Expr::Always => Digest::of("always"),
+        Expr::Never(_) => Digest::of("never"),
+        Expr::Invalid(_) => Digest::of("invalid"),
+        Expr::Condition(condition) => {
+            let mut out = Writer::default();
+            out.raw(&format!("{} {} ", condition.field.name(), condition.operator.as_str()));
+            if let Some(value) = &condition.value {
+                out.value(value);
+            }
+            Digest::of(out.bytes)
+        }
+        Expr::Group(group) => {
+            let label = match group.joint {
+                Joint::And => "and",
+                Joint::Or => "or",
+            };
+            set_digest(label, group.members.iter().map(search_digest))
+        }
+    }
+}
+
+/// Of the label followed by the members' bytes in rising order.
+fn set_digest(label: &str, members: impl IntoIterator<Item = Digest>) -> Digest {
+    let mut members: Vec<Digest> = members.into_iter().collect();
+    members.sort_unstable();
+    let mut bytes = label.as_bytes().to_vec();
+    bytes.extend(members.iter().flat_map(|member| member.0.to_be_bytes()));
+    Digest::of(bytes)
+}

@@ -1,0 +1,105 @@
+//! The request for one page, as a task of its own, so that it makes progress while nobody polls the stream.
+
+use std::sync::Arc;
+
+use tokio::runtime::Handle;
+use tokio::task::JoinHandle;
+use tracing::instrument::WithSubscriber;
+use tracing::subscriber::NoSubscriber;
+use tracing::{Dispatch, Instrument};
+
+use super::options::Options;
+use super::query::{PagedQuery, RowKey};
+use crate::client::{Client, Effort, Job, Transport};
+use crate::protocol::call::{Call, Effect};
+use crate::protocol::error::{Error, ErrorKind, Outcome};
+use crate::protocol::reply::Reply;
+
+/// A page that is still bytes, which take less memory than its rows will.
+pub(super) struct Loaded {
+    pub after: Option<RowKey>,
+    pub call: Call,
+    pub reply: Reply,
+    /// For the trace of the call, whose outcome is known only once the page is decoded.
+    pub effort: Effort,
+}
+
+/// Dropping it stops the request.
+pub(super) struct Load {
+    pub after: Option<RowKey>,
+    /// It runs ahead on the caller's runtime, so it stands still if the caller blocks that runtime's thread.
+    pub can_stall: bool,
+    task: JoinHandle<Result<Loaded, Error>>,
+}
+
+impl Load {
+    /// Starts a load that the caller waits for. It uses the connections that `send` does.
+    pub fn needed(query: &Arc<PagedQuery>, after: Option<RowKey>, options: Options) -> Result<Self, Error> {
+        let runtime = Transport::runtime().map_err(|error| query.failed(error))?;
+        let request = request(query.client.clone(), Arc::clone(query), after, options);
+        Ok(Self { after, can_stall: false, task: spawn_traced(&runtime, request) })
+    }
+
+    /// Starts a load that runs while the caller works.
+    pub fn ahead(query: &Arc<PagedQuery>, after: Option<RowKey>, options: Options) -> Result<Self, Error> {
+        let Some((runtime, client)) = query.client.background() else {
+            let mut load = Self::needed(query, after, options)?;
+            load.can_stall = true;
+            return Ok(load);
+        };
+        let request = request(client, Arc::clone(query), after, options);
+        Ok(Self { after, can_stall: false, task: spawn_traced(runtime, request) })
+    }
+
+    pub fn is_answered(&self) -> bool {
+        self.task.is_finished()
+    }
+
+    pub async fn wait(mut self) -> Result<Loaded, Error> {
+        match (&mut self.task).await.map_err(|failure| failure.try_into_panic()) {
+            Ok(result) => result,
+            Err(Ok(panic)) => std::panic::resume_unwind(panic),
+            Err(Err(_cancelled)) => {
+                let cause = "the Tokio runtime that sent the request was shut down".to_owned();
+                Err(Error::new(ErrorKind::ConnectionLost { cause }, Outcome::Unknown))
+            }
+        }
+    }
+}
+
+impl Drop for Load {
+    fn drop(&mut self) {
+        self.task.abort();
+    }
+}
+
+async fn request(
+    client: Client,
+    query: Arc<PagedQuery>,
+    after: Option<RowKey>,
+    options: Options,
+) -> Result<Loaded, Error> {
+    let mut call = query.call(after).inspect_err(Effort::report_unsent)?;
+    if options.is_safe_to_repeat {
+        call.effect = call.effect.min(Effect::RepeatableWrite);
+    }
+    let (reply, effort) = client.transport.exchange(&Job::of(&call)).await;
+    match reply.and_then(Reply::whole) {
+        Ok(reply) => Ok(Loaded { after, call, reply, effort }),
+        Err(error) => {
+            let error = call.failed(error);
+            effort.report(&call.name, Some(&error));
+            Err(error)
+        }
+    }
+}
+
+/// Spawns a task whose events go where the caller's do, within the caller's span.
+fn spawn_traced<T: Send + 'static>(runtime: &Handle, task: impl Future<Output = T> + Send + 'static) -> JoinHandle<T> {
+    let subscriber = tracing::dispatcher::get_default(Dispatch::clone);
+    // Setting any subscriber, even this empty one, would end tracing's forwarding to the `log` crate for good.
+    if subscriber.is::<NoSubscriber>() {
+        return runtime.spawn(task);
+    }
+    runtime.spawn(task.in_current_span().with_subscriber(subscriber))
+}
