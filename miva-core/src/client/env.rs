@@ -1,11 +1,13 @@
 //! Settings from the environment.
 
+use std::collections::HashMap;
 use std::env::{self, VarError};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::Client;
 use super::builder::ClientBuilder;
 use crate::protocol::error::Error;
 use crate::protocol::signing::Digest;
@@ -28,76 +30,110 @@ impl ClientBuilder {
     /// | `MIVA_OPERATION_TIMEOUT`, `MIVA_IDLE_TIMEOUT` (seconds) | [`operation_timeout`](Self::operation_timeout), [`idle_timeout`](Self::idle_timeout) |
     /// | `MIVA_RATE_LIMIT` (requests a second) | [`rate_limit`](Self::rate_limit) |
     pub fn from_env() -> Result<Self, Error> {
+        Self::read(&Variables::OfProcess)
+    }
+
+    /// As [`from_env`](Self::from_env), from pairs of a name and a value, such as a sandbox's or those of a `.env`
+    /// file. The environment is not read, and other names are passed over.
+    pub fn from_variables(
+        variables: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Result<Self, Error> {
+        let given = variables.into_iter().map(|(name, value)| (name.into(), value.into()));
+        Self::read(&Variables::Given(given.collect()))
+    }
+
+    fn read(variables: &Variables) -> Result<Self, Error> {
         let mut builder = Self::default()
-            .url(variable("MIVA_URL")?.unwrap_or_default())
-            .store_code(variable("MIVA_STORE_CODE")?.unwrap_or_default());
-        builder.read_credentials()?;
-        builder.read_route()?;
-        builder.read_times()?;
+            .url(variables.get("MIVA_URL")?.unwrap_or_default())
+            .store_code(variables.get("MIVA_STORE_CODE")?.unwrap_or_default());
+        builder.read_credentials(variables)?;
+        builder.read_route(variables)?;
+        builder.read_times(variables)?;
         Ok(builder)
     }
 
-    fn read_credentials(&mut self) -> Result<(), Error> {
-        self.api_token = variable("MIVA_API_TOKEN")?.unwrap_or_default().into();
-        self.signing_key = variable("MIVA_SIGNING_KEY")?.map(Into::into);
-        if let Some(name) = variable("MIVA_SIGNING_DIGEST")? {
+    fn read_credentials(&mut self, variables: &Variables) -> Result<(), Error> {
+        self.api_token = variables.get("MIVA_API_TOKEN")?.unwrap_or_default().into();
+        self.signing_key = variables.get("MIVA_SIGNING_KEY")?.map(Into::into);
+        if let Some(name) = variables.get("MIVA_SIGNING_DIGEST")? {
             self.digest = digest(&name)?;
         }
-        if let Some((user, password)) = pair("MIVA_HTTP_USER", "MIVA_HTTP_PASSWORD")? {
+        if let Some((user, password)) = variables.pair("MIVA_HTTP_USER", "MIVA_HTTP_PASSWORD")? {
             self.http_basic = Some((user, password.into()));
         }
-        if let Some((user, path)) = pair("MIVA_SSH_USER", "MIVA_SSH_KEY")? {
+        if let Some((user, path)) = variables.pair("MIVA_SSH_USER", "MIVA_SSH_KEY")? {
             let key = read_file(&path).map_err(|cause| unreadable("MIVA_SSH_KEY", "key", &cause))?;
             self.ssh_key = Some((user, key.into()));
-            self.ssh_passphrase = variable("MIVA_SSH_PASSPHRASE")?.map(Into::into);
+            self.ssh_passphrase = variables.get("MIVA_SSH_PASSPHRASE")?.map(Into::into);
         }
         Ok(())
     }
 
-    fn read_route(&mut self) -> Result<(), Error> {
-        self.proxy = variable("MIVA_PROXY")?.map(Into::into);
-        if let Some(path) = variable("MIVA_ROOT_CERTIFICATE")? {
+    fn read_route(&mut self, variables: &Variables) -> Result<(), Error> {
+        self.proxy = variables.get("MIVA_PROXY")?.map(Into::into);
+        if let Some(path) = variables.get("MIVA_ROOT_CERTIFICATE")? {
             let pem = read_file(&path).map_err(|cause| unreadable("MIVA_ROOT_CERTIFICATE", "certificate", &cause))?;
             self.root_certificates.push(pem);
         }
         Ok(())
     }
 
-    fn read_times(&mut self) -> Result<(), Error> {
-        if let Some(timeout) = seconds("MIVA_TIMEOUT")? {
+    fn read_times(&mut self, variables: &Variables) -> Result<(), Error> {
+        if let Some(timeout) = variables.seconds("MIVA_TIMEOUT")? {
             self.timeout = timeout;
         }
-        self.deadline = seconds("MIVA_DEADLINE")?;
-        self.operation_timeout = seconds("MIVA_OPERATION_TIMEOUT")?;
-        self.idle_timeout = seconds("MIVA_IDLE_TIMEOUT")?;
-        if let Some(rate) = variable("MIVA_RATE_LIMIT")? {
+        self.deadline = variables.seconds("MIVA_DEADLINE")?;
+        self.operation_timeout = variables.seconds("MIVA_OPERATION_TIMEOUT")?;
+        self.idle_timeout = variables.seconds("MIVA_IDLE_TIMEOUT")?;
+        if let Some(rate) = variables.get("MIVA_RATE_LIMIT")? {
             self.rate_limit = Some((1, gap_between_requests(&rate)?));
         }
         Ok(())
     }
 }
 
-fn variable(name: &str) -> Result<Option<String>, Error> {
-    match env::var(name) {
-        Ok(value) => Ok(Some(value).filter(|value| !value.trim().is_empty())),
-        Err(VarError::NotPresent) => Ok(None),
-        Err(VarError::NotUnicode(_)) => Err(Error::config(name, "is not valid Unicode")),
+impl Client {
+    /// Makes a client from pairs of a name and a value, as [`ClientBuilder::from_variables`] reads them.
+    pub fn from_variables(
+        variables: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Result<Self, Error> {
+        ClientBuilder::from_variables(variables)?.build()
     }
 }
 
-fn pair(first: &str, second: &str) -> Result<Option<(String, String)>, Error> {
-    match (variable(first)?, variable(second)?) {
-        (Some(_), None) => Err(Error::config(second, format!("is not set, though {first} is"))),
-        (None, Some(_)) => Err(Error::config(first, format!("is not set, though {second} is"))),
-        (first, second) => Ok(first.zip(second)),
-    }
+/// Where settings are read from.
+enum Variables {
+    OfProcess,
+    Given(HashMap<String, String>),
 }
 
-fn seconds(name: &str) -> Result<Option<Duration>, Error> {
-    let Some(text) = variable(name)? else { return Ok(None) };
-    let malformed = || Error::config(name, "is not a number of seconds");
-    let seconds = text.trim().parse().map_err(|_| malformed())?;
-    Duration::try_from_secs_f64(seconds).map(Some).map_err(|_| malformed())
+impl Variables {
+    fn get(&self, name: &str) -> Result<Option<String>, Error> {
+        let value = match self {
+            Self::Given(values) => values.get(name).cloned(),
+            Self::OfProcess => match env::var(name) {
+                Ok(value) => Some(value),
+                Err(VarError::NotPresent) => None,
+                Err(VarError::NotUnicode(_)) => return Err(Error::config(name, "is not valid Unicode")),
+            },
+        };
+        Ok(value.filter(|value| !value.trim().is_empty()))
+    }
+
+    fn pair(&self, first: &str, second: &str) -> Result<Option<(String, String)>, Error> {
+        match (self.get(first)?, self.get(second)?) {
+            (Some(_), None) => Err(Error::config(second, format!("is not set, though {first} is"))),
+            (None, Some(_)) => Err(Error::config(first, format!("is not set, though {second} is"))),
+            (first, second) => Ok(first.zip(second)),
+        }
+    }
+
+    fn seconds(&self, name: &str) -> Result<Option<Duration>, Error> {
+        let Some(text) = self.get(name)? else { return Ok(None) };
+        let malformed = || Error::config(name, "is not a number of seconds");
+        let seconds = text.trim().parse().map_err(|_| malformed())?;
+        Duration::try_from_secs_f64(seconds).map(Some).map_err(|_| malformed())
+    }
 }
 
 fn gap_between_requests(rate: &str) -> Result<Duration, Error> {
