@@ -22,6 +22,7 @@ mod queues;
 mod shipments;
 mod uris;
 mod variants;
+mod version;
 
 use crate::Kind;
 use crate::query::{Columns, Query};
@@ -74,6 +75,7 @@ const AREAS: &[Functions] = &[
     coupons::FUNCTIONS,
     price_groups::FUNCTIONS,
     custom_fields::FUNCTIONS,
+    version::FUNCTIONS,
     // Orders, and what belongs to them.
     orders::FUNCTIONS,
     items::FUNCTIONS,

@@ -116,6 +116,13 @@ fn assign_related(call: &mut Context<'_>) -> Outcome {
     call.set_assigned(Link::RelatedProduct, product.id, related.id)
 }
 
+/// The carriers' modules are not in the published source, so any code that names a carrier is taken.
+fn is_shipping_module(code: &str) -> bool {
+    const PUBLISHED: [&str; 6] = ["baseunit", "flatrate", "minunit", "ptbship", "qship", "wtbship"];
+    const CARRIERS: [&str; 5] = ["ups", "usps", "fedex", "canadapost", "dhl"];
+    PUBLISHED.contains(&code) || CARRIERS.iter().any(|carrier| code.contains(carrier))
+}
+
 fn update_shipping_rules(call: &mut Context<'_>) -> Outcome {
     let product = call.product()?;
     let mut rules = call.state.product_settings(Shape::ShippingRules, product.id);
@@ -124,7 +131,10 @@ fn update_shipping_rules(call: &mut Context<'_>) -> Outcome {
         let mut methods = Vec::new();
         for entry in call.input.objects("ShippingMethods") {
             let module = entry.required("module_code")?.text()?;
-            let method = object! { "mod_code": module, "meth_code": entry.required("method_code")?.text()? };
+            let method = object! { "mod_code": module.as_str(), "meth_code": entry.required("method_code")?.text()? };
+            if !is_shipping_module(&module.to_lowercase()) {
+                return Err(Refusal::input(entry.path("module_code"), "Module not found"));
+            }
             if !methods.contains(&method) {
                 methods.push(method);
             }

@@ -2,6 +2,7 @@
 
 mod customers;
 mod export;
+mod groups;
 mod products;
 
 use super::shape::Type;
@@ -37,6 +38,7 @@ fn other_keys(shape: Shape) -> &'static [&'static str] {
         Shape::Attribute => &["options", "attributes"],
         Shape::ProductImage => &["code", "type_desc", "image", "width", "height"],
         Shape::Category => &["CustomField_Values", "parent_category", "url", "uris"],
+        Shape::PriceGroup => &["module", "capabilities"],
         Shape::Customer => &["CustomField_Values", "business_title"],
         shape => super::orders::seed::other_keys(shape),
     }
@@ -96,6 +98,7 @@ pub(super) fn read_columns(record: &mut Record, input: &Input<'_>) -> Result<(),
         let r#type = if matches!(r#type, Type::Code | Type::Limited(_)) { Type::Text } else { r#type };
         match (value.json, r#type) {
             (Json::Null, _) => {}
+            (Json::Text(text), Type::Choice(_)) if text.is_empty() => {}
             (Json::List(_) | Json::Object(_), Type::Text | Type::Char(_)) => return Err(value.refuse("Must be text")),
             (Json::Text(_), Type::Text | Type::Char(_)) => record.set_uncut(key, value.json.clone()),
             _ => record.set_uncut(key, r#type.read(&value)?),
@@ -108,11 +111,14 @@ impl State {
     pub(crate) fn seed(&mut self, seed: &Json, now: i64) -> Result<(), Refusal> {
         let seed = Input::of(seed);
         let is_section = |key: &str| SECTIONS.iter().any(|(section, _)| *section == key);
-        refuse_unknown(&seed, |key| is_section(key) || matches!(key, "custom_fields" | "queues"))?;
+        refuse_unknown(&seed, |key| {
+            is_section(key) || groups::is_section(key) || matches!(key, "custom_fields" | "queues")
+        })?;
         let fields = seed.value("custom_fields").as_ref().map(object).transpose()?;
         if let Some(fields) = &fields {
             refuse_unknown(fields, is_section)?;
         }
+        self.import_groups(&seed)?;
         for (section, kind) in SECTIONS {
             if let Some(modules) = fields.as_ref().and_then(|fields| fields.value(section)) {
                 let modules = object(&modules)?;
@@ -190,14 +196,7 @@ impl State {
             (None, id) => record.id = id.unwrap_or(record.id),
         }
         read_columns(&mut record, input)?;
-        if let Some(key) = record.shape.layout().code_key {
-            if record.text(key).is_empty() {
-                return Err(Refusal::input(input.path(key), "Value may not be blank"));
-            }
-            if let Some(code) = table.taken_code(&record) {
-                return Err(Refusal::input(input.path(key), format!("'{code}' is taken")));
-            }
-        }
+        self.check_seeded_code(&record, input)?;
         self.import_custom_values(kind, &mut record, input)?;
         match kind {
             Kind::Product => self.import_product_details(&mut record, input)?,
@@ -208,5 +207,29 @@ impl State {
         let id = record.id;
         self.save(kind, record);
         Ok(id)
+    }
+
+    /// Reads the columns of a new record, with its own id if it gives one. It is not yet saved.
+    fn read_seeded(&self, shape: Shape, given: &Input<'_>) -> Result<Record, Refusal> {
+        let mut record = self.new_record(shape);
+        record.id = chosen_id(given, shape)?.unwrap_or(record.id);
+        if self[shape].get(record.id).is_some() {
+            return Err(Refusal::input(given.path("id"), format!("The id {} is taken", record.id)));
+        }
+        read_columns(&mut record, given)?;
+        Ok(record)
+    }
+
+    fn check_seeded_code(&self, record: &Record, input: &Input<'_>) -> Result<(), Refusal> {
+        let Some(key) = record.shape.layout().code_key else {
+            return Ok(());
+        };
+        if record.text(key).trim().is_empty() {
+            return Err(Refusal::input(input.path(key), "Value may not be blank"));
+        }
+        match self[record.shape].taken_code(record) {
+            Some(code) => Err(Refusal::input(input.path(key), format!("'{code}' is taken"))),
+            None => Ok(()),
+        }
     }
 }

@@ -2,10 +2,7 @@ use miva_sandbox::{Kind, Sandbox};
 use serde_json::{Value, json};
 
 use crate::client::*;
-
-fn stored(sandbox: &Sandbox, kind: Kind, id: i64) -> Value {
-    serde_json::from_str(&sandbox.store().get(kind, id).unwrap()).unwrap()
-}
+use crate::records::{code_of, rows, stored};
 
 #[tokio::test]
 async fn sixteen_digits_survive() {
@@ -27,7 +24,7 @@ async fn sixteen_digits_survive() {
     for exact in [r#""price":99999999.99999998,"#, r#""cost":99999999.99999997,"#, r#""weight":0.00000001,"#] {
         assert!(page.contains(exact), "{page}");
     }
-    assert!(page.contains(r#""formatted_price":"$100,000,000.00""#), "{page}");
+    assert!(page.contains(r#""formatted_price":"$99,999,999.99999998""#), "{page}");
     assert!(send(&list("99999999.99999999")).await.contains(r#""total_count":0"#));
 }
 
@@ -70,7 +67,7 @@ async fn a_refused_update_changes_nothing() {
         ("Product_Price", json!(-1), 18, "Please enter a non-negative number"),
         ("Product_Inventory", json!(1.5), 23, "Please enter a whole number"),
         ("Product_Active", json!("maybe"), 23, "Boolean values must be Yes/No, True/False, or 0/1"),
-        ("Product_Code", json!("50%"), 23, "Code may not contain a percent sign"),
+        ("Product_Code", json!("50%"), 23, "Codes may only contain letters, numbers, underscores (_) and dashes (-)."),
         ("Product_Code", json!("mug-01"), 18, "A product with the code 'MUG-01' already exists"),
         ("Product_Canonical_Category_Code", json!("toys"), 18, "Category 'toys' not found"),
     ] {
@@ -133,16 +130,80 @@ async fn categories_form_a_tree() {
 }
 
 #[tokio::test]
-async fn customers() {
+async fn text_is_cut_to_its_column_though_the_insert_shows_it_whole() {
     let sandbox = Sandbox::start().await;
-    let insert =
-        |email| json!({"Customer_PasswordEmail": email, "Customer_Password": "secret", "Customer_ShipCity": "Reno"});
-    assert_eq!(call(&sandbox, "Customer_Insert", insert("nobody")).await["error_field"], "Customer_PasswordEmail");
-    let customer = data(&sandbox, "Customer_Insert", insert("retail@example.org")).await;
-    assert_eq!((&customer["login"], &customer["ship_city"]), (&json!("retail1"), &json!("Reno")));
+    let sku = "é".repeat(60);
+    let inserted =
+        data(&sandbox, "Product_Insert", json!({"Product_Code": "A", "Product_Name": "A", "Product_SKU": sku})).await;
+    assert_eq!(inserted["sku"], sku);
+    assert_eq!(stored(&sandbox, Kind::Product, 6)["sku"], "é".repeat(50));
+    assert_eq!(code_of(&sandbox, "Product_Delete", json!({"Product_SKU": sku})).await, "MER-JSN-PRD-00071");
+}
 
-    data(&sandbox, "Customer_Update", json!({"Edit_Customer": "retail1", "Customer_Login": "agent"})).await;
-    data(&sandbox, "Customer_Delete", json!({"Customer_Login": "wholesale"})).await;
-    let page = data(&sandbox, "CustomerList_Load_Query", json!({})).await;
-    assert_eq!((column(&page, "login"), column(&page, "order_cnt")), (json!(["agent", "retail"]), json!([0, 2])));
+#[tokio::test]
+async fn a_new_store_shows_no_stock_until_it_is_told_to_track_it() {
+    let sandbox = Sandbox::builder().empty().track_inventory(false).start().await.unwrap();
+    for code in ["DROPPED", "KEPT"] {
+        data(&sandbox, "Product_Insert", json!({"Product_Code": code, "Product_Name": code, "Product_Inventory": 5}))
+            .await;
+    }
+    let track = json!({"Product_Code": "KEPT", "TrackProduct": true, "CurrentStock": 7});
+    data(&sandbox, "InventoryProductSettings_Update", track).await;
+    let stock = json!({"Filter": [filter("ondemandcolumns", json!(["product_inventory"]))]});
+    assert_eq!(rows(&sandbox, "ProductList_Load_Query", stock.clone(), "product_inventory").await, json!([0, 0]));
+
+    let xml = "<InventorySettings_Update><TrackInventory>Yes</TrackInventory></InventorySettings_Update>";
+    assert_eq!(data(&sandbox, "Provision_Store", json!({"XML": xml})).await, json!([]));
+    assert_eq!(rows(&sandbox, "ProductList_Load_Query", stock, "product_inventory").await, json!([0, 7]));
+}
+
+#[tokio::test]
+async fn a_category_shows_its_products_in_the_order_of_their_assignment() {
+    let sandbox = Sandbox::start().await;
+    let assign = json!({"Category_Code": "kitchen", "Product_ID": 1, "Assigned": true});
+    data(&sandbox, "CategoryProduct_Update_Assigned", assign).await;
+    for (params, ids) in [
+        (json!({"Category_Code": "kitchen"}), json!([3, 1])),
+        (json!({"Category_Code": "kitchen", "Sort": "-disp_order"}), json!([1, 3])),
+        (json!({"Category_Code": "kitchen", "Unassigned": true}), json!([1, 2, 3, 4, 5])),
+    ] {
+        assert_eq!(rows(&sandbox, "CategoryProductList_Load_Query", params, "id").await, ids);
+    }
+}
+
+#[tokio::test]
+async fn a_product_has_one_canonical_uri() {
+    let sandbox = Sandbox::start().await;
+    for code in ["A", "B"] {
+        data(&sandbox, "Product_Insert", json!({"Product_Code": code, "Product_Name": "Tin Cup!"})).await;
+    }
+    let list = async |code, key| rows(&sandbox, "ProductURIList_Load_Query", json!({"Product_Code": code}), key).await;
+    assert_eq!(list("B", "uri").await, json!(["/tin-cup-2.html"]));
+    let insert = |uri| json!({"Product_Code": "A", "URI": uri, "Canonical": true});
+    for refused in ["cup", "/a?b", "/TIN-CUP.html"] {
+        assert_eq!(call(&sandbox, "ProductURI_Insert", insert(refused)).await["error_field"], "URI");
+    }
+    data(&sandbox, "ProductURI_Insert", insert("/cup")).await;
+    assert_eq!(list("A", "uri").await, json!(["/tin-cup.html", "/cup"]));
+    assert_eq!(list("A", "canonical").await, json!([false, true]));
+}
+
+#[tokio::test]
+async fn a_product_has_one_image_of_each_type() {
+    /// The header of a GIF that is 3 pixels wide and 2 high.
+    const GIF: &str = "R0lGODlhAwACAA==";
+    const OTHER_GIF: &str = "R0lGODlhBAACAA==";
+    let sandbox = Sandbox::start().await;
+    let add = async |path, image| {
+        let params = json!({"Product_ID": 1, "Filepath": path, "ImageType_ID": 1, "Image_Data": image});
+        let request = request(&sandbox, operation("ProductImage_Add", params));
+        reply(request.header("X-Miva-API-Binary-Encoding", "base64")).await["error_code"].take()
+    };
+    assert_eq!(add("a.gif", GIF).await, Value::Null);
+    assert_eq!(add("a.gif", OTHER_GIF).await, "MER-DBE-IMG-00012");
+    assert_eq!(add("missing", "").await, "MER-UTL-PUB-00045");
+    assert_eq!(add("b.gif", OTHER_GIF).await, Value::Null);
+    let images = json!({"data": stored(&sandbox, Kind::Product, 1)["productimagedata"]});
+    assert_eq!(column(&images, "code"), json!(["", "main"]));
+    assert_eq!(column(&images, "width"), json!([3, 4]));
 }

@@ -1,14 +1,19 @@
 //! Drives the sandbox over HTTP, with a client that shares no code with ours.
 
+mod attributes;
 mod auth;
 mod binary;
 mod catalog;
 mod client;
 mod clock;
+mod customers;
 mod faults;
 mod filters;
 mod multicall;
 mod orders;
+mod records;
 mod samples;
+mod searches;
 mod seeding;
+mod stamps;
 mod strict;

@@ -1,6 +1,6 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use miva_sandbox::{Fault, Sandbox};
+use miva_sandbox::{Fault, Reply, Sandbox};
 use serde_json::json;
 
 use crate::client::*;
@@ -8,21 +8,16 @@ use crate::client::*;
 #[tokio::test]
 async fn parameters_are_checked_against_the_spec() {
     let sandbox = Sandbox::start().await;
-    let rules = "ProductShippingRules_Update";
+    let insert = "AvailabilityGroup_Insert";
+    let rules = "ProductPaymentRules_Update";
     for (function, params, field, message) in [
-        ("Coupon_Insert", json!({}), "Code", "Missing required parameter"),
-        ("Coupon_Insert", json!({"Code": " "}), "Code", "Value may not be blank"),
-        ("CouponList_Delete", json!({"Coupon_IDs": [1, "x"]}), "Coupon_IDs[2]", "Please enter a whole number"),
+        (insert, json!({}), "AvailabilityGroup_Name", "Missing required parameter"),
+        (insert, json!({"AvailabilityGroup_Name": " "}), "AvailabilityGroup_Name", "Value may not be blank"),
+        ("URIList_Delete", json!({"URI_IDs": [1, "x"]}), "URI_IDs[2]", "Please enter a whole number"),
         (
             rules,
-            json!({"Product_ID": 1, "CountryOfOrigin": "USA"}),
-            "CountryOfOrigin",
-            "Value must be 2 characters or less",
-        ),
-        (
-            rules,
-            json!({"Product_ID": 1, "ShippingMethods": [{"module_code": "ups"}]}),
-            "ShippingMethods[1]:method_code",
+            json!({"Product_ID": 1, "PaymentMethods": [{"module_code": "cod"}]}),
+            "PaymentMethods[1]:method_code",
             "Missing required parameter",
         ),
         (
@@ -51,7 +46,7 @@ async fn sample_pages_end() {
     for (params, ids) in
         [(after(1), json!([2, 3])), (after(3), json!([])), (json!({"Offset": 2, "Count": 2}), json!([3]))]
     {
-        assert_eq!(column(&data(&sandbox, "CouponList_Load_Query", params).await, "id"), ids);
+        assert_eq!(column(&data(&sandbox, "AvailabilityGroupList_Load_Query", params).await, "id"), ids);
     }
 }
 
@@ -60,7 +55,7 @@ async fn processed_counts_the_ids() {
     let sandbox = Sandbox::start().await;
     sandbox.inject(Fault::ProcessOnly(1));
     for processed in [1, 3] {
-        let reply = call(&sandbox, "CouponList_Delete", json!({"Coupon_IDs": [4, 5, 6]})).await;
+        let reply = call(&sandbox, "URIList_Delete", json!({"URI_IDs": [4, 5, 6]})).await;
         assert_eq!(reply, json!({"success": 1, "processed": processed}));
     }
 }
@@ -82,16 +77,33 @@ async fn binary_columns_come_on_demand_and_encoded_on_request() {
 #[tokio::test]
 async fn assignment_lists_follow_their_flags() {
     let sandbox = Sandbox::start().await;
-    let list = "CouponCustomerList_Load_Query";
+    let list = "AvailabilityGroupCustomerList_Load_Query";
     for (params, assigned) in [
-        (json!({"Coupon_ID": 1}), [true, true, true]),
-        (json!({"Coupon_ID": 1, "Assigned": false, "Unassigned": true}), [false, false, false]),
-        (json!({"Coupon_ID": 1, "Unassigned": true}), [true, false, true]),
+        (json!({"AvailabilityGroup_ID": 1}), [true, true, true]),
+        (json!({"AvailabilityGroup_ID": 1, "Assigned": false, "Unassigned": true}), [false, false, false]),
+        (json!({"AvailabilityGroup_ID": 1, "Unassigned": true}), [true, false, true]),
     ] {
         assert_eq!(column(&data(&sandbox, list, params).await, "assigned"), json!(assigned));
     }
-    assert_eq!(call(&sandbox, list, json!({"Coupon_ID": 1, "Assigned": false})).await, json!({"success": 1}));
+    assert_eq!(
+        call(&sandbox, list, json!({"AvailabilityGroup_ID": 1, "Assigned": false})).await,
+        json!({"success": 1})
+    );
     let neither = json!({"CopyProductRules_ID": 1, "Assigned": false});
     let page = data(&sandbox, "CopyProductRulesModuleList_Load_Query", neither).await;
     assert_eq!((&page["total_count"], &page["data"]), (&json!(0), &json!([])));
+}
+
+#[tokio::test]
+async fn a_write_without_state_or_script_can_be_refused() {
+    let sandbox = Sandbox::builder().refuse_stateless_writes(true).start().await.unwrap();
+    let group = json!({"AvailabilityGroup_Name": "Members"});
+    assert_eq!(call(&sandbox, "AvailabilityGroup_Insert", group.clone()).await["error_code"], "no_state");
+    let log = data(&sandbox, "Provision_Store", json!({"XML": "<Affiliate_Add/>"})).await;
+    assert_eq!(log[0]["message"], "The sandbox keeps no state for this tag");
+
+    data(&sandbox, "AvailabilityGroupList_Load_Query", json!({})).await;
+    data(&sandbox, "Coupon_Insert", json!({"Code": "KEPT"})).await;
+    sandbox.script("AvailabilityGroup_Insert", Reply::success());
+    data(&sandbox, "AvailabilityGroup_Insert", group).await;
 }

@@ -2,6 +2,7 @@ use miva_sandbox::{Kind, Sandbox};
 use serde_json::{Value, json};
 
 use crate::client::*;
+use crate::records::stored;
 
 const KINDS: [(&str, Kind); 4] = [
     ("categories", Kind::Category),
@@ -49,7 +50,15 @@ async fn a_bad_seed_names_its_fault_and_adds_nothing() {
     let products = |second: Value| json!({"products": [{"code": "A"}, second]}).to_string();
     for (seed, message) in [
         ("{\n,".to_owned(), "line 2"),
-        ("{\"code\": \"A\"}\n{\"code\": \"B\"}\n".to_owned(), "line 2"),
+        ("{\"code\": \"A\"}\n\n{\"code\": \"B\", \"prize\": 1}\n".to_owned(), "line 3:prize: Unknown key"),
+        (products(json!({"code": "B", "name": ["x"]})), "products[2]:name: Must be text"),
+        (products(json!({"code": "B", "relatedproducts": ["C"]})), "relatedproducts[1]: Product 'C' not found"),
+        (products(json!({"code": "B", "CustomField_Values": {"customfields": 1}})), "must be an object"),
+        (
+            products(json!({"code": "B", "attributes": [{"code": "a", "type": "text", "options": [{"code": "b"}]}]})),
+            "attributes[1]:options: An attribute of this type has none",
+        ),
+        (json!({"coupons": [{"code": "welcome"}]}).to_string(), "coupons[1]:code: 'WELCOME' is taken"),
         ("[]".to_owned(), "expected a JSON object"),
         (json!({"product": []}).to_string(), "product: Unknown key"),
         (json!({"products": {}}).to_string(), "products: Must be a list"),
@@ -79,4 +88,88 @@ async fn rows_of_list_queries_make_a_seed() {
     assert!(copy.store().seed(json!({"products": products})).unwrap_err().to_string().contains("Category '"));
     copy.store().seed(json!({"products": products, "categories": categories})).unwrap();
     assert_eq!(data(&copy, "ProductList_Load_Query", all).await["data"], products);
+}
+
+#[tokio::test]
+async fn all_that_a_product_holds_comes_back() {
+    let given = json!({
+        "id": 40, "code": "a b", "sku": "S".repeat(60), "name": " Spaced ", "disp_order": 2,
+        "url": "https://shop.example/a.html",
+        "subscriptionterms": [{"id": 3, "descrip": "Monthly"}],
+        "CustomField_Values": {"customfields": {"tags": ["x", "y"]}, "discount_saleprice": {"6": 4.5, "7": null}},
+    });
+    let mut seed = given.clone();
+    seed["relatedproducts"] = json!(["LATER"]);
+    seed["attributes"] =
+        json!([{"id": 9, "code": "size", "type": "radio", "options": [{"id": 8, "code": "s", "price": 2}]}]);
+    seed["productimagedata"] = json!([{"image": "a.png", "image_id": 7, "code": "side", "width": 3, "height": 4}]);
+    seed["uris"] = json!([{"uri": "/a", "canonical": true}]);
+    seed["productshippingrules"] = json!({"width": 4, "methods": [{"mod_code": "flatrate", "meth_code": "1"}]});
+    let products = json!({"products": [seed, {"id": 41, "code": "LATER", "disp_order": 1}]});
+    let sandbox = Sandbox::builder().empty().seed(products).start().await.unwrap();
+
+    let product = stored(&sandbox, Kind::Product, 40);
+    for (key, value) in given.as_object().unwrap() {
+        assert_eq!(&product[key], value, "{key}");
+    }
+    for (path, value) in [
+        ("/relatedproducts/0/id", json!(41)),
+        ("/attributes/0/options/0/attr_id", json!(9)),
+        ("/attributes/0/options/0/price", json!(2)),
+        ("/productimagedata/0/image_id", json!(7)),
+        ("/productimagedata/0/code", json!("side")),
+        ("/uris/0/uri", json!("/a")),
+        ("/productshippingrules/methods/0/mod_code", json!("flatrate")),
+    ] {
+        assert_eq!(product.pointer(path), Some(&value), "{path}");
+    }
+    data(&sandbox, "Product_Update", json!({"Product_Code": "a b", "Product_Price": 1})).await;
+    data(&sandbox, "Product_Insert", json!({"Product_Code": "NEW", "Product_Name": "New"})).await;
+    assert_eq!(
+        column(&data(&sandbox, "ProductList_Load_Query", json!({})).await, "code"),
+        json!(["LATER", "a b", "NEW"])
+    );
+}
+
+#[tokio::test]
+async fn a_refused_record_leaves_nothing_of_what_it_held() {
+    let sandbox = Sandbox::builder().empty().start().await.unwrap();
+    let attributes = json!([{"code": "size", "type": "text"}]);
+    let bad = json!({"code": "A", "attributes": attributes, "uris": [{"uri": ""}]});
+    assert!(sandbox.store().insert(Kind::Product, bad).is_err());
+    let id = sandbox.store().insert(Kind::Product, json!({"code": "A"})).unwrap();
+    assert_eq!(stored(&sandbox, Kind::Product, id)["attributes"], json!([]));
+}
+
+#[tokio::test]
+async fn an_export_in_json_lines_loads_in_any_encoding() {
+    let original = Sandbox::start().await;
+    original.store().update(Kind::Product, 3, json!({"name": "Café mug ☕"})).unwrap();
+    let lists = ["CustomerList_Load_Query", "ProductList_Load_Query", "CategoryList_Load_Query"];
+    let columns = json!({"Filter": [filter("ondemandcolumns", json!(["product_inventory", "CustomField_Values:*"]))]});
+    let mut pages = Vec::new();
+    for list in lists {
+        pages.push(data(&original, list, columns.clone()).await);
+    }
+    let rows = pages.iter().flat_map(|page| page["data"].as_array().unwrap());
+    let lines: String = rows.map(|row| format!("{row}\r\n")).collect();
+    let marked = format!("\u{feff}{lines}");
+    let encodings: [Vec<u8>; 5] = [
+        lines.clone().into_bytes(),
+        marked.clone().into_bytes(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        lines.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for bytes in encodings {
+        std::fs::write(&file, bytes).unwrap();
+        let copy = Sandbox::builder().empty().track_inventory(false).seed_file(file.path()).start().await.unwrap();
+        for (list, page) in lists.iter().zip(&pages) {
+            assert_eq!(&data(&copy, list, columns.clone()).await, page, "{list}");
+        }
+    }
+    std::fs::write(&file, [b'{', 0xE9]).unwrap();
+    let error = original.store().seed_file(&file).unwrap_err().to_string();
+    assert!(error.contains(&*file.path().to_string_lossy()) && error.contains("neither UTF-8 nor UTF-16"), "{error}");
 }

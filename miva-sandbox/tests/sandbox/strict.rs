@@ -88,7 +88,10 @@ async fn custom_field_columns_name_what_the_store_has() {
     assert_only_strict_refuses("RelatedProductList_Load_Query", &cases).await;
 
     let sandbox = Sandbox::builder().strict(true).empty().start().await.unwrap();
-    sandbox.store().seed(json!({"custom_fields": {"products": {"acme": ["size"]}}})).unwrap();
+    sandbox
+        .store()
+        .seed(json!({"custom_fields": {"products": {"acme": ["size"]}}, "products": [{"code": "A"}]}))
+        .unwrap();
     for field in ["*", "customfields:*", "acme:*", "acme:size"] {
         data(&sandbox, PRODUCTS, columns(field)).await;
         data(&sandbox, "RelatedProductList_Load_Query", related(field)).await;

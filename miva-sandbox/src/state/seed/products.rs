@@ -1,6 +1,6 @@
 //! Reads what a seeded product or category holds: stock, attributes, images, URIs and links to other records.
 
-use super::{chosen_id, object, objects, read_columns};
+use super::{object, objects, read_columns};
 use crate::json::{Json, object};
 use crate::state::{Link, Record, Shape, State};
 use crate::wire::{Input, Refusal, Value};
@@ -99,17 +99,6 @@ impl State {
         Ok(())
     }
 
-    /// Reads a record that another holds, with its own id if it gives one. It is not yet saved.
-    fn read_held(&self, shape: Shape, given: &Input<'_>) -> Result<Record, Refusal> {
-        let mut record = self.new_record(shape);
-        record.id = chosen_id(given, shape)?.unwrap_or(record.id);
-        if self[shape].get(record.id).is_some() {
-            return Err(Refusal::input(given.path("id"), format!("The id {} is taken", record.id)));
-        }
-        read_columns(&mut record, given)?;
-        Ok(record)
-    }
-
     /// The objects under `key`, which replace the records of a shape that belong to `owner_id`.
     fn replacing<'a>(
         &mut self,
@@ -126,7 +115,7 @@ impl State {
 
     fn import_attributes(&mut self, product_id: i64, input: &Input<'_>) -> Result<(), Refusal> {
         for given in self.replacing(Shape::Attribute, product_id, input, "attributes")? {
-            let mut attribute = self.read_held(Shape::Attribute, &given)?;
+            let mut attribute = self.read_seeded(Shape::Attribute, &given)?;
             given.required("code")?.text()?;
             given.required("type")?;
             attribute.set("product_id", product_id);
@@ -140,7 +129,7 @@ impl State {
             keep_as_given(&mut attribute, &given, "attributes");
             let attribute_id = self.put(attribute);
             for given in objects(&given, "options")? {
-                let mut option = self.read_held(Shape::AttributeOption, &given)?;
+                let mut option = self.read_seeded(Shape::AttributeOption, &given)?;
                 given.required("code")?.text()?;
                 option.set("product_id", product_id);
                 option.set("attr_id", attribute_id);
@@ -152,7 +141,7 @@ impl State {
 
     fn import_images(&mut self, product_id: i64, input: &Input<'_>) -> Result<(), Refusal> {
         for given in self.replacing(Shape::ProductImage, product_id, input, "productimagedata")? {
-            let mut used = self.read_held(Shape::ProductImage, &given)?;
+            let mut used = self.read_seeded(Shape::ProductImage, &given)?;
             let path = given.required("image")?.text()?;
             let mut image = self.shared_record(Shape::Image, &path, used.int("image_id"));
             image.copy(&given, &["width", "height"])?;
@@ -204,10 +193,8 @@ impl State {
             }
         }
         for given in objects(input, "uris")? {
-            let mut uri = self.read_held(Shape::Uri, &given)?;
-            if let Some(taken) = self[Shape::Uri].taken_code(&uri) {
-                return Err(Refusal::input(given.path("uri"), format!("'{taken}' is taken")));
-            }
+            let mut uri = self.read_seeded(Shape::Uri, &given)?;
+            self.check_seeded_code(&uri, &given)?;
             uri.set(if target.shape == Shape::Product { "product_id" } else { "cat_id" }, target.id);
             self.put(uri);
         }

@@ -1,0 +1,96 @@
+//! Searches that a store answers with other rows than one would expect.
+
+use miva_sandbox::Sandbox;
+use serde_json::{Value, json};
+
+use crate::client::*;
+use crate::records::{code_of, rows};
+
+fn search(conditions: Value) -> Value {
+    json!({"Filter": [filter("search", conditions)]})
+}
+
+fn custom(code: &str, operator: &str, value: &str) -> Value {
+    condition(&format!("CustomField_Values:customfields:{code}"), operator, value)
+}
+
+/// Three products, with the fields `note`, `tags` and `featured`.
+async fn shop() -> Sandbox {
+    let sandbox = Sandbox::builder().empty().start().await.unwrap();
+    let add = |(code, r#type)| {
+        format!("<ProductField_Add><Code>{code}</Code><Name>N</Name><FieldType>{type}</FieldType></ProductField_Add>")
+    };
+    let fields = [("note", "textarea"), ("tags", "multitext"), ("featured", "checkbox")].map(add).concat();
+    let xml = format!(r#"<Module code="customfields" feature="util">{fields}</Module>"#);
+    assert_eq!(data(&sandbox, "Provision_Store", json!({"XML": xml})).await, json!([]));
+    let again = data(&sandbox, "Provision_Store", json!({"XML": xml})).await;
+    assert_eq!(again[0]["message"], "A product field with the code 'note' already exists");
+    for (code, values) in [
+        ("A", json!({"note": "short", "tags": ["camp", "steel"], "featured": "No"})),
+        ("B", json!({"note": "long".repeat(70), "tags": "camping|", "featured": false})),
+        ("C", json!({})),
+    ] {
+        let params =
+            json!({"Product_Code": code, "Product_Name": code, "CustomField_Values": {"customfields": values}});
+        data(&sandbox, "Product_Insert", params).await;
+    }
+    sandbox
+}
+
+#[tokio::test]
+async fn custom_fields_are_searched_by_their_type() {
+    let sandbox = shop().await;
+    for (condition, codes) in [
+        (custom("tags", "EQ", "camp"), json!(["A", "B"])),
+        (custom("tags", "NE", "steel"), json!(["A"])),
+        (custom("tags", "IN", "camp,steel"), json!([])),
+        (custom("note", "EQ", ""), json!(["B", "C"])),
+        (custom("note", "CO", "long"), json!(["B"])),
+        (custom("note", "EQ", &"long".repeat(70)), json!(["B"])),
+        (custom("note", "TRUE", ""), json!(["A", "B"])),
+        (custom("featured", "TRUE", ""), json!(["A"])),
+        (custom("featured", "EQ", "0"), json!(["B", "C"])),
+    ] {
+        assert_eq!(
+            rows(&sandbox, "ProductList_Load_Query", search(json!([condition])), "code").await,
+            codes,
+            "{condition}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_custom_field_joins_by_or_in_any_group() {
+    let sandbox = shop().await;
+    let both =
+        json!({"Filter": [filter("search_OR", json!([condition("code", "EQ", "C"), custom("note", "EQ", "short")]))]});
+    assert_eq!(rows(&sandbox, "ProductList_Load_Query", both, "code").await, json!(["A", "C"]));
+}
+
+#[tokio::test]
+async fn a_left_joined_null_matches_no_comparison() {
+    let sandbox = Sandbox::start().await;
+    for (operator, names) in [("NE", json!(["Welcome offer"])), ("EQ", json!([])), ("NULL", json!(["Trade"]))] {
+        let params = search(json!([condition("type", operator, "")]));
+        assert_eq!(rows(&sandbox, "PriceGroupList_Load_Query", params, "name").await, names, "{operator}");
+    }
+}
+
+#[tokio::test]
+async fn sql_that_lacks_a_table_fails() {
+    const SQL_ERROR: &str = "MER-DBE-SQL-00001";
+    let sandbox = Sandbox::start().await;
+    let shipments = async |params| code_of(&sandbox, "OrderShipmentList_Load_Query", params).await;
+    assert_eq!(shipments(search(json!([custom("erp_id", "IN", "1,2")]))).await, Value::Null);
+    assert_eq!(shipments(search(json!([custom("erp_id", "NE", "1")]))).await, SQL_ERROR);
+    assert_eq!(shipments(search(json!([custom("erp_id", "EQ", "1"), condition("id", "EQ", 1)]))).await, SQL_ERROR);
+    assert_eq!(shipments(json!({"Sort": "CustomField_Values:customfields:erp_id"})).await, SQL_ERROR);
+
+    let versions = async |columns| {
+        let by_user = filter("search", json!([condition("source_user_name", "EQ", "a")]));
+        let params = json!({"Branch_ID": 1, "Filter": [by_user, filter("ondemandcolumns", columns)]});
+        code_of(&sandbox, "BranchTemplateVersionList_Load_Query", params).await
+    };
+    assert_eq!(versions(json!([])).await, SQL_ERROR);
+    assert_eq!(versions(json!(["source"])).await, Value::Null);
+}
