@@ -119,24 +119,6 @@ impl Group {
         self.0.is_empty() || self.alternatives().any(|all| all.iter().all(holds))
     }
 
-    /// Whether it or a group within it has an OR.
-    pub(super) fn has_alternatives(&self) -> bool {
-        let nested = |(_, condition): &(Join, Condition)| match condition {
-            Condition::Test(_) => false,
-            Condition::Group(group) => !group.tests_one_field() && group.has_alternatives(),
-        };
-        self.alternatives().count() > 1 || self.0.iter().any(nested)
-    }
-
-    /// Whether it is what one entry such as `IN` turns into.
-    fn tests_one_field(&self) -> bool {
-        let mut fields = self.0.iter().map(|(_, condition)| match condition {
-            Condition::Test(test) => Some(&test.field),
-            Condition::Group(_) => None,
-        });
-        fields.next().is_some_and(|first| first.is_some() && fields.all(|field| field == first))
-    }
-
     pub(super) fn tests_field_starting(&self, start: &str) -> bool {
         self.0.iter().any(|(_, condition)| match condition {
             Condition::Test(test) => test.field.starts_with(start),

@@ -49,6 +49,25 @@ pub(super) fn joins(group: &str) -> Option<(Option<Join>, Join)> {
     }
 }
 
+/// Whether any two of these filters or search entries, or of those within them, are joined by OR. `name_key` is the
+/// key that names a group among them, and `inner` says how they join unless a group says otherwise.
+fn has_or(entries: &[Input<'_>], name_key: &str, inner: Join) -> bool {
+    let mut is_first = true;
+    for entry in entries {
+        let group = joins(&entry.text(name_key).unwrap_or_default());
+        if group.is_none() && name_key == "name" {
+            continue;
+        }
+        let join = group.and_then(|(outer, _)| outer).unwrap_or(inner);
+        let has_or_within = group.is_some_and(|(_, inner)| has_or(&entry.objects("value"), "field", inner));
+        if has_or_within || (join == Join::Or && !is_first) {
+            return true;
+        }
+        is_first = false;
+    }
+    false
+}
+
 impl Reader<'_> {
     /// The server goes on without a word; strict mode does not.
     pub(super) fn ignore(&self, path: String, what: &str, name: &str) -> Result<(), Refusal> {
@@ -139,7 +158,7 @@ impl Reader<'_> {
         }
         // With an OR anywhere, the server joins a custom field's table as it does for a negation.
         if self.function.searches_custom_fields_simply()
-            && conditions.has_alternatives()
+            && has_or(filters, "name", Join::And)
             && conditions.tests_field_starting(CUSTOM_FIELD)
         {
             return Err(Refusal::error(SQL_ERROR, "Unknown column 'ord.id' in 'ON'"));

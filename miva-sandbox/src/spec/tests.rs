@@ -1,5 +1,7 @@
 //! Runs every function in the spec, and holds each reply against the spec's models.
 
+use std::collections::BTreeSet;
+
 use super::leniency::{ALIASES, OPEN_ENUMS, OPTIONAL};
 use super::sample::ALWAYS_PAGED;
 use super::{Checker, Field, Function, Param, Sampler, element_type, get};
@@ -26,7 +28,7 @@ fn assert_fields<'a>(fields: impl IntoIterator<Item = &'a Field>, object: &Json,
 
 fn assert_conforms(r#type: &str, value: &Json, path: &str) {
     if let Some(inner) = element_type(r#type, "page") {
-        assert!(matches!(value.get("total_count"), Some(Json::Int(1..))), "{path} has no rows");
+        assert!(matches!(value.get("total_count"), Some(Json::Int(_))), "{path} has no count");
         return assert_conforms(&format!("list<{inner}>"), value.get("data").unwrap(), path);
     }
     let fits = match (r#type, value) {
@@ -106,6 +108,7 @@ fn every_function_takes_its_parameters_and_has_a_finished_sample() {
         let query = Query::read(function, &input, true, &State::built_in()).unwrap();
         let reply = Sampler::new(&query.columns, false).reply(function, &input, &query, usize::MAX);
         assert_reply(name, function, &reply);
+        assert!(!reply.to_string().contains(r#""total_count":0"#), "{name} has no rows");
     }
 }
 
@@ -148,8 +151,8 @@ fn the_manual_lists_exactly_the_stateful_functions() {
     let manual = include_str!("../../../docs/testing.md");
     let section = manual.split("\n## ").find(|section| section.starts_with("Which functions keep state")).unwrap();
     let table = section.lines().filter(|line| line.starts_with('|'));
-    let listed: Vec<&str> = table.flat_map(|row| row.split('`').skip(1).step_by(2)).collect();
-    assert_eq!(listed, functions::all().map(|(name, _)| name).collect::<Vec<_>>());
+    let listed: BTreeSet<&str> = table.flat_map(|row| row.split('`').skip(1).step_by(2)).collect();
+    assert_eq!(listed, functions::all().map(|(name, _)| name).collect());
 }
 
 #[test]

@@ -12,7 +12,7 @@ async fn parameters_are_checked_against_the_spec() {
     let rules = "ProductPaymentRules_Update";
     for (function, params, field, message) in [
         (insert, json!({}), "AvailabilityGroup_Name", "Missing required parameter"),
-        (insert, json!({"AvailabilityGroup_Name": " "}), "AvailabilityGroup_Name", "Value may not be blank"),
+        ("AttributeTemplate_Insert", json!({"Code": " ", "Prompt": "A"}), "Code", "Value may not be blank"),
         ("URIList_Delete", json!({"URI_IDs": [1, "x"]}), "URI_IDs[2]", "Please enter a whole number"),
         (
             rules,

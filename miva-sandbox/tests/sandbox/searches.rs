@@ -84,12 +84,13 @@ async fn sql_that_lacks_a_table_fails() {
     assert_eq!(shipments(search(json!([custom("erp_id", "IN", "1,2")]))).await, Value::Null);
     assert_eq!(shipments(search(json!([custom("erp_id", "NE", "1")]))).await, SQL_ERROR);
     assert_eq!(shipments(search(json!([custom("erp_id", "EQ", "1"), condition("id", "EQ", 1)]))).await, SQL_ERROR);
+    assert_eq!(shipments(search(json!([custom("erp_id", "EQ", "1"), custom("erp_id", "EQ", "2")]))).await, SQL_ERROR);
     assert_eq!(shipments(json!({"Sort": "CustomField_Values:customfields:erp_id"})).await, SQL_ERROR);
 
     let versions = async |columns| {
         let by_user = filter("search", json!([condition("source_user_name", "EQ", "a")]));
         let params = json!({"Branch_ID": 1, "Filter": [by_user, filter("ondemandcolumns", columns)]});
-        code_of(&sandbox, "BranchTemplateVersionList_Load_Query", params).await
+        code_of(&sandbox, "BranchCSSResourceVersionList_Load_Query", params).await
     };
     assert_eq!(versions(json!([])).await, SQL_ERROR);
     assert_eq!(versions(json!(["source"])).await, Value::Null);
