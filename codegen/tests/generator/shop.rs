@@ -44,8 +44,12 @@ static BUILT: LazyLock<Built> = LazyLock::new(|| {
     fs::write(dir.join("Cargo.toml"), MANIFEST.replace("ROOT", root.to_str().unwrap())).unwrap();
     fs::copy(root.join("Cargo.lock"), dir.join("Cargo.lock")).unwrap();
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["test", "--lib", "--no-run", "--offline", "--message-format=json-render-diagnostics", "--target-dir"]);
-    let stdout = succeed(cargo.arg(scratch.join("nested")).current_dir(dir));
+    cargo.args(["test", "--lib", "--no-run", "--message-format=json-render-diagnostics", "--target-dir"]);
+    cargo.arg(scratch.join("nested"));
+    if has_every_dependency(&dir) {
+        cargo.arg("--offline");
+    }
+    let stdout = succeed(cargo.current_dir(dir));
     let messages: Vec<Value> = stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let library = messages.iter().find(|message| message["target"]["name"] == "miva_functions").unwrap();
     Built {
@@ -53,6 +57,11 @@ static BUILT: LazyLock<Built> = LazyLock::new(|| {
         miva_functions: library["filenames"][0].as_str().unwrap().into(),
     }
 });
+
+/// serde_json's `preserve_order` needs crates that the workspace does not, so a fresh machine has to fetch them once.
+fn has_every_dependency(package: &Path) -> bool {
+    Command::new(env!("CARGO")).args(["tree", "--offline"]).current_dir(package).output().unwrap().status.success()
+}
 
 fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
