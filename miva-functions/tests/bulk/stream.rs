@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use futures_util::{FutureExt, StreamExt, TryStreamExt};
 use miva_functions::attribute::ProductAttributeAndOptionListLoadQuery;
-use miva_functions::category::{CategoryProductListLoadQuery, CategoryRef};
+use miva_functions::category::{CategoryProductListLoadQuery, CategoryProductUpdateAssigned, CategoryRef};
 use miva_functions::product::{ProductField, ProductListLoadQuery, ProductRef, ProductSort};
 use miva_functions::store::StoreListLoadQuery;
 use miva_functions::{ErrorKind, Outcome, Position, RetryPolicy, dec};
@@ -73,6 +73,19 @@ async fn another_sort_pages_by_offset() {
     assert_eq!(ids, [6, 5, 4, 3, 2, 1, 7]);
     assert_eq!(params(&sandbox, "Sort"), ["-price"; 3]);
     assert_eq!(params(&sandbox, "Offset"), ["", "3", "6"]);
+}
+
+#[tokio::test]
+async fn a_category_s_products_stream_in_the_merchant_s_order_when_asked() {
+    let sandbox = shop(1..=3).await;
+    let category = CategoryRef::id(sandbox.store().insert(Kind::Category, r#"{"code": "hats"}"#).unwrap());
+    let client = client(&sandbox);
+    for id in [3, 1, 2] {
+        client.send(&CategoryProductUpdateAssigned::new(category.clone(), ProductRef::id(id), true)).await.unwrap();
+    }
+    let query = CategoryProductListLoadQuery::new(category).assigned(true).unassigned(false).count(2);
+    let products = client.stream(query.sort(ProductSort::DisplayOrder));
+    assert_eq!(products.map_ok(|product| product.id).try_collect::<Vec<_>>().await.unwrap(), [3, 1, 2]);
 }
 
 #[tokio::test]

@@ -15,7 +15,7 @@ pub(super) const FORM: Form = Form { kind: "miva-checkpoint", label: "the saved 
 ///
 /// It is saved as one line of ASCII text, through `Display` and `FromStr` or through serde. The text has a format
 /// version and a checksum, and holds only times, ids and digests. It takes about 100 bytes while nothing changes, and
-/// is bounded whatever the table's size: about 12 KiB after a pass, and twice that in the middle of one.
+/// is bounded whatever the table's size: at most about 16 KiB, or twice that in the middle of a pass.
 ///
 /// It belongs to the query and the store that it is first used with, and is refused by any other.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

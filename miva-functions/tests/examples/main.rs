@@ -1,10 +1,12 @@
 //! Runs the examples as users do. `cargo test` builds them, unless it is told to build only this test.
 
+mod sync;
+
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use miva_sandbox::{Dequeue, Fault, Kind, Sandbox};
-use serde_json::Value;
+use miva_sandbox::{Dequeue, Fault, Kind, Reply, Sandbox};
+use serde_json::{Value, json};
 
 struct Run {
     succeeded: bool,
@@ -32,6 +34,19 @@ fn run(example: &str, arguments: &[&str], store: Option<&Sandbox>, input: &[u8])
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Run { succeeded: output.status.success(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+/// The next call of `function` gets every record of this kind, of which the one with id `odd` cannot be decoded.
+fn script_page_with_odd_row(sandbox: &Sandbox, function: &str, kind: Kind, odd: i64) {
+    let mut rows = Vec::new();
+    for id in sandbox.store().ids(kind) {
+        let mut row: Value = serde_json::from_str(&sandbox.store().get(kind, id).unwrap()).unwrap();
+        if id == odd {
+            row["dt_updated"] = json!("soon");
+        }
+        rows.push(row);
+    }
+    sandbox.script(function, Reply::data(json!({"total_count": rows.len(), "start_offset": 0, "data": rows})));
 }
 
 #[tokio::test]
@@ -110,4 +125,17 @@ async fn drain_queue_writes_each_order_once_or_says_where_to_look() {
     let cut = run("drain_queue", &[], Some(&sandbox), b"");
     let advice = format!("an id above {}", sandbox.store().ids(Kind::Order)[49]);
     assert!(!cut.succeeded && cut.stderr.contains(&advice), "{}", cut.stderr);
+}
+
+#[tokio::test]
+async fn export_and_drain_queue_name_an_odd_order_and_handle_the_others() {
+    let sandbox = Sandbox::builder().empty().generate(Kind::Order, 3).start().await.unwrap();
+    script_page_with_odd_row(&sandbox, "OrderList_Load_Query", Kind::Order, 2);
+    script_page_with_odd_row(&sandbox, "Module:orderworkflow:QueueOrderList_Load_Query", Kind::Order, 2);
+    for (example, argument) in [("export", "orders"), ("drain_queue", "new_orders")] {
+        let run = run(example, &[argument], Some(&sandbox), b"");
+        assert_eq!(run.column("id"), [1, 3]);
+        assert!(!run.succeeded && run.stderr.contains("id 2 at `dt_updated`"), "{}", run.stderr);
+    }
+    assert_eq!(sandbox.store().queue("new_orders"), Some(vec![2]));
 }
