@@ -4,25 +4,39 @@ use super::provision::{Field, Logged, Tag, Tags};
 use super::{Context, Functions};
 use crate::Kind;
 use crate::json::Json;
-use crate::state::{CUSTOM_FIELDS_MODULE, CustomField, FieldType, Shape};
+use crate::state::{CUSTOM_FIELDS_MODULE, CustomField, FieldType, Record, Shape, State};
 use crate::wire::{Outcome, success_with};
 
 pub(super) const FUNCTIONS: Functions = &[("OrderCustomFieldList_Load", list_order_fields)];
 
 pub(super) const TAGS: Tags = &[
     ("ProductField_Add", |call, tag| add(call, tag, Kind::Product)),
+    ("ProductField_Update", |call, tag| update(call, tag, Kind::Product)),
     ("ProductField_Delete", |call, tag| delete(call, tag, Kind::Product)),
     ("ProductField_Value", |call, tag| set_value(call, tag, Kind::Product)),
+    ("ProductFieldTypeOption_Add", |call, tag| add_option(call, tag, Kind::Product)),
+    ("ProductFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Kind::Product)),
     ("CategoryField_Add", |call, tag| add(call, tag, Kind::Category)),
+    ("CategoryField_Update", |call, tag| update(call, tag, Kind::Category)),
     ("CategoryField_Delete", |call, tag| delete(call, tag, Kind::Category)),
     ("CategoryField_Value", |call, tag| set_value(call, tag, Kind::Category)),
+    ("CategoryFieldTypeOption_Add", |call, tag| add_option(call, tag, Kind::Category)),
+    ("CategoryFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Kind::Category)),
     ("CustomerField_Add", |call, tag| add(call, tag, Kind::Customer)),
+    ("CustomerField_Update", |call, tag| update(call, tag, Kind::Customer)),
     ("CustomerField_Delete", |call, tag| delete(call, tag, Kind::Customer)),
     ("CustomerField_Value", |call, tag| set_value(call, tag, Kind::Customer)),
+    ("CustomerFieldTypeOption_Add", |call, tag| add_option(call, tag, Kind::Customer)),
+    ("CustomerFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Kind::Customer)),
     ("OrderField_Add", |call, tag| add(call, tag, Kind::Order)),
+    ("OrderField_Update", |call, tag| update(call, tag, Kind::Order)),
     ("OrderField_Delete", |call, tag| delete(call, tag, Kind::Order)),
     ("OrderField_Value", |call, tag| set_value(call, tag, Kind::Order)),
+    ("OrderFieldTypeOption_Add", |call, tag| add_option(call, tag, Kind::Order)),
+    ("OrderFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Kind::Order)),
     ("Group_Add", add_group),
+    ("Group_Update", update_group),
+    ("Group_Delete", delete_group),
 ];
 
 const TYPES: [(&str, FieldType); 8] = [
@@ -35,7 +49,7 @@ const TYPES: [(&str, FieldType); 8] = [
     ("pdfupload", FieldType::FileUpload),
     ("multitext", FieldType::Multitext),
 ];
-const LONGEST_PRODUCT_FIELD_NAME: usize = 100;
+const LONGEST_NAME: usize = 100;
 
 fn list_order_fields(call: &mut Context<'_>) -> Outcome {
     let mut fields: Vec<&CustomField> = call.state.fields_of(Shape::Order).map(|(_, field)| field).collect();
@@ -56,13 +70,51 @@ fn noun(kind: Kind) -> &'static str {
 fn add(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
     let code = tag.required("Code")?.code()?;
     let mut field = CustomField::new(kind, CUSTOM_FIELDS_MODULE, &code, FieldType::Text);
+    let name = tag.required("Name")?;
+    field.name = if kind == Kind::Product { name.at_most(LONGEST_NAME)? } else { name.filled()? };
+    read_settings(tag, &mut field)?;
+    let group = tag.optional("Group", Field::filled)?;
+    if call.state.find_field(kind.into(), CUSTOM_FIELDS_MODULE, &code).is_some() {
+        return Err(refuse_taken_code(tag, &field));
+    }
+    if let Some(group) = group {
+        named_group(call.state, tag, &group)?;
+    }
+    call.state.add_field(field);
+    Ok(())
+}
+
+fn update(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
+    let (mut id, old) = named_field(call.state, tag, kind)?;
+    let mut field = old.clone();
+    field.code = tag.optional("Code", Field::code)?.unwrap_or(field.code);
+    field.name = tag.optional("Name", |name| name.at_most(LONGEST_NAME))?.unwrap_or(field.name);
+    read_settings(tag, &mut field)?;
+    if call.state.find_field(kind.into(), CUSTOM_FIELDS_MODULE, &field.code).is_some_and(|(other, _)| other != id) {
+        return Err(refuse_taken_code(tag, &field));
+    }
+    // `ProductField_FieldType_OnChange_Values_Delete` runs before the group is looked up. Values go with a field's id.
+    if (old.r#type == FieldType::Multitext) != (field.r#type == FieldType::Multitext) {
+        call.state.undefine_field(kind, CUSTOM_FIELDS_MODULE, &old.code);
+        id = call.state.add_field(old);
+    }
+    if let Some(group) = tag.optional("Group", Field::text)?.filter(|group| !group.is_empty()) {
+        named_group(call.state, tag, &group)?;
+    }
+    if field.r#type != FieldType::Choice {
+        field.options.clear();
+    }
+    call.state.redefine_field(id, field);
+    Ok(())
+}
+
+/// The children that adding and updating read alike.
+fn read_settings(tag: Tag<'_>, field: &mut CustomField) -> Result<(), Logged> {
     let mut types = TYPES.to_vec();
-    if kind == Kind::Product {
-        field.name = tag.required("Name")?.at_most(LONGEST_PRODUCT_FIELD_NAME)?;
+    if field.kind == Kind::Product {
         tag.optional("Facet", Field::flag)?;
         tag.optional("Separate", Field::flag)?;
     } else {
-        field.name = tag.required("Name")?.filled()?;
         types.retain(|&(_, r#type)| r#type != FieldType::Multitext);
     }
     let names: Vec<&str> = types.iter().map(|&(name, _)| name).collect();
@@ -70,19 +122,43 @@ fn add(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
         field.r#type = types[at].1;
     }
     tag.optional("Info", Field::text)?;
-    let group = tag.optional("Group", Field::filled)?;
-    field.public = tag.optional("Public", Field::flag)?.unwrap_or(false);
-    if call.state.find_field(kind.into(), CUSTOM_FIELDS_MODULE, &code).is_some() {
-        let article = if kind == Kind::Order { "An" } else { "A" };
-        return Err(
-            tag.log(format!("{article} {} field with the code '{code}' already exists", noun(kind).to_lowercase()))
-        );
-    }
-    if let Some(group) = group.filter(|group| call.state[Shape::FieldGroup].find(group).is_none()) {
-        return Err(tag.log(format!("Group '{group}' not found")));
-    }
-    call.state.add_field(field);
+    field.public = tag.optional("Public", Field::flag)?.unwrap_or(field.public);
     Ok(())
+}
+
+/// The field that the attribute `code` names, with its id.
+fn named_field(state: &State, tag: Tag<'_>, kind: Kind) -> Result<(usize, CustomField), Logged> {
+    let code = tag.attribute("code")?.text()?;
+    let found = state.find_field(kind.into(), CUSTOM_FIELDS_MODULE, &code);
+    found.map(|(id, field)| (id, field.clone())).ok_or_else(|| refuse_unknown_field(tag, kind, &code))
+}
+
+/// The store does not look whether the field has the option already.
+fn add_option(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
+    let value = tag.attribute("value")?.text()?;
+    let (id, mut field) = named_field(call.state, tag, kind)?;
+    if field.r#type != FieldType::Choice {
+        let message =
+            format!("{} field '{}' must have a field type of Radio or Drop-Down List", noun(kind), field.code);
+        return Err(tag.log(message));
+    }
+    field.options.push(value);
+    call.state.redefine_field(id, field);
+    Ok(())
+}
+
+fn delete_option(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
+    let value = tag.attribute("value")?.text()?;
+    let (id, mut field) = named_field(call.state, tag, kind)?;
+    field.options.retain(|option| !option.eq_ignore_ascii_case(&value));
+    call.state.redefine_field(id, field);
+    Ok(())
+}
+
+fn refuse_taken_code(tag: Tag<'_>, field: &CustomField) -> Logged {
+    let article = if field.kind == Kind::Order { "An" } else { "A" };
+    let noun = noun(field.kind).to_lowercase();
+    tag.log(format!("{article} {noun} field with the code '{}' already exists", field.code))
 }
 
 fn refuse_unknown_field(tag: Tag<'_>, kind: Kind, code: &str) -> Logged {
@@ -122,10 +198,38 @@ fn add_group(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     let code = tag.required("Code")?.filled()?;
     tag.required("Name")?.filled()?;
     if call.state[Shape::FieldGroup].find(&code).is_some() {
-        return Err(tag.log(format!("A group with the code '{code}' already exists")));
+        return Err(refuse_taken_group(tag, &code));
     }
     let mut group = call.state.new_record(Shape::FieldGroup);
     group.set("code", code);
     call.state.put(group);
     Ok(())
+}
+
+fn update_group(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
+    let given = tag.attribute("code")?.text()?;
+    let mut group = named_group(call.state, tag, &given)?;
+    let code = tag.optional("Code", Field::filled)?.unwrap_or_else(|| group.text("code").to_owned());
+    tag.optional("Name", Field::filled)?;
+    // The store compares the codes exactly and looks them up loosely, so a group can stand in its own way.
+    if code != given && call.state[Shape::FieldGroup].find(&code).is_some() {
+        return Err(refuse_taken_group(tag, &code));
+    }
+    group.set("code", code);
+    call.state.put(group);
+    Ok(())
+}
+
+fn delete_group(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
+    let group = named_group(call.state, tag, &tag.attribute("code")?.text()?)?;
+    call.state.delete(Shape::FieldGroup, group.id);
+    Ok(())
+}
+
+fn named_group(state: &State, tag: Tag<'_>, code: &str) -> Result<Record, Logged> {
+    state[Shape::FieldGroup].find(code).cloned().ok_or_else(|| tag.log(format!("Group '{code}' not found")))
+}
+
+fn refuse_taken_group(tag: Tag<'_>, code: &str) -> Logged {
+    tag.log(format!("A group with the code '{code}' already exists"))
 }

@@ -2,7 +2,7 @@
 
 use aws_lc_rs::digest;
 
-use super::provision::{Logged, Tag, Tags};
+use super::provision::{Field, Logged, Tag, Tags};
 use super::{Context, Functions};
 use crate::state::{Record, Shape, State};
 use crate::wire::{Outcome, Refusal, decode_base64, success, success_with};
@@ -15,7 +15,8 @@ pub(super) const FUNCTIONS: Functions = &[
     ("ProductImage_Delete", delete),
 ];
 
-pub(super) const TAGS: Tags = &[("ImageType_Add", add_type)];
+pub(super) const TAGS: Tags =
+    &[("ImageType_Add", add_type), ("ImageType_Update", edit_type), ("ImageType_Delete", delete_type)];
 
 const EXTENSIONS: [&str; 7] = [".gif", ".jpg", ".jpeg", ".jfif", ".png", ".webp", ".avif"];
 
@@ -143,5 +144,35 @@ fn add_type(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
         return Err(tag.log(format!("An image type with the code '{}' already exists", existing.text("code"))));
     }
     call.state.add_image_type(&code, &description);
+    Ok(())
+}
+
+fn edit_type(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
+    let code = tag.attribute("code")?.text()?;
+    let new_code = tag.optional("Code", Field::code)?;
+    let description = tag.optional("Description", Field::filled)?;
+    let found = call.state[Shape::ImageType].find(&code).cloned();
+    let mut image_type = found.ok_or_else(|| tag.log(format!("Image type '{code}' not found")))?;
+    if let Some(new_code) = new_code {
+        if new_code != code && call.state[Shape::ImageType].find(&new_code).is_some() {
+            return Err(tag.log(format!("An image type with the code '{new_code}' already exists")));
+        }
+        image_type.set("code", new_code);
+    }
+    if let Some(description) = description {
+        image_type.set("descrip", description);
+    }
+    call.state.put(image_type);
+    Ok(())
+}
+
+fn delete_type(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
+    let code = tag.attribute("code")?.text()?;
+    let found = call.state[Shape::ImageType].find(&code).map(|image_type| image_type.id);
+    let id = found.ok_or_else(|| tag.log(format!("Image type record for '{code}' not found")))?;
+    for image in call.state[Shape::ProductImage].rows_mut().iter_mut().filter(|image| image.int("type_id") == id) {
+        image.set("type_id", 0);
+    }
+    call.state.delete(Shape::ImageType, id);
     Ok(())
 }

@@ -37,6 +37,8 @@ pub(crate) struct CustomField {
     pub(crate) name: String,
     pub(crate) r#type: FieldType,
     pub(crate) public: bool,
+    /// Of a drop-down or radio field, in the order in which they were added.
+    pub(crate) options: Vec<String>,
 }
 
 impl FieldType {
@@ -76,7 +78,15 @@ fn list_of(values: impl Iterator<Item = impl AsRef<str>>) -> Json {
 
 impl CustomField {
     pub(crate) fn new(kind: Kind, module: &str, code: &str, r#type: FieldType) -> Self {
-        Self { kind, module: module.to_owned(), code: code.to_owned(), name: code.to_owned(), r#type, public: false }
+        Self {
+            kind,
+            module: module.to_owned(),
+            code: code.to_owned(),
+            name: code.to_owned(),
+            r#type,
+            public: false,
+            options: Vec::new(),
+        }
     }
 
     /// Whether `CustomField_Values:module:field` names it. Either part may be `*`.
@@ -103,7 +113,7 @@ impl CustomField {
             "readonly": is_audit_log, "searchable": true, "sortable": !is_audit_log, "module": module,
         };
         if self.r#type == FieldType::Choice {
-            row.push("choices", Json::List(Vec::new()));
+            row.push("choices", self.options.iter().map(String::as_str).collect::<Json>());
         }
         row
     }
@@ -153,6 +163,11 @@ impl State {
 
     pub(crate) fn define_field(&mut self, kind: Kind, module: &str, code: &str) -> usize {
         self.add_field(CustomField::new(kind, module, code, FieldType::Unstated))
+    }
+
+    /// Changes the definition that has this id. Records keep their values.
+    pub(crate) fn redefine_field(&mut self, id: usize, field: CustomField) {
+        self.custom_fields.insert(id, field);
     }
 
     /// Its id is not given out again, so the values that records still hold are never seen.
