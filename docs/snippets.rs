@@ -26,6 +26,7 @@ pages! {
     connecting: "connecting.md",
     interop: "interop.md",
     performance: "performance.md",
+    provisioning: "provisioning.md",
     queries: "queries.md",
     readme: "../README.md",
     spec: "spec.md",

@@ -1,6 +1,7 @@
 //! Writes the table of the conformance tests from `spec/`: for each function, code that builds its request, the
 //! bodies that this must send, and replies to decode. It shares the spec's model with the generator, and no more.
 
+mod glob_imports;
 mod query;
 mod reply;
 mod request;
@@ -11,7 +12,7 @@ use std::error::Error;
 use std::fmt::Write;
 use std::path::Path;
 
-use miva_codegen::__internal::model::{Function, Spec};
+use miva_codegen::__internal::model::{Form, Function, Spec};
 use miva_codegen::__internal::{load, read_dir};
 use serde_json::{Value, json};
 
@@ -21,7 +22,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=../spec");
     let spec = load(&read_dir(Path::new("../spec"))?)?;
     let (mut code, mut rows, mut expectations) = (String::new(), String::new(), Vec::new());
-    for input in spec.inputs.values() {
+    for input in spec.inputs.values().filter(|input| input.form == Form::Object) {
         code += &request::builder(&spec, &input.path, &input.params, "");
     }
     let mut queries_seen = BTreeSet::new();
@@ -37,6 +38,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let out_dir = std::env::var("OUT_DIR")?;
     std::fs::write(Path::new(&out_dir).join("table.rs"), code)?;
     std::fs::write(Path::new(&out_dir).join("expected.json"), Value::from(expectations).to_string())?;
+    std::fs::write(Path::new(&out_dir).join("glob_imports.rs"), glob_imports::code(&spec))?;
     Ok(())
 }
 

@@ -58,8 +58,10 @@ pub mod __private {
     pub use crate::model::request::stored::{
         deserialize_choice, deserialize_identifier, deserialize_params, serialize_identifier, serialize_params,
     };
+    pub use crate::model::request::tag::Tag;
     pub use crate::model::request::{
-        FromValue, IdList, Identifier, IdentifierShape, Input, IntoValue, Param, Params, Rule, Shape, Type, Value, Ways,
+        FromValue, IdList, Identifier, IdentifierShape, Input, IntoValue, Param, Params, Place, Rule, Shape, Type,
+        Value, Ways,
     };
     pub use crate::model::types::decimal::parse_decimal;
     pub use crate::model::wording::Wording;

@@ -102,11 +102,12 @@ pub(super) fn check(spec: &Spec, faults: &Faults) {
     for query in spec.queries.values().chain(spec.functions.values().filter_map(Function::own_query)) {
         query_members(query, faults);
     }
-    for input in spec.inputs.values() {
+    let inputs = spec.inputs.values().map(|input| (&input.params, &input.from_record));
+    for (params, from_record) in inputs.chain(spec.tags.values().map(|tag| (&tag.params, &tag.from_record))) {
         let mut methods = Scope::new(faults, "Rust name").reserve(BUILDER_METHODS);
-        setters(&input.params, &mut methods);
-        record_constructors(&input.from_record, &mut methods);
-        wire_keys(&input.params, Scope::new(faults, "wire key").ignoring_case());
+        setters(params, &mut methods);
+        record_constructors(from_record, &mut methods);
+        wire_keys(params, Scope::new(faults, "wire key").ignoring_case());
     }
     for model in spec.models.values() {
         let mut rust = Scope::new(faults, "Rust name").reserve(&["extra"]);
@@ -207,7 +208,7 @@ fn type_names(spec: &Spec, faults: &Faults) {
         }
     }
     let mut areas = BTreeMap::new();
-    for function in spec.functions.values() {
+    for function in spec.requests() {
         let scope = areas.entry(&function.path.area).or_insert_with(|| Scope::new(faults, "Rust name").ignoring_case());
         for request in std::iter::once(function.path.name.clone()).chain(function.former_names()) {
             for name in [format!("{request}Response"), request] {

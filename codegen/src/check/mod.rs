@@ -4,6 +4,7 @@ mod changes;
 mod collisions;
 mod nesting;
 mod rules;
+mod tags;
 
 use crate::diagnostics::Faults;
 use crate::model::Spec;
@@ -13,4 +14,5 @@ pub(crate) fn check(spec: &Spec, faults: &Faults) {
     collisions::check(spec, faults);
     nesting::check(spec, faults);
     rules::check(spec, faults);
+    tags::check(spec, faults);
 }

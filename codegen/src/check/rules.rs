@@ -6,7 +6,7 @@ use crate::diagnostics::{Faults, Span, closest};
 use crate::model::{Field, Function, Param, Params, Returns, Scalar, Spec, Type};
 
 pub(super) fn check(spec: &Spec, faults: &Faults) {
-    for function in spec.functions.values() {
+    for function in spec.requests() {
         params(spec, &function.params, function.meta.span, faults);
         function.reply.iter().for_each(|member| field(spec, member, faults));
         progress(function, faults);

@@ -12,8 +12,13 @@ pub(super) fn doc(spec: &Spec, area: &str, links: &Links<'_>) -> Doc {
     };
     let mut doc = Doc::with_bullets(&spec.areas[area], &resolve);
     // rustdoc lists requests, responses and models as one run of structs, in which the requests are hard to find.
-    for (heading, effect) in [("# Reads", Effect::Read), ("# Writes", Effect::Write)] {
-        let functions = spec.functions.values().filter(|it| it.path.area == area && it.effect == effect);
+    let sections = [
+        ("# Reads", &spec.functions, Effect::Read),
+        ("# Writes", &spec.functions, Effect::Write),
+        ("# Tags", &spec.tags, Effect::Write),
+    ];
+    for (heading, requests, effect) in sections {
+        let functions = requests.values().filter(|it| it.path.area == area && it.effect == effect);
         let targets = functions.map(|function| Target { origin: &function.path, item: function.path.name.clone() });
         let mut requests: Vec<_> = targets.filter_map(|target| links.to_item(&target, site)).collect();
         requests.sort();

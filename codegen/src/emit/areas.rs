@@ -71,7 +71,7 @@ pub fn area_dependencies(spec: &Spec) -> BTreeMap<&str, BTreeSet<&str>> {
 /// Each item with each type that its code names.
 pub(super) fn uses(spec: &Spec) -> Vec<(&Path, &Path)> {
     let mut uses: Vec<(&Path, &Path)> = Vec::new();
-    for function in spec.functions.values() {
+    for function in spec.requests() {
         uses.extend(changes::related_list(function, spec).map(|used| (&function.path, used)));
         uses.extend(used_by_function(function).map(|used| (&function.path, used)));
     }

@@ -9,7 +9,7 @@ use super::record::{Member, member, record};
 use super::request::Builder;
 use super::scope::Scope;
 use super::source::{Source, ident};
-use super::{changes, example, query, shape};
+use super::{changes, example, query, shape, tag};
 use crate::model::{Effect, Evidence, Function, Paging, Path, Query, Resume, Returns, Wording};
 
 pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Source {
@@ -22,6 +22,9 @@ pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Source {
     if let Some(sentence) = &function.refusal_leaves {
         // rustfmt gives up on an expression that holds a string longer than the line.
         source = source.group(quote!(const REFUSAL_LEAVES: &str = #sentence;));
+    }
+    if let Some(tag) = &function.tag {
+        source = source.group(tag::constant(tag));
     }
     source = source.group(quote! {
         impl rt::Function for #name {
@@ -88,14 +91,9 @@ fn request(function: &Function, scope: &Scope<'_>) -> Source {
         query_methods = quote!(rt::query_methods!(#name, #fields #paged););
     }
     let set_if_some = builder.set_if_some();
+    let kind = ident(if function.tag.is_some() { "tag" } else { "function" });
     source
-        .append(shape::shape(
-            quote!(rt::Shape::function(#key)),
-            &function.meta,
-            &function.params,
-            query_in_shape,
-            scope,
-        ))
+        .append(shape::shape(quote!(rt::Shape::#kind(#key)), &function.meta, &function.params, query_in_shape, scope))
         .group(quote!(rt::request!(#name, SHAPE); #set_if_some #query_methods))
 }
 
@@ -125,6 +123,9 @@ fn doc(function: &Function, scope: &Scope<'_>) -> Doc {
         ));
     }
     doc = refusals(doc, function, scope);
+    if let Some(tag) = &function.tag {
+        return doc.paragraph(tag::how_it_is_sent(tag));
+    }
     if let Some(query) = &function.query {
         doc = doc.paragraph(query_types(query, scope)).sentence_if(match function.returns {
             Returns::Page(_, Paging::Id) => Some("A stream pages by id, unless it is sorted otherwise."),
@@ -190,9 +191,10 @@ fn query_types(query: &Query, scope: &Scope<'_>) -> String {
 
 fn info(function: &Function) -> TokenStream {
     let effect = ident(function.effect.as_str());
-    let name = &function.path.key;
+    let name = function.tag.as_ref().map_or(&function.path.key, |tag| &tag.carrier);
     let wordings = shape::wordings(&function.wordings);
     let modifiers = [
+        function.tag.is_some().then(|| quote!(.tag(TAG))),
         function.domain_scope.then(|| quote!(.domain_scope())),
         function.standalone.then(|| quote!(.standalone())),
         function.processed.as_ref().map(|ids| quote!(.processed(#ids))),

@@ -87,7 +87,7 @@ impl<'a> Links<'a> {
     }
 
     fn add_items(&mut self, spec: &'a Spec) {
-        for function in spec.functions.values() {
+        for function in spec.requests() {
             let Path { key, name, .. } = &function.path;
             let key_without_module = key.rsplit(':').next().unwrap_or(key);
             self.add(&function.path, name, &[key, key_without_module]);

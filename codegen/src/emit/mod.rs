@@ -4,6 +4,7 @@ mod area_page;
 mod areas;
 mod argument;
 mod changes;
+mod choice;
 mod docs;
 mod enums;
 mod example;
@@ -18,6 +19,7 @@ mod sandbox;
 mod scope;
 mod shape;
 mod source;
+mod tag;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -30,7 +32,7 @@ pub use self::sandbox::sandbox_files;
 use self::scope::{Scope, Subject};
 pub(crate) use self::source::HEADER;
 use self::source::{Source, ident};
-use crate::model::Spec;
+use crate::model::{Form, Spec};
 use crate::parallel::in_shares;
 use crate::{Error, names};
 
@@ -56,7 +58,7 @@ pub fn rust_files(spec: &Spec) -> Result<Files, Error> {
         files.insert(format!("{}/{module}.rs", path.area), text);
         indexes.entry(&path.area).or_default().modules.insert(module);
     }
-    for function in spec.functions.values() {
+    for function in spec.requests() {
         let Some(text) = example::test_module(function, spec) else { continue };
         let module = format!("example_{}", names::file(&function.path.name));
         files.insert(format!("{}/{module}.rs", function.path.area), text);
@@ -79,6 +81,7 @@ pub fn rust_files(spec: &Spec) -> Result<Files, Error> {
 fn body(subject: Subject<'_>, scope: &Scope<'_>) -> Source {
     match subject {
         Subject::Function(item) => function::emit(item, scope),
+        Subject::Input(item) if item.form == Form::Choice => choice::emit(item, scope),
         Subject::Input(item) => request::input(item, scope),
         Subject::Model(item) => record::model(item, scope).append(from_record::identifiers(item, scope)),
         Subject::Enum(item) => enums::wire_enum(item, scope),
@@ -89,6 +92,7 @@ fn body(subject: Subject<'_>, scope: &Scope<'_>) -> Source {
 
 fn file_prefix(subject: Subject<'_>) -> &'static str {
     match subject {
+        Subject::Function(item) if item.tag.is_some() => "tag",
         Subject::Function(_) => "fn",
         Subject::Input(_) => "input",
         Subject::Model(_) => "model",

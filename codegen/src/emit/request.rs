@@ -153,20 +153,20 @@ fn lints(setter: &str) -> Option<TokenStream> {
     operators.contains(&setter).then(|| quote!(#[allow(clippy::should_implement_trait)]))
 }
 
-fn describe(doc: Doc, param: &Param, verb: &str) -> Doc {
+pub(super) fn describe(doc: Doc, param: &Param, verb: &str) -> Doc {
     let limits = &param.limits;
     let keys: Vec<_> = param.ways.iter().map(|way| code(&way.key)).collect();
     let wire = match &keys[..] {
-        _ if param.flatten => "Each entry is sent as a parameter of its own.".to_owned(),
-        [] => format!("{verb} {}.", code(&param.key)),
-        keys => format!("{verb} {}.", keys.join(" or ")),
+        _ if param.flatten => Some("Each entry is sent as a parameter of its own.".to_owned()),
+        [] => wire_name(param).map(|name| format!("{verb} {}.", code(name))),
+        keys => Some(format!("{verb} {}.", keys.join(" or "))),
     };
     let needs: Vec<_> = param.needs.iter().map(|key| code(key)).collect();
     let condition = param.required_if.as_ref().map(|(key, values)| {
         let values: Vec<_> = values.iter().map(|value| code(value)).collect();
         format!("Required when {} is {}.", code(key), values.join(" or "))
     });
-    doc.sentence(wire)
+    doc.sentence_if(wire)
         .sentence_if(limits.not_blank.then_some("Not blank."))
         .sentence_if(limits.max_len.map(|len| format!("At most {len} bytes.")))
         .sentence_if(limits.stored_len.map(|len| format!("The store cuts text after {len} bytes.")))
@@ -180,4 +180,11 @@ fn describe(doc: Doc, param: &Param, verb: &str) -> Doc {
         .sentence_if(limits.max.map(|max| format!("At most {max}.")))
         .sentence_if((!needs.is_empty()).then(|| format!("Needs {}.", needs.join(" and "))))
         .sentence_if(condition)
+}
+
+/// Its key, or its path in XML. A path that names no element or attribute says nothing to a reader.
+fn wire_name(param: &Param) -> Option<&str> {
+    let Some(path) = param.xml_path() else { return Some(&param.key) };
+    let path = path.trim_end_matches("/*").trim_end_matches("/text()");
+    (!matches!(path, "." | "*" | "text()")).then_some(path)
 }

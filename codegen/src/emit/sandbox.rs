@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::{Files, HEADER};
-use crate::model::{Choice, CustomFieldSupport, Field, Function, Operators, Param, Params, Path, Returns, Spec};
+use crate::model::{Choice, CustomFieldSupport, Field, Form, Function, Operators, Param, Params, Path, Returns, Spec};
 
 /// Keys whose list is written one item a line.
 const LISTED: [&str; 5] = ["params", "fields", "reply", "search", "filters"];
@@ -28,7 +28,7 @@ pub fn sandbox_files(spec: &Spec) -> Files {
         let extends = item.extends.as_ref().map(|base| &base.key);
         add("models", &item.path, sparse(json!({ "extends": extends, "fields": fields(&item.fields) })));
     }
-    for item in spec.inputs.values() {
+    for item in spec.inputs.values().filter(|input| input.form == Form::Object) {
         let input = json!({ "params": params(&item.params), "one_required": item.params.one_required });
         add("inputs", &item.path, sparse(input));
     }

@@ -25,7 +25,7 @@ pub(super) enum Subject<'a> {
 
 impl<'a> Subject<'a> {
     pub fn all(spec: &'a Spec) -> Vec<Self> {
-        let mut all: Vec<_> = spec.functions.values().map(Self::Function).collect();
+        let mut all: Vec<_> = spec.requests().map(Self::Function).collect();
         all.extend(spec.models.values().map(Self::Model));
         all.extend(spec.inputs.values().map(Self::Input));
         all.extend(spec.enums.values().map(Self::Enum));

@@ -6,7 +6,7 @@ use quote::quote;
 use super::enums::ways;
 use super::scope::Scope;
 use super::source::{Source, ident, number};
-use crate::model::{Identifier, Meta, Param, Params, Scalar, Type, Wording, Wordings};
+use crate::model::{FixedValue, Identifier, Meta, Param, Params, Scalar, Type, Wording, Wordings};
 use crate::names;
 
 /// The constant that lists a request's parameters.
@@ -58,7 +58,7 @@ pub(super) fn wordings(wordings: &Wordings) -> TokenStream {
     quote!(#not_found #already_exists)
 }
 
-fn wording(wording: &Wording) -> TokenStream {
+pub(super) fn wording(wording: &Wording) -> TokenStream {
     let code = &wording.code;
     let field = wording.field.as_ref().map(|field| quote!(.with_field(#field)));
     let Some(message) = &wording.message else { return quote!(rt::Wording::code(#code) #field) };
@@ -93,8 +93,22 @@ fn row(param: &Param, scope: &Scope<'_>) -> TokenStream {
         limits.max.map(number).map(|max| quote!(.max(#max))),
         param.secret.then(|| quote!(.secret())),
         param.flatten.then(|| quote!(.flatten())),
+        place(param),
     ];
     quote!(rt::Param::of(#key, #ty) #(#calls)*)
+}
+
+/// The call that gives a parameter its place, in the table of parameters.
+fn place(param: &Param) -> Option<TokenStream> {
+    let place = param.place.as_ref()?;
+    let path = param.xml_path()?;
+    if path == param.key && place.with.is_empty() && !place.is_valueless {
+        return Some(quote!(.xml(&rt::Place::AT_KEY)));
+    }
+    let start = ident(if place.is_valueless { "empty" } else { "at" });
+    let pairs = place.with.iter().map(|FixedValue { path, value, .. }| quote!((#path, #value)));
+    let with = (!place.with.is_empty()).then(|| quote!(.with(&[#(#pairs),*])));
+    Some(quote!(.xml(&rt::Place::#start(#path) #with)))
 }
 
 fn runtime_type(ty: &Type, scope: &Scope<'_>) -> TokenStream {

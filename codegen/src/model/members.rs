@@ -1,6 +1,6 @@
 //! Parameters and fields.
 
-use super::{Meta, Naming, Type, Way};
+use super::{Meta, Naming, Place, Type, Way};
 use crate::diagnostics::Span;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -32,10 +32,20 @@ pub struct Param {
     pub ways: Vec<Way>,
     /// Those keys are not the identifier's own.
     pub overrides_keys: bool,
+    /// Each parameter of a tag has one, and so does each of an input that has a `form`.
+    pub place: Option<Place>,
     pub meta: Meta,
 }
 
 impl Param {
+    pub fn xml_path(&self) -> Option<&str> {
+        Some(self.place.as_ref()?.xml.as_deref().unwrap_or(&self.key))
+    }
+
+    pub fn is_valueless(&self) -> bool {
+        self.place.as_ref().is_some_and(|place| place.is_valueless)
+    }
+
     /// Every key that the server reads for this parameter.
     pub fn wire_keys(&self) -> Vec<&str> {
         if self.flatten {

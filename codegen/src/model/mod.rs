@@ -4,6 +4,7 @@ mod from_record;
 mod members;
 mod query;
 mod refusals;
+mod tag;
 mod types;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,6 +13,8 @@ pub use self::from_record::{FromRecord, Naming, TakenParam};
 pub use self::members::{Field, Limits, Param, Params};
 pub use self::query::{Changes, ChangesWith, Choice, CustomFieldSupport, Operators, Query, SearchField};
 pub use self::refusals::{Wording, Wordings};
+pub(crate) use self::tag::is_xml_name;
+pub use self::tag::{FixedValue, Form, PathEnd, Place, Tag, XmlPath};
 pub use self::types::{Scalar, Type};
 use crate::diagnostics::Span;
 
@@ -24,6 +27,8 @@ pub struct Spec {
     /// Each area's description.
     pub areas: BTreeMap<String, String>,
     pub functions: BTreeMap<String, Function>,
+    /// Provisioning tags, each of which has a [`Function::tag`].
+    pub tags: BTreeMap<String, Function>,
     pub models: BTreeMap<String, Model>,
     pub inputs: BTreeMap<String, Input>,
     pub enums: BTreeMap<String, Enum>,
@@ -150,6 +155,9 @@ pub struct Function {
     /// Rust statements for its docs.
     pub example: Option<String>,
     pub from_record: Vec<FromRecord>,
+    /// The parameter that takes the XML of the tags of its scope.
+    pub carries_tags: Option<String>,
+    pub tag: Option<Tag>,
 }
 
 impl Function {
@@ -193,6 +201,7 @@ impl Model {
 pub struct Input {
     pub path: Path,
     pub meta: Meta,
+    pub form: Form,
     pub params: Params,
     pub from_record: Vec<FromRecord>,
 }
@@ -238,6 +247,11 @@ pub struct Identifier {
 }
 
 impl Spec {
+    /// Everything that can be sent: the functions, then the tags.
+    pub fn requests(&self) -> impl Iterator<Item = &Function> {
+        self.functions.values().chain(self.tags.values())
+    }
+
     /// The spec that defines `path`: this one or the built-in one.
     pub fn home(&self, path: &Path) -> &Spec {
         self.builtin.as_deref().filter(|_| path.builtin).unwrap_or(self)

@@ -43,6 +43,8 @@ impl<'a> Parser<'a> {
             changes_with: self.changes_with(&table),
             example: table.words("example"),
             from_record: self.record_constructors(&table, &params),
+            carries_tags: table.text("carries_tags"),
+            tag: None,
             params,
             returns,
             data_optional: table.flag("data_optional") || resume.is_some(),

@@ -1,8 +1,9 @@
 //! Reads models, inputs, enums and identifiers.
 
 use super::table::{Table, Value};
+use super::tag::give_places;
 use super::{Declared, Parser};
-use crate::model::{Enum, EnumValue, Identifier, Input, Model, Scalar, Way};
+use crate::model::{Enum, EnumValue, Form, Identifier, Input, Model, Scalar, Way};
 use crate::names;
 
 impl<'a> Parser<'a> {
@@ -14,9 +15,13 @@ impl<'a> Parser<'a> {
 
     pub(super) fn input(&self, item: &Declared<'a>) -> Input {
         let table = self.table(item.entry);
-        let params = self.params(&table);
+        let form = table.choice("form", &Form::NAMES).unwrap_or(Form::Object);
+        let mut params = self.params(&table);
+        if form != Form::Object {
+            give_places(&mut params);
+        }
         let from_record = self.record_constructors(&table, &params);
-        Input { path: item.path.clone(), meta: self.item_meta(&table), params, from_record }
+        Input { path: item.path.clone(), meta: self.item_meta(&table), form, params, from_record }
     }
 
     pub(super) fn enumeration(&self, item: &Declared<'a>) -> Enum {

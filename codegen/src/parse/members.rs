@@ -101,7 +101,11 @@ impl Parser<'_> {
 
     fn param(&self, entry: &Entry) -> Param {
         let table = Table::with_shorthand("type", &entry.node, entry.span, self.faults);
-        let ty = table.require("type").and_then(|node| self.param_type(node));
+        let place = self.place(&table);
+        let ty = match &place {
+            Some(place) if place.is_valueless => Some(Type::Scalar(Scalar::Bool)),
+            _ => table.require("type").and_then(|node| self.param_type(node)),
+        };
         Param {
             key: entry.key.clone(),
             name: table.text("name"),
@@ -113,6 +117,7 @@ impl Parser<'_> {
             required_if: self.required_if(&table),
             ways: self.ways(&table, ty.as_ref()),
             overrides_keys: !table.entries("keys").is_empty(),
+            place,
             meta: self.meta(&table),
             ty: ty.unwrap_or(Type::UNREADABLE),
         }

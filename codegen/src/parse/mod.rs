@@ -11,6 +11,7 @@ mod precedence;
 mod query;
 mod refusals;
 mod table;
+mod tag;
 mod types;
 
 use std::collections::BTreeMap;
@@ -37,11 +38,12 @@ enum Section {
     Inputs,
     Queries,
     Functions,
+    Tags,
 }
 
 impl Section {
     /// In an order in which each section needs only those before it.
-    const ALL: [(Self, &str); 8] = [
+    const ALL: [(Self, &str); 9] = [
         (Self::Enums, "enums"),
         (Self::Identifiers, "identifiers"),
         (Self::ParamSets, "param_sets"),
@@ -50,6 +52,7 @@ impl Section {
         (Self::Inputs, "inputs"),
         (Self::Queries, "queries"),
         (Self::Functions, "functions"),
+        (Self::Tags, "tags"),
     ];
 
     /// Whether each of its items needs a `doc`.
@@ -176,6 +179,7 @@ impl<'a> Parser<'a> {
             Section::Inputs => drop(self.spec.inputs.insert(key, self.input(item))),
             Section::Queries => self.named_query(item, &mut Vec::new()),
             Section::Functions => drop(self.spec.functions.insert(key, self.function(item))),
+            Section::Tags => drop(self.spec.tags.insert(key, self.tag(item))),
         }
     }
 

@@ -10,6 +10,7 @@ mod links;
 mod natural_mistakes;
 mod random;
 mod shop;
+mod tags;
 
 use miva_codegen::__internal::{Files, SourceFile, load, rust_files};
 

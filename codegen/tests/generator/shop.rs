@@ -15,7 +15,7 @@ edition = "2024"
 [workspace]
 
 [dependencies]
-miva-functions = { path = 'ROOT/miva-functions', default-features = false, features = ["order", "product"] }
+miva-functions = { path = 'ROOT/miva-functions', default-features = false, features = ["order", "product", "provision"] }
 miva-mock = { path = 'ROOT/mock' }
 serde = { version = "1", features = ["derive"] }
 serde_json = { version = "1", features = ["arbitrary_precision", "preserve_order"] }
@@ -93,7 +93,7 @@ pub fn succeed(command: &mut Command) -> String {
 #[test]
 fn a_users_crate_builds_and_passes_its_tests() {
     let report = succeed(&mut Command::new(&BUILT.tests));
-    for module in ["calls", "exact_numbers", "old_names", "own_fields", "records"] {
+    for module in ["calls", "exact_numbers", "old_names", "own_fields", "tags", "records"] {
         assert!(report.contains(&format!("test {module}::")), "{report}");
     }
 }

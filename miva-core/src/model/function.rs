@@ -6,10 +6,11 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::model::record::Record;
-use crate::model::request::{InvalidRequestError, Params, Rule, Shape, Writer, body};
+use crate::model::request::tag::{Tag, WrittenTag};
+use crate::model::request::{Invalid, InvalidRequestError, Params, Rule, Shape, Writer, body};
 use crate::model::wording::{Wording, Wordings};
 
-/// A request to one API function.
+/// A request to one API function, or a provisioning tag.
 ///
 /// Generated code implements it; for a function that no spec describes, there is [`RawCall`](crate::RawCall).
 pub trait Function: Send + Sync {
@@ -51,7 +52,7 @@ fn preview(name: &str, info: &Info, params: &Params) -> Result<String, InvalidRe
     let mut out = Writer::hiding_secrets();
     out.raw("{");
     let module_keys = body::write_function(&mut out, name).map_err(InvalidRequestError)?;
-    body::write_params(&mut out, params, info.shape, info.rules, module_keys).map_err(InvalidRequestError)?;
+    info.write_params(&mut out, params, module_keys).map_err(InvalidRequestError)?;
     out.raw("}");
     Ok(String::from_utf8_lossy(&out.bytes).into_owned())
 }
@@ -107,6 +108,8 @@ pub struct Info {
     /// What may stay changed after a refusal.
     pub(crate) refusal_leaves: Option<&'static str>,
     wordings: Wordings,
+    /// For a provisioning tag. `name` is then that of the function that carries it.
+    pub(crate) tag: Option<&'static Tag>,
 }
 
 #[doc(hidden)]
@@ -124,6 +127,7 @@ impl Info {
             shape: None,
             refusal_leaves: None,
             wordings: Wordings::NONE,
+            tag: None,
         }
     }
 
@@ -171,6 +175,24 @@ impl Info {
     pub const fn already_exists(mut self, wordings: &'static [Wording]) -> Self {
         self.wordings.already_exists = wordings;
         self
+    }
+
+    /// Its carrier changes how later calls of a multicall behave, so a tag shares a request only with other tags.
+    pub const fn tag(self, tag: &'static Tag) -> Self {
+        Self { tag: Some(tag), standalone: true, ..self }
+    }
+
+    /// Checks `params` and writes them, as JSON members or as a tag's XML.
+    pub(crate) fn write_params(
+        &self,
+        out: &mut Writer,
+        params: &Params,
+        module_keys: &[&str],
+    ) -> Result<Option<WrittenTag>, Invalid> {
+        match self.tag {
+            Some(tag) => tag.write(out, params, self.rules).map(Some),
+            None => body::write_params(out, params, self.shape, self.rules, module_keys).map(|()| None),
+        }
     }
 
     /// `field` is the parameter that a validation error names.

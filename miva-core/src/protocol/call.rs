@@ -7,7 +7,8 @@ use bytes::Bytes;
 
 use crate::model::function::{Function, Info};
 use crate::model::record::Record;
-use crate::model::request::{Invalid, Params, Value, Writer, body};
+use crate::model::request::tag::WrittenTag;
+use crate::model::request::{Invalid, Params, Value, Writer};
 use crate::model::types::BinaryEncoding;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::{envelope, progress, reply};
@@ -66,6 +67,8 @@ pub(crate) struct Call {
     pub encoding: BinaryEncoding,
     /// The ids that a `processed` count refers to.
     pub ids: Vec<i64>,
+    /// For a provisioning tag, the XML that `members` holds.
+    pub tag: Option<Arc<WrittenTag>>,
     credential: Credential,
     unfinished: Unfinished,
 }
@@ -78,8 +81,8 @@ impl Call {
     pub fn new(terms: &Terms, name: &str, info: &'static Info, params: &Params) -> Result<Self, Error> {
         let ids = listed_ids(info, params);
         let mut out = Writer::default();
-        let address_len = match write(&mut out, terms, name, info, params) {
-            Ok(address_len) => address_len,
+        let Written { address_len, tag } = match write(&mut out, terms, name, info, params) {
+            Ok(written) => written,
             Err(error) => return Err(error.in_call(name, info).with_unhandled_ids(ids)),
         };
         Ok(Self {
@@ -91,6 +94,7 @@ impl Call {
             address_len,
             encoding: if out.used_base64 { BinaryEncoding::Base64 } else { BinaryEncoding::Text },
             ids,
+            tag: tag.map(Arc::new),
             credential: terms.credential,
             unfinished: terms.unfinished,
         })
@@ -130,6 +134,9 @@ impl Call {
 
     /// On success, gives the error that says what the store left undone, if anything.
     fn decode(&self, body: &[u8], encoding: BinaryEncoding, response: &mut dyn Record) -> Result<Option<Error>, Error> {
+        if let Some(tag) = &self.tag {
+            return reply::log::judge(body, self.info, &tag.echoes).map(|()| None);
+        }
         let flag = reply::decode_into(body, encoding, response)?;
         let left = self.unprocessed_ids(response)?;
         if let Some((_, key)) = self.info.resume
@@ -171,8 +178,13 @@ impl Call {
     }
 }
 
-/// Checks and writes a call's members, and gives the length of its address.
-fn write(out: &mut Writer, terms: &Terms, name: &str, info: &Info, params: &Params) -> Result<usize, Error> {
+struct Written {
+    address_len: usize,
+    tag: Option<WrittenTag>,
+}
+
+/// Checks and writes a call's members.
+fn write(out: &mut Writer, terms: &Terms, name: &str, info: &Info, params: &Params) -> Result<Written, Error> {
     let store = match &terms.store_code {
         _ if info.domain_scope => None,
         Some(code) => Some(&**code),
@@ -180,7 +192,7 @@ fn write(out: &mut Writer, terms: &Terms, name: &str, info: &Info, params: &Para
     };
     let module_keys = envelope::address(out, name, store).map_err(not_sent)?;
     let address_len = out.bytes.len();
-    body::write_params(out, params, info.shape, info.rules, module_keys).map_err(not_sent)?;
+    let tag = info.write_params(out, params, module_keys).map_err(not_sent)?;
     for cut in params.cut_texts() {
         match terms.overlong_text {
             OverlongText::Warn => cut.warn(name),
@@ -188,7 +200,7 @@ fn write(out: &mut Writer, terms: &Terms, name: &str, info: &Info, params: &Para
             OverlongText::Ignore => {}
         }
     }
-    Ok(address_len)
+    Ok(Written { address_len, tag })
 }
 
 fn not_sent(Invalid { field, problem }: Invalid) -> Error {

@@ -646,17 +646,91 @@ pub mod product_copy;
 #[allow(deprecated, missing_docs)]
 pub mod productdata;
 
-/// Runs Miva's provisioning XML, which reaches many settings that have no function of their own.
+/// Provisioning tags, which reach what no function does. Each is a request like any other, and in a batch
+/// consecutive tags share one request. They only write: they return no ids.
 ///
-/// Use [`ProvisionStore`](crate::provision::ProvisionStore) for custom field definitions, order queues and
-/// workflows, and shipping and tax settings; [`ProvisionDomain`](crate::provision::ProvisionDomain) for
-/// users and stores. Both only write: they return no ids. Escape any data that goes into the XML, since it
-/// could add tags of its own.
+/// - Ship with a tracking number, safely twice: [`OrderShipmentAdd`](crate::provision::OrderShipmentAdd),
+///   [`OrderShipmentSetStatus`](crate::provision::OrderShipmentSetStatus)
+///
+/// - Replace an order's charges: [`OrderUpdate`](crate::provision::OrderUpdate)
+///
+/// - Feed a queue or a webhook: [`QueueAdd`](crate::provision::QueueAdd),
+///   [`WorkflowAdd`](crate::provision::WorkflowAdd),
+///   [`AuthenticationCredentialsAdd`](crate::provision::AuthenticationCredentialsAdd)
+///
+/// - Define custom fields: [`ProductFieldAdd`](crate::provision::ProductFieldAdd),
+///   [`OrderFieldAdd`](crate::provision::OrderFieldAdd) and their like
+///
+/// - Set quantity breaks: [`ProductVolumePricesReplace`](crate::provision::ProductVolumePricesReplace)
+///
+/// - Issue a gift certificate: [`GiftCertificateAdd`](crate::provision::GiftCertificateAdd)
+///
+/// - Offer subscriptions: [`ProductSubscriptionTermAdd`](crate::provision::ProductSubscriptionTermAdd),
+///   [`ProductSubscriptionSettingsUpdate`](crate::provision::ProductSubscriptionSettingsUpdate)
+///
+/// - Turn on stock tracking: [`InventorySettingsUpdate`](crate::provision::InventorySettingsUpdate)
+///
+/// The token must be granted [`ProvisionStore`](crate::provision::ProvisionStore), and must require both a
+/// signature and a timestamp. That function and [`ProvisionDomain`](crate::provision::ProvisionDomain)
+/// also take XML that you write, for any other tag. Escape the data that goes into it, since it could add
+/// tags of its own.
 ///
 /// # Writes
 ///
 /// [`ProvisionDomain`](crate::provision::ProvisionDomain),
 /// [`ProvisionStore`](crate::provision::ProvisionStore)
+///
+/// # Tags
+///
+/// [`AuthenticationCredentialsAdd`](crate::provision::AuthenticationCredentialsAdd),
+/// [`AuthenticationCredentialsDelete`](crate::provision::AuthenticationCredentialsDelete),
+/// [`AuthenticationCredentialsUpdate`](crate::provision::AuthenticationCredentialsUpdate),
+/// [`CategoryFieldAdd`](crate::provision::CategoryFieldAdd),
+/// [`CategoryFieldDelete`](crate::provision::CategoryFieldDelete),
+/// [`CategoryFieldOptionAdd`](crate::provision::CategoryFieldOptionAdd),
+/// [`CategoryFieldOptionDelete`](crate::provision::CategoryFieldOptionDelete),
+/// [`CategoryFieldUpdate`](crate::provision::CategoryFieldUpdate),
+/// [`CustomFieldGroupAdd`](crate::provision::CustomFieldGroupAdd),
+/// [`CustomFieldGroupDelete`](crate::provision::CustomFieldGroupDelete),
+/// [`CustomFieldGroupUpdate`](crate::provision::CustomFieldGroupUpdate),
+/// [`CustomerFieldAdd`](crate::provision::CustomerFieldAdd),
+/// [`CustomerFieldDelete`](crate::provision::CustomerFieldDelete),
+/// [`CustomerFieldOptionAdd`](crate::provision::CustomerFieldOptionAdd),
+/// [`CustomerFieldOptionDelete`](crate::provision::CustomerFieldOptionDelete),
+/// [`CustomerFieldUpdate`](crate::provision::CustomerFieldUpdate),
+/// [`GiftCertificateAdd`](crate::provision::GiftCertificateAdd),
+/// [`GiftCertificateDelete`](crate::provision::GiftCertificateDelete),
+/// [`GiftCertificateUpdate`](crate::provision::GiftCertificateUpdate),
+/// [`ImageTypeAdd`](crate::provision::ImageTypeAdd),
+/// [`ImageTypeDelete`](crate::provision::ImageTypeDelete),
+/// [`ImageTypeUpdate`](crate::provision::ImageTypeUpdate),
+/// [`InventorySettingsUpdate`](crate::provision::InventorySettingsUpdate),
+/// [`OrderFieldAdd`](crate::provision::OrderFieldAdd),
+/// [`OrderFieldDelete`](crate::provision::OrderFieldDelete),
+/// [`OrderFieldOptionAdd`](crate::provision::OrderFieldOptionAdd),
+/// [`OrderFieldOptionDelete`](crate::provision::OrderFieldOptionDelete),
+/// [`OrderFieldUpdate`](crate::provision::OrderFieldUpdate),
+/// [`OrderShipmentAdd`](crate::provision::OrderShipmentAdd),
+/// [`OrderShipmentSetStatus`](crate::provision::OrderShipmentSetStatus),
+/// [`OrderUpdate`](crate::provision::OrderUpdate), [`PageFieldAdd`](crate::provision::PageFieldAdd),
+/// [`PageFieldDelete`](crate::provision::PageFieldDelete),
+/// [`PageFieldOptionAdd`](crate::provision::PageFieldOptionAdd),
+/// [`PageFieldOptionDelete`](crate::provision::PageFieldOptionDelete),
+/// [`PageFieldUpdate`](crate::provision::PageFieldUpdate),
+/// [`ProductFieldAdd`](crate::provision::ProductFieldAdd),
+/// [`ProductFieldDelete`](crate::provision::ProductFieldDelete),
+/// [`ProductFieldOptionAdd`](crate::provision::ProductFieldOptionAdd),
+/// [`ProductFieldOptionDelete`](crate::provision::ProductFieldOptionDelete),
+/// [`ProductFieldUpdate`](crate::provision::ProductFieldUpdate),
+/// [`ProductSubscriptionSettingsUpdate`](crate::provision::ProductSubscriptionSettingsUpdate),
+/// [`ProductSubscriptionTermAdd`](crate::provision::ProductSubscriptionTermAdd),
+/// [`ProductSubscriptionTermDelete`](crate::provision::ProductSubscriptionTermDelete),
+/// [`ProductSubscriptionTermDeleteAll`](crate::provision::ProductSubscriptionTermDeleteAll),
+/// [`ProductSubscriptionTermUpdate`](crate::provision::ProductSubscriptionTermUpdate),
+/// [`ProductVolumePricesReplace`](crate::provision::ProductVolumePricesReplace),
+/// [`QueueAdd`](crate::provision::QueueAdd), [`QueueDelete`](crate::provision::QueueDelete),
+/// [`SubscriptionSettingsUpdate`](crate::provision::SubscriptionSettingsUpdate),
+/// [`WorkflowAdd`](crate::provision::WorkflowAdd), [`WorkflowDelete`](crate::provision::WorkflowDelete)
 #[cfg(feature = "provision")]
 #[allow(deprecated, missing_docs)]
 pub mod provision;

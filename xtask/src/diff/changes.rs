@@ -12,6 +12,7 @@ use super::rule::{self, Grade, Rule};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Function,
+    Tag,
     Model,
     Input,
     Enum,

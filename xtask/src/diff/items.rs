@@ -10,12 +10,13 @@ use miva_codegen::__internal::{area_dependencies, names};
 use super::changes::{Changes, Kind, Notes, as_owned, or_empty, pair, with_former};
 use super::code_span::code;
 use super::from_record::{Constructors, constructors};
-use super::{members, query, refusals, rule};
+use super::{members, query, refusals, rule, tags};
 
 pub fn compare(old: &Spec, new: &Spec) -> Changes {
     let mut all =
         Comparison { changes: Changes::default(), new, is_shared: old.builtin.is_none() && new.builtin.is_none() };
     all.items(Kind::Function, &old.functions, &new.functions, |item| (&item.path, &item.meta), function);
+    all.items(Kind::Tag, &old.tags, &new.tags, |item| (&item.path, &item.meta), function);
     all.items(Kind::Model, &old.models, &new.models, |item| (&item.path, &item.meta), model);
     all.items(Kind::Enum, &old.enums, &new.enums, |item| (&item.path, &item.meta), enumeration);
     all.items(Kind::Identifier, &old.identifiers, &new.identifiers, |item| (&item.path, &item.meta), identifier);
@@ -65,7 +66,8 @@ impl Comparison<'_> {
         );
         pairs.removed.iter().for_each(|old| self.notes(kind, &head(old).0.key).removed());
         pairs.added.iter().for_each(|new| self.notes(kind, &head(new).0.key).added());
-        let rust_name = if kind == Kind::Function { names::request } else { names::camel };
+        let is_request = matches!(kind, Kind::Function | Kind::Tag);
+        let rust_name = if is_request { names::request } else { names::camel };
         let rust_names = |path: &Path, meta: &Meta| {
             let former = meta.renamed_from.iter().map(|key| rust_name(key));
             with_former(path.name.clone(), former.filter(|name| *name != path.name))
@@ -73,7 +75,7 @@ impl Comparison<'_> {
         for (old, new) in pairs.kept {
             let (old_path, old_meta) = head(old);
             let (new_path, new_meta) = head(new);
-            let has_spec_names = self.is_shared && kind != Kind::Function;
+            let has_spec_names = self.is_shared && !is_request;
             let notes = &mut self.notes(kind, &new_path.key);
             for key in old_meta.renamed_from.iter().chain([&old_path.key]).filter(|_| has_spec_names) {
                 let resolves = *key == new_path.key || new_meta.renamed_from.contains(key);
@@ -193,11 +195,13 @@ fn function(notes: &mut Notes<'_>, old: &Function, new: &Function) {
     query::of_function(notes, old, new);
     query::changes_of_function(notes, old, new);
     refusals::of_function(notes, old, new);
+    tags::of_function(notes, old, new);
     notes.prose("example", old.example.as_ref(), new.example.as_ref());
     constructors(notes, &Constructors(&old.from_record, &old.params), &Constructors(&new.from_record, &new.params));
 }
 
 fn input(notes: &mut Notes<'_>, old: &Input, new: &Input) {
+    tags::of_input(notes, old, new);
     members::params(notes, &old.params, &new.params);
     constructors(notes, &Constructors(&old.from_record, &old.params), &Constructors(&new.from_record, &new.params));
 }

@@ -38,6 +38,7 @@ fn line(Change { rule, text }: &Change) -> String {
 fn heading(kind: Kind) -> &'static str {
     match kind {
         Kind::Function => "Functions",
+        Kind::Tag => "Tags",
         Kind::Model => "Models",
         Kind::Input => "Inputs",
         Kind::Enum => "Enums",

@@ -8,6 +8,7 @@ use miva_codegen::__internal::model::{Field, Naming, Param, Params, Scalar, Way}
 use super::changes::{Notes, Pairs, as_argument, as_owned, or_empty, pair, with_former};
 use super::code_span::code;
 use super::rule::{self, Rule};
+use super::tags;
 
 fn pair_params<'a>(old: &'a Params, new: &'a Params) -> Pairs<'a, Param> {
     pair(
@@ -24,7 +25,7 @@ fn pair_params<'a>(old: &'a Params, new: &'a Params) -> Pairs<'a, Param> {
 }
 
 fn has_wire_name(param: &Param) -> bool {
-    !param.flatten && param.ways.is_empty()
+    !param.flatten && param.ways.is_empty() && param.place.is_none()
 }
 
 /// The key that an old parameter has now.
@@ -81,6 +82,7 @@ fn param(notes: &mut Notes<'_>, old: &Param, new: &Param) {
         let lost = code(&old.key);
         notes.add(rule::STORED_NAME_LOST, format_args!("was {lost} in stored requests, which need a `renamed_from`"));
     }
+    tags::of_param(notes, old, new);
     notes.ty(&old.ty, &new.ty, as_argument);
     notes.setting(rule::ENCODING_CHANGED, "`flatten`", old.flatten, new.flatten);
     notes.setting(rule::SECRECY_CHANGED, "`secret`", old.secret, new.secret);

@@ -11,6 +11,7 @@ mod reach;
 mod refusals;
 mod revision;
 mod rule;
+mod tags;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;

@@ -13,7 +13,7 @@ pub type Users = BTreeMap<Subject, BTreeSet<String>>;
 pub fn users(specs: [&Spec; 2]) -> Users {
     let mut users = Users::new();
     for spec in specs {
-        for function in spec.functions.values() {
+        for function in spec.requests() {
             let (mut seen, mut waiting) = (BTreeSet::new(), used_by_function(function));
             while let Some(subject) = waiting.pop() {
                 if seen.insert(subject.clone()) {

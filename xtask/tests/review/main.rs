@@ -2,6 +2,7 @@
 
 mod diff;
 mod diff_rules;
+mod diff_tags;
 #[cfg(unix)]
 mod semver;
 mod support;

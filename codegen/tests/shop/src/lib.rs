@@ -14,3 +14,5 @@ mod old_names;
 mod own_fields;
 #[cfg(test)]
 mod records;
+#[cfg(test)]
+mod tags;

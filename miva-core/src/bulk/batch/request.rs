@@ -11,6 +11,7 @@ use crate::protocol::call::{Call, Effect};
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::multicall::{Multicall, Part};
 use crate::protocol::reply::Reply;
+use crate::protocol::tags::TagLines;
 
 /// What traces call a request with calls of several functions.
 const MIXED_LABEL: &str = "Operations";
@@ -20,6 +21,7 @@ pub(super) enum Packing {
     /// One call, as [`Client::send`](crate::Client::send) sends it.
     Alone,
     Multicall(Multicall),
+    Tags(TagLines),
 }
 
 pub(super) struct Request {
@@ -33,7 +35,11 @@ impl Request {
         Self::new(&[call], call.members.clone(), Packing::Alone)
     }
 
-    pub fn multicall(calls: &[&Call]) -> Self {
+    /// `calls` are all provisioning tags, or none is.
+    pub fn together(calls: &[&Call]) -> Self {
+        if let Some((lines, members)) = TagLines::write(calls) {
+            return Self::new(calls, members, Packing::Tags(lines));
+        }
         let (multicall, members) = Multicall::write(calls);
         Self::new(calls, members, Packing::Multicall(multicall))
     }
@@ -64,6 +70,7 @@ impl Packing {
         match self {
             Self::Alone => reply.whole().map(|reply| vec![Ok((reply.body, reply.encoding))]),
             Self::Multicall(multicall) => multicall.split(&reply),
+            Self::Tags(lines) => reply.whole().map(|reply| lines.split(&reply.body)),
         }
     }
 }

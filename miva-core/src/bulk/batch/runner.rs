@@ -8,6 +8,7 @@ use crate::model::record::Record;
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::multicall::{self, Part};
+use crate::protocol::tags;
 
 pub(super) type Answer = Result<Box<dyn Record>, Error>;
 
@@ -61,7 +62,7 @@ impl Runner {
             (_, []) => (Ok(Vec::new()), Effort::default()),
             (Some(cause), _) => (Err(skipped(cause)), Effort::default()),
             (None, [call]) if self.travels_alone(call) => Request::alone(call).send(&self.transport).await,
-            (None, calls) => Request::multicall(calls).send(&self.transport).await,
+            (None, calls) => Request::together(calls).send(&self.transport).await,
         };
         let parts = parts.unwrap_or_else(|error| {
             self.stop(&error);
@@ -76,7 +77,8 @@ impl Runner {
         let mut bytes = 0;
         for call in self.waiting.iter().filter_map(|pending| pending.call.as_ref().ok()) {
             bytes += multicall::bytes_for(call);
-            if calls.first().is_some_and(|first| bytes > self.limits.bytes || !can_share_request(first, call)) {
+            let can_join = |first: &&Call| can_share_request(first, call) || tags::can_join(&calls, call);
+            if calls.first().is_some_and(|first| bytes > self.limits.bytes || !can_join(first)) {
                 break;
             }
             calls.push(call);

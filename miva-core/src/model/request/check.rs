@@ -48,6 +48,7 @@ fn check_rule(rule: &Rule, params: &Params) -> Result<(), Invalid> {
         Rule::OneRequired(keys) if !keys.iter().copied().any(is_set) => {
             Err(Invalid::new(keys.join(" or "), "is required"))
         }
+        Rule::OnlyOne if params.entries.len() != 1 => Err(Invalid::new("*", "must be exactly one alternative")),
         Rule::Needs(key, needed) if is_set(key) && !is_set(needed) => {
             Err(Invalid::new(needed, format!("is required when `{key}` is set")))
         }
@@ -69,8 +70,7 @@ fn check_value(param: &Param, value: &Value) -> Result<(), Invalid> {
         Value::Decimal(number) => number_problem(param, *number),
         Value::Weight(weight) => number_problem(param, weight.value),
         Value::Time(time) => (time.as_second() < 0).then(|| "may not be before 1970".to_owned()),
-        // The server trims text before it looks at it.
-        Value::Text(text) => text_problem(param, text.trim_ascii().as_bytes()),
+        Value::Text(text) => text_problem(param, param.as_read(text).as_bytes()),
         Value::Bytes(bytes) => text_problem(param, bytes),
         Value::List(items) if items.is_empty() && param.not_blank => Some("may not be empty".to_owned()),
         Value::Map(entries) if entries.is_empty() && param.not_blank => Some("may not be empty".to_owned()),

@@ -42,8 +42,7 @@ impl Params {
 fn in_value(param: &Param, value: &Value) -> Vec<CutText> {
     let mut found = Vec::new();
     match value {
-        // The server trims text before it stores it.
-        Value::Text(text) => found.extend(cut(param, text.trim_ascii().len())),
+        Value::Text(text) => found.extend(cut(param, param.as_read(text).len())),
         Value::Bytes(bytes) => found.extend(cut(param, bytes.len())),
         Value::List(items) => {
             for (at, item) in items.iter().enumerate() {

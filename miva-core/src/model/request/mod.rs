@@ -5,6 +5,7 @@
 //! | Generated code describes a request in a table | `param`, `shape`, `macros` |
 //! | Setters add values and a query | `value`, `ids`, `query` |
 //! | The request is checked and written as JSON | `check`, `cut_text`, `write`, `body` |
+//! | A provisioning tag is written as XML instead | `tag` |
 //! | Or it is kept for later | `stored` |
 
 pub(crate) mod body;
@@ -17,6 +18,7 @@ mod param;
 pub(crate) mod query;
 mod shape;
 pub(crate) mod stored;
+pub(crate) mod tag;
 mod value;
 mod write;
 
@@ -25,7 +27,7 @@ use std::fmt;
 pub use ids::IdList;
 pub(crate) use invalid::Invalid;
 pub use invalid::InvalidRequestError;
-pub use param::{Param, Rule};
+pub use param::{Param, Place, Rule};
 pub use shape::{Identifier, IdentifierShape, Input, Shape, Type};
 pub use value::{FromValue, IntoValue, Value, Ways};
 pub(crate) use write::Writer;

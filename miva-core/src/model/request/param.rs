@@ -22,6 +22,8 @@ pub struct Param {
     pub(super) code: bool,
     pub(super) secret: bool,
     pub(super) flatten: bool,
+    /// Where it stands, in a provisioning tag.
+    pub(super) place: Option<&'static Place>,
 }
 
 impl Param {
@@ -53,6 +55,7 @@ impl Param {
             code: false,
             secret: false,
             flatten: false,
+            place: None,
         }
     }
 
@@ -130,6 +133,17 @@ impl Param {
         self.secret
     }
 
+    pub const fn xml(mut self, place: &'static Place) -> Self {
+        self.place = Some(place);
+        self
+    }
+
+    /// What the store measures of `text`. It trims all text, except that which a tag shields from it.
+    pub(super) fn as_read<'a>(&self, text: &'a str) -> &'a str {
+        let trimmed = text.trim_ascii();
+        if self.place.is_some() && !trimmed.is_empty() { text } else { trimmed }
+    }
+
     pub(crate) fn key(&self) -> &str {
         &self.key
     }
@@ -142,10 +156,38 @@ impl Param {
     }
 }
 
+/// Where a parameter stands in its tag. Each method stands for the spec key of its name.
+#[derive(Debug)]
+pub struct Place {
+    /// `None` if the parameter's key is its path.
+    pub(super) path: Option<&'static str>,
+    pub(super) with: &'static [(&'static str, &'static str)],
+    pub(super) is_valueless: bool,
+}
+
+impl Place {
+    pub const AT_KEY: Self = Self { path: None, with: &[], is_valueless: false };
+
+    pub const fn at(path: &'static str) -> Self {
+        Self { path: Some(path), ..Self::AT_KEY }
+    }
+
+    /// For an alternative of a choice that writes only the elements on its path.
+    pub const fn empty(path: &'static str) -> Self {
+        Self { is_valueless: true, ..Self::at(path) }
+    }
+
+    pub const fn with(self, with: &'static [(&'static str, &'static str)]) -> Self {
+        Self { with, ..self }
+    }
+}
+
 /// A rule about several parameters, which it names by their keys in the spec.
 #[derive(Debug)]
 pub enum Rule {
     OneRequired(&'static [&'static str]),
+    /// The parameters are the alternatives of a choice.
+    OnlyOne,
     /// The first needs the second.
     Needs(&'static str, &'static str),
     /// The first is required when the second has one of the values.

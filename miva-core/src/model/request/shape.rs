@@ -48,7 +48,7 @@ impl Type {
 /// Everything that the setters of a request or an input can set.
 #[derive(Debug)]
 pub struct Shape {
-    /// `function` or `input`, which is the key that holds `name` in the stored form.
+    /// `function`, `tag` or `input`, which is the key that holds `name` in the stored form.
     pub(super) kind: &'static str,
     pub(super) name: &'static str,
     pub(super) former_names: &'static [&'static str],
@@ -75,6 +75,10 @@ impl Shape {
 
     pub const fn input(name: &'static str) -> Self {
         Self { kind: "input", ..Self::function(name) }
+    }
+
+    pub const fn tag(name: &'static str) -> Self {
+        Self { kind: "tag", ..Self::function(name) }
     }
 
     pub const fn renamed_from(self, former_names: &'static [&'static str]) -> Self {

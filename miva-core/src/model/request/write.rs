@@ -26,6 +26,10 @@ impl Writer {
         Self { hides_secrets: true, ..Self::default() }
     }
 
+    pub fn hides_secrets(&self) -> bool {
+        self.hides_secrets
+    }
+
     pub fn raw(&mut self, json: &str) {
         self.bytes.extend_from_slice(json.as_bytes());
     }

@@ -58,6 +58,17 @@ pub struct ApiError {
     /// The reply's other keys.
     pub extra: Extra,
     pub(crate) answers_ssh: bool,
+    /// For an error made from the log's entries about a provisioning tag.
+    pub(super) verdict: Option<Verdict>,
+}
+
+/// What a tag's entries in the log mean. That is settled as they are read, as it takes the tag's own values.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Verdict {
+    pub is_not_found: bool,
+    pub is_already_exists: bool,
+    /// What may have stayed changed.
+    pub leaves: Option<&'static str>,
 }
 
 /// One parameter that the store refused.
@@ -177,6 +188,21 @@ impl ApiError {
         details
     }
 
+    pub(crate) fn of_tag(code: &str, message: String, verdict: Verdict) -> Self {
+        Self {
+            code: code.into(),
+            message,
+            field_errors: Vec::new(),
+            list_errors: Vec::new(),
+            warnings: Vec::new(),
+            processed: None,
+            data: None,
+            extra: Extra::default(),
+            answers_ssh: false,
+            verdict: Some(verdict),
+        }
+    }
+
     pub(crate) fn read(text: &str) -> Result<Self, Fault> {
         let mut wire: Wire = Slot::blank();
         Reader::new(BinaryEncoding::Text).read_envelope(text, &mut wire)?;
@@ -204,6 +230,7 @@ impl ApiError {
             data: wire.data,
             extra: wire.extra,
             answers_ssh: false,
+            verdict: None,
         })
     }
 }

@@ -1,6 +1,6 @@
 //! What a failure means to the caller, by what the spec says of its function.
 
-use super::{ApiError, Error, ErrorCode, Outcome};
+use super::{ApiError, Error, ErrorCode, Outcome, Verdict};
 use crate::model::function::Info;
 
 impl Error {
@@ -27,6 +27,9 @@ impl Error {
     /// That may be any such record: a product's category as well as the product. For a list of ids it means that all
     /// were tried, and that each one that failed was not found.
     pub fn is_not_found(&self) -> bool {
+        if let Some(verdict) = self.tag_verdict() {
+            return verdict.is_not_found;
+        }
         self.is_refusal_that(|info, code, field, message| {
             *code == ErrorCode::Eof || info.means_not_found(code.as_str(), field, message)
         })
@@ -34,11 +37,28 @@ impl Error {
 
     /// Whether the store refused because the code, login or the like that it was to give a record is taken.
     pub fn is_already_exists(&self) -> bool {
+        if let Some(verdict) = self.tag_verdict() {
+            return verdict.is_already_exists;
+        }
         self.is_refusal_that(|info, code, field, message| info.means_already_exists(code.as_str(), field, message))
+    }
+
+    /// The provisioning tag that failed, such as `Queue_Add`. [`function`](Self::function) gives the one that carried it.
+    pub fn tag(&self) -> Option<&str> {
+        Some(self.0.info?.tag?.name)
+    }
+
+    /// `None` unless the call was a tag. An error from outside the log is about the request, and then no tag has run.
+    fn tag_verdict(&self) -> Option<Verdict> {
+        self.tag()?;
+        Some(self.api().and_then(|api| api.verdict).unwrap_or_default())
     }
 
     /// The spec's sentence on what this refusal may have left behind.
     pub(super) fn refusal_leaves(&self) -> Option<&'static str> {
+        if let Some(verdict) = self.tag_verdict() {
+            return verdict.leaves;
+        }
         let function_ran = self.api().is_some_and(ApiError::is_from_function);
         self.0.info?.refusal_leaves.filter(|_| function_ran)
     }

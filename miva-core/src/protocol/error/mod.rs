@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
-pub(crate) use api::printable;
 pub use api::{ApiError, ErrorCode, FieldError, ListError, ListWarning};
+pub(crate) use api::{Verdict, printable};
 pub use denial::Denial;
 pub use kind::ErrorKind;
 pub(crate) use kind::is_about_certificate;
@@ -213,8 +213,10 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(function) = self.function() {
-            write!(f, "{function}: ")?;
+        match (self.function(), self.tag()) {
+            (Some(function), Some(tag)) => write!(f, "{function} <{tag}>: ")?,
+            (Some(function), None) => write!(f, "{function}: ")?,
+            (None, _) => {}
         }
         write!(f, "{}", self.kind())?;
         if let Some(changes) = self.refusal_leaves() {

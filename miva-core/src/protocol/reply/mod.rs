@@ -1,6 +1,7 @@
 //! Decodes one call's reply: its response, the store's error, or the reason it is neither.
 
 pub(crate) mod charset;
+pub(crate) mod log;
 
 use std::collections::BTreeMap;
 
@@ -10,6 +11,7 @@ use serde_json::value::RawValue;
 
 use crate::model::function::Function;
 use crate::model::record::{Fault, Reader, Record, Slot};
+use crate::model::request::tag::Echoes;
 use crate::model::types::BinaryEncoding;
 use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome};
 
@@ -46,8 +48,12 @@ pub fn decode<F: Function>(body: &[u8]) -> Result<F::Response, Error> {
 /// Like [`decode`], for a reply whose binary fields may be base64.
 pub fn decode_with<F: Function>(body: &[u8], encoding: BinaryEncoding) -> Result<F::Response, Error> {
     let mut response = F::Response::blank();
-    match decode_into(body, encoding, &mut response) {
-        Ok(_) => Ok(response),
+    let decoded = match F::INFO.tag {
+        Some(_) => log::judge(body, F::INFO, &Echoes::default()),
+        None => decode_into(body, encoding, &mut response).map(drop),
+    };
+    match decoded {
+        Ok(()) => Ok(response),
         Err(error) => Err(error.in_call(F::INFO.name, F::INFO).with_body(Bytes::copy_from_slice(body), encoding)),
     }
 }
