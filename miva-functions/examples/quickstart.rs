@@ -2,11 +2,16 @@
 //!
 //! It starts a local sandbox and works on that. With `MIVA_URL` set it uses your store instead, and only reads.
 
+use std::error::Error;
 use std::process::ExitCode;
 
+use miva_functions::order::{Order, OrderColumn};
+use miva_functions::order_item::OrderItemListCreateShipment;
 use miva_functions::orderworkflow::{QueueOrderListLoadQuery, QueueRef};
+use miva_functions::payment::OrderPaymentCapture;
 use miva_functions::product::*;
-use miva_functions::{Client, Error, dec};
+use miva_functions::shipment::{OrderShipmentListUpdate, OrderShipmentUpdate};
+use miva_functions::{Client, dec};
 use miva_sandbox::Sandbox;
 
 #[tokio::main]
@@ -21,20 +26,15 @@ async fn main() -> ExitCode {
     }
 }
 
-async fn read_your_store() -> Result<(), Error> {
+async fn read_your_store() -> Result<(), Box<dyn Error>> {
     println!("Using the store at MIVA_URL, and only reading.");
     list_products(&Client::from_env()?).await
 }
 
-async fn tour_the_sandbox() -> Result<(), Error> {
+async fn tour_the_sandbox() -> Result<(), Box<dyn Error>> {
     let sandbox = Sandbox::start().await;
     println!("Started a sandbox store at {}", sandbox.url());
-    let client = Client::builder()
-        .url(sandbox.url())
-        .store_code(sandbox.store_code())
-        .api_token(sandbox.api_token())
-        .signing_key(sandbox.signing_key())
-        .build()?;
+    let client = Client::from_variables(sandbox.variables())?;
 
     // Required parameters go to `new`, and optional ones are setters.
     let blue_tee = ProductInsert::new("TEE-02", "Blue tee").price(dec!(24.50));
@@ -45,15 +45,19 @@ async fn tour_the_sandbox() -> Result<(), Error> {
 
     list_products(&client).await?;
 
-    let queue = client.send(&QueueOrderListLoadQuery::new(QueueRef::code("new_orders"))).await?;
+    // Stands for a shopper who has paid at checkout.
+    sandbox.store().authorize(1002)?;
+    let query = QueueOrderListLoadQuery::new(QueueRef::code("new_orders"));
+    let queue = client.send(&query.include(OrderColumn::Items).include(OrderColumn::Payments)).await?;
     println!("\nOrders in the queue new_orders, through the orderworkflow module:");
     for order in &queue.data {
         println!("  #{}  total {}", order.id, order.total);
+        capture_and_ship(&client, order).await?;
     }
 
     println!("\nInserting TEE-02 again gives a typed validation error:");
     if let Err(error) = client.send(&blue_tee).await {
-        let Some(refusal) = error.api() else { return Err(error) };
+        let Some(refusal) = error.api() else { return Err(error.into()) };
         for problem in &refusal.field_errors {
             println!("  {} ({:?}): {}", problem.field, error.outcome(), problem.message);
         }
@@ -61,7 +65,19 @@ async fn tour_the_sandbox() -> Result<(), Error> {
     Ok(())
 }
 
-async fn list_products(client: &Client) -> Result<(), Error> {
+async fn capture_and_ship(client: &Client, order: &Order) -> Result<(), Box<dyn Error>> {
+    let Some(authorization) = order.payments.iter().flatten().next() else { return Ok(()) };
+    let totals = client.send(&OrderPaymentCapture::from_order_payment(authorization, order.total)).await?.data;
+
+    let line_ids = order.items.iter().flatten().map(|item| item.line_id);
+    let shipment = client.send(&OrderItemListCreateShipment::from_order(order, line_ids)).await?.data;
+    let shipped = OrderShipmentUpdate::with_tracking(&shipment, "1Z0001", "UPS").mark_shipped(true);
+    client.send(&OrderShipmentListUpdate::new([shipped])).await?;
+    println!("         captured {}, and shipped as {}", totals.net_capt, shipment.code);
+    Ok(())
+}
+
+async fn list_products(client: &Client) -> Result<(), Box<dyn Error>> {
     // Only this function's fields, with values of their type, compile.
     let query = ProductListLoadQuery::new()
         .filter(ProductField::PRICE.gt(dec!(10)).and(ProductField::ACTIVE.is_true()))

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use crate::protocol::{Config, Listening, STORE_CODE, Server};
-use crate::{Builder, Call, Fault, Reply, Store, lock};
+use crate::{Builder, Call, Fault, Gateway, Reply, Store, lock};
 
 /// A running stand-in for a store. It shares nothing with other sandboxes, and stops when dropped.
 ///
@@ -94,6 +94,9 @@ impl Sandbox {
 
     /// Applies a fault to every request, together with any others, until [`clear_faults`](Self::clear_faults).
     pub fn inject_always(&self, fault: Fault) -> &Self {
+        if let Fault::ClockSkew(seconds) = fault {
+            self.server.store.state().clock.skew = seconds;
+        }
         lock(&self.server.faults).always.push(fault);
         self
     }
@@ -101,6 +104,7 @@ impl Sandbox {
     /// Removes queued and lasting faults.
     pub fn clear_faults(&self) {
         *lock(&self.server.faults) = Default::default();
+        self.server.store.state().clock.skew = 0;
     }
 
     /// Queues the reply to one call of `function`, which may be one that the sandbox does not know,
@@ -117,6 +121,13 @@ impl Sandbox {
     pub fn script_always(&self, function: impl Into<String>, reply: Reply) -> &Self {
         let mut scripts = lock(&self.server.scripts);
         scripts.always.insert(function.into(), reply);
+        self
+    }
+
+    /// Queues the payment gateway's answer. Each authorization, capture, refund or void that passes the store's own
+    /// checks takes the oldest one.
+    pub fn script_gateway(&self, answer: Gateway) -> &Self {
+        self.server.store.state().gateway.next.push_back(answer);
         self
     }
 

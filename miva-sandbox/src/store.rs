@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::json::Json;
 use crate::query::Columns;
-use crate::state::{Clock, Shape, State};
+use crate::state::{Shape, State};
 use crate::wire::Input;
 use crate::{Dequeue, Error, Kind, lock};
 
@@ -36,6 +36,7 @@ impl Store {
     ///   "products": [{ "code": "CAP", "price": 12.50, "product_inventory": 4, "categories": ["hats"] }],
     ///   "customers": [{ "id": 70, "login": "buyer" }],
     ///   "orders": [{ "id": 5000, "cust_id": 70, "items": [{ "code": "CAP", "price": 12.50 }] }],
+    ///   "tracking_types": ["UPS"],
     ///   "queues": [{ "code": "erp", "dequeue": "on_retrieval", "orders": [5000] }]
     /// }
     /// ```
@@ -43,6 +44,9 @@ impl Store {
     /// `dequeue` is `on_acknowledgement` (the default), `on_retrieval` or `never`. A record's
     /// `CustomField_Values` also defines the fields that it names, and a `product_inventory` makes the store track
     /// stock.
+    ///
+    /// In an order's `payments`, `{}` is an authorization of the whole total. `tracking_types` are the carriers that
+    /// the tag `OrderShipment_SetStatus` takes.
     ///
     /// A seed may instead be JSON Lines, as the example `export` writes them: one product, category, customer or
     /// order on each line, known by its keys.
@@ -132,6 +136,19 @@ impl Store {
         self.state()[Shape::Product].find(product_code)?.stock()
     }
 
+    /// Authorizes an order's whole total, as a checkout does, and returns the id of that payment.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such order.
+    pub fn authorize(&self, order_id: i64) -> Result<i64, Error> {
+        let now = self.now();
+        let mut state = self.state();
+        let mut edit =
+            state.edit_order(order_id, now).ok_or_else(|| Error::Data(format!("Order #{order_id} not found")))?;
+        Ok(edit.authorize(edit.order.decimal("total")))
+    }
+
     /// The store's time in Unix seconds, which dates its records and fills the `Date` header.
     pub fn now(&self) -> i64 {
         self.state().clock.now()
@@ -142,7 +159,7 @@ impl Store {
     /// A request's timestamp may follow either this clock or the machine's, so a client needs no
     /// change. To have timestamps refused, use [`Fault::ClockSkew`](crate::Fault::ClockSkew).
     pub fn set_time(&self, unix_seconds: i64) {
-        self.state().clock = Clock::Stopped { at: unix_seconds };
+        self.state().clock.stop_at(unix_seconds);
     }
 
     /// Moves the store's clock forward by whole seconds. A stopped clock stays stopped.
@@ -172,9 +189,7 @@ impl Store {
 
     /// The ids of the orders in a queue, in ascending order, or `None` if there is no such queue.
     pub fn queue(&self, code: &str) -> Option<Vec<i64>> {
-        let state = self.state();
-        let queue = &state.queues[state.queue_index(code)?];
-        Some(queue.orders.iter().copied().collect())
+        self.state().queued_ids(code)
     }
 }
 

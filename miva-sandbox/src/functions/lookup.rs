@@ -77,7 +77,7 @@ const URI: Ways = Ways {
     unnamed: ("MER-URI-JSN-00035", "One of URI_ID, Edit_URI, or URI"),
 };
 
-pub(super) const ORDER: Ways = Ways {
+const ORDER: Ways = Ways {
     noun: "Order",
     id: ("Order_ID", "MER-JSN-ORD-00025"),
     codes: &[],
@@ -152,6 +152,7 @@ impl Context<'_> {
             Shape::Coupon => &COUPON,
             Shape::PriceGroup => &PRICE_GROUP,
             Shape::Uri => &URI,
+            Shape::Order => &ORDER,
             _ => {
                 return Err(Refusal::error(
                     "invalid_function",
@@ -181,9 +182,5 @@ impl Context<'_> {
             SkuError::NotFound => Refusal::error("MER-JSN-PRD-00071", error.message()),
             SkuError::Ambiguous => Refusal::error("MER-JSN-PRD-00072", error.message()),
         })
-    }
-
-    pub(super) fn order(&self) -> Result<Record, Refusal> {
-        ORDER.load(self.input, &self.state[Shape::Order])
     }
 }

@@ -14,7 +14,10 @@ mod inventory;
 mod items;
 mod kits;
 mod lookup;
+mod order_discounts;
+mod order_lines;
 mod orders;
+mod payments;
 mod price_groups;
 mod products;
 mod provision;
@@ -80,6 +83,8 @@ const AREAS: &[Functions] = &[
     orders::FUNCTIONS,
     items::FUNCTIONS,
     shipments::FUNCTIONS,
+    payments::FUNCTIONS,
+    order_discounts::FUNCTIONS,
     queues::FUNCTIONS,
     provision::FUNCTIONS,
 ];

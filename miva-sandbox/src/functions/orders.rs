@@ -1,9 +1,11 @@
-use super::items::{link_product, read_options};
-use super::lookup::{CUSTOMER, SkuError, Ways};
+//! Whole orders. `order_lines` reads the lines of a new one.
+
+use super::lookup::{CUSTOMER, Ways};
+use super::order_lines::{add_charge, add_described_item, add_product};
 use super::{Context, Functions};
-use crate::Kind;
-use crate::state::{ADDRESS, Record, Shape, status};
-use crate::wire::{Input, Outcome, Refusal, success};
+use crate::query::Columns;
+use crate::state::{ADDRESS, OrderEdit, Record, Shape, modules};
+use crate::wire::{Input, Need, Outcome, Refusal, success, success_with};
 
 pub(super) const FUNCTIONS: Functions = &[
     ("OrderList_Load_Query", list),
@@ -15,7 +17,21 @@ pub(super) const FUNCTIONS: Functions = &[
 
 const BUYER: Ways =
     Ways { id: ("Customer_ID", "MER-JSN-ORD-00060"), codes: &[("Customer_Login", "MER-JSN-ORD-00061")], ..CUSTOMER };
-const UNKNOWN_MODULE: &str = "MER-JSN-ORD-00074";
+
+/// What `CalculateCharges` asks for.
+enum Calculation {
+    None,
+    Tax,
+    TaxAndShipping { module_id: i64, method: String },
+}
+
+impl Context<'_> {
+    /// The order that `Order_ID` names, ready to be changed.
+    pub(super) fn edit_order(&mut self) -> Result<OrderEdit<'_>, Refusal> {
+        let order = self.named(Shape::Order)?;
+        Ok(self.state.edit(order, self.now))
+    }
+}
 
 fn list(call: &mut Context<'_>) -> Outcome {
     call.page(&call.select(&call.state[Shape::Order], "id", |_| true), |_, _| {})
@@ -23,121 +39,113 @@ fn list(call: &mut Context<'_>) -> Outcome {
 
 fn create(call: &mut Context<'_>) -> Outcome {
     let input = call.input;
-    let mut order = call.state.draft(Kind::Order, call.now);
-    order.set("source", "user");
-    order.read(input, &[("OrderDate", "orderdate")])?;
-    if let Some(customer) = BUYER.try_load(input, &call.state[Shape::Customer]).transpose()? {
-        order.set("cust_id", customer.id);
-        let address = ADDRESS.iter().flat_map(|&(_, ship, bill)| [ship, bill]);
-        for key in address.chain(["ship_res"]) {
-            order.set(key, customer.get(key));
+    let mut order = call.state.draft_order(call.now);
+    order.id = input.int("Order_ID")?.filter(|&id| id != 0).unwrap_or(order.id);
+    order.read_params(input, &[("OrderDate", "orderdate", Need::NotBlank)])?;
+    let calculation = read_calculation(input)?;
+    let customer = BUYER.try_load(input, &call.state[Shape::Customer]).transpose()?;
+    if call.state[Shape::Order].get(order.id).is_some() {
+        return Err(Refusal::error("MER-JSN-ORD-00063", format!("Order #{} already exists", order.id)));
+    }
+    if let Some(customer) = &customer {
+        order.sell_to(customer);
+    }
+    read_addresses(&mut order, input, "Ship", "Bill");
+    // The server does not check this one.
+    if let Some(residential) = input.value("ShipResidential") {
+        order.set("ship_res", residential.flag().unwrap_or_else(|_| !residential.json.text().is_empty()));
+    }
+
+    let mut edit = call.state.edit(order, call.now);
+    let filled = fill(&mut edit, input, calculation);
+    // `JSON_Order_Create` announces even an order that it refuses, and then deletes that with what it holds by then.
+    edit.announce();
+    let mut order = edit.finish();
+    if let Err(refusal) = filled {
+        call.state.delete_order(&order);
+        return Err(refusal);
+    }
+    // The reply is written from the server's own copy, which has not heard of the notes.
+    order.set("note_count", 0);
+    Ok(success_with(call.state.render(&order, &Columns::of(&["ship_method", "items", "charges"]))))
+}
+
+fn read_calculation(input: &Input<'_>) -> Result<Calculation, Refusal> {
+    let wanted = input.flag("CalculateCharges")?;
+    input.flag("TriggerFulfillmentModules")?;
+    if wanted != Some(true) {
+        return Ok(Calculation::None);
+    }
+    if !input.has("Shipping_Module_Code") && !input.has("Shipping_Module_Data") {
+        return Ok(Calculation::Tax);
+    }
+    let code = input.required("Shipping_Module_Code")?.text()?;
+    let method = input.required("Shipping_Module_Data")?.text()?;
+    let module_id = modules::shipping_id(&code);
+    let module_id = module_id.ok_or_else(|| Refusal::error("MER-JSN-ORD-00062", "Invalid shipping method"))?;
+    Ok(Calculation::TaxAndShipping { module_id, method })
+}
+
+/// Reads the text of both addresses, whose parameters start with `ship` and `bill`.
+fn read_addresses(order: &mut Record, input: &Input<'_>, ship: &str, bill: &str) {
+    for (part, ship_key, bill_key) in ADDRESS {
+        for (start, key) in [(ship, ship_key), (bill, bill_key)] {
+            if let Some(text) = input.text(&format!("{start}{part}")) {
+                order.set(key, text);
+            }
         }
     }
-    order.id = input.int("Order_ID")?.filter(|&id| id != 0).unwrap_or(order.id);
-    let id = order.id;
-    if call.state[Shape::Order].get(id).is_some() {
-        return Err(Refusal::error("MER-JSN-ORD-00063", format!("Order #{id} already exists")));
-    }
-    order.read_addresses(input, "Ship", "Bill")?;
+}
 
+fn fill(edit: &mut OrderEdit<'_>, input: &Input<'_>, calculation: Calculation) -> Result<(), Refusal> {
     for entry in input.objects("Items") {
-        order.parts.push(described_item(call, &entry)?);
+        add_described_item(edit, &entry)?;
     }
-    // Only the lines that come from the catalog are taken out of stock.
-    let mut sold = Vec::new();
     for entry in input.objects("Products") {
-        let item = catalog_item(call, &entry)?;
-        sold.push((item.int("product_id"), item.int("quantity")));
-        order.parts.push(item);
+        add_product(edit, &entry)?;
     }
     for entry in input.objects("Charges") {
-        let mut charge = call.state.draft_line(Shape::Charge);
-        charge.copy(&entry, &["type", "descrip", "amount", "tax_exempt", "tax"])?;
-        charge.read(&entry, &[("amount", "disp_amt"), ("display_amount", "disp_amt")])?;
-        order.parts.push(charge);
+        add_charge(edit, &entry)?;
     }
-    call.state.read_custom_values(&mut order, input, UNKNOWN_MODULE)?;
-
-    for (product_id, quantity) in sold {
-        call.state.adjust_stock(product_id, -quantity);
+    edit.read_custom_fields(input)?;
+    if let Calculation::TaxAndShipping { module_id, method } = &calculation {
+        edit.calculate_shipping(*module_id, method);
     }
-    call.state.place_order(order);
-    call.saved(Kind::Order, id, &["ship_method", "items", "charges"])
-}
-
-/// An entry of `Items`, which says all about itself.
-fn described_item(call: &mut Context<'_>, entry: &Input<'_>) -> Result<Record, Refusal> {
-    let mut item = call.state.draft_line(Shape::Item);
-    item.copy(entry, &["status", "code", "name", "sku", "type", "quantity"])?;
-    item.copy(entry, &["price", "weight", "taxable", "upsold", "tax"])?;
-    item.read(entry, &[("price", "base_price")])?;
-    item.parts = read_options(call, &entry.objects("options"))?;
-    let sku = Some(item.text("sku")).filter(|sku| !sku.is_empty());
-    let product = call.state[Shape::Product].find(item.text("code"));
-    let product = product.or_else(|| call.product_by_sku(sku?).ok());
-    link_product(&mut item, product);
-    Ok(item)
-}
-
-/// An entry of `Products`, which takes its name, price and weight from the catalog.
-fn catalog_item(call: &mut Context<'_>, entry: &Input<'_>) -> Result<Record, Refusal> {
-    let mut item = call.state.draft_line(Shape::Item);
-    item.copy(entry, &["status", "code", "sku", "quantity", "tax"])?;
-    for attribute in entry.objects("attributes") {
-        let mut option = call.state.draft_line(Shape::ItemOption);
-        option.read(&attribute, &[("code", "attr_code"), ("value", "data")])?;
-        item.parts.push(option);
+    if !matches!(calculation, Calculation::None) {
+        edit.calculate_tax();
     }
-    let not_found = |key, name| Refusal::field(entry.path(key), format!("Product '{name}' not found"));
-    let product = match (item.text("code"), item.text("sku")) {
-        ("", "") => {
-            let message = "Unable to load product: One of code or sku must be specified";
-            return Err(Refusal::field(entry.path(""), message));
-        }
-        ("", sku) => call.product_by_sku(sku).map_err(|error| match error {
-            SkuError::NotFound => not_found("sku", sku),
-            SkuError::Ambiguous => Refusal::field(entry.path("sku"), error.message()),
-        })?,
-        (code, _) => call.state[Shape::Product].find(code).ok_or_else(|| not_found("code", code))?,
-    };
-    for key in ["code", "name", "price", "weight", "taxable"] {
-        item.set(key, product.get(key));
-    }
-    if item.text("sku").is_empty() {
-        item.set("sku", product.get("sku"));
-    }
-    item.set("base_price", product.get("price"));
-    link_product(&mut item, Some(product));
-    Ok(item)
+    edit.update_total();
+    edit.update_status();
+    Ok(())
 }
 
 fn update_customer(call: &mut Context<'_>) -> Outcome {
-    let mut order = call.order()?;
-    order.read_addresses(call.input, "Ship_", "Bill_")?;
-    if let Some(id) = call.input.int("Customer_ID")? {
+    let input = call.input;
+    let mut order = call.named(Shape::Order)?;
+    order.read_params(input, &[("Ship_Residential", "ship_res", Need::Optional)])?;
+    read_addresses(&mut order, input, "Ship_", "Bill_");
+    if input.has("Customer_ID") {
+        let id = input.required("Customer_ID")?.int()?;
         if id != 0 && call.state[Shape::Customer].get(id).is_none() {
             return Err(Refusal::field("Customer_ID", "Customer not found"));
         }
         order.set("cust_id", id);
     }
-    call.save(Kind::Order, order);
+    call.state.edit(order, call.now).stamp();
     Ok(success())
 }
 
 fn delete(call: &mut Context<'_>) -> Outcome {
-    let order = call.order()?;
-    for item in order.items() {
-        if matches!(item.int("status"), status::PENDING | status::PICKING | status::BACKORDERED) {
-            call.restock(item);
-        }
-    }
-    call.state.remove(Kind::Order, order.id);
+    let order = call.named(Shape::Order)?;
+    call.state.delete_order(&order);
     Ok(success())
 }
 
+/// The fields before one that is refused keep their new values.
 fn update_custom_fields(call: &mut Context<'_>) -> Outcome {
-    let mut order = call.order()?;
-    call.state.read_custom_values(&mut order, call.input, UNKNOWN_MODULE)?;
-    call.save(Kind::Order, order);
+    let input = call.input;
+    let mut edit = call.edit_order()?;
+    edit.read_custom_fields(input)?;
+    edit.stamp();
     Ok(success())
 }

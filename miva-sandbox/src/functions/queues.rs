@@ -1,8 +1,8 @@
-//! The order workflow module.
+//! The functions of the order workflow module.
 
+use super::items::required_ids;
 use super::lookup::Ways;
 use super::{Context, Functions};
-use crate::Dequeue;
 use crate::json::{Json, object};
 use crate::state::Shape;
 use crate::wire::{Outcome, success};
@@ -20,28 +20,28 @@ const QUEUE: Ways = Ways {
 };
 
 fn list(call: &mut Context<'_>) -> Outcome {
-    let state = &*call.state;
-    let by_id = |id: i64| state.queues.get(usize::try_from(id).ok()?.checked_sub(1)?);
-    let by_code = |code: &str| state.queues.get(state.queue_index(code)?);
-    let queue = QUEUE.try_find(call.input, by_id, by_code);
-    let queue = queue.ok_or_else(|| QUEUE.refuse_unnamed())??;
+    let workflows = &call.state.workflows;
+    let found = QUEUE.try_find(call.input, |id| workflows.queue_by_id(id), |code| workflows.queue(code));
+    let queue = found.unwrap_or_else(|| Err(QUEUE.refuse_unnamed()))?;
 
-    let rows = call.select(&state[Shape::Order], "id", |order| queue.orders.contains(&order.id));
+    let rows = call.select(&call.state[Shape::Order], "id", |order| queue.holds(order));
     let reply = call.page(&rows, |_, _| {});
     let retrieved: Vec<i64> = call.query.window(&rows).iter().map(|order| order.id).collect();
     for id in retrieved {
-        call.state.run_workflows(Dequeue::OnRetrieval, id);
+        if let Some(mut edit) = call.state.edit_order(id, call.now) {
+            edit.note_retrieval();
+        }
     }
     reply
 }
 
 fn acknowledge(call: &mut Context<'_>) -> Outcome {
-    let mut ids = call.input.ints("Order_IDs")?;
+    let mut ids = required_ids(call.input, "Order_IDs")?;
     ids.truncate(call.process_limit);
     let mut warnings = Vec::new();
     for &id in &ids {
-        match call.state[Shape::Order].get(id) {
-            Some(_) => call.state.run_workflows(Dequeue::OnAcknowledgement, id),
+        match call.state.edit_order(id, call.now) {
+            Some(mut edit) => edit.acknowledge(),
             None => warnings.push(object! {
                 "identifier": id.to_string(),
                 "code": "MER-UTIL-ORWF-00180",

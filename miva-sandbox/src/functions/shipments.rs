@@ -1,17 +1,24 @@
-use jiff::Timestamp;
+//! Shipments and returns.
 
-use super::items::{chosen, set_status};
+use super::items::chosen;
 use super::{Context, Functions};
-use crate::Kind;
 use crate::query::Columns;
-use crate::state::{Record, Shape, status};
-use crate::wire::{Outcome, Refusal, success, success_with};
+use crate::state::{Param, Record, Shape, status};
+use crate::wire::{Need, Outcome, Refusal, success, success_with};
 
 pub(super) const FUNCTIONS: Functions = &[
     ("OrderItemList_CreateShipment", create),
     ("OrderItemList_RemoveFromShipment", remove_items),
     ("OrderShipmentList_Load_Query", list),
     ("OrderShipmentList_Update", update),
+    ("OrderItemList_CreateReturn", create_return),
+    ("OrderReturnList_Received", receive_returns),
+];
+
+const TRACKING: &[Param] = &[
+    ("tracknum", "tracknum", Need::Optional),
+    ("tracktype", "tracktype", Need::Optional),
+    ("cost", "cost", Need::NotBlank),
 ];
 
 fn list(call: &mut Context<'_>) -> Outcome {
@@ -23,78 +30,106 @@ fn list(call: &mut Context<'_>) -> Outcome {
     let rows = call.select(&call.state[Shape::Shipment], "id", |_| true);
     call.page(&rows, |shipment, row| {
         if with_order && let Some(order) = call.state[Shape::Order].get(shipment.int("order_id")) {
-            row.push("order", call.state.render(order, &order_columns));
+            // `JSON_OrderShipmentList_Load_Query` does not select this column.
+            let mut order = order.clone();
+            order.set("dt_updated", 0);
+            row.push("order", call.state.render(&order, &order_columns));
         }
     })
 }
 
 fn create(call: &mut Context<'_>) -> Outcome {
-    let mut order = call.order()?;
-    let id = call.state[Shape::Shipment].next_id();
-    let mut items = chosen(&mut order, &call.input.ints("Line_IDs")?);
+    let input = call.input;
+    let mut edit = call.edit_order()?;
+    let items = chosen(&edit, input)?;
     if items.is_empty() {
-        let message = "Order items must exist in order to create a shipment";
-        return Err(Refusal::error("MER-JSN-ORD-00057", message));
+        return Err(Refusal::error("MER-JSN-ORD-00057", "Order items must exist in order to create a shipment"));
     }
-    // The server passes over cancelled and returned lines, even if that leaves the shipment empty.
-    items.retain(|item| item.is_live());
-    for item in items {
-        set_status(item, status::PICKING);
-        item.set("shpmnt_id", id);
-    }
-    if order.items_in(id).next().is_none() {
-        order.add_empty_shipment(id);
-    }
-    let day = Timestamp::from_second(call.now).unwrap_or_default().strftime("%Y%m%d");
-    let mut shipment = Record::new(Shape::Shipment, id);
-    shipment.set("code", format!("{:05}-{day}-{id:05}", order.id));
-    shipment.set("status", status::PICKING);
-    call.state[Shape::Shipment].save(shipment);
-    call.save(Kind::Order, order);
-
-    let shipment = call.state[Shape::Shipment].get(id);
-    let mut data = shipment.map(|shipment| call.state.render_plain(shipment)).unwrap_or_default();
-    data.push("shipment_id", id);
+    let mut shipment = edit.draft(Shape::Shipment);
+    edit.create_shipment(&mut shipment, &items);
+    edit.update_status();
+    edit.stamp();
+    let mut data = edit.state.render_plain(&shipment);
+    data.push("shipment_id", shipment.id);
     Ok(success_with(data))
 }
 
 fn remove_items(call: &mut Context<'_>) -> Outcome {
-    let mut order = call.order()?;
-    for item in chosen(&mut order, &call.input.ints("Line_IDs")?) {
-        set_status(item, status::PENDING);
+    let input = call.input;
+    let mut edit = call.edit_order()?;
+    let items = chosen(&edit, input)?;
+    if !items.is_empty() {
+        edit.remove_from_shipments(&items);
+        edit.update_status();
+        edit.stamp();
     }
-    call.save(Kind::Order, order);
     Ok(success())
 }
 
+/// Passes over a shipment that does not exist, and wipes the tracking and cost that an entry leaves out.
 fn update(call: &mut Context<'_>) -> Outcome {
-    let mut updated = Vec::new();
+    let mut updates = Vec::new();
     for entry in call.input.objects("Shipment_Updates") {
         let id = entry.required("shpmnt_id")?.int()?;
-        let Some(mut shipment) = call.state[Shape::Shipment].get(id).cloned() else {
+        let marks_shipped = entry.flag("mark_shipped")? == Some(true);
+        let mut given = Record::new(Shape::Shipment, id);
+        given.read_params(&entry, TRACKING)?;
+        let Some(old) = call.state[Shape::Shipment].get(id) else {
             continue;
         };
-        // Unlike elsewhere, what is left out is wiped.
-        shipment.set("tracknum", "");
-        shipment.set("tracktype", "");
-        shipment.set("cost", 0);
-        shipment.copy(&entry, &["tracknum", "tracktype", "cost"])?;
-        if entry.flag("mark_shipped")? == Some(true) && shipment.int("status") != status::SHIPPED {
-            shipment.set("status", status::SHIPPED);
-            shipment.set("ship_date", call.now);
+        let mut new = old.clone();
+        for &(_, key, _) in TRACKING {
+            new.set(key, given.get(key));
         }
-        updated.push(shipment);
+        if marks_shipped && old.int("status") != status::SHIPPED {
+            new.set("status", status::SHIPPED);
+            new.set("ship_date", call.now);
+        }
+        updates.push((old.clone(), new));
     }
-    for shipment in updated {
-        let (id, shipment_status) = (shipment.id, shipment.int("status"));
-        let order = call.state[Shape::Order].get(shipment.int("order_id")).cloned();
-        call.state[Shape::Shipment].save(shipment);
-        if let Some(mut order) = order {
-            for item in order.items_mut().filter(|item| item.int("shpmnt_id") == id) {
-                item.set("status", shipment_status);
-            }
-            // `JSON_OrderShipmentList_Update` leaves the order's `dt_updated` alone.
-            call.state.save(Kind::Order, order);
+    call.state.update_holders(&updates, call.now);
+    Ok(success())
+}
+
+fn create_return(call: &mut Context<'_>) -> Outcome {
+    let input = call.input;
+    let mut edit = call.edit_order()?;
+    let items = chosen(&edit, input)?;
+    if items.is_empty() {
+        return Err(Refusal::error("MER-JSN-ORD-00059", "No valid order items specified"));
+    }
+    let issued = edit.create_return(&items);
+    edit.update_status();
+    edit.stamp();
+    Ok(success_with(edit.state.render_plain(&issued)))
+}
+
+/// `JSON_OrderReturnList_Received` restocks each time it is asked, even for a return that it has received before.
+fn receive_returns(call: &mut Context<'_>) -> Outcome {
+    let mut updates = Vec::new();
+    let mut restocked = Vec::new();
+    for entry in call.input.objects("Returns") {
+        let id = entry.required("return_id")?.int()?;
+        let restocks = entry.required("adjust_inventory")?.int()? != 0;
+        let Some(old) = call.state[Shape::Return].get(id) else {
+            continue;
+        };
+        if restocks {
+            restocked.extend(call.state.items_held_by(old).cloned());
+        }
+        if old.int("status") != status::RETURNED {
+            let mut new = old.clone();
+            new.set("status", status::RETURNED);
+            new.set("dt_recvd", call.now);
+            updates.push((old.clone(), new));
+        }
+    }
+    for item in restocked {
+        call.state.move_stock(item.int("product_id"), &item, item.int("quantity"));
+    }
+    for order_id in call.state.update_holders(&updates, call.now) {
+        if let Some(mut edit) = call.state.edit_order(order_id, call.now) {
+            edit.reprice();
         }
     }
     Ok(success())

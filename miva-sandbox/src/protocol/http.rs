@@ -120,8 +120,10 @@ async fn respond(server: Arc<Server>, connection: Connection, head: Parts, body:
     }
     wait(plan.delay_before).await;
 
-    let exchange = Exchange::new(&server, number, &head, &body, &plan, clock(&server, &plan));
-    let answer = match plan.before {
+    let now = clock(&server, &plan);
+    server.store.state().run_waiting_workflows(now);
+    let exchange = Exchange::new(&server, number, &head, &body, &plan, now);
+    let mut answer = match plan.before {
         Some(interruption) => {
             exchange.record_unrun();
             Err(interruption)
@@ -131,6 +133,10 @@ async fn respond(server: Arc<Server>, connection: Connection, head: Parts, body:
             plan.after.map_or(Ok(response), Err)
         }
     };
+    if std::mem::take(&mut server.store.state().gateway.timed_out) {
+        answer = Err(Interruption::Status(StatusCode::GATEWAY_TIMEOUT.as_u16()));
+    }
+    await_webhooks(&server).await;
     wait(plan.delay_after.saturating_add(exchange.time_owed())).await;
 
     let mut response = answer.unwrap_or_else(|interruption| interrupt(interruption, &connection));
@@ -141,8 +147,16 @@ async fn respond(server: Arc<Server>, connection: Connection, head: Parts, body:
     response
 }
 
+/// A store calls its webhooks within the request, so a slow receiver slows the reply.
+async fn await_webhooks(server: &Server) {
+    let deliveries = std::mem::take(&mut server.store.state().workflows.deliveries);
+    for delivery in deliveries {
+        let _ = delivery.answered().await;
+    }
+}
+
 fn clock(server: &Server, plan: &Plan) -> i64 {
-    let skewed = server.store.now().saturating_add(plan.clock_skew);
+    let skewed = server.store.state().clock.skewed_by(plan.clock_skew);
     skewed.clamp(0, LAST_HTTP_DATE)
 }
 

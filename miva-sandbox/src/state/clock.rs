@@ -2,37 +2,33 @@
 
 use std::time::SystemTime;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Clock {
-    /// Runs with the machine's clock, this many seconds ahead of it.
-    Running {
-        ahead: i64,
-    },
-    Stopped {
-        at: i64,
-    },
-}
-
-impl Default for Clock {
-    fn default() -> Self {
-        Self::Running { ahead: 0 }
-    }
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Clock {
+    /// `None` while it runs with the machine's clock.
+    stopped_at: Option<i64>,
+    advanced_by: i64,
+    /// That of a lasting `Fault::ClockSkew`.
+    pub(crate) skew: i64,
 }
 
 impl Clock {
     /// In Unix seconds.
     pub(crate) fn now(self) -> i64 {
-        match self {
-            Self::Running { ahead } => unix_time().saturating_add(ahead),
-            Self::Stopped { at } => at,
-        }
+        self.skewed_by(self.skew)
+    }
+
+    /// The time for a request whose faults give it this skew.
+    pub(crate) fn skewed_by(self, skew: i64) -> i64 {
+        self.stopped_at.unwrap_or_else(unix_time).saturating_add(self.advanced_by).saturating_add(skew)
+    }
+
+    pub(crate) fn stop_at(&mut self, time: i64) {
+        self.stopped_at = Some(time);
+        self.advanced_by = 0;
     }
 
     pub(crate) fn advance(&mut self, seconds: i64) {
-        match self {
-            Self::Running { ahead } => *ahead = ahead.saturating_add(seconds),
-            Self::Stopped { at } => *at = at.saturating_add(seconds),
-        }
+        self.advanced_by = self.advanced_by.saturating_add(seconds);
     }
 }
 

@@ -9,7 +9,6 @@ mod generate;
 mod links;
 mod orders;
 mod product_row;
-mod queues;
 mod record;
 mod render;
 mod schema;
@@ -22,21 +21,24 @@ use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 use std::sync::LazyLock;
 
-pub(crate) use clock::{Clock, unix_time};
+pub(crate) use clock::unix_time;
 pub(crate) use custom::{CUSTOM_FIELDS_MODULE, CustomField, FieldType};
 pub(crate) use customers::{Side, check_address, check_contact};
 pub(crate) use discount_modules::DiscountModule;
 pub(crate) use links::Link;
-pub(crate) use orders::status;
+pub(crate) use orders::{OptionValue, OrderEdit, modules, payments, status, workflow};
 pub(crate) use record::{Param, Record};
 pub(crate) use render::{currency, two_places};
 pub(crate) use shape::{ADDRESS, Shape, Type};
 pub(crate) use table::Table;
 
+use self::clock::Clock;
 use self::links::Links;
-use self::queues::{NEW_ORDERS, Queue};
+use self::orders::Purchases;
+use self::payments::GatewayScript;
+use self::workflow::Workflows;
+use crate::Kind;
 use crate::json::Json;
-use crate::{Dequeue, Kind};
 
 /// When the built-in and generated records were made: the start of 2025.
 const OPENING_TIME: i64 = 1_735_689_600;
@@ -46,8 +48,12 @@ pub(crate) struct State {
     pub(crate) clock: Clock,
     tables: BTreeMap<Shape, Table>,
     pub(crate) links: Links,
-    /// A queue's id is its position, from 1.
-    pub(crate) queues: Vec<Queue>,
+    pub(crate) workflows: Workflows,
+    pub(crate) gateway: GatewayScript,
+    /// The carriers for which the store has a tracking link.
+    pub(crate) tracking_types: Vec<String>,
+    /// By the id of the customer.
+    purchases: BTreeMap<i64, Purchases>,
     /// By id.
     custom_fields: BTreeMap<usize, CustomField>,
     last_field_id: usize,
@@ -55,6 +61,7 @@ pub(crate) struct State {
     pub(crate) tracks_stock: bool,
     /// Items, their options and charges share one series of ids.
     last_line_id: i64,
+    last_note_id: i64,
 }
 
 impl Index<Shape> for State {
@@ -78,14 +85,18 @@ impl State {
             clock: Clock::default(),
             tables: BTreeMap::new(),
             links: Links::default(),
-            queues: Vec::new(),
+            workflows: Workflows::default(),
+            gateway: GatewayScript::default(),
+            tracking_types: Vec::new(),
+            purchases: BTreeMap::new(),
             custom_fields: BTreeMap::new(),
             last_field_id: 0,
             tracks_stock: false,
             last_line_id: 0,
+            last_note_id: 0,
         };
         state.add_image_type("main", "Main");
-        state.define_queue(NEW_ORDERS, Dequeue::OnAcknowledgement);
+        state.install_workflow_module();
         state
     }
 

@@ -32,6 +32,10 @@ pub(crate) fn currency(amount: Decimal) -> String {
     if amount < Decimal::ZERO { format!("(${text})") } else { format!("${text}") }
 }
 
+pub(super) fn pounds(weight: Decimal) -> String {
+    format!("{} lb", padded(weight))
+}
+
 /// A time as `JSON_DateTime` writes it. The store's zone is UTC.
 fn time_parts(seconds: i64) -> Json {
     let time = Offset::UTC.to_datetime(Timestamp::from_second(seconds).unwrap_or_default());
@@ -64,7 +68,7 @@ pub(super) fn stored_columns(record: &Record) -> Json {
             let (number, format): (_, fn(Decimal) -> String) = match r#type {
                 Type::Price => (record.decimal(key).normalize(), currency),
                 Type::Amount => (two_places(record.decimal(key)), currency),
-                Type::Weight => (record.decimal(key).normalize(), |weight| format!("{} lb", padded(weight))),
+                Type::Weight => (record.decimal(key).normalize(), pounds),
                 _ => {
                     row.push(key, plain_value(record, key, r#type));
                     continue;

@@ -44,11 +44,6 @@ fn other_keys(shape: Shape) -> &'static [&'static str] {
     }
 }
 
-/// Stored columns that follow from other records.
-fn is_derived(key: &str) -> bool {
-    matches!(key, "total" | "shpmnt_id")
-}
-
 pub(super) fn refuse_unknown(input: &Input<'_>, is_known: impl Fn(&str) -> bool) -> Result<(), Refusal> {
     match input.own_keys().find(|key| !is_known(key)) {
         Some(key) => Err(Refusal::input(input.path(key), "Unknown key")),
@@ -90,7 +85,7 @@ pub(super) fn read_columns(record: &mut Record, input: &Input<'_>) -> Result<(),
             || key.starts_with("formatted_")
             || (shape == Shape::Product && key.starts_with("imagetype:"))
     })?;
-    for key in input.own_keys().filter(|key| !is_derived(key)) {
+    for key in input.own_keys() {
         let Some(((key, r#type), value)) = shape.column(key).zip(input.value(key)) else {
             continue;
         };
@@ -112,7 +107,7 @@ impl State {
         let seed = Input::of(seed);
         let is_section = |key: &str| SECTIONS.iter().any(|(section, _)| *section == key);
         refuse_unknown(&seed, |key| {
-            is_section(key) || groups::is_section(key) || matches!(key, "custom_fields" | "queues")
+            is_section(key) || groups::is_section(key) || matches!(key, "custom_fields" | "queues" | "tracking_types")
         })?;
         let fields = seed.value("custom_fields").as_ref().map(object).transpose()?;
         if let Some(fields) = &fields {
@@ -129,6 +124,9 @@ impl State {
                 }
             }
             self.import_all(kind, objects(&seed, section)?, now)?;
+        }
+        for carrier in seed.elements("tracking_types") {
+            self.tracking_types.push(carrier.text()?);
         }
         objects(&seed, "queues")?.iter().try_for_each(|queue| self.import_queue(queue))
     }

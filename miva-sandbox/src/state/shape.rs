@@ -33,6 +33,13 @@ pub(crate) enum Shape {
     ItemOption,
     Charge,
     Shipment,
+    Return,
+    Payment,
+    ItemDiscount,
+    OptionDiscount,
+    OrderCoupon,
+    OrderDiscount,
+    Note,
 }
 
 #[derive(Clone, Copy)]
@@ -130,6 +137,13 @@ impl Shape {
             Self::ItemOption => &orders::schema::ITEM_OPTION,
             Self::Charge => &orders::schema::CHARGE,
             Self::Shipment => &orders::schema::SHIPMENT,
+            Self::Return => &orders::schema::RETURN,
+            Self::Payment => &orders::schema::PAYMENT,
+            Self::ItemDiscount => &orders::schema::ITEM_DISCOUNT,
+            Self::OptionDiscount => &orders::schema::OPTION_DISCOUNT,
+            Self::OrderCoupon => &orders::schema::ORDER_COUPON,
+            Self::OrderDiscount => &orders::schema::ORDER_DISCOUNT,
+            Self::Note => &orders::schema::NOTE,
         }
     }
 

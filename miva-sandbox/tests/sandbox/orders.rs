@@ -6,8 +6,18 @@ use crate::client::*;
 const LOAD_QUEUE: &str = "Module:orderworkflow:QueueOrderList_Load_Query";
 const ACKNOWLEDGE: &str = "Module:orderworkflow:OrderList_Acknowledge";
 
-fn order(sandbox: &Sandbox, id: i64) -> Value {
+pub fn order(sandbox: &Sandbox, id: i64) -> Value {
     serde_json::from_str(&sandbox.store().get(Kind::Order, id).unwrap()).unwrap()
+}
+
+/// The values of some keys of a record.
+pub fn pick(record: &Value, keys: &[&str]) -> Value {
+    keys.iter().map(|key| record[key].clone()).collect()
+}
+
+/// The same for each record in a list.
+pub fn each(records: &Value, keys: &[&str]) -> Value {
+    records.as_array().unwrap().iter().map(|record| pick(record, keys)).collect()
 }
 
 #[tokio::test]
@@ -50,7 +60,7 @@ async fn from_creation_to_shipment() {
 }
 
 #[tokio::test]
-async fn a_refused_order_leaves_no_trace() {
+async fn a_refused_order_gives_back_the_stock_of_its_products() {
     let sandbox = Sandbox::start().await;
     let products = json!({"Products": [{"code": "TEE-01", "quantity": 1}, {"code": "NONE", "quantity": 1}]});
     let refused = call(&sandbox, "Order_Create", products).await;

@@ -1,7 +1,10 @@
 //! `Provision_Store`: XML whose tags run one by one, and a log of those that went wrong.
 
+mod orders;
+mod shipments;
 mod tag;
 mod unkept;
+mod workflows;
 
 use std::cell::RefCell;
 
@@ -21,21 +24,26 @@ type TagHandler = fn(&mut Context<'_>, Tag<'_>) -> Result<(), Logged>;
 pub(super) type Tags = &'static [(&'static str, TagHandler)];
 
 /// The tags that stand at the top level.
-const STORE_TAGS: &[Tags] = &[&[("Module", module)], inventory::TAGS, images::TAGS];
+const STORE_TAGS: &[Tags] = &[&[("Module", module)], inventory::TAGS, images::TAGS, orders::TAGS, shipments::TAGS];
 
 /// The tags inside `<Module code="customfields">`.
 const CUSTOM_FIELD_TAGS: &[Tags] = &[custom_fields::TAGS];
 
 /// The tags inside `<Module code="orderworkflow">`.
-const WORKFLOW_TAGS: &[Tags] = &[];
+const WORKFLOW_TAGS: &[Tags] = &[workflows::TAGS];
+
+/// Conditions are read by recursion, which must not run out of stack.
+const MAX_DEPTH: usize = 128;
 
 fn provision(call: &mut Context<'_>) -> Outcome {
     let xml = call.input.required("XML")?.text()?;
     // The wrapper adds no line, so the log counts lines from the start of the trimmed text.
     let wrapped = format!("<XML1><XML2>{xml}</XML2></XML1>");
-    let document = Document::parse(&wrapped).map_err(|error| {
-        Refusal::error("MER-PRV-JSN-00004", format!("Unable to parse XML: {}: {error}", error.pos().row))
-    })?;
+    let malformed = |reason: String| Refusal::error("MER-PRV-JSN-00004", format!("Unable to parse XML: {reason}"));
+    let document = Document::parse(&wrapped).map_err(|error| malformed(format!("{}: {error}", error.pos().row)))?;
+    if document.descendants().any(|node| node.ancestors().nth(MAX_DEPTH).is_some()) {
+        return Err(malformed(format!("nested more than {MAX_DEPTH} deep")));
+    }
     let log = RefCell::default();
     let wrapper = Tag { node: document.root_element(), log: &log };
     if wrapper.children().count() > 1 {

@@ -9,7 +9,7 @@ use roxmltree::Node;
 use rust_decimal::Decimal;
 
 use crate::json::object;
-use crate::wire::{AMOUNT, Digits, Input, Refusal, Value, decode_base64};
+use crate::wire::{AMOUNT, Digits, Input, PRICE, Refusal, Value, decode_base64};
 
 /// A tag has stopped, and the log says why.
 pub(crate) struct Logged;
@@ -208,6 +208,19 @@ impl Field<'_> {
 
     pub(crate) fn amount(self) -> Result<Decimal, Logged> {
         self.decimal(AMOUNT)
+    }
+
+    /// In pounds, converted from the element's `unit` if it has one.
+    pub(crate) fn weight(self) -> Result<Decimal, Logged> {
+        const UNITS: [&str; 4] = ["oz", "lb", "g", "kg"];
+        let Self { parent, element, .. } = self;
+        let value = self.decimal(PRICE)?;
+        let Some(unit) = element.and_then(|element| element.optional_attribute("unit")) else {
+            return Ok(value);
+        };
+        let parameters = object! { "weight": object! { "value": value, "unit": UNITS[unit.choice(&UNITS)?] } };
+        let pounds = Input::of(&parameters).required("weight").and_then(|weight| weight.weight());
+        pounds.map_err(|refusal| parent.log(refusal.message()))
     }
 
     pub(crate) fn flag(self) -> Result<bool, Logged> {

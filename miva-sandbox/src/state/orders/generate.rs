@@ -7,7 +7,8 @@ impl State {
     pub(in crate::state) fn generate_order(&mut self, mut order: Record) {
         let mut item = self.draft_line(Shape::Item);
         let pick = |count: usize| usize::try_from(order.id).ok()?.checked_rem(count);
-        let (products, customers) = (self[Shape::Product].rows(), self[Shape::Customer].rows());
+        let products = self[Shape::Product].rows();
+        let customers = self[Shape::Customer].rows();
         let customer = pick(customers.len()).map(|at| &customers[at]);
         match pick(products.len()).map(|at| &products[at]) {
             Some(product) => {
@@ -29,7 +30,11 @@ impl State {
                 order.set(key, customer.get(key));
             }
         }
+        item.work_out_item_total();
         order.parts.push(item);
-        self.place_order(order);
+        order.work_out_totals();
+        order.work_out_status();
+        self.workflows.queue_new_order(&mut order);
+        self.save_order(order);
     }
 }

@@ -1,185 +1,157 @@
-//! What follows from an order's lines: its totals and status, its shipments, its customer's sums.
+//! Orders and what belongs to them.
+//!
+//! An order's record holds its items, charges, coupons, discounts and notes as parts. Shipments, returns and
+//! payments have ids that calls name on their own, so each has a table.
 
+mod catalog;
+mod edit;
 mod generate;
+mod history;
+mod lines;
+pub(crate) mod modules;
+pub(crate) mod payments;
 mod render;
+mod reprice;
 pub(super) mod schema;
 mod search;
 pub(super) mod seed;
-
-use std::collections::BTreeSet;
+mod shipments;
+pub(crate) mod status;
+mod totals;
+pub(crate) mod workflow;
 
 use rust_decimal::Decimal;
 
-use super::{NEW_ORDERS, Record, Shape, State, two_places};
-use crate::json::Json;
+pub(crate) use self::catalog::OptionValue;
+pub(crate) use self::edit::OrderEdit;
+use super::{ADDRESS, Record, Shape, State, two_places};
+use crate::Kind;
 
-const EMPTY_SHIPMENTS: &str = "empty_shipment_ids";
-
-/// The statuses of items, which orders and shipments share.
-pub(crate) mod status {
-    pub(crate) const PENDING: i64 = 0;
-    pub(crate) const PICKING: i64 = 100;
-    pub(crate) const SHIPPED: i64 = 200;
-    pub(crate) const PARTIALLY_SHIPPED: i64 = 201;
-    pub(crate) const CANCELLED: i64 = 300;
-    pub(crate) const BACKORDERED: i64 = 400;
-    pub(crate) const RETURN_ISSUED: i64 = 500;
-    pub(crate) const RETURNED: i64 = 600;
-    pub(crate) const ADJUSTMENT: i64 = 999;
-}
-
-impl Record {
-    /// An item's price or weight, with that of its options, for its whole quantity.
-    fn extended(&self, key: &str) -> Decimal {
-        let options: Decimal = self.parts.iter().map(|option| option.decimal(key)).sum();
-        (self.decimal(key) + options).saturating_mul(self.int("quantity").into())
-    }
-
-    /// Whether an item is neither cancelled nor returned.
-    pub(crate) fn is_live(&self) -> bool {
-        !matches!(self.int("status"), status::CANCELLED | status::RETURNED)
-    }
-
-    pub(crate) fn shipment_ids(&self) -> BTreeSet<i64> {
-        let ids = self.items().map(|item| item.int("shpmnt_id"));
-        let empty = self.get(EMPTY_SHIPMENTS);
-        ids.filter(|&id| id != 0).chain(empty.items().iter().map(Json::coerce_int)).collect()
-    }
-
-    /// Ties to an order a shipment that none of its items is in.
-    pub(crate) fn add_empty_shipment(&mut self, id: i64) {
-        let ids: Json = self.get(EMPTY_SHIPMENTS).items().iter().cloned().chain([id.into()]).collect();
-        self.set(EMPTY_SHIPMENTS, ids);
-    }
-
-    pub(crate) fn items_in(&self, shipment_id: i64) -> impl Iterator<Item = &Self> {
-        self.items().filter(move |item| item.int("shpmnt_id") == shipment_id)
-    }
-
-    fn total_up(&mut self) {
-        for item in self.items_mut() {
-            item.set("total", two_places(item.extended("price")));
-        }
-        let charged = |kind: Option<&str>| {
-            let charges = self.parts_of(Shape::Charge);
-            let charges = charges.filter(|charge| kind.is_none_or(|kind| charge.text("type") == kind));
-            sum(charges.map(|charge| charge.decimal("amount")))
-        };
-        let (all, shipping, tax) = (charged(None), charged(Some("SHIPPING")), charged(Some("TAX")));
-        let sold = self.items().filter(|item| item.int("status") != status::CANCELLED);
-        let goods = sum(sold.map(|item| item.decimal("total")));
-        self.set("total", goods.saturating_add(all));
-        self.set("total_ship", shipping);
-        self.set("total_tax", tax);
-
-        let statuses: Vec<i64> = self.items().map(|item| item.int("status")).collect();
-        let count = |wanted| statuses.iter().filter(|&&status| status == wanted).count();
-        self.set("pend_count", count(status::PENDING));
-        self.set("bord_count", count(status::BACKORDERED));
-        self.set("status", order_status(&statuses));
-        let in_stock = self.items().map(|item| item.int("dt_instock")).max();
-        self.set("dt_instock", in_stock.unwrap_or(0));
-    }
-}
-
-fn sum(amounts: impl Iterator<Item = Decimal>) -> Decimal {
-    amounts.fold(Decimal::ZERO, Decimal::saturating_add)
-}
-
-fn order_status(items: &[i64]) -> i64 {
-    use status::*;
-    if !items.is_empty() && items.iter().all(|&item| item == CANCELLED) {
-        return CANCELLED;
-    }
-    let open = || items.iter().filter(|&&item| item != CANCELLED && item != ADJUSTMENT);
-    let shipped = |item: &i64| matches!(*item, SHIPPED | 210 | 211 | 220 | 221);
-    let mut uniform = [PENDING, BACKORDERED, RETURN_ISSUED, RETURNED].into_iter();
-    if let Some(status) = uniform.find(|status| open().all(|item| item == status)) {
-        status
-    } else if open().all(|item| shipped(item) || matches!(*item, RETURN_ISSUED | RETURNED)) {
-        SHIPPED
-    } else if open().any(shipped) {
-        PARTIALLY_SHIPPED
-    } else {
-        PICKING
-    }
-}
+/// In a store that has never had an order. Seeded and generated orders count from 1.
+const FIRST_ORDER_ID: i64 = 1000;
 
 impl State {
-    /// A new item, option or charge.
-    pub(crate) fn draft_line(&mut self, shape: Shape) -> Record {
-        self.last_line_id += 1;
-        Record::new(shape, self.last_line_id)
-    }
-
-    /// Gives a line the id that a seed chose for it.
-    fn number_line(&mut self, line: &mut Record, id: i64) {
-        line.id = id;
-        self.last_line_id = self.last_line_id.max(id);
-    }
-
-    /// Saves a new order, and queues it as a store's workflow would.
-    pub(crate) fn place_order(&mut self, order: Record) {
-        let id = order.id;
-        self.save_order(order);
-        if let Some(at) = self.queue_index(NEW_ORDERS) {
-            self.queues[at].orders.insert(id);
+    /// An order as a call makes it, not yet saved.
+    pub(crate) fn draft_order(&self, now: i64) -> Record {
+        let mut order = self.draft(Kind::Order, now);
+        if order.id == 1 {
+            order.id = FIRST_ORDER_ID;
         }
+        order.set("source", "user");
+        order
+    }
+
+    /// A new item or charge.
+    pub(crate) fn draft_line(&mut self, shape: Shape) -> Record {
+        let mut line = Record::new(shape, self.next_line_id());
+        if shape == Shape::Item {
+            line.set("group_id", line.id);
+        }
+        line
+    }
+
+    pub(crate) fn next_line_id(&mut self) -> i64 {
+        self.last_line_id += 1;
+        self.last_line_id
     }
 
     pub(super) fn save_order(&mut self, mut order: Record) {
-        let order_id = order.id;
-        for part in &mut order.parts {
-            part.set("order_id", order_id);
-            for option in &mut part.parts {
-                option.set("order_id", order_id);
-                option.set("line_id", part.id);
+        order.set_owners_of_parts();
+        let sale = |order: &Record| (order.int("cust_id"), order.decimal("total"));
+        let old = self[Shape::Order].get(order.id).map(sale);
+        if old != Some(sale(&order)) {
+            if let Some((customer_id, total)) = old {
+                self.count_purchases(customer_id, -1, -total);
             }
+            self.count_purchases(order.int("cust_id"), 1, order.decimal("total"));
         }
-        order.total_up();
-        let shipment_ids = order.shipment_ids();
-        if let Some(old) = self[Shape::Order].get(order_id).cloned() {
-            self.count_for_customer(&old, -1);
-            for &emptied in old.shipment_ids().difference(&shipment_ids) {
-                self[Shape::Shipment].remove(emptied);
-            }
+        self.put(order);
+    }
+
+    /// Deletes an order as `v56_Order_Delete` does: it restocks every open line, whether or not that took stock.
+    pub(crate) fn delete_order(&mut self, order: &Record) {
+        for item in order.items().filter(|item| status::is_open(item.int("status"))) {
+            self.restock(item);
         }
-        for id in shipment_ids {
-            if let Some(shipment) = self[Shape::Shipment].get_mut(id) {
-                let weight = sum(order.items_in(id).map(|item| item.extended("weight")));
-                shipment.set("order_id", order_id);
-                shipment.set("weight", two_places(weight));
-            }
-        }
-        self.count_for_customer(&order, 1);
-        self[Shape::Order].save(order);
+        self.remove_order(order.id);
     }
 
     pub(super) fn remove_order(&mut self, id: i64) -> bool {
         let Some(order) = self.delete(Shape::Order, id) else {
             return false;
         };
-        self.count_for_customer(&order, -1);
-        for shipment_id in order.shipment_ids() {
-            self[Shape::Shipment].remove(shipment_id);
-        }
-        for queue in &mut self.queues {
-            queue.orders.remove(&id);
-        }
+        self.count_purchases(order.int("cust_id"), -1, -order.decimal("total"));
+        self.workflows.forget_order(id);
         true
     }
 
-    /// Adds an order to its customer's sums, or with a `sign` of -1 takes it out.
-    fn count_for_customer(&mut self, order: &Record, sign: i64) {
-        let Some(customer) = self[Shape::Customer].get_mut(order.int("cust_id")) else {
+    /// Gives a customer the sums of the orders that the store has, whatever a seed said, as
+    /// `Customer_Update_OrderMetrics` does. The customer's business account follows.
+    fn count_purchases(&mut self, customer_id: i64, more_orders: i64, more_spent: Decimal) {
+        let purchases = self.purchases.entry(customer_id).or_default();
+        purchases.count += more_orders;
+        purchases.total = purchases.total.saturating_add(more_spent);
+        let new = *purchases;
+        let Some(customer) = self[Shape::Customer].get_mut(customer_id) else {
             return;
         };
-        let count = (customer.int("order_cnt") + sign).max(0);
-        let change = order.decimal("total") * Decimal::from(sign);
-        let total = customer.decimal("order_tot").saturating_add(change);
-        let average = total.checked_div(count.into()).unwrap_or_default();
-        customer.set("order_cnt", count);
-        customer.set("order_tot", total);
-        customer.set("order_avg", two_places(average));
+        let old = Purchases::of(customer);
+        new.write_to(customer);
+        let account_id = customer.int("account_id");
+        if let Some(account) = self[Shape::BusinessAccount].get_mut(account_id) {
+            let mut sums = Purchases::of(account);
+            sums.count += new.count - old.count;
+            sums.total = sums.total.saturating_add(new.total.saturating_sub(old.total));
+            sums.write_to(account);
+        }
+    }
+}
+
+/// How many orders a customer or a business account has, and what they come to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Purchases {
+    count: i64,
+    total: Decimal,
+}
+
+impl Purchases {
+    fn of(buyer: &Record) -> Self {
+        Self { count: buyer.int("order_cnt"), total: buyer.decimal("order_tot") }
+    }
+
+    fn write_to(self, buyer: &mut Record) {
+        buyer.set("order_cnt", self.count);
+        buyer.set("order_tot", self.total);
+        buyer.set("order_avg", two_places(self.total.checked_div(self.count.into()).unwrap_or_default()));
+    }
+}
+
+impl Record {
+    /// Gives an order to a customer, with both of the customer's addresses.
+    pub(crate) fn sell_to(&mut self, customer: &Self) {
+        self.set("cust_id", customer.id);
+        let address = ADDRESS.iter().flat_map(|&(_, ship, bill)| [ship, bill]);
+        for key in address.chain(["ship_res"]) {
+            self.set(key, customer.get(key));
+        }
+    }
+
+    fn set_owners_of_parts(&mut self) {
+        for part in &mut self.parts {
+            part.set_owners(self.id);
+        }
+    }
+
+    /// Gives a part of an order, and the parts within it, the ids of what they belong to.
+    fn set_owners(&mut self, order_id: i64) {
+        self.set("order_id", order_id);
+        let line_id = if self.shape == Shape::Item { self.id } else { self.int("line_id") };
+        for part in &mut self.parts {
+            part.set("line_id", line_id);
+            if part.shape == Shape::OptionDiscount {
+                part.set("lineopt_id", self.id);
+            }
+            part.set_owners(order_id);
+        }
     }
 }

@@ -1,44 +1,96 @@
-//! The fields by which orders and shipments are searched and sorted.
+//! The fields by which orders, shipments and payments are searched and sorted.
 
 use rust_decimal::Decimal;
 
-use super::status;
+use super::{modules, status};
 use crate::json::Json;
-use crate::state::search::code;
 use crate::state::{Record, Shape, State};
+
+impl Record {
+    /// A seed's word on an order's customer holds for as long as the order has that customer.
+    pub(super) fn stated_about_customer(&self, key: &str) -> Option<Json> {
+        self.stated(key).filter(|_| self.int("stated_cust_id") == self.int("cust_id"))
+    }
+}
 
 impl State {
     /// `None` for a stored column, a custom field or a name.
     pub(in crate::state) fn order_area_field(&self, record: &Record, key: &str) -> Option<Json> {
-        let customer = || self[Shape::Customer].get(record.int("cust_id"));
-        let of_customer = |key| customer().map_or(Json::Null, |customer| customer.get(key));
-        let order = || self[Shape::Order].get(record.int("order_id"));
-        Some(match (record.shape, key) {
-            (Shape::Order, "cust_login") => of_customer("login"),
-            (Shape::Order, "cust_pw_email") => of_customer("pw_email"),
-            (Shape::Order, "business_title") => of_customer("business_title"),
-            (Shape::Order, "account_id") => of_customer("account_id"),
-            (Shape::Order, "product_code") => record.items().map(|item| code(Some(item))).collect(),
-            (Shape::Order, "payment") => payment_conditions(record),
+        match record.shape {
+            Shape::Order => self.order_field(record, key),
+            Shape::Shipment => self.shipment_field(record, key),
+            Shape::Payment => Some(self.payment_field(record, key)),
+            _ => None,
+        }
+    }
 
-            (Shape::Shipment, "order_id") => record.get(key),
-            (Shape::Shipment, "product_code") => {
-                let items = order().into_iter().flat_map(|order| order.items_in(record.id));
-                items.map(|item| code(Some(item))).collect()
-            }
-            (Shape::Shipment, _) if key.starts_with("order_") || key.contains(':') => {
-                let key = key.strip_prefix("order_").unwrap_or(key);
-                order().map_or(Json::Null, |order| self.field(order, key))
-            }
-
+    fn order_field(&self, order: &Record, key: &str) -> Option<Json> {
+        let customer = || self[Shape::Customer].get(order.int("cust_id"));
+        // Order lists declare these fields as nullable, so that a guest's compare as blank.
+        let of_customer = |own_key| {
+            let value = customer().map(|customer| self.field(customer, own_key));
+            let value = value.or_else(|| order.stated_about_customer(key));
+            value.filter(|value| *value != Json::Null).unwrap_or_else(|| "".into())
+        };
+        Some(match key {
+            "cust_login" => of_customer("login"),
+            "cust_pw_email" => of_customer("pw_email"),
+            "business_title" => of_customer("business_title"),
+            "account_id" => customer().map_or(Json::Null, |customer| customer.get("account_id")),
+            "ship_method" => match order.int("ship_id") {
+                id if modules::is_shipping(id) => order.stated(key).unwrap_or_else(|| order.get("ship_data")),
+                id => order.stated(key).unwrap_or_else(|| nameless_module(id)),
+            },
+            "payment_module" => order.stated(key).unwrap_or_else(|| payment_module(order)),
+            "product_code" => order.items().map(|item| item.text("code")).collect(),
+            "payment" => payment_conditions(order),
             _ => return None,
         })
     }
+
+    fn field_of_owner(&self, record: &Record, key: &str) -> Json {
+        self[Shape::Order].get(record.int("order_id")).map_or(Json::Null, |order| self.field(order, key))
+    }
+
+    fn shipment_field(&self, shipment: &Record, key: &str) -> Option<Json> {
+        Some(match key {
+            "order_id" => shipment.get(key),
+            "product_code" => self.items_held_by(shipment).map(|item| item.text("code")).collect(),
+            // `JSON_ShipmentList_Filters` does not declare these as nullable, so no comparison matches a guest's.
+            "order_cust_login" | "order_cust_pw_email" | "order_business_title" => {
+                let value = self.field_of_owner(shipment, &key["order_".len()..]);
+                if value.text().is_empty() { Json::Null } else { value }
+            }
+            _ if key.contains(':') => self.field_of_owner(shipment, key),
+            _ => self.field_of_owner(shipment, key.strip_prefix("order_")?),
+        })
+    }
+
+    /// In the list of all payments, `id` is the order's.
+    fn payment_field(&self, payment: &Record, key: &str) -> Json {
+        match (key, key.strip_prefix("payment_")) {
+            ("type" | "refnum" | "amount" | "available" | "expires" | "pay_id", _) => payment.get(key),
+            (_, Some("id")) => payment.id.into(),
+            (_, Some("module")) => payment_module(payment),
+            (_, Some(own)) => payment.get(own),
+            (_, None) => self.field_of_owner(payment, key),
+        }
+    }
+}
+
+fn nameless_module(id: i64) -> Json {
+    if id == 0 { "None".into() } else { "Unknown".into() }
+}
+
+fn payment_module(record: &Record) -> Json {
+    let id = record.int("pay_id");
+    modules::payment(id).map_or_else(|| nameless_module(id), |module| module.name.into())
 }
 
 /// The values of the search field `payment` that an order matches.
 fn payment_conditions(order: &Record) -> Json {
-    let (authorized, captured) = (order.decimal("total_auth"), order.decimal("net_capt"));
+    let authorized = order.decimal("total_auth");
+    let captured = order.decimal("net_capt");
     let shipped = matches!(order.int("status"), status::SHIPPED | status::PARTIALLY_SHIPPED);
     let conditions = [
         ("auth_0_capt", authorized > Decimal::ZERO && captured.is_zero()),

@@ -1,0 +1,110 @@
+use miva_sandbox::{Kind, Sandbox};
+use serde_json::{Value, json};
+
+use crate::client::*;
+use crate::orders::{each, order, pick};
+
+/// The line, tag and message of each entry in the log.
+pub async fn provision(sandbox: &Sandbox, xml: &str) -> Value {
+    each(&data(sandbox, "Provision_Store", json!({"XML": xml})).await, &["lineno", "tag", "message"])
+}
+
+/// Ships some of order 1003's ten hoodies.
+fn ship_hoodies(quantity: i64, children: &str) -> String {
+    let list = format!(r#"<ProductList><Product product_code="hoodie-01" quantity="{quantity}"/></ProductList>"#);
+    format!(r#"<OrderShipment_Add order_id="1003">{list}{children}</OrderShipment_Add>"#)
+}
+
+#[tokio::test]
+async fn the_log_names_the_line_and_tag_of_each_fault_and_other_tags_run() {
+    let sandbox = Sandbox::start().await;
+    let xml = "\n  <Ordr_Delete/>\n<order_delete order_id='1001'/>\n<Order_Delete/>\n<Country_Assign code='US'/>\n\
+               <Module code='orderworkflow' feature='util'>\n<Queue_Add><Code>a</Code><Code>b</Code></Queue_Add></Module>\n\
+               <Module code='nope' feature='util'/>";
+    let expected = json!([
+        [1, "Ordr_Delete", "Unknown tag"],
+        [3, "Order_Delete", "Missing required attribute order_id"],
+        [6, "Queue_Add", "Multiple values for Code specified"],
+        [7, "Module", "Module nope not found"],
+    ]);
+    assert_eq!(provision(&sandbox, xml).await, expected);
+    assert_eq!(sandbox.store().ids(Kind::Order), [1002, 1003, 1004]);
+}
+
+#[tokio::test]
+async fn malformed_xml_runs_nothing() {
+    let sandbox = Sandbox::start().await;
+    let too_deep = "<a>".repeat(100_000) + &"</a>".repeat(100_000);
+    for rest in ["<a>", "<a>&</a>", "<?xml version='1.0'?>", &too_deep] {
+        let reply =
+            call(&sandbox, "Provision_Store", json!({"XML": format!("<Order_Delete order_id='1001'/>{rest}")})).await;
+        assert_eq!(reply["error_code"], "MER-PRV-JSN-00004");
+    }
+    assert_eq!(sandbox.store().ids(Kind::Order).len(), 4);
+}
+
+#[tokio::test]
+async fn a_shipment_is_made_once_and_has_no_date_unless_given_one() {
+    let sandbox = Sandbox::start().await;
+    let xml = ship_hoodies(4, "<Code encoding='base64'>V0gtMQ==</Code><MarkAsShipped>yes</MarkAsShipped>");
+    assert_eq!(provision(&sandbox, &xml).await, json!([]));
+    assert_eq!(provision(&sandbox, &xml).await[0][2], "Shipment code 'WH-1' already exists.");
+    let dated = ship_hoodies(1, "<ShipDate><Year>2025</Year><Month>1</Month><Day>2</Day></ShipDate>");
+    assert_eq!(provision(&sandbox, &dated).await, json!([]));
+    let shipped = order(&sandbox, 1003);
+    assert_eq!(each(&shipped["items"], &["quantity", "status"]), json!([[5, 0], [4, 200], [1, 100]]));
+    assert_eq!(each(&shipped["shipments"], &["ship_date", "weight"]), json!([[0, 5.2], [1_735_819_200, 1.3]]));
+}
+
+#[tokio::test]
+async fn a_refused_shipment_leaves_lines_split() {
+    let sandbox = Sandbox::start().await;
+    let log = provision(&sandbox, &ship_hoodies(4, "<MarkAsShipped>true</MarkAsShipped>")).await;
+    assert_eq!(log[0][2], "MarkAsShipped must be one of: Shipped,shipped,Yes,yes,1");
+    assert_eq!(each(&order(&sandbox, 1003)["items"], &["quantity", "status"]), json!([[6, 0], [4, 0]]));
+}
+
+#[tokio::test]
+async fn a_second_shipment_takes_the_line_that_the_first_is_picking() {
+    let sandbox = Sandbox::start().await;
+    let xml = ship_hoodies(10, "<Code>FIRST</Code>") + &ship_hoodies(10, "<Code>SECOND</Code>");
+    assert_eq!(provision(&sandbox, &xml).await, json!([]));
+    assert_eq!(each(&order(&sandbox, 1003)["shipments"], &["code"]), json!([["SECOND"]]));
+}
+
+#[tokio::test]
+async fn setting_a_status_dates_the_shipment_erases_its_number_and_stamps_the_order() {
+    let sandbox = Sandbox::start().await;
+    provision(&sandbox, &ship_hoodies(10, "<Code>WH-1</Code><TrackingNumber>1Z</TrackingNumber>")).await;
+    for (now, children, expected) in [
+        (500, "<TrackingType>ups</TrackingType>", json!([100, 500, "", "UPS"])),
+        (600, "<MarkAsShipped>1</MarkAsShipped><ShipDate>1970-01-01T00:01:00Z</ShipDate>", json!([200, 60, "", "UPS"])),
+        (700, "<ShipDate>90</ShipDate><TrackingType>Pigeon</TrackingType>", json!([200, 60, "", "UPS"])),
+    ] {
+        sandbox.store().set_time(now);
+        let xml = format!("<OrderShipment_SetStatus code='WH-1'>{children}</OrderShipment_SetStatus>");
+        assert_eq!(provision(&sandbox, &xml).await, json!([]));
+        let after = order(&sandbox, 1003);
+        assert_eq!(pick(&after["shipments"][0], &["status", "ship_date", "tracknum", "tracktype"]), expected);
+        assert_eq!(after["dt_updated"], now);
+    }
+}
+
+#[tokio::test]
+async fn an_order_is_added_and_its_charges_are_replaced() {
+    let sandbox = Sandbox::start().await;
+    let charges = |kind| {
+        format!("<Charges><Charge><Type>{kind}</Type><Description>d</Description><Amount>2</Amount></Charge></Charges>")
+    };
+    let items =
+        "<Items><Product code='TEE-01'><Quantity>2</Quantity></Product><Item><Quantity>1</Quantity></Item></Items>";
+    let add =
+        format!("<Order_Add><ID>7</ID><CustomerLogin>retail</CustomerLogin>{items}{}</Order_Add>", charges("TAX"));
+    assert_eq!(provision(&sandbox, &add).await, json!([[1, "Item", "Missing required tag Code"]]));
+    assert_eq!(added(&sandbox), -2);
+
+    let update = format!("<Order_Update order_id='7'><OrderDate>5</OrderDate>{}</Order_Update>", charges("SHIPPING"));
+    assert_eq!(provision(&sandbox, &update).await, json!([]));
+    let keys = ["ship_city", "orderdate", "total", "total_tax", "total_ship"];
+    assert_eq!(pick(&order(&sandbox, 7), &keys), json!(["San Diego", 5, 41.98, 0.0, 2.0]));
+}

@@ -1,0 +1,187 @@
+use std::time::Duration;
+
+use miva_sandbox::Sandbox;
+use serde_json::{Value, json};
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::net::{TcpListener, TcpStream};
+
+use crate::client::*;
+use crate::orders::order;
+use crate::provisioning::provision;
+
+const ENQUEUE: &str = "<AddToQueue queue='erp'/>";
+
+fn in_module(tags: &str) -> String {
+    format!("<Module code='orderworkflow' feature='util'>{tags}</Module>")
+}
+
+fn workflow(trigger: &str, more: &str, actions: &str) -> String {
+    format!(
+        "<Workflow_Add><Name>On {trigger}</Name><Enabled>Yes</Enabled>{more}\
+         <Triggers><Trigger event='{trigger}'/></Triggers><Actions>{actions}</Actions></Workflow_Add>"
+    )
+}
+
+/// The built-in store, with the queue `erp` and these tags.
+async fn store_with(tags: &str) -> Sandbox {
+    let sandbox = Sandbox::start().await;
+    let xml = in_module(&format!("<Queue_Add><Code>erp</Code><Name>ERP</Name></Queue_Add>{tags}"));
+    assert_eq!(provision(&sandbox, &xml).await, json!([]));
+    sandbox
+}
+
+fn queued(sandbox: &Sandbox) -> Vec<i64> {
+    sandbox.store().queue("erp").unwrap()
+}
+
+#[tokio::test]
+async fn conditions_choose_which_orders_join_a_queue() {
+    let test = |field, operator, value| {
+        format!("<ConditionExpression field='{field}' operator='{operator}' value='{value}'/>")
+    };
+    let items = |pick| {
+        format!(
+            "<ConditionArrayGroup field='order:items' operator='{pick}'>{}</ConditionArrayGroup>",
+            test("code", "LIKE", "mug%")
+        )
+    };
+    let either = test("order:cust_login", "NULL", "") + &test("order:items[2]:quantity", "EQ", "1");
+    for (condition, expected) in [
+        (test("order:total", "GT", "100"), vec![1003]),
+        (test("length(order:charges)", "IN", "1, 2"), vec![1001, 1002]),
+        (items("ANY"), vec![1001, 1002]),
+        (items("ALL"), vec![1001]),
+        (format!("<ConditionGroup operator='OR'>{either}</ConditionGroup>"), vec![1002, 1004]),
+    ] {
+        let sandbox =
+            store_with(&workflow("order_acknowledged", &format!("<Condition>{condition}</Condition>"), ENQUEUE)).await;
+        data(&sandbox, "Module:orderworkflow:OrderList_Acknowledge", json!({"Order_IDs": [1001, 1002, 1003, 1004]}))
+            .await;
+        assert_eq!(queued(&sandbox), expected, "{condition}");
+    }
+}
+
+#[tokio::test]
+async fn shipping_for_many_orders_reaches_all_only_through_their_items() {
+    for (trigger, expected) in
+        [("ordershipment_status_change", vec![1003]), ("orderitem_status_change", vec![1003, 1004])]
+    {
+        let sandbox = store_with("").await;
+        provision(&sandbox, "<OrderShipment_Add order_id='1003'/><OrderShipment_Add order_id='1004'/>").await;
+        provision(&sandbox, &in_module(&workflow(trigger, "", ENQUEUE))).await;
+        sandbox.store().set_time(900);
+        let updates = [2, 3].map(|id| json!({"shpmnt_id": id, "mark_shipped": true}));
+        data(&sandbox, "OrderShipmentList_Update", json!({"Shipment_Updates": updates})).await;
+        assert_eq!(queued(&sandbox), expected);
+        let stamped: Vec<i64> =
+            [1003, 1004].into_iter().filter(|&id| order(&sandbox, id)["dt_updated"] == 900).collect();
+        assert_eq!(stamped, expected);
+    }
+}
+
+#[tokio::test]
+async fn a_queue_is_a_checkbox_that_only_true_and_false_can_search() {
+    let sandbox = store_with("").await;
+    let check = json!({"Order_ID": 1002, "CustomField_Values": {"orderworkflow": {"erp": true}}});
+    data(&sandbox, "OrderCustomFields_Update", check).await;
+    assert_eq!(queued(&sandbox), [1002]);
+    for (operator, count) in [("TRUE", 1), ("FALSE", 3), ("EQ", 4)] {
+        let search = filter("search", json!([condition("CustomField_Values:orderworkflow:erp", operator, 1)]));
+        assert_eq!(data(&sandbox, "OrderList_Load_Query", json!({"Filter": [search]})).await["total_count"], count);
+    }
+}
+
+#[tokio::test]
+async fn an_empty_store_lets_provisioning_take_over_new_orders() {
+    let sandbox = Sandbox::builder().empty().start().await.unwrap();
+    data(&sandbox, "Order_Create", json!({})).await;
+    assert_eq!(sandbox.store().queue("new_orders").unwrap(), [1000]);
+    let add = in_module("<Queue_Add><Code>new_orders</Code><Name>New</Name></Queue_Add>");
+    assert_eq!(provision(&sandbox, &add).await, json!([]));
+    assert_eq!(provision(&sandbox, &add).await[0][2], "Queue with code 'new_orders' already exists");
+    data(&sandbox, "Order_Create", json!({})).await;
+    assert!(sandbox.store().queue("new_orders").unwrap().is_empty(), "no workflow fills it");
+}
+
+#[tokio::test]
+async fn a_workflow_waits_for_its_condition_up_to_its_limit() {
+    let wait = "<WaitUntilTrue interval='5' maximum='10'>Yes</WaitUntilTrue>\
+                <Condition><ConditionExpression field='length(order:payments)' operator='GT' value='0'/></Condition>";
+    let sandbox = store_with(&workflow("order_created", wait, ENQUEUE)).await;
+    let store = sandbox.store();
+    store.set_time(0);
+    let after_minutes = async |minutes: u64| {
+        store.advance_time(Duration::from_secs(minutes * 60));
+        let page = data(&sandbox, "Module:orderworkflow:QueueOrderList_Load_Query", json!({"Queue_Code": "erp"})).await;
+        column(&page, "id")
+    };
+    data(&sandbox, "Order_Create", json!({})).await;
+    data(&sandbox, "Order_Create", json!({})).await;
+    store.authorize(1005).unwrap();
+    assert_eq!(after_minutes(4).await, json!([]));
+    assert_eq!(after_minutes(1).await, json!([1005]));
+    assert_eq!(after_minutes(5).await, json!([1005]));
+    store.authorize(1006).unwrap();
+    assert_eq!(after_minutes(5).await, json!([1005]), "it has given up");
+}
+
+/// The head and body of the next request, and the connection on which to answer.
+async fn receive(listener: &TcpListener) -> (String, Vec<u8>, TcpStream) {
+    let mut stream = BufReader::new(listener.accept().await.unwrap().0);
+    let mut head = String::new();
+    while !head.ends_with("\r\n\r\n") {
+        assert_ne!(stream.read_line(&mut head).await.unwrap(), 0);
+    }
+    let length = head.lines().find_map(|line| line.strip_prefix("Content-Length: "));
+    let mut body = vec![0; length.map_or(0, |length| length.parse().unwrap())];
+    stream.read_exact(&mut body).await.unwrap();
+    (head, body, stream.into_inner())
+}
+
+#[tokio::test]
+async fn a_webhook_is_called_within_the_request_and_may_call_back() {
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let url = format!("http://{}/hook?shop=1", listener.local_addr().unwrap());
+    let credentials = "<AuthenticationCredentials_Add><Description>erp</Description><Type>Basic</Type><AuthenticationData>\
+                       <Username>Aladdin</Username><Password>open sesame</Password></AuthenticationData>\
+                       </AuthenticationCredentials_Add>";
+    let hooks = format!(
+        "<Webhook method='GET' url='{url}'/><Webhook method='POST' url='{url}'><Credentials descrip='erp'/></Webhook>"
+    );
+    let sandbox = store_with(&(credentials.to_owned() + &workflow("order_created", "", &hooks))).await;
+
+    let receiver = async {
+        let (get, _, mut first) = receive(&listener).await;
+        let (post, body, mut second) = receive(&listener).await;
+        let seen = data(&sandbox, "OrderList_Load_Query", json!({})).await;
+        for stream in [&mut first, &mut second] {
+            stream.write_all(b"HTTP/1.1 500 Oops\r\n\r\n").await.unwrap();
+        }
+        assert!(get.starts_with("GET /hook?shop=1&Order_ID=1005 ") && !get.contains("Authorization"), "{get}");
+        assert!(post.contains("Authorization: Basic QWxhZGRpbjpvcGVuIHNlc2FtZQ==\r\n"), "{post}");
+        assert_eq!(serde_json::from_slice::<Value>(&body).unwrap()["items"][0]["code"], "TEE-01");
+        assert_eq!(seen["total_count"], 5);
+    };
+    let create = data(&sandbox, "Order_Create", json!({"Products": [{"code": "TEE-01", "quantity": 1}]}));
+    tokio::join!(create, receiver);
+
+    let log = provision(&sandbox, &in_module("<AuthenticationCredentials_Delete descrip='erp'/>")).await;
+    assert_eq!(log[0][2], "Credentials are in use by one or more workflows and cannot be deleted");
+}
+
+#[tokio::test]
+async fn a_webhook_that_cannot_connect_ends_its_workflow_in_silence() {
+    // Bound, so that no other test takes the port, but not listening.
+    let socket = tokio::net::TcpSocket::new_v4().unwrap();
+    socket.bind("127.0.0.1:0".parse().unwrap()).unwrap();
+    let address = socket.local_addr().unwrap();
+    let actions = format!("<Note_Add>Sending</Note_Add><Webhook method='GET' url='http://{address}/'/>{ENQUEUE}");
+    let sandbox = store_with(&workflow("order_created", "", &actions)).await;
+    data(&sandbox, "Order_Create", json!({})).await;
+    assert_eq!(order(&sandbox, 1005)["notes"][1]["notetext"], "Sending");
+    assert!(queued(&sandbox).is_empty());
+
+    let secure = workflow("order_retrieved", "", &format!("<Webhook method='GET' url='https://{address}/'/>"));
+    let log = provision(&sandbox, &in_module(&secure)).await;
+    assert!(log[0][2].as_str().unwrap().contains("only http:// addresses on loopback"), "{log}");
+}
