@@ -308,3 +308,23 @@ fn json_compares_by_value() {
     }
     assert_ne!(json("99999999.99999998"), json("99999999.99999999"));
 }
+
+#[test]
+fn requests_and_their_parts_are_kept_everywhere() {
+    let custom = CustomFields::new().with("m", "code", "007").with("m", "none", CustomValue::Null);
+    let update = ProductUpdate::new(ProductRef::code("1")).weight(Weight::grams(250)).custom_fields(custom);
+    is_kept_everywhere(update.price(dec!(99999999.99999998)).name("true"));
+    let filter = ProductField::PRICE.lt(dec!(99999999.99999998)).or(ProductField::DT_UPDATED.gt(Timestamp::MAX));
+    is_kept_everywhere(ProductListLoadQuery::new().filter(filter.clone()).include(ProductColumn::Uris).count(5));
+    is_kept_everywhere(filter);
+    is_kept_everywhere(ProductListLoadQuery::new());
+    is_kept_everywhere(InventoryAdjustment::new(ProductRef::id(i64::MAX), -3));
+    is_kept_everywhere(ProductRef::sku("7"));
+    let unsorted: Json = r#"{"z":0.12345678901234567891,"a":1.10}"#.parse().unwrap();
+    let raw = RawCall::write("Module:acme:Set").param("Settings", unsorted);
+    assert!(stored(&Format::JsonValue.keeps(&raw)).contains(r#"{\"z\":0.12345678901234567891,\"a\":1.10}"#));
+    is_kept_everywhere(raw);
+    for format in SELF_DESCRIBING.into_iter().chain([Format::Postcard]) {
+        format.keeps(&Plain { value: (ProductSort::Price, ProductColumn::ImageType("a".to_owned())), attempt: 1 });
+    }
+}

@@ -8,7 +8,7 @@ use miva_mock::{Answer, Mock};
 use serde_json::Value;
 
 use crate::exact::Exact;
-use crate::table::{AnyFunction, Pick};
+use crate::table::{AnyFunction, Format, Pick};
 
 /// Every secret in the table holds these digits.
 const SECRET: &str = "987654";
@@ -64,6 +64,40 @@ async fn every_function_sends_its_envelope_and_each_parameter_under_its_wire_key
             assert_eq!(body, wanted.into_iter().flatten().collect(), "{name}");
             let says_base64 = received.header("X-Miva-API-Binary-Encoding") == Some("base64");
             assert_eq!(says_base64, String::from_utf8_lossy(&received.body).contains(BASE64), "{name}");
+        }
+    }
+}
+
+/// The last body that `mock` got, without the members that only the client knows.
+fn last_body(mock: &Mock) -> String {
+    let body = String::from_utf8(mock.last().body.to_vec()).unwrap();
+    let (before_time, _) = body.rsplit_once(r#","Miva_Request_Timestamp":"#).unwrap();
+    before_time.replacen(r#","Store_Code":"shop""#, "", 1) + "}"
+}
+
+#[tokio::test]
+async fn every_request_reads_back_equal_sends_the_same_bytes_and_shows_them() {
+    let mock = Mock::script([Answer::new(r#"{"success":0,"error_code":"SEEN","error_message":"It arrived"}"#)]);
+    let client = client(&mock);
+    for (function, expected) in functions() {
+        for request in items(&expected["requests"]).iter().filter(|request| request["sends"].is_object()) {
+            let pick = pick(request);
+            assert_eq!(function.send(&client, pick).await.unwrap_err().outcome(), Outcome::Rejected);
+            let original = last_body(&mock);
+            for format in [Format::JsonValue, Format::Postcard] {
+                assert_eq!(
+                    function.send_reopened(&client, pick, format).await.unwrap_err().outcome(),
+                    Outcome::Rejected
+                );
+                assert_eq!(last_body(&mock), original, "{format:?}");
+            }
+            let preview = function.preview(pick);
+            assert_eq!(function.has_secrets(pick), original.contains(SECRET), "{original}");
+            if function.has_secrets(pick) {
+                assert!(!preview.contains(SECRET) && preview.contains("\"<hidden>\""), "{preview}");
+            } else {
+                assert_eq!(preview, original);
+            }
         }
     }
 }

@@ -3,7 +3,8 @@
 use miva_functions::__private::{Info, Param, Params, Value};
 use miva_functions::customer::{CustomerRef, CustomerUpdate};
 use miva_functions::order::{NewOrderItem, NewOrderProduct, OrderCreate};
-use miva_functions::payment::{OrderAuthorize, OrderPaymentCapture};
+use miva_functions::order_item::OrderItemSplit;
+use miva_functions::payment::{OrderAuthorize, OrderPaymentCapture, OrderPaymentRefund};
 use miva_functions::product::*;
 use miva_functions::variant::{ProductVariantPricingUpdate, VariantPricingMethod};
 use miva_functions::{CustomFields, CustomValue, Decimal, Function, RawResponse, Timestamp, Weight, dec};
@@ -65,6 +66,28 @@ async fn digits_are_refused_and_never_rounded() {
     wire.refuses(&update().price(Decimal::MAX), "Product_Price", "8 digits before").await;
     wire.refuses(&update().weight(Weight::ounces(dec!(1) / dec!(3))), "Product_Weight", "8 digits after").await;
     wire.refuses(&OrderPaymentCapture::new(1, dec!(9.995)), "Amount", "2 digits after").await;
+}
+
+#[tokio::test]
+async fn money_and_quantities_with_the_wrong_sign_are_refused() {
+    let wire = Wire::start().await;
+    wire.refuses(&OrderPaymentRefund::new(1, dec!(-5)), "Amount", "than 0").await;
+    wire.refuses(&OrderPaymentCapture::new(1, dec!(-0.01)), "Amount", "than 0").await;
+    wire.refuses(&OrderAuthorize::new(1, -5), "Amount", "than 0").await;
+    wire.refuses(&OrderItemSplit::new(1, 2, -1), "Quantity", "than ").await;
+    let positive = |weight| Rate(Params::new().with(Param::new("Weight").positive(), Value::weight(weight)));
+    wire.refuses(&positive(Weight::grams(0)), "Weight", "must be more than 0").await;
+    assert_eq!(wire.sent(&positive(dec!(0.001).into())).await["Weight"], "0.001");
+}
+
+#[tokio::test]
+async fn text_that_the_store_would_cut_is_found_inside_inputs() {
+    let mut wire = Wire::start().await;
+    let order = |sku: String| OrderCreate::new().items([NewOrderItem::new("A", 1), NewOrderItem::new("B", 1).sku(sku)]);
+    assert_eq!(wire.sent(&order("s".repeat(51))).await["Items"][1]["sku"], "s".repeat(51));
+    wire.client = Wire::builder(&wire.sandbox).refuse_overlong_text(true).build().unwrap();
+    wire.refuses(&order("s".repeat(51)), "Items[1].sku", "the 50 bytes that the store keeps").await;
+    wire.sent(&order(format!(" {} ", "s".repeat(50)))).await;
 }
 
 /// A request as a user's spec would give it, with limits that the built-in one does not use.

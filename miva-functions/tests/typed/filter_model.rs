@@ -14,6 +14,10 @@ pub enum Cell {
     Rfc3339(i64),
     /// A multi-text custom field, on which every operator means "a line contains".
     Lines(Vec<String>),
+    /// A left join found nothing, and the server has not declared the field nullable. The reply shows a blank.
+    Null,
+    /// A field that spans several columns. Each gives an entry of its own in the condition's group.
+    Columns(Vec<Cell>),
 }
 
 pub type Row = BTreeMap<&'static str, Cell>;
@@ -51,15 +55,22 @@ fn group(name: &Value, entries: &Value, row: &Row) -> Option<Entry> {
         "search_OR" => (Some(Joiner::Or), Joiner::And),
         _ => return None,
     };
-    let entries = entries.as_array()?.iter().filter_map(|entry| match entry["operator"].as_str()? {
-        "SUBWHERE" => group(&entry["field"], &entry["value"], row),
-        operator => {
-            let field = entry["field"].as_str()?;
-            let value = entry["value"].as_str().map_or_else(|| entry["value"].to_string(), str::to_owned);
-            Some((forced_joiner(field), test(row.get(field)?, operator, &value)?))
-        }
-    });
+    let entries = entries.as_array()?.iter().flat_map(|entry| clauses(entry, row).unwrap_or_default());
     Some((outer, join(entries, inner)?))
+}
+
+fn clauses(entry: &Value, row: &Row) -> Option<Vec<Entry>> {
+    let operator = entry["operator"].as_str()?;
+    if operator == "SUBWHERE" {
+        return Some(vec![group(&entry["field"], &entry["value"], row)?]);
+    }
+    let field = entry["field"].as_str()?;
+    let value = entry["value"].as_str().map_or_else(|| entry["value"].to_string(), str::to_owned);
+    let columns = match row.get(field)? {
+        Cell::Columns(columns) => columns,
+        one => std::slice::from_ref(one),
+    };
+    columns.iter().map(|column| Some((forced_joiner(field), test(column, operator, &value)?))).collect()
 }
 
 /// The callbacks of Miva's own custom fields and of sale prices ignore the group that they stand in.
@@ -75,6 +86,9 @@ fn test(cell: &Cell, operator: &str, value: &str) -> Option<bool> {
     let any_equal = || listed().map(|item| Some(compare(cell, item)?.is_eq())).reduce(|a, b| Some(a? | b?))?;
     let text = match cell {
         Cell::Lines(lines) => return Some(lines.iter().any(|line| line.contains(value))),
+        // Every comparison with NULL is unknown. As the server has no NOT, that comes to the same as false.
+        Cell::Null => return Some(operator == "NULL"),
+        Cell::Columns(_) => unreachable!("each column is tested alone"),
         Cell::Text(text) => text.clone(),
         Cell::Number(number) => number.to_string(),
         Cell::Rfc3339(_) if value.parse::<Timestamp>().is_err() => return None,
@@ -106,7 +120,7 @@ fn compare(cell: &Cell, value: &str) -> Option<Ordering> {
         Cell::Number(number) => Some(number.cmp(&value.parse().unwrap_or_default())),
         Cell::Text(text) => Some(text.to_lowercase().cmp(&value.to_lowercase())),
         Cell::Rfc3339(seconds) => Some(seconds.cmp(&value.parse::<Timestamp>().ok()?.as_second())),
-        Cell::Lines(_) => None,
+        Cell::Lines(_) | Cell::Null | Cell::Columns(_) => None,
     }
 }
 
@@ -124,7 +138,9 @@ fn like(text: &[u8], pattern: &[u8]) -> bool {
 #[test]
 fn the_model_has_the_servers_traps() {
     use serde_json::json;
-    let row = Row::from(["id", "CustomField_Values:customfields:a"].map(|key| (key, Cell::Number(Decimal::ONE))));
+    let mut row = Row::from(["id", "CustomField_Values:customfields:a"].map(|key| (key, Cell::Number(Decimal::ONE))));
+    row.insert("joined", Cell::Null);
+    row.insert("code", Cell::Columns(vec![Cell::Number(Decimal::ONE), Cell::Null]));
     let is = |field, value| json!({"field": field, "operator": "EQ", "value": value});
     let (yes, no, custom) = (is("id", 1), is("id", 2), is("CustomField_Values:customfields:a", 1));
     let named = |name, entries| json!({"name": name, "value": entries});
@@ -135,6 +151,10 @@ fn the_model_has_the_servers_traps() {
         (json!([named("search_OR", json!([no, custom]))]), true),
         (json!([named("search", json!([yes])), named("search_OR", json!([no])), named("search", json!([no]))]), true),
         (json!([named("search", json!([]))]), true),
+        (json!([named("search", json!([is("code", 1)]))]), true),
+        (json!([named("search_OR", json!([is("code", 1)]))]), false),
+        (json!([named("search", json!([{"field": "code", "operator": "NULL"}]))]), true),
+        (json!([named("search", json!([{"field": "joined", "operator": "NE", "value": 1}]))]), false),
         (json!([named("search", json!([is("misspelled", 2)]))]), true),
         (json!([named("search", json!([{"field": "id", "operator": "IN", "value": ""}]))]), true),
     ] {

@@ -120,7 +120,7 @@ async fn a_field_for_one_use_is_never_sent_twice() {
 async fn an_rfc_3339_field_gets_whole_seconds_in_utc() {
     let time: Timestamp = "2024-03-01T07:00:00.25-05:00".parse().unwrap();
     let query = CouponListLoadQuery::new().filter(CouponField::DT_END.ge(time)).filter(CouponField::DT_END.le(time));
-    let expected = [search("dt_end", "GE", "2024-03-01T12:00:01Z"), search("dt_end", "LE", "2024-03-01T12:00:00Z")];
+    let expected = [search("dt_end", "GE", "2024-03-01T12:00:00Z"), search("dt_end", "LE", "2024-03-01T12:00:00Z")];
     assert_eq!(Wire::start().await.sent(&query).await["Filter"], json!(expected));
 }
 

@@ -48,7 +48,7 @@ impl Wire {
         Self::builder(&self.sandbox).binary_encoding(BinaryEncoding::Base64).build().unwrap()
     }
 
-    fn builder(sandbox: &Sandbox) -> ClientBuilder {
+    pub fn builder(sandbox: &Sandbox) -> ClientBuilder {
         let builder = Client::builder().url(sandbox.url()).store_code(sandbox.store_code());
         builder.api_token(sandbox.api_token()).signing_key(sandbox.signing_key())
     }

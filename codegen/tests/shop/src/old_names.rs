@@ -18,6 +18,14 @@ async fn old_names_send_the_new_ones() {
 }
 
 #[test]
+fn a_request_that_was_stored_under_the_old_names_still_reads() {
+    let stored = r#"{"miva":{"version":1,"function":"Module:acme-stamps:Stamp_Add",
+        "params":[{"Card_ID":7},{"product":{"id":1}},{"Note":"hi"}]}}"#;
+    let request: StampGive = serde_json::from_str(stored).unwrap();
+    assert_eq!(request, StampGive::new(7, ProductRef::id(1)).remark("hi"));
+}
+
+#[test]
 #[expect(deprecated)]
 fn a_renamed_list_keeps_its_query_types() {
     let old = MarkListLoadQuery::new().filter(MarkField::ID.eq(1)).sort(MarkSort::Id).include(MarkColumn::Remark);
