@@ -105,7 +105,7 @@ async fn a_success_that_is_not_finished_fails() {
         ("Provision_Store", r#"{"XML":"<X/>"}"#, r#"{"success":1,"data":[{"message":"No"}]}"#, "lists what failed"),
         (
             "Order_Authorize",
-            r#"{"Order_ID":1,"Amount":1}"#,
+            r#"{"Order_ID":1,"Amount":1,"Module_ID":1,"Module_Data":"cod"}"#,
             r#"{"success":1,"data":{"valid":false}}"#,
             "`valid: false`",
         ),

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
+use miva_codegen::__internal::model::{Effect, Paging, Returns};
 use miva_sandbox::{Call, Fault, Reply, Sandbox};
-use serde_json::Value;
 
 use crate::support::{Run, Scratch, xtask};
 
@@ -22,18 +22,18 @@ async fn only_reads_run_and_each_for_a_few_rows() {
     let run = Run::of(&mut verify(&sandbox));
     run.exits(0).prints("No drift").never_says("answered with an error").never_says("TEE-01");
 
-    let listed: Vec<Value> = serde_json::from_str(&Run::of(xtask().args(["list", "--json"])).stdout).unwrap();
+    let spec = xtask::workspace::spec(None).unwrap();
     let calls = sandbox.calls();
     let called: BTreeSet<_> = calls.iter().map(Call::function).collect();
     assert!(calls.chunk_by(|one, next| one.request() == next.request()).all(|request| request.len() <= 20));
     assert!(called.len() > 80, "{}", run.stdout);
     assert!(!called.contains("Module:orderworkflow:QueueOrderList_Load_Query"));
-    for function in &listed {
-        let name = function["name"].as_str().unwrap();
-        match (function["effect"] == "read", called.contains(name)) {
+    for function in spec.functions.values() {
+        let name = function.path.key.as_str();
+        match (function.effect == Effect::Read, called.contains(name)) {
             (false, called) => assert!(!called, "{name} writes"),
             (true, false) => drop(run.prints("Skipped, because").prints(&format!("  {name}\n"))),
-            (true, true) if function["paging"] == "id" || function["paging"] == "offset" => {
+            (true, true) if matches!(function.returns, Returns::Page(_, Paging::Id | Paging::Offset)) => {
                 for call in calls.iter().filter(|call| call.function() == name) {
                     assert!(matches!(call.param("Count").as_deref(), Some("2" | "3")), "{name}");
                 }
