@@ -31,5 +31,6 @@ pages! {
     readme: "../README.md",
     spec: "spec.md",
     testing: "testing.md",
+    webhooks: "webhooks.md",
     values: "values.md",
 }

@@ -65,6 +65,7 @@ pub mod __private {
     };
     pub use crate::model::types::decimal::parse_decimal;
     pub use crate::model::wording::Wording;
+    pub use crate::protocol::reply::decode_record;
     pub use crate::{
         __blank_default as blank_default, __choices as choices, __identifier as identifier, __input as input,
         __query as query, __query_methods as query_methods, __record as record, __request as request,

@@ -30,6 +30,8 @@
 mod generated;
 #[cfg(feature = "orderworkflow")]
 pub mod queue;
+#[cfg(feature = "order")]
+pub mod webhook;
 
 #[allow(unused_imports, reason = "empty when no area's feature is on")]
 pub use generated::*;

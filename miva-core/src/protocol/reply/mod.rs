@@ -58,6 +58,15 @@ pub fn decode_with<F: Function>(body: &[u8], encoding: BinaryEncoding) -> Result
     }
 }
 
+/// Decodes what the store wrote with no envelope around it, as a workflow's call has an order.
+pub fn decode_record<T: Slot>(body: &[u8]) -> Result<T, Error> {
+    let mut record = T::blank();
+    match Reader::new(BinaryEncoding::Text).read(&charset::to_text(body), &mut record) {
+        Ok(()) => Ok(record),
+        Err(Fault { path, problem }) => Err(Error::new(ErrorKind::Decode { path, problem }, Outcome::Unknown)),
+    }
+}
+
 impl Error {
     /// The response behind an [`ErrorKind::Unfinished`], given the request type that was sent.
     ///
