@@ -29,6 +29,7 @@ pages! {
     provisioning: "provisioning.md",
     queries: "queries.md",
     readme: "../README.md",
+    recipes: "recipes.md",
     spec: "spec.md",
     testing: "testing.md",
     webhooks: "webhooks.md",
