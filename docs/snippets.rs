@@ -32,6 +32,7 @@ pages! {
     queues: "queues.md",
     readme: "../README.md",
     recipes: "recipes.md",
+    requests: "requests.md",
     shell: "shell.md",
     spec: "spec.md",
     testing: "testing.md",
