@@ -86,7 +86,7 @@ fn arguments() -> Option<Arguments> {
 
 async fn sync<F: TracksChanges<Row: Serialize> + Clone>(query: F, arguments: Arguments) -> Result {
     let client = Client::from_env()?;
-    let state = StateFile::at(arguments.state)?;
+    let mut state = StateFile::at(arguments.state)?;
     let (checkpoint, digests) = state.load()?;
     let mut job = Job { client, state, output: Output::default() };
     let (checkpoint, digests) = job.print_changes(query.clone(), checkpoint, digests).await?;

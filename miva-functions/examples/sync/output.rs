@@ -50,8 +50,12 @@ impl Output {
     }
 
     /// Stands for your own database. It must not return until the records are stored.
-    pub fn print(&mut self, table_size: usize) -> io::Result<()> {
+    pub fn print(&mut self, table_size: usize) -> Result {
         self.table_size = table_size;
+        Ok(self.write_lines().map_err(|error| format!("cannot write to standard output: {error}"))?)
+    }
+
+    fn write_lines(&mut self) -> io::Result<()> {
         let mut out = io::BufWriter::new(io::stdout().lock());
         for line in self.lines.drain(..) {
             writeln!(out, "{}", line?)?;

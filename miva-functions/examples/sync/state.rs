@@ -19,6 +19,8 @@ const DIGESTS: &str = "digests-";
 pub struct StateFile {
     folder: PathBuf,
     name: String,
+    /// What the files hold, so that a run that changes nothing leaves them alone.
+    saved: (Checkpoint, RowDigests),
 }
 
 impl StateFile {
@@ -26,11 +28,16 @@ impl StateFile {
         let path = std::path::absolute(path).map_err(|error| format!("--state: {error}"))?;
         let name = path.file_name().and_then(|name| name.to_str());
         let (folder, name) = path.parent().zip(name).ok_or("--state needs the name of a file")?;
-        Ok(Self { folder: folder.to_owned(), name: name.to_owned() })
+        Ok(Self { folder: folder.to_owned(), name: name.to_owned(), saved: Default::default() })
+    }
+
+    pub fn load(&mut self) -> Result<(Checkpoint, RowDigests)> {
+        self.saved = self.read_both()?;
+        Ok(self.saved.clone())
     }
 
     /// Only a state file that does not exist means a first run.
-    pub fn load(&self) -> Result<(Checkpoint, RowDigests)> {
+    fn read_both(&self) -> Result<(Checkpoint, RowDigests)> {
         let path = self.folder.join(&self.name);
         let Some(text) = read(&path)? else { return Ok(Default::default()) };
         let text = text.trim_start_matches('\u{FEFF}').trim();
@@ -51,10 +58,14 @@ impl StateFile {
         Ok((checkpoint, text.parse().map_err(|error| unusable(&path, error))?))
     }
 
-    pub fn save(&self, checkpoint: &Checkpoint, digests: &RowDigests) -> Result {
+    pub fn save(&mut self, checkpoint: &Checkpoint, digests: &RowDigests) -> Result {
+        if self.saved.0 == *checkpoint && self.saved.1 == *digests {
+            return Ok(());
+        }
         let path = self.folder.join(&self.name);
-        self.replace(&path, checkpoint, digests)
-            .map_err(|error| format!("cannot save {}: {error}", path.display()).into())
+        self.replace(&path, checkpoint, digests).map_err(|error| format!("cannot save {}: {error}", path.display()))?;
+        self.saved = (checkpoint.clone(), digests.clone());
+        Ok(())
     }
 
     fn replace(&self, path: &Path, checkpoint: &Checkpoint, digests: &RowDigests) -> io::Result<()> {

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use futures_util::{FutureExt, StreamExt, TryStreamExt};
-use miva_functions::attribute::ProductAttributeAndOptionListLoadQuery;
+use miva_functions::attribute::{AttributeInsert, ProductAttributeAndOptionListLoadQuery};
 use miva_functions::category::{CategoryProductListLoadQuery, CategoryProductUpdateAssigned, CategoryRef};
+use miva_functions::product::AttributeType;
 use miva_functions::product::{ProductField, ProductListLoadQuery, ProductRef, ProductSort};
 use miva_functions::store::StoreListLoadQuery;
 use miva_functions::{ErrorKind, Outcome, Position, RetryPolicy, dec};
@@ -123,6 +124,12 @@ async fn count_is_the_page_size_and_offset_skips_once() {
 async fn a_function_that_ignores_paging_is_asked_once_and_still_resumes() {
     let sandbox = shop([1]).await;
     let client = client(&sandbox);
+    for code in ["a", "b", "c"] {
+        client
+            .send(&AttributeInsert::new(ProductRef::id(1), AttributeType::Text).code(code).prompt(code))
+            .await
+            .unwrap();
+    }
     let query = ProductAttributeAndOptionListLoadQuery::new(ProductRef::id(1));
     let cases = [("start", vec![1, 2, 3]), ("offset:2", vec![3]), ("offset:3", vec![]), ("offset:9", vec![])];
     for (position, expected) in cases {
@@ -131,8 +138,8 @@ async fn a_function_that_ignores_paging_is_asked_once_and_still_resumes() {
         assert_eq!(stream.total(), Some(expected.len() as u64));
         assert_eq!(ids, expected);
     }
-    assert_eq!(params(&sandbox, "Count"), [""; 4]);
-    assert_eq!(params(&sandbox, "Offset"), [""; 4]);
+    assert_eq!(params(&sandbox, "Count")[3..], [""; 4]);
+    assert_eq!(params(&sandbox, "Offset")[3..], [""; 4]);
 }
 
 #[tokio::test]

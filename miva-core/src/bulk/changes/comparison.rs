@@ -34,6 +34,7 @@ pub enum Difference<Row> {
 #[must_use = "nothing is sent until the stream is read"]
 pub struct DifferenceStream<F: Paged> {
     query: PagedQuery,
+    scope: Scope,
     options: Options,
     ledger: Ledger,
     /// Every id up to this has been compared.
@@ -61,8 +62,10 @@ impl Client {
     /// Use it as [`changes`](Self::changes), with [`DifferenceStream::digests`] for the checkpoint. After an
     /// interruption it reads from the first row again, and yields only what was not handled.
     pub fn compare<F: Paged>(&self, query: F, digests: RowDigests) -> DifferenceStream<F> {
+        let query = PagedQuery::of(self.clone(), &query);
         DifferenceStream {
-            query: PagedQuery::of(self.clone(), &query),
+            scope: Scope::of(&query),
+            query,
             options: Options::default(),
             ledger: Ledger::new(digests),
             cursor: None,
@@ -93,9 +96,9 @@ impl<F: Paged> DifferenceStream<F> {
         &self.ledger.digests
     }
 
-    fn start(&mut self) -> Result<State<F::Row>, Error> {
+    fn start(&self) -> Result<State<F::Row>, Error> {
         self.query.check_reads_all_by_id()?;
-        self.ledger.bind_to(Scope::of(&self.query))?;
+        self.ledger.check_scope(self.scope)?;
         let pages = scan::<F, _>(self.query.clone(), None, self.options, |id, raw, row| Scanned {
             id,
             stamp: None,
@@ -115,7 +118,10 @@ impl<F: Paged> DifferenceStream<F> {
                 (Some(row), Some(known)) if known < row.id => item = Some(self.deleted(known)),
                 (Some(_), _) => item = rows.next().and_then(|row| self.compared(row)),
                 (None, _) => match ready!(pages.poll_next_unpin(context)) {
-                    Some(page) => *rows = page?.into_iter().peekable(),
+                    Some(page) => {
+                        *rows = page?.into_iter().peekable();
+                        self.ledger.set_scope(self.scope);
+                    }
                     None => self.state = State::PastTheLastRow,
                 },
             },

@@ -27,6 +27,7 @@ const DEFAULT_OVERLAP: Duration = Duration::from_secs(5 * 60);
 #[must_use = "nothing is sent until the stream is read"]
 pub struct ChangeStream<F: TracksChanges> {
     query: PagedQuery,
+    scope: Scope,
     options: Options,
     overlap: Duration,
     /// As it will be once every row yielded is handled.
@@ -78,8 +79,10 @@ impl Client {
     /// # }
     /// ```
     pub fn changes<F: TracksChanges>(&self, query: F, checkpoint: Checkpoint) -> ChangeStream<F> {
+        let query = PagedQuery::of(self.clone(), &query);
         ChangeStream {
-            query: PagedQuery::of(self.clone(), &query),
+            scope: Scope::of(&query),
+            query,
             options: Options::default(),
             overlap: DEFAULT_OVERLAP,
             checkpoint,
@@ -143,12 +146,11 @@ impl<F: TracksChanges> ChangeStream<F> {
         self.ledger.as_ref().map(|ledger| &ledger.digests)
     }
 
-    fn begin_pass(&mut self) -> Result<State<F::Row>, Error> {
+    fn begin_pass(&self) -> Result<State<F::Row>, Error> {
         self.query.check_reads_all_by_id()?;
-        let scope = Scope::of(&self.query);
-        scope.bind(&mut self.checkpoint.scope, checkpoint::FORM.label)?;
-        if let Some(ledger) = &mut self.ledger {
-            ledger.bind_to(scope)?;
+        self.scope.check(self.checkpoint.scope, checkpoint::FORM.label)?;
+        if let Some(ledger) = &self.ledger {
+            ledger.check_scope(self.scope)?;
         }
         let whole_seconds = self.overlap.as_nanos().div_ceil(Duration::from_secs(1).as_nanos());
         let plan = Plan {
@@ -170,6 +172,10 @@ impl<F: TracksChanges> ChangeStream<F> {
                 State::Beginning(kind, beginning) => {
                     let (pass, progress) = ready!(beginning.poll_unpin(context))?;
                     self.checkpoint.pass = Some(progress);
+                    self.checkpoint.scope = Some(self.scope);
+                    if let Some(ledger) = &mut self.ledger {
+                        ledger.set_scope(self.scope);
+                    }
                     State::Reading(*kind, pass)
                 }
                 State::Reading(kind, pass) => {

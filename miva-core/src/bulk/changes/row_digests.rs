@@ -92,8 +92,12 @@ impl Ledger {
         Self { digests, unhandled: BTreeMap::new() }
     }
 
-    pub fn bind_to(&mut self, scope: Scope) -> Result<(), Error> {
-        scope.bind(&mut self.digests.scope, FORM.label)
+    pub fn check_scope(&self, scope: Scope) -> Result<(), Error> {
+        scope.check(self.digests.scope, FORM.label)
+    }
+
+    pub fn set_scope(&mut self, scope: Scope) {
+        self.digests.scope = Some(scope);
     }
 
     pub fn has(&self, id: i64, digest: Digest) -> bool {

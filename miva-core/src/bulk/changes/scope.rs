@@ -22,9 +22,10 @@ impl Scope {
         Self { store: store_digest(query), query: query_digest(query) }
     }
 
-    /// Makes this the scope of something that has none yet, and refuses something that has another.
-    pub fn bind(self, saved: &mut Option<Self>, label: &str) -> Result<(), Error> {
-        let saved = saved.get_or_insert(self);
+    /// Refuses something that was saved with another scope. It gets one only once the store has answered, so that
+    /// a first run with a wrong URL does not tie it to that.
+    pub fn check(self, saved: Option<Self>, label: &str) -> Result<(), Error> {
+        let Some(saved) = saved else { return Ok(()) };
         if saved.store != self.store {
             return Err(Error::config(label, "belongs to another store: the URL or the store code differs"));
         }

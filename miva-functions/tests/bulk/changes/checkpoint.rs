@@ -98,6 +98,20 @@ async fn another_query_or_store_is_refused_before_sending() {
 }
 
 #[tokio::test]
+async fn a_first_run_that_the_store_refuses_ties_nothing_to_it() {
+    let sandbox = stopped_shop([1]).await;
+    let mistyped = client(&sandbox).with_store("TYPO");
+    let mut changes = mistyped.changes(query(), Checkpoint::default()).with_digests(RowDigests::default());
+    assert!(changes.try_next().await.is_err());
+    assert_eq!(changes.checkpoint(), Checkpoint::default());
+    assert_eq!(changes.digests(), Some(&RowDigests::default()));
+
+    let mut differences = mistyped.compare(query(), RowDigests::default());
+    assert!(differences.try_next().await.is_err());
+    assert_eq!(*differences.digests(), RowDigests::default());
+}
+
+#[tokio::test]
 async fn the_page_size_the_order_of_setters_and_secrets_are_no_part_of_it() {
     let sandbox = stopped_shop([1]).await;
     let cheap = || ProductField::PRICE.lt(5);

@@ -8,6 +8,7 @@ mod copying;
 mod draining;
 mod rows;
 mod schedule;
+mod updates;
 
 use std::collections::BTreeMap;
 
@@ -108,4 +109,9 @@ async fn a_copy_kept_from_the_feed_ends_equal_to_the_store() {
         "run ended by Error",
     ];
     simulate("changes", copying::run, &expected).await;
+}
+
+#[tokio::test]
+async fn a_queue_that_carries_updates_loses_none() {
+    simulate("queue updates", updates::run, &["handled again", "left to the journal"]).await;
 }
