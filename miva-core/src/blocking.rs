@@ -63,7 +63,7 @@ impl ClientBuilder {
 }
 
 impl Client {
-    /// Makes a client from the variables that [`ClientBuilder::from_env`] lists.
+    /// Makes a client from the variables that [`ClientBuilder::from_env`] reads.
     pub fn from_env() -> Result<Self, Error> {
         ClientBuilder::from_env()?.build_blocking()
     }

@@ -21,11 +21,11 @@
 //!
 //! | Feature | Default | Gives |
 //! |---|---|---|
-//! | `all-areas` | yes | Every module. Without it, name those you need: `product`, `order` and so on. |
+//! | `all-areas` | yes | Every module. Without it, name those you need, such as `product` or `order`; each brings those it refers to. |
 //! | `rustls` | yes | TLS through rustls |
 //! | `native-tls` | no | TLS through the system's library; it wins if both are on |
 //! | `ssh` | no | Signing with an admin user's RSA key or `ssh-agent` |
-//! | `blocking` | no | A client that needs no async runtime |
+//! | `blocking` | no | `blocking::Client`, with the same methods, iterators for streams, and no need for a runtime |
 
 mod generated;
 #[cfg(feature = "orderworkflow")]

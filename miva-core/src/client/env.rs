@@ -18,17 +18,8 @@ const MAX_FILE_BYTES: u64 = 1 << 20;
 impl ClientBuilder {
     /// Takes the settings that the environment holds; further setters add to them. A blank variable is unset.
     ///
-    /// | Variable | Setter |
-    /// |---|---|
-    /// | `MIVA_URL`, `MIVA_STORE_CODE` | [`url`](Self::url), [`store_code`](Self::store_code) |
-    /// | `MIVA_API_TOKEN`, `MIVA_SIGNING_KEY` | [`api_token`](Self::api_token), [`signing_key`](Self::signing_key) |
-    /// | `MIVA_SIGNING_DIGEST` (`sha256`, `sha1`, `sha512`) | [`digest`](Self::digest) |
-    /// | `MIVA_SSH_USER`, `MIVA_SSH_KEY` (a path), `MIVA_SSH_PASSPHRASE` | `ssh_key`, `ssh_passphrase`; they win over a token |
-    /// | `MIVA_HTTP_USER`, `MIVA_HTTP_PASSWORD` | [`http_basic`](Self::http_basic) |
-    /// | `MIVA_ROOT_CERTIFICATE` (a path), `MIVA_PROXY` | [`root_certificate`](Self::root_certificate), [`proxy`](Self::proxy) |
-    /// | `MIVA_TIMEOUT`, `MIVA_DEADLINE` (seconds) | [`timeout`](Self::timeout), [`deadline`](Self::deadline) |
-    /// | `MIVA_OPERATION_TIMEOUT`, `MIVA_IDLE_TIMEOUT` (seconds) | [`operation_timeout`](Self::operation_timeout), [`idle_timeout`](Self::idle_timeout) |
-    /// | `MIVA_RATE_LIMIT` (requests a second) | [`rate_limit`](Self::rate_limit) |
+    /// Most stores need `MIVA_URL`, `MIVA_STORE_CODE`, `MIVA_API_TOKEN` and `MIVA_SIGNING_KEY`. The manual's
+    /// `docs/connecting.md` lists the others, for SSH, HTTP Basic, certificates, proxies and limits, with their setters.
     pub fn from_env() -> Result<Self, Error> {
         Self::read(&Variables::OfProcess)
     }

@@ -51,7 +51,7 @@ impl Client {
         ClientBuilder::default()
     }
 
-    /// Makes a client from the variables that [`ClientBuilder::from_env`] lists.
+    /// Makes a client from the variables that [`ClientBuilder::from_env`] reads.
     pub fn from_env() -> Result<Self, Error> {
         ClientBuilder::from_env()?.build()
     }
