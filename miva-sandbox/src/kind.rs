@@ -10,7 +10,7 @@ pub enum Kind {
     Category,
     /// Needs a `login`.
     Customer,
-    /// May hold `items` and `charges`, from which its totals and status follow.
+    /// May hold `items` and `charges`, from which its totals and status follow, and all else that lists show of it.
     Order,
 }
 

@@ -65,6 +65,15 @@ async fn a_refused_shipment_leaves_lines_split() {
 }
 
 #[tokio::test]
+async fn a_line_that_a_shipment_splits_has_its_options_twice() {
+    let sandbox = Sandbox::start().await;
+    let list = "<ProductList><Product product_code='TEE-01' quantity='1'/></ProductList>";
+    provision(&sandbox, &format!("<OrderShipment_Add order_id='1002'>{list}</OrderShipment_Add>")).await;
+    let split = order(&sandbox, 1002)["items"][2].take();
+    assert_eq!(each(&split["options"], &["attribute", "value"]), json!([["size", "M"], ["size", "M"]]));
+}
+
+#[tokio::test]
 async fn a_second_shipment_takes_the_line_that_the_first_is_picking() {
     let sandbox = Sandbox::start().await;
     let xml = ship_hoodies(10, "<Code>FIRST</Code>") + &ship_hoodies(10, "<Code>SECOND</Code>");

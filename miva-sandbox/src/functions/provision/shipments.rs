@@ -164,8 +164,10 @@ fn set_status(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     let mut new = old.clone();
     if old.int("status") == status::PICKING {
         read_mark(&mut new, tag)?;
+        // The server logs a bad date a second time, as an internal error with no code or message.
+        let given = tag.time("ShipDate", call.now).map_err(|Logged| tag.log("Fatal Error: : "))?;
         // It gets a date even if it is not marked as shipped.
-        let date = tag.time("ShipDate", call.now)?.unwrap_or(old.int("ship_date"));
+        let date = given.unwrap_or(old.int("ship_date"));
         new.set("ship_date", if date == 0 { call.now } else { date });
     }
     new.set("tracknum", tag.optional("TrackingNumber", Field::filled)?.unwrap_or_default());
