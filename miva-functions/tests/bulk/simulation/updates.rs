@@ -1,0 +1,64 @@
+//! A queue that carries updates is drained by the library's loop, with a journal, while its orders change.
+//!
+//! Whatever fails, the last version that the handler stored of each order must be the store's.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fastrand::Rng;
+use miva_functions::order::Order;
+use miva_functions::queue::Drain;
+use miva_sandbox::{Dequeue, Fault, Kind};
+use serde_json::{Value, json};
+
+use super::Tally;
+use super::schedule::{FAULTY_REQUESTS, Schedule, impatient};
+use crate::queue::{QUEUE, queue_of, queued};
+
+const RUNS_WHILE_CHANGING: usize = 6;
+
+pub async fn run(rng: &mut Rng, tally: &mut Tally) {
+    let sandbox = queue_of(rng.usize(2..=8), Dequeue::OnAcknowledgement).await;
+    let is_changing = Arc::new(AtomicBool::new(true));
+    let hook_is_changing = Arc::clone(&is_changing);
+    let mut hook_rng = rng.fork();
+    sandbox.before_request(move |store| {
+        if hook_is_changing.load(Ordering::SeqCst) && hook_rng.bool() {
+            let id = hook_rng.choice(store.ids(Kind::Order)).unwrap();
+            store.update(Kind::Order, id, json!({"ship_city": format!("City {}", hook_rng.u8(..3))})).unwrap();
+            store.enqueue(QUEUE, id).unwrap();
+        }
+    });
+    let schedule = Schedule::inject(rng, &sandbox, Fault::ProcessOnly);
+    let client = impatient(rng, &sandbox).build().unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let drain = Drain::new(queued(rng.u32(1..=4))).journal(folder.path().join("journal"));
+    let drain = if rng.bool() { drain.safe_to_repeat() } else { drain };
+
+    let mut cities = BTreeMap::new();
+    for run in 0.. {
+        assert!(run < RUNS_WHILE_CHANGING + 2 * FAULTY_REQUESTS, "the drain fails without a fault");
+        let is_calm = run >= RUNS_WHILE_CHANGING;
+        is_changing.store(!is_calm, Ordering::SeqCst);
+        let handler = async |order: Order| {
+            if !is_calm && rng.u8(..10) == 0 {
+                return Err("the ERP is down".into());
+            }
+            cities.insert(order.id, order.ship_city);
+            Ok(())
+        };
+        match drain.run(&client, handler).await {
+            Ok(_) if is_calm => break,
+            Ok(drained) => tally.add("handled again", drained.handled_again),
+            Err(error) => tally.add("left to the journal", error.unchecked().len()),
+        }
+    }
+
+    assert_eq!(sandbox.store().queue(QUEUE), Some(Vec::new()));
+    for id in sandbox.store().ids(Kind::Order) {
+        let order: Value = serde_json::from_str(&sandbox.store().get(Kind::Order, id).unwrap()).unwrap();
+        assert_eq!(order["ship_city"], cities[&id], "a change to order {id} is lost");
+    }
+    schedule.tally(&sandbox, tally);
+}
