@@ -4,6 +4,7 @@
 
 mod results;
 mod sandbox_catalog;
+mod sandbox_orders;
 mod shapes;
 mod support;
 mod text;

@@ -2,6 +2,7 @@
 
 use miva_functions::image::ImageTypeListLoadQuery;
 use miva_functions::order::OrderCustomFieldListLoad;
+use miva_functions::price_group::*;
 use miva_functions::product::*;
 use miva_functions::provision::*;
 use miva_functions::{Batch, Client, CustomFields};
@@ -12,6 +13,7 @@ use crate::support::{assert_says, shop};
 async fn tee(client: &Client) -> Product {
     let query = ProductListLoadQuery::new().filter(ProductField::CODE.eq("TEE-01"));
     let query = query.include(ProductColumn::CustomFields).include(ProductColumn::Inventory);
+    let query = query.include(ProductColumn::SubscriptionTerms).include(ProductColumn::SubscriptionSettings);
     client.send(&query).await.unwrap().data.remove(0)
 }
 
@@ -131,25 +133,67 @@ async fn stock_tracking_is_switched_for_the_whole_store() {
 }
 
 #[tokio::test]
-async fn tags_for_what_the_sandbox_does_not_keep_succeed() {
+async fn a_product_gets_subscription_terms_and_settings() {
+    let (_sandbox, client) = shop().await;
+    let monthly = ProductSubscriptionTermAdd::new("TEE-01", "Monthly", SubscriptionSchedule::day_of_month(15));
+    client.send(&monthly).await.unwrap();
+    let error = client.send(&monthly).await.unwrap_err();
+    assert!(error.is_already_exists() && !error.may_have_changed_data());
+    let on_fridays = SubscriptionSchedule::day_of_week(SubscriptionWeekday::Friday);
+    let update = ProductSubscriptionTermUpdate::new("TEE-01", "Monthly").new_description("Weekly");
+    client.send(&update.schedule(on_fridays).order_count(3)).await.unwrap();
+    let twice = SubscriptionSchedule::dates([SubscriptionDate::new(7, 1), SubscriptionDate::new(7, 1)]);
+    let error = client.send(&ProductSubscriptionTermAdd::new("TEE-01", "July", twice)).await.unwrap_err();
+    assert!(error.may_have_changed_data());
+    let settings = ProductSubscriptionSettingsUpdate::new("TEE-01").enabled(true).orders_before_cancel(2);
+    client.send(&settings).await.unwrap();
+
+    let product = tee(&client).await;
+    let settings = product.subscriptionsettings.unwrap();
+    assert_eq!((settings.enabled, settings.cncl_min, settings.can_qty), (true, Some(2), Some(true)));
+    let [weekly, july] = &product.subscriptionterms.unwrap()[..] else { panic!("expected two terms") };
+    assert_eq!((weekly.descrip.as_str(), weekly.term, weekly.fixed_dow), ("Weekly", 3, Some(6)));
+    assert_eq!(weekly.frequency, SubscriptionFrequency::FixedWeekly);
+    assert_eq!(Vec::from_iter(july.dates.iter().flatten().map(|date| (date.term_mon, date.term_dom))), [(7, 1)]);
+
+    client.send(&ProductSubscriptionTermDelete::new("TEE-01", "July")).await.unwrap();
+    assert!(client.send(&ProductSubscriptionTermDelete::new("TEE-01", "July")).await.unwrap_err().is_not_found());
+    assert!(client.send(&ProductSubscriptionTermDeleteAll::new("nope")).await.unwrap_err().is_not_found());
+    client.send(&ProductSubscriptionTermDeleteAll::new("TEE-01")).await.unwrap();
+    assert_eq!(tee(&client).await.subscriptionterms, Some(Vec::new()));
+}
+
+#[tokio::test]
+async fn a_gift_certificate_and_a_field_of_pages_are_known_by_their_codes() {
+    let (_sandbox, client) = shop().await;
+    client.send(&GiftCertificateAdd::new("G-1", 25)).await.unwrap();
+    assert!(client.send(&GiftCertificateAdd::new("G-1", 25)).await.unwrap_err().is_already_exists());
+    client.send(&GiftCertificateUpdate::new("G-1").new_code("G-2").active(false)).await.unwrap();
+    assert!(client.send(&GiftCertificateDelete::new("G-1")).await.unwrap_err().is_not_found());
+    client.send(&GiftCertificateDelete::new("G-2")).await.unwrap();
+
+    let banner = PageFieldAdd::new("banner", "Banner").field_type(CustomFieldType::Radio);
+    client.send(&banner).await.unwrap();
+    assert!(client.send(&banner).await.unwrap_err().is_already_exists());
+    client.send(&PageFieldOptionAdd::new("banner", "Wide")).await.unwrap();
+    client.send(&PageFieldUpdate::new("banner").new_code("hero")).await.unwrap();
+    assert!(client.send(&PageFieldOptionDelete::new("banner", "Wide")).await.unwrap_err().is_not_found());
+    client.send(&PageFieldDelete::new("hero")).await.unwrap();
+}
+
+#[tokio::test]
+async fn tags_for_what_the_sandbox_does_not_keep_are_answered_as_a_store_would() {
     let sandbox = Sandbox::start().await;
-    let mut batch = Batch::new();
-    batch.add(PageFieldAdd::new("banner", "Banner"));
-    batch.add(ProductVolumePricesReplace::new(
-        "TEE-01",
-        "Trade",
-        [VolumePrice::new(5, VolumePriceType::PercentOff, 9)],
-    ));
-    batch.add(GiftCertificateAdd::new("G-1", 25));
-    batch.add(GiftCertificateUpdate::new("G-1").active(false));
-    batch.add(GiftCertificateDelete::new("G-1"));
-    batch.add(ProductSubscriptionTermAdd::new("TEE-01", "Monthly", SubscriptionSchedule::monthly()));
-    batch.add(ProductSubscriptionTermUpdate::new("TEE-01", "Monthly").order_count(3));
-    batch.add(ProductSubscriptionTermDelete::new("TEE-01", "Monthly"));
-    batch.add(ProductSubscriptionTermDeleteAll::new("TEE-01"));
-    batch.add(ProductSubscriptionSettingsUpdate::new("TEE-01").enabled(true));
-    batch.add(SubscriptionSettingsUpdate::new().maximum_authorization_failures(3));
-    let results = Client::from_variables(sandbox.variables()).unwrap().run(batch).await;
-    assert_eq!(results.errors().count(), 0, "{results:?}");
-    assert_eq!(sandbox.calls().len(), 1);
+    let client = Client::from_variables(sandbox.variables()).unwrap();
+    client.send(&SubscriptionSettingsUpdate::new().maximum_authorization_failures(3)).await.unwrap();
+
+    let prices =
+        ProductVolumePricesReplace::new("TEE-01", "Bulk", [VolumePrice::new(5, VolumePriceType::PercentOff, 9)]);
+    assert!(client.send(&prices).await.unwrap_err().is_not_found());
+    let group = PriceGroupInsert::new("Bulk", "A".into());
+    client.send(&group.module(DiscountModuleRef::code("discount_volume"))).await.unwrap();
+    assert_says(client.send(&prices).await.unwrap_err(), "not assigned");
+    let assign = PriceGroupProductUpdateAssigned::new(PriceGroupRef::name("Bulk"), ProductRef::code("TEE-01"), true);
+    client.send(&assign).await.unwrap();
+    client.send(&prices).await.unwrap();
 }

@@ -17,7 +17,7 @@ mod seed;
 mod shape;
 mod table;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Index, IndexMut};
 use std::sync::LazyLock;
 
@@ -57,6 +57,8 @@ pub(crate) struct State {
     /// By id.
     custom_fields: BTreeMap<usize, CustomField>,
     last_field_id: usize,
+    /// Of records that no function here shows: what each is, and its code in lower case.
+    pub(crate) unlisted_codes: BTreeSet<(&'static str, String)>,
     /// The store's own switch, without which no product's stock is shown or taken.
     pub(crate) tracks_stock: bool,
     /// Items, their options and charges share one series of ids.
@@ -91,6 +93,7 @@ impl State {
             purchases: BTreeMap::new(),
             custom_fields: BTreeMap::new(),
             last_field_id: 0,
+            unlisted_codes: BTreeSet::new(),
             tracks_stock: false,
             last_line_id: 0,
             last_note_id: 0,

@@ -36,7 +36,7 @@ impl State {
             ("categories", State::render_categories),
             ("productshippingrules", State::render_shipping_rules),
             ("relatedproducts", State::render_related_products),
-            ("subscriptionsettings", |_, product| subscription_settings(product)),
+            ("subscriptionsettings", |_, product| product.subscription_settings()),
             ("subscriptionterms", |_, product| held_list(product, "subscriptionterms")),
         ];
         for (key, render) in NESTED.into_iter().filter(|(key, _)| columns.has(key)) {
@@ -123,12 +123,14 @@ fn held_list(record: &Record, key: &str) -> Json {
     record.stored(key).cloned().unwrap_or(Json::List(Vec::new()))
 }
 
-fn subscription_settings(product: &Record) -> Json {
-    product.stored("subscriptionsettings").cloned().unwrap_or_else(|| {
-        object! {
-            "product_id": product.id, "enabled": false, "mandatory": false,
-            "can_cancel": true, "cncl_min": 0, "can_qty": true, "qty_min": 0,
-            "can_term": true, "term_min": 0, "can_date": true, "date_min": 0,
-        }
-    })
+impl Record {
+    pub(crate) fn subscription_settings(&self) -> Json {
+        self.stored("subscriptionsettings").cloned().unwrap_or_else(|| {
+            object! {
+                "product_id": self.id, "enabled": false, "mandatory": false,
+                "can_cancel": true, "cncl_min": 0, "can_qty": true, "qty_min": 0,
+                "can_term": true, "term_min": 0, "can_date": true, "date_min": 0,
+            }
+        })
+    }
 }

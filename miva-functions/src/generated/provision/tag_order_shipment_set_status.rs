@@ -32,8 +32,8 @@ impl OrderShipmentSetStatus {
         ))
     }
 
-    /// The carrier. The store silently keeps the old one unless its tracking links list this one. Sets
-    /// `TrackingType`.
+    /// The carrier. The store silently keeps the old one unless its tracking links list this one, and fails if
+    /// it has no links. Sets `TrackingType`.
     #[doc(alias = "TrackingType")]
     pub fn tracking_type(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "TrackingType", rt::Value::text(value)))

@@ -2,8 +2,10 @@
 
 mod orders;
 mod shipments;
+mod subscriptions;
 mod tag;
 mod unkept;
+mod unlisted;
 mod workflows;
 
 use std::cell::RefCell;
@@ -12,7 +14,7 @@ use jiff::Timestamp;
 use roxmltree::Document;
 
 pub(super) use self::tag::{Field, Logged, Tag};
-use super::{Context, Functions, StatelessWrites, custom_fields, images, inventory};
+use super::{Context, Functions, custom_fields, images, inventory};
 use crate::json::object;
 use crate::wire::{Outcome, Refusal, success_with};
 
@@ -24,10 +26,18 @@ type TagHandler = fn(&mut Context<'_>, Tag<'_>) -> Result<(), Logged>;
 pub(super) type Tags = &'static [(&'static str, TagHandler)];
 
 /// The tags that stand at the top level.
-const STORE_TAGS: &[Tags] = &[&[("Module", module)], inventory::TAGS, images::TAGS, orders::TAGS, shipments::TAGS];
+const STORE_TAGS: &[Tags] = &[
+    &[("Module", module)],
+    inventory::TAGS,
+    images::TAGS,
+    orders::TAGS,
+    shipments::TAGS,
+    subscriptions::TAGS,
+    unlisted::GIFT_CERTIFICATE_TAGS,
+];
 
 /// The tags inside `<Module code="customfields">`.
-const CUSTOM_FIELD_TAGS: &[Tags] = &[custom_fields::TAGS];
+const CUSTOM_FIELD_TAGS: &[Tags] = &[custom_fields::TAGS, unlisted::PAGE_FIELD_TAGS];
 
 /// The tags inside `<Module code="orderworkflow">`.
 const WORKFLOW_TAGS: &[Tags] = &[workflows::TAGS];
@@ -53,7 +63,7 @@ fn provision(call: &mut Context<'_>) -> Outcome {
         // A tag that fails stops only itself, and nothing is rolled back.
         let _ = match handler(STORE_TAGS, tag) {
             Some(handler) => handler(call, tag),
-            None if unkept::is_store_tag(tag.name()) => pass_over(call, tag),
+            None if unkept::is_store_tag(tag.name()) => unkept::pass_over(call, tag),
             None => Err(tag.log("Unknown tag")),
         };
     }
@@ -74,10 +84,12 @@ fn module(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     let tags = match code.as_str() {
         "customfields" => CUSTOM_FIELD_TAGS,
         "orderworkflow" => WORKFLOW_TAGS,
-        _ if unkept::is_module(&code) => return pass_over(call, tag),
+        "discount_volume" => &[unlisted::VOLUME_TAGS],
+        _ if unkept::is_module(&code) => return unkept::pass_over(call, tag),
         _ => return Err(tag.log(format!("Module {code} not found"))),
     };
     let provided = matches!(feature.as_str(), "util" | "data_store" | "provision_store" | "json")
+        || (feature == "discount" && code.starts_with("discount_"))
         || ["fields_", "not_", "vis_"].iter().any(|family| feature.starts_with(family));
     if !provided {
         return Err(tag.log(format!("Module '{code}' does not provide feature '{feature}'")));
@@ -86,17 +98,9 @@ fn module(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
         let _ = match handler(tags, child) {
             Some(handler) => handler(call, child),
             // This module's `Module_Provision_Store` says nothing of a tag that it does not know.
-            None if code == "customfields" => pass_over(call, child),
+            None if code == "customfields" => unkept::pass_over(call, child),
             None => Err(child.log("Unknown tag")),
         };
     }
     Ok(())
-}
-
-/// A tag that a store would carry out, about something that the sandbox does not keep.
-fn pass_over(call: &Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
-    match call.settings.stateless_writes {
-        StatelessWrites::Sampled => Ok(()),
-        StatelessWrites::Refused => Err(tag.log("The sandbox keeps no state for this tag")),
-    }
 }

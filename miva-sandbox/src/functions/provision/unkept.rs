@@ -1,5 +1,8 @@
 //! The names that a store knows, by which a tag without state here is told from a misspelled one.
 
+use super::{Logged, Tag};
+use crate::functions::{Context, StatelessWrites};
+
 /// Top-level tags are named `Subject_Verb`. Each entry has some verbs, then the subjects that take them.
 #[rustfmt::skip]
 const STORE_TAGS: &[(&str, &str)] = &[
@@ -51,7 +54,7 @@ const STORE_TAGS: &[(&str, &str)] = &[
 
 /// The modules that have tags of their own, apart from the page components, whose codes start with `cmp-`.
 const MODULES: &str = "\
-    baseunit canvat cod combofacets devat discount_customerspecific discount_saleprice discount_volume \
+    baseunit canvat cod combofacets devat discount_customerspecific discount_saleprice \
     flatrate gencurr imagemanagement minunit mod10 mvga packbycube packbyquantity packbyweight \
     productcharges productdata ptbship qship quote shoptax statetax stdfacets templatebatchreports \
     templateorderemails vat wtbship";
@@ -67,4 +70,12 @@ pub(super) fn is_store_tag(name: &str) -> bool {
 
 pub(super) fn is_module(code: &str) -> bool {
     code.starts_with("cmp-") || lists(MODULES, code)
+}
+
+/// A tag that a store would carry out, about something that the sandbox does not keep.
+pub(super) fn pass_over(call: &Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
+    match call.settings.stateless_writes {
+        StatelessWrites::Sampled => Ok(()),
+        StatelessWrites::Refused => Err(tag.log("The sandbox keeps no state for this tag")),
+    }
 }
