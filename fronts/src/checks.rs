@@ -145,12 +145,10 @@ pub async fn reloads(stage: Stage) -> Result<String> {
     let front = stage.front(Directives { server: "keepalive_timeout 1s;", ..Default::default() }).await?;
     let url = url_at(relay::start(front.nginx.address).await?);
     let client = front.builder().url(url).max_batch_calls(CALLS_PER_REQUEST).build()?;
-    let mut reloads = 0;
     let keep_reloading = async {
         loop {
             tokio::time::sleep(SECOND / 2).await;
             front.nginx.reload()?;
-            reloads += 1;
         }
     };
     let finished: Result = tokio::select! {
@@ -159,8 +157,9 @@ pub async fn reloads(stage: Stage) -> Result<String> {
     };
     finished?;
     front.expect_writes(CALLS)?;
-    ensure(reloads > 0, "the batch ended before the first reload")?;
     let log = front.nginx.log(CALLS / CALLS_PER_REQUEST).await?;
+    let reloads = log.windows(2).filter(|pair| pair[0].worker != pair[1].worker).count();
+    ensure(reloads > 0, "no reload took effect during the batch")?;
     let connections = log.chunk_by(|first, second| first.connection == second.connection).count();
     ensure(stage.protocol == Protocol::Http1 || connections < log.len(), "HTTP/2 reused no connection")?;
     Ok(format!("{} requests on {connections} connections, through {reloads} reloads", log.len()))

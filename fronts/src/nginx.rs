@@ -46,6 +46,8 @@ pub struct Directives<'a> {
 pub struct Logged {
     pub status: u16,
     pub connection: u64,
+    /// The id of the process that answered. Each reload starts a new one.
+    pub worker: u32,
 }
 
 /// It stops when dropped.
@@ -106,8 +108,8 @@ impl Nginx {
 
     fn parse(&self, line: &str) -> Result<Logged> {
         match line.split(' ').collect::<Vec<_>>()[..] {
-            [protocol, status, connection] if protocol == self.protocol.name() => {
-                Ok(Logged { status: status.parse()?, connection: connection.parse()? })
+            [protocol, status, connection, worker] if protocol == self.protocol.name() => {
+                Ok(Logged { status: status.parse()?, connection: connection.parse()?, worker: worker.parse()? })
             }
             _ => Err(format!("nginx logged `{line}`, which is no {} request", self.protocol.name()).into()),
         }
@@ -161,7 +163,7 @@ daemon off;
 pid nginx.pid;
 events {{}}
 http {{
-    log_format brief '$server_protocol $status $connection';
+    log_format brief '$server_protocol $status $connection $pid';
     access_log access.log brief;
     client_body_temp_path body;
     proxy_temp_path proxy;

@@ -11,7 +11,7 @@ use crate::protocol::call::{Call, OverlongText, Terms, Unfinished};
 use crate::protocol::error::{Error, ErrorCode, ErrorKind, Outcome};
 use crate::protocol::progress;
 
-/// Each round is up to a minute of the store's time, so this only stops a store that never finishes.
+/// Each round is about half a minute of the store's time, so this only stops a store that never finishes.
 const MAX_ROUNDS: usize = 1_000;
 
 impl Client {

@@ -6,14 +6,14 @@ use miva_functions::{Batch, Client, Error, Outcome};
 use miva_sandbox::Fault;
 
 use super::Tally;
-use super::schedule::{FAULTY_REQUESTS, Schedule, impatient};
+use super::schedule::{FAULTY_REQUESTS, Schedule, impatient, leaves_doubt, shop_on_one_port};
 use crate::support::*;
 
 pub async fn run(rng: &mut Rng, tally: &mut Tally) {
     // Each product is adjusted once, by its id, so its stock shows how often that ran. Some do not exist.
     let mut waiting = list(1..=rng.i64(20..=70));
     let existing = list(waiting.iter().copied().filter(|_| rng.u8(..10) > 0));
-    let sandbox = shop(existing.iter().copied()).await;
+    let sandbox = shop_on_one_port(existing.iter().copied()).await;
     let schedule = Schedule::inject(rng, &sandbox, Fault::PauseAfter);
     let limits = impatient(rng, &sandbox).max_batch_calls(rng.usize(1..=40)).max_batch_bytes(rng.usize(500..8000));
     let client = limits.build().unwrap();
@@ -27,9 +27,12 @@ pub async fn run(rng: &mut Rng, tally: &mut Tally) {
         let calls = sandbox.calls().split_off(calls_before);
         let ran: Vec<String> =
             calls.iter().filter(|call| call.ran()).filter_map(|call| call.param("Inventory_Adjustments")).collect();
+        // Nothing is sent after an unknown outcome, so the last request is the one that caused it.
+        let has_cause_for_doubt = calls.last().is_some_and(|call| leaves_doubt(schedule.fault_of(call)));
         let mut again = Vec::new();
         for (id, result) in waiting.into_iter().zip(results) {
-            let runs = ran.iter().filter(|adjustments| adjustments.contains(&format!("\"{}\"", code(id)))).count();
+            let quoted_code = format!("\"{}\"", code(id));
+            let runs = ran.iter().filter(|adjustments| adjustments.contains(&quoted_code)).count();
             assert!(runs <= 1, "the adjustment of {id} ran {runs} times");
             let exists = existing.contains(&id);
             let applied = exists && stock(&sandbox, id) != 0;
@@ -37,10 +40,11 @@ pub async fn run(rng: &mut Rng, tally: &mut Tally) {
                 (Ok(()), true) => "applied",
                 (Err(Outcome::Rejected), false) if runs == 0 || !exists => "rejected",
                 (Err(Outcome::NotSent), false) if runs == 0 => "not sent",
-                (Err(Outcome::Unknown), true) => "unknown, applied",
-                (Err(Outcome::Unknown), false) => "unknown, not applied",
+                (Err(Outcome::Unknown), true) if has_cause_for_doubt => "unknown, applied",
+                (Err(Outcome::Unknown), false) if has_cause_for_doubt => "unknown, not applied",
                 _ => panic!("the adjustment of {id} ran {runs} times (applied: {applied}), but gave {result:?}"),
             };
+            assert!(!applied || result.err().is_none_or(|error| error.may_have_changed_data()));
             tally.add(event, 1);
             if exists && !applied {
                 again.push(id);

@@ -12,7 +12,7 @@ use miva_sandbox::{Fault, Kind, Store};
 use serde_json::{Value, json};
 
 use super::Tally;
-use super::schedule::{FAULTY_REQUESTS, Schedule, impatient};
+use super::schedule::{FAULTY_REQUESTS, Schedule, impatient, shop_on_one_port};
 use crate::support::*;
 
 /// The feed's default.
@@ -36,7 +36,7 @@ pub async fn run(rng: &mut Rng, tally: &mut Tally) {
     let method = if rng.u8(..3) == 0 { Method::FeedAndComparison } else { Method::FeedOnly };
     // Some tables have more rows than a checkpoint remembers one by one.
     let size = if rng.u8(..8) == 0 { rng.i64(260..600) } else { rng.i64(0..25) };
-    let sandbox = shop([]).await;
+    let sandbox = shop_on_one_port([]).await;
     let world = Arc::new(Mutex::new(World::start(rng.fork(), method, size, sandbox.store())));
     let hooked = Arc::clone(&world);
     sandbox.before_request(move |store| hooked.lock().unwrap().go_on(store));

@@ -9,27 +9,40 @@ use miva_functions::{Client, Outcome, Position};
 use miva_sandbox::{Dequeue, Fault, Kind, Sandbox};
 
 use super::Tally;
-use super::schedule::{FAULTY_REQUESTS, Schedule, impatient};
-use crate::queue::{QUEUE, queue_of, queued};
+use super::schedule::{FAULTY_REQUESTS, Schedule, impatient, leaves_doubt, shop_on_one_port};
+use crate::queue::{QUEUE, queued};
 
 pub async fn run(rng: &mut Rng, tally: &mut Tally) {
     let dequeue = [Dequeue::OnRetrieval, Dequeue::OnAcknowledgement, Dequeue::Never][rng.usize(..3)];
-    let sandbox = queue_of(rng.usize(5..=20), dequeue).await;
+    let sandbox = shop_on_one_port([]).await;
+    sandbox.store().define_queue(QUEUE, dequeue);
+    sandbox.store().generate(Kind::Order, rng.usize(5..=20));
     let schedule = Schedule::inject(rng, &sandbox, Fault::ProcessOnly);
-    let client = impatient(rng, &sandbox).build().unwrap();
-    let (page_size, per_acknowledgement) = (rng.u32(1..=5), rng.usize(1..=5));
+    let client = impatient(rng, &sandbox).max_finish_ids(rng.usize(1..=5)).build().unwrap();
+    let page_size = rng.u32(1..=5);
+    let per_acknowledgement = rng.usize(1..=5);
+    let is_safe_to_repeat = dequeue != Dequeue::OnRetrieval && rng.bool();
+    let open_queue = || {
+        let orders = client.stream(queued(page_size));
+        if is_safe_to_repeat { orders.safe_to_repeat() } else { orders }
+    };
     let in_queue = || sandbox.store().queue(QUEUE).unwrap();
 
-    let (mut received, mut unacknowledged, mut reported_lost) = (Vec::new(), Vec::new(), Vec::new());
-    let mut orders = client.stream(queued(page_size)).concurrency(4);
+    let mut received = Vec::new();
+    let mut unacknowledged = Vec::new();
+    let mut reported_lost = Vec::new();
+    let mut orders = open_queue().concurrency(4);
     let mut failures = 0;
     loop {
-        let (queue_before, calls_before) = (in_queue(), sandbox.calls().len());
+        let queue_before = in_queue();
+        let calls_before = sandbox.calls().len();
         let next = orders.try_next().await;
         let loads = sandbox.calls().split_off(calls_before);
         for load in loads.iter().rev().skip(1) {
-            let is_doubtful = matches!(schedule.fault_of(load), Fault::CutBefore | Fault::StatusBefore(_));
-            assert!(!load.ran() && !is_doubtful, "a load that may have run was repeated");
+            if load.ran() || leaves_doubt(schedule.fault_of(load)) {
+                assert!(is_safe_to_repeat, "a load that may have run was repeated");
+                tally.add("load repeated, as the caller allowed", 1);
+            }
         }
         match next {
             Ok(None) => break,
@@ -45,7 +58,7 @@ pub async fn run(rng: &mut Rng, tally: &mut Tally) {
                 let queue = in_queue();
                 reported_lost.extend(queue_before.into_iter().filter(|id| !queue.contains(id)));
                 let position: Position = orders.position().to_string().parse().unwrap();
-                orders = client.stream(queued(page_size)).resume_from(position);
+                orders = open_queue().resume_from(position);
             }
         }
         if unacknowledged.len() >= per_acknowledgement {

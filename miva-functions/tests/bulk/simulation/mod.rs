@@ -1,6 +1,6 @@
 //! Seeded schedules of faults and changes, each judged against what the store holds afterwards.
 //!
-//! `MIVA_SIMULATIONS` sets how many run, and `MIVA_SIMULATION_SEED` the first seed. A seed fixes the records,
+//! `MIVA_SIMULATIONS` sets how many run of each scenario, and `MIVA_SIMULATION_SEED` the first seed. A seed fixes the records,
 //! requests and faults; with concurrency, which request meets which fault also depends on timing.
 
 mod adjustments;
@@ -17,11 +17,14 @@ use fastrand::Rng;
 /// Enough for every kind of fault and outcome to occur.
 const DEFAULT_SCHEDULES: u64 = 40;
 
-const EVERY_SCENARIO_MEETS: [&str; 7] = [
+const EVERY_SCENARIO_MEETS: [&str; 10] = [
     "fault: cut before the work",
     "fault: cut after the work",
     "fault: gateway error before the work",
     "fault: gateway error after the work",
+    "fault: error page before the work",
+    "fault: error page after the work",
+    "fault: turned away",
     "fault: 429",
     "fault: api_offline",
     "fault: timestamp refused",
@@ -53,7 +56,8 @@ fn setting(name: &str, default: u64) -> u64 {
 }
 
 async fn simulate(name: &str, scenario: impl AsyncFn(&mut Rng, &mut Tally), expected: &[&str]) {
-    let (first, schedules) = (setting("MIVA_SIMULATION_SEED", 0), setting("MIVA_SIMULATIONS", DEFAULT_SCHEDULES));
+    let first = setting("MIVA_SIMULATION_SEED", 0);
+    let schedules = setting("MIVA_SIMULATIONS", DEFAULT_SCHEDULES);
     let mut tally = Tally::default();
     for seed in first..first + schedules {
         let _running = Running(seed);
@@ -75,7 +79,15 @@ async fn streams_lose_and_repeat_no_row() {
 
 #[tokio::test]
 async fn batches_apply_no_write_twice_and_report_the_truth() {
-    let expected = ["fault: 206", "applied", "rejected", "not sent", "unknown, applied", "unknown, not applied"];
+    let expected = [
+        "fault: 206",
+        "fault: spared on a new connection",
+        "applied",
+        "rejected",
+        "not sent",
+        "unknown, applied",
+        "unknown, not applied",
+    ];
     simulate("batches", adjustments::run, &expected).await;
 }
 
@@ -87,6 +99,8 @@ async fn queues_are_drained_without_a_silent_loss() {
         "orders, OnAcknowledgement",
         "orders, Never",
         "orders in a lost reply, reported as unknown",
+        "fault: cut of a reused connection",
+        "load repeated, as the caller allowed",
         "load Rejected",
         "load Unknown",
         "acknowledgement Rejected",

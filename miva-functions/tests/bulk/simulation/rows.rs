@@ -9,12 +9,12 @@ use miva_functions::{Position, dec};
 use miva_sandbox::{Fault, Kind, Sandbox};
 
 use super::Tally;
-use super::schedule::{FAULTY_REQUESTS, Schedule, impatient};
+use super::schedule::{FAULTY_REQUESTS, Schedule, impatient, shop_on_one_port};
 use crate::support::*;
 
 pub async fn run(rng: &mut Rng, tally: &mut Tally) {
     let initial = draw_ids(rng);
-    let sandbox = shop(initial.iter().copied()).await;
+    let sandbox = shop_on_one_port(initial.iter().copied()).await;
     let ever = keep_changing(rng.fork(), &sandbox, &initial);
     let schedule = Schedule::inject(rng, &sandbox, |_| Fault::Pass);
     let client = impatient(rng, &sandbox).build().unwrap();

@@ -1,14 +1,23 @@
 //! The faults of one schedule.
 
+use std::cell::Cell;
+
 use fastrand::Rng;
 use miva_functions::ClientBuilder;
 use miva_sandbox::{Call, Fault, Sandbox};
 
 use super::Tally;
-use crate::support::{builder, quick_retries};
+use crate::support::{add_product, builder, quick_retries};
 
 /// Later requests meet no fault, so that every schedule can finish.
 pub const FAULTY_REQUESTS: usize = 40;
+
+/// Those of nginx and Apache, and then Cloudflare's.
+const GATEWAY_ERRORS: [u16; 8] = [502, 503, 504, 520, 521, 522, 523, 524];
+/// What an error page or a firewall answers, before the store has worked or after.
+const ERROR_PAGES: [u16; 6] = [301, 302, 403, 404, 405, 406];
+/// A web server's refusal of the credentials or of the size.
+const TURNED_AWAY: [u16; 2] = [401, 413];
 
 /// The fault that each request meets, in order of arrival.
 pub struct Schedule(Vec<Fault>);
@@ -17,20 +26,17 @@ impl Schedule {
     /// `special` makes the fault that only this scenario's requests notice.
     pub fn inject(rng: &mut Rng, sandbox: &Sandbox, special: fn(usize) -> Fault) -> Self {
         let fault_percent = rng.u8(15..60);
-        let skew = |rng: &mut Rng| Fault::ClockSkew(rng.i64(100..100_000) * if rng.bool() { 1 } else { -1 });
         if rng.u8(..4) == 0 {
-            sandbox.inject_always(skew(rng));
+            sandbox.inject_always(clock_skew(rng));
         }
-        let mut draw = || match (rng.u8(..100) < fault_percent).then(|| rng.u8(..7)) {
-            Some(0) => Fault::CutBefore,
-            Some(1) => Fault::CutAfter,
-            Some(2) => Fault::StatusBefore(rng.u16(502..=504)),
-            Some(3) => Fault::StatusAfter(rng.u16(502..=504)),
-            Some(4) => Fault::TooManyRequests(0),
-            Some(5) => Fault::Offline,
-            Some(_) => skew(rng),
-            None if rng.bool() => special(rng.usize(1..=3)),
-            None => Fault::Pass,
+        let mut draw = || {
+            if rng.u8(..100) < fault_percent {
+                any_fault(rng)
+            } else if rng.bool() {
+                special(rng.usize(1..=3))
+            } else {
+                Fault::Pass
+            }
         };
         let faults: Vec<Fault> = (0..FAULTY_REQUESTS).map(|_| draw()).collect();
         for fault in &faults {
@@ -52,6 +58,11 @@ impl Schedule {
             let event = match (self.fault_of(&request[0]), ran) {
                 (Fault::CutBefore, 0) => "cut before the work",
                 (Fault::CutAfter, 1..) => "cut after the work",
+                (Fault::CutIfReused, 0) => "cut of a reused connection",
+                (Fault::CutIfReused, 1..) => "spared on a new connection",
+                (Fault::StatusBefore(status), 0) if TURNED_AWAY.contains(&status) => "turned away",
+                (Fault::StatusBefore(status), 0) if ERROR_PAGES.contains(&status) => "error page before the work",
+                (Fault::StatusAfter(status), 1..) if ERROR_PAGES.contains(&status) => "error page after the work",
                 (Fault::StatusBefore(_), 0) => "gateway error before the work",
                 (Fault::StatusAfter(_), 1..) => "gateway error after the work",
                 (Fault::TooManyRequests(_), 0) => "429",
@@ -64,6 +75,51 @@ impl Schedule {
             tally.add(format!("fault: {event}"), 1);
         }
     }
+}
+
+fn any_fault(rng: &mut Rng) -> Fault {
+    match rng.u8(..11) {
+        0 => Fault::CutBefore,
+        1 => Fault::CutAfter,
+        2 => Fault::CutIfReused,
+        3 => Fault::StatusBefore(rng.choice(GATEWAY_ERRORS).unwrap()),
+        4 => Fault::StatusAfter(rng.choice(GATEWAY_ERRORS).unwrap()),
+        5 => Fault::StatusBefore(rng.choice(ERROR_PAGES).unwrap()),
+        6 => Fault::StatusAfter(rng.choice(ERROR_PAGES).unwrap()),
+        7 => Fault::StatusBefore(rng.choice(TURNED_AWAY).unwrap()),
+        8 => Fault::TooManyRequests(0),
+        9 => Fault::Offline,
+        _ => clock_skew(rng),
+    }
+}
+
+fn clock_skew(rng: &mut Rng) -> Fault {
+    let seconds = rng.i64(100..100_000);
+    Fault::ClockSkew(if rng.bool() { seconds } else { -seconds })
+}
+
+/// Whether a client that meets this fault cannot tell if its request ran.
+pub fn leaves_doubt(fault: Fault) -> bool {
+    match fault {
+        Fault::CutBefore | Fault::CutAfter | Fault::StatusAfter(_) => true,
+        Fault::StatusBefore(status) => !TURNED_AWAY.contains(&status),
+        _ => false,
+    }
+}
+
+/// As [`support::shop`](crate::support::shop), but on the port that this test's last schedule had, if that is free.
+///
+/// A closed connection holds its port for a minute, so a long run would use up all ports if each store took a new one.
+pub async fn shop_on_one_port(ids: impl IntoIterator<Item = i64>) -> Sandbox {
+    thread_local!(static PORT: Cell<u16> = const { Cell::new(0) });
+    let start = |port| Sandbox::builder().empty().strict(true).port(port).start();
+    let sandbox = match start(PORT.get()).await {
+        Ok(sandbox) => sandbox,
+        Err(_) => start(0).await.unwrap(),
+    };
+    PORT.set(reqwest::Url::parse(sandbox.url()).unwrap().port().unwrap());
+    ids.into_iter().for_each(|id| add_product(sandbox.store(), id));
+    sandbox
 }
 
 /// Few attempts, so that some failures reach the caller.
