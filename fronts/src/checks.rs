@@ -1,9 +1,11 @@
 //! What must hold behind nginx. Where a check could pass because nginx never pushed back, it also shows that it does.
 
+use std::iter;
 use std::process::{Command, Output};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use futures_util::{StreamExt, stream};
+use futures_util::{StreamExt, TryFutureExt, TryStreamExt, stream};
 use miva_functions::product::{ProductRef, ProductUpdate};
 use miva_functions::{Batch, Client, Error, ErrorKind, Outcome};
 use miva_sandbox::Fault;
@@ -140,29 +142,27 @@ pub async fn keep_alive(stage: Stage) -> Result<String> {
 }
 
 pub async fn reloads(stage: Stage) -> Result<String> {
-    const CALLS: usize = 300;
+    const RELOADS: usize = 8;
     const CALLS_PER_REQUEST: usize = 10;
     let front = stage.front(Directives { server: "keepalive_timeout 1s;", ..Default::default() }).await?;
     let url = url_at(relay::start(front.nginx.address).await?);
     let client = front.builder().url(url).max_batch_calls(CALLS_PER_REQUEST).build()?;
+    let is_reloading = AtomicBool::new(true);
+    let writes = iter::repeat_with(write).take_while(|_| is_reloading.load(Ordering::Relaxed));
+    let batch = client.send_each(writes).try_collect::<Vec<_>>().err_into();
     let keep_reloading = async {
-        loop {
-            tokio::time::sleep(SECOND / 2).await;
-            front.nginx.reload()?;
+        for _ in 0..RELOADS {
+            front.nginx.reload_under_traffic().await?;
         }
+        is_reloading.store(false, Ordering::Relaxed);
+        Result::Ok(())
     };
-    let finished: Result = tokio::select! {
-        result = all_succeed(&client, CALLS) => result,
-        failure = keep_reloading => failure,
-    };
-    finished?;
-    front.expect_writes(CALLS)?;
-    let log = front.nginx.log(CALLS / CALLS_PER_REQUEST).await?;
-    let reloads = log.windows(2).filter(|pair| pair[0].worker != pair[1].worker).count();
-    ensure(reloads > 0, "no reload took effect during the batch")?;
+    let (applied, ()) = tokio::try_join!(batch, keep_reloading)?;
+    front.expect_writes(applied.len())?;
+    let log = front.nginx.log(applied.len() / CALLS_PER_REQUEST).await?;
     let connections = log.chunk_by(|first, second| first.connection == second.connection).count();
     ensure(stage.protocol == Protocol::Http1 || connections < log.len(), "HTTP/2 reused no connection")?;
-    Ok(format!("{} requests on {connections} connections, through {reloads} reloads", log.len()))
+    Ok(format!("{} requests on {connections} connections, through {RELOADS} reloads", log.len()))
 }
 
 /// nginx's default limit is 1 MiB. The batches cross it in steps that are smaller than their envelope.

@@ -47,7 +47,7 @@ pub struct Logged {
     pub status: u16,
     pub connection: u64,
     /// The id of the process that answered. Each reload starts a new one.
-    pub worker: u32,
+    worker: u32,
 }
 
 /// It stops when dropped.
@@ -86,9 +86,19 @@ impl Nginx {
         Ok(nginx)
     }
 
-    /// New workers take over, and the old ones close their idle connections.
-    pub fn reload(&self) -> Result {
-        self.signal("reload")
+    /// A new worker takes over, and the old one closes its idle connections. It returns once the new one has answered.
+    pub async fn reload_under_traffic(&self) -> Result {
+        let mut log = self.log(1).await?;
+        let old_workers: Vec<u32> = log.iter().map(|request| request.worker).collect();
+        self.signal("reload")?;
+        let started = Instant::now();
+        while log.iter().all(|request| old_workers.contains(&request.worker)) {
+            if started.elapsed() > LONGEST_WAIT {
+                return Err("no new worker of nginx has taken over".into());
+            }
+            log = self.log(log.len() + 1).await?;
+        }
+        Ok(())
     }
 
     /// The requests so far, once there are at least so many: nginx logs a request only after it has answered.

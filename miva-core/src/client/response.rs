@@ -14,7 +14,7 @@ use crate::model::types::BinaryEncoding;
 use crate::protocol::call::Effect;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::reply::{self, Reply, charset};
-use crate::protocol::status;
+use crate::protocol::status::{self, Circumstances};
 
 /// A failed attempt, with what it leaves for trying again or for giving up.
 pub(super) struct Failure {
@@ -32,27 +32,28 @@ impl From<Error> for Box<Failure> {
     }
 }
 
-/// Reads the response to a request that had this `effect`, and asked for this `encoding`.
+/// Reads the response to a request that asked for this `encoding`.
 pub(super) async fn read(
     response: &mut Response,
     settings: &Settings,
-    effect: Effect,
+    circumstances: Circumstances,
     encoding: BinaryEncoding,
 ) -> Result<Reply, Box<Failure>> {
     let status = response.status();
     if status.is_redirection() {
         let location = text(response, header::LOCATION).and_then(|location| settings.url.join(location).ok());
-        return Err(redirect(location.as_ref(), status::outcome(status.as_u16(), effect)).into());
+        return Err(redirect(location.as_ref(), status::outcome(status.as_u16(), circumstances)).into());
     }
     let (body, interruption) = read_body(response, settings.max_reply_bytes).await;
     if !status.is_success() {
-        let error = status::error(status.as_u16(), &body, retry_after(response), effect);
+        let error = status::error(status.as_u16(), &body, retry_after(response), circumstances);
         return Err(failure(error.with_body(body, encoding), response));
     }
     let reply = Reply {
         is_partial: status == StatusCode::PARTIAL_CONTENT,
         content_range: text(response, header::CONTENT_RANGE).map(str::to_owned),
-        date: date(response),
+        // Only reads are asked for the time, and parsing it is a measurable part of a small call.
+        date: if circumstances.effect == Effect::Read { date(response) } else { None },
         body,
         encoding,
         interruption: None,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::protocol::call::Effect;
-use crate::protocol::error::{Error, ErrorKind};
+use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::status;
 
 /// Ends the wait of a request that a rate limiter turns away for ever, while it lets others through.
@@ -74,7 +74,10 @@ impl Prospect {
             ErrorKind::Connect { .. } if error.is_lasting() => Self::Hopeless,
             ErrorKind::Connect { .. } => Self::DidNotRun,
             ErrorKind::Api(_) if error.is_offline() || error.is_refused_timestamp() => Self::DidNotRun,
-            ErrorKind::Status { status, .. } if status::is_throttled(*status) => Self::Throttled,
+            ErrorKind::Status { status, .. } if status::is_throttled(*status) => match error.outcome() {
+                Outcome::Rejected => Self::Throttled,
+                _ => Self::MayHaveRun,
+            },
             ErrorKind::Status { status, .. } if status::may_pass(*status) => Self::MayHaveRun,
             ErrorKind::ConnectionLost { .. } | ErrorKind::Timeout => Self::MayHaveRun,
             _ => Self::Hopeless,
@@ -146,6 +149,12 @@ mod tests {
             assert!((ceiling / 2..=ceiling).contains(delay), "{delays:?}");
         }
         assert!(delays[3..].iter().any(|delay| *delay != delays[3]));
+    }
+
+    #[test]
+    fn a_429_that_may_follow_the_stores_work_is_no_throttling() {
+        let error = Error::new(ErrorKind::Status { status: 429, retry_after: None }, Outcome::Unknown);
+        assert!(Prospect::of(&error) == Prospect::MayHaveRun);
     }
 
     #[test]

@@ -27,6 +27,9 @@ const DEFAULT_IDLE_TIMEOUT: Duration = Duration::from_secs(4);
 /// last operation 40 s.
 const DEFAULT_OPERATION_TIMEOUT: Duration = Duration::from_secs(20);
 
+/// Room for ours and for those that reqwest adds, so that a request's copy of the map is not hashed again.
+const USUAL_HEADERS: usize = 12;
+
 const PROTOCOL_HEADERS: [HeaderName; 7] = [
     settings::AUTHORIZATION,
     settings::BINARY_ENCODING,
@@ -149,7 +152,7 @@ impl ClientBuilder {
 
     /// Those that the user added.
     fn own_headers(&self) -> Result<HeaderMap, Error> {
-        let mut headers = HeaderMap::new();
+        let mut headers = HeaderMap::with_capacity(USUAL_HEADERS);
         for (name, value) in &self.headers {
             let malformed = |_| Error::config("`header`", "was given a name that no HTTP header can have");
             let name = HeaderName::try_from(name.trim()).map_err(malformed)?;

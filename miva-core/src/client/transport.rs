@@ -21,6 +21,7 @@ use crate::model::types::BinaryEncoding;
 use crate::protocol::envelope;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::reply::Reply;
+use crate::protocol::status::Circumstances;
 
 #[derive(Clone)]
 pub(crate) struct Transport {
@@ -139,12 +140,14 @@ impl Transport {
         *request.timeout_mut() = Some(timeout);
         effort.attempts = effort.attempts.saturating_add(1);
         span.record("attempt", effort.attempts);
+        let sent = Instant::now();
         let mut response = self.connections.send(request, job.connection).await?;
         span.record("status", response.status().as_u16());
         if self.connections.may_follow_redirects() {
             response::check_origin(&response, &settings.url)?;
         }
-        let reply = response::read(&mut response, settings, job.effect, encoding).await?;
+        let circumstances = Circumstances { effect: job.effect, waited: sent.elapsed() };
+        let reply = response::read(&mut response, settings, circumstances, encoding).await?;
         self.shared.replies.fetch_add(1, Ordering::Relaxed);
         Ok(reply)
     }

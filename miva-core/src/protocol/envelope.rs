@@ -24,7 +24,7 @@ pub(crate) const SEAL_BYTES: usize = "{}".len() + TIMESTAMP.len() + LONGEST_INTE
 pub(crate) fn address(out: &mut Writer, name: &str, store: Option<&str>) -> Result<&'static [&'static str], Invalid> {
     let module_keys = body::write_function(out, name)?;
     if let Some(code) = store {
-        out.key("Store_Code");
+        out.raw(",\"Store_Code\":");
         out.text(code);
     }
     Ok(module_keys)

@@ -12,6 +12,17 @@ use crate::protocol::reply;
 const UNAUTHORIZED: u16 = 401;
 const TOO_MANY_REQUESTS: u16 = 429;
 
+/// Far longer than it takes to turn a request away, and shorter than any usual gateway waits for the store.
+const LONGEST_TURNING_AWAY: Duration = Duration::from_secs(10);
+
+/// What bears on the meaning of a status.
+#[derive(Clone, Copy)]
+pub(crate) struct Circumstances {
+    pub effect: Effect,
+    /// From sending the request until the status came.
+    pub waited: Duration,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Meaning {
     /// Decided on the request's credentials, address, size or rate, before it is passed on.
@@ -25,9 +36,12 @@ enum Meaning {
     Failed,
 }
 
-fn meaning(status: u16) -> Meaning {
+fn meaning(status: u16, waited: Duration) -> Meaning {
+    // An error page can have a login or a limit from which the API is exempt: nginx answers 413 in place of 504 if the
+    // body is too large for the page's location. Only the wait before it tells the two apart.
+    let is_prompt = waited < LONGEST_TURNING_AWAY;
     match status {
-        UNAUTHORIZED | 407 | 413 | 414 | 421 | TOO_MANY_REQUESTS | 431 => Meaning::TurnedAway,
+        UNAUTHORIZED | 407 | 413 | 414 | 421 | TOO_MANY_REQUESTS | 431 if is_prompt => Meaning::TurnedAway,
         408 | 499.. => Meaning::Failed,
         300.. => Meaning::RefusedOrReplaced,
         _ => Meaning::Failed,
@@ -35,8 +49,8 @@ fn meaning(status: u16) -> Meaning {
 }
 
 /// The outcome of a call that got `status` without the store's own error.
-pub(crate) fn outcome(status: u16, effect: Effect) -> Outcome {
-    match meaning(status) {
+pub(crate) fn outcome(status: u16, Circumstances { effect, waited }: Circumstances) -> Outcome {
+    match meaning(status, waited) {
         Meaning::TurnedAway => Outcome::Rejected,
         // A read leaves nothing behind, whichever it was.
         Meaning::RefusedOrReplaced if effect == Effect::Read => Outcome::Rejected,
@@ -45,9 +59,9 @@ pub(crate) fn outcome(status: u16, effect: Effect) -> Outcome {
 }
 
 /// The error for a status that is neither a success nor a redirect.
-pub(crate) fn error(status: u16, body: &[u8], retry_after: Option<Duration>, effect: Effect) -> Error {
+pub(crate) fn error(status: u16, body: &[u8], retry_after: Option<Duration>, circumstances: Circumstances) -> Error {
     // Gateways write errors as JSON too, so with a status of theirs only `api_offline` is taken for the store's.
-    let may_be_the_stores = meaning(status) != Meaning::Failed && !is_throttled(status);
+    let may_be_the_stores = meaning(status, circumstances.waited) != Meaning::Failed && !is_throttled(status);
     if let Some(refusal) = reply::refusal(body)
         && (may_be_the_stores || refusal.is_offline())
     {
@@ -57,7 +71,7 @@ pub(crate) fn error(status: u16, body: &[u8], retry_after: Option<Duration>, eff
         UNAUTHORIZED => ErrorKind::Unauthorized,
         _ => ErrorKind::Status { status, retry_after },
     };
-    Error::new(kind, outcome(status, effect))
+    Error::new(kind, outcome(status, circumstances))
 }
 
 /// Whether a rate limiter held the request back.
@@ -68,4 +82,18 @@ pub(crate) fn is_throttled(status: u16) -> bool {
 /// Whether a gateway failed in a way that may pass. 520 to 524 are Cloudflare's forms of 502 to 504.
 pub(crate) fn may_pass(status: u16) -> bool {
     matches!(status, 408 | 502..=504 | 520..=524)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_write_that_is_turned_away_only_after_a_gateways_wait_may_have_run() {
+        let write_after = |seconds| Circumstances { effect: Effect::Write, waited: Duration::from_secs(seconds) };
+        for status in [401, 413, 429] {
+            assert_eq!(outcome(status, write_after(2)), Outcome::Rejected);
+            assert_eq!(outcome(status, write_after(30)), Outcome::Unknown);
+        }
+    }
 }

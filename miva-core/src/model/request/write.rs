@@ -35,8 +35,15 @@ impl Writer {
     }
 
     pub fn text(&mut self, text: &str) {
-        // Writing to a Vec cannot fail.
-        let _ = serde_json::to_writer(&mut self.bytes, text);
+        // Every key and most values need no escape, and copying them whole takes half the time.
+        if text.bytes().any(needs_escape) {
+            // Writing to a Vec cannot fail.
+            let _ = serde_json::to_writer(&mut self.bytes, text);
+            return;
+        }
+        self.bytes.push(b'"');
+        self.raw(text);
+        self.bytes.push(b'"');
     }
 
     /// Writes a comma, unless this is the first member or item.
@@ -122,4 +129,8 @@ impl Writer {
             Value::Lookup { value, .. } => self.value(value),
         }
     }
+}
+
+fn needs_escape(byte: u8) -> bool {
+    byte < b' ' || byte == b'"' || byte == b'\\'
 }

@@ -19,7 +19,7 @@ use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome};
 pub(crate) struct Reply {
     pub is_partial: bool,
     pub content_range: Option<String>,
-    /// When the server answered, by its own clock.
+    /// When the server answered a read, by its own clock.
     pub date: Option<Timestamp>,
     pub body: Bytes,
     pub encoding: BinaryEncoding,
