@@ -3,10 +3,14 @@ use std::fmt::{self, Display};
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::error::Error;
 use crate::functions::StatelessWrites;
+use crate::kind::Kind;
 use crate::protocol::{Config, SshKey, Token};
+use crate::sandbox::Sandbox;
+use crate::spec;
 use crate::state::State;
-use crate::{Error, Kind, Sandbox, Store, spec};
+use crate::store::Store;
 
 /// Settings for a [`Sandbox`]. The defaults are those of [`Sandbox::start`].
 #[must_use]
@@ -25,8 +29,28 @@ enum Seed {
     File(PathBuf),
 }
 
+impl Sandbox {
+    /// Starts a sandbox on a free loopback port, with a small catalog, customers, orders and the
+    /// order queue `new_orders`.
+    ///
+    /// # Panics
+    ///
+    /// If the system has no socket or thread to spare. [`Builder::start`] returns that as an error.
+    pub async fn start() -> Self {
+        match Self::builder().start().await {
+            Ok(sandbox) => sandbox,
+            Err(error) => panic!("{error}"),
+        }
+    }
+
+    /// Chooses the port, the records, the token's settings and more.
+    pub fn builder() -> Builder {
+        Builder::new()
+    }
+}
+
 impl Builder {
-    pub(crate) fn new() -> Self {
+    fn new() -> Self {
         Self {
             port: 0,
             config: Config {

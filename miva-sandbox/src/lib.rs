@@ -1,5 +1,4 @@
 #![doc = include_str!("../README.md")]
-#![allow(dead_code)]
 
 mod builder;
 mod call;
@@ -10,8 +9,10 @@ mod gateway;
 mod generated;
 mod json;
 mod kind;
+mod lock;
 mod protocol;
 mod query;
+mod sample;
 mod sandbox;
 mod script;
 mod spec;
@@ -28,8 +29,3 @@ pub use kind::{Dequeue, Kind};
 pub use sandbox::Sandbox;
 pub use script::Reply;
 pub use store::Store;
-
-/// Locks `mutex` even if a test's own hook panicked while holding it.
-fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-}

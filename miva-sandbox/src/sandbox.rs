@@ -2,8 +2,13 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::sync::Arc;
 use std::{fmt, io};
 
+use crate::call::Call;
+use crate::fault::Fault;
+use crate::gateway::Gateway;
+use crate::lock::lock;
 use crate::protocol::{Config, Listening, STORE_CODE, Server};
-use crate::{Builder, Call, Fault, Gateway, Reply, Store, lock};
+use crate::script::Reply;
+use crate::store::Store;
 
 /// A running stand-in for a store. It shares nothing with other sandboxes, and stops when dropped.
 ///
@@ -16,24 +21,6 @@ pub struct Sandbox {
 }
 
 impl Sandbox {
-    /// Starts a sandbox on a free loopback port, with a small catalog, customers, orders and the
-    /// order queue `new_orders`.
-    ///
-    /// # Panics
-    ///
-    /// If the system has no socket or thread to spare. [`Builder::start`] returns that as an error.
-    pub async fn start() -> Self {
-        match Self::builder().start().await {
-            Ok(sandbox) => sandbox,
-            Err(error) => panic!("{error}"),
-        }
-    }
-
-    /// Chooses the port, the records, the token's settings and more.
-    pub fn builder() -> Builder {
-        Builder::new()
-    }
-
     pub(crate) fn serve(port: u16, config: Config, store: Store) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
         let server = Arc::new(Server::new(config, store));

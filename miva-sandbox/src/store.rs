@@ -3,11 +3,13 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
+use crate::error::Error;
 use crate::json::Json;
+use crate::kind::{Dequeue, Kind};
+use crate::lock::lock;
 use crate::query::Columns;
 use crate::state::{Shape, State};
 use crate::wire::Input;
-use crate::{Dequeue, Error, Kind, lock};
 
 /// A sandbox's records. Changes take effect at once, meet no faults and are not recorded as calls.
 /// Clones are handles to the same store.

@@ -3,7 +3,7 @@
 use super::common::Form;
 use super::lookup::Ways;
 use super::{Context, Functions, uris};
-use crate::Kind;
+use crate::kind::Kind;
 use crate::state::{Link, Record, Shape};
 use crate::wire::Need::{NotBlank, Optional, Required};
 use crate::wire::{Outcome, Refusal, success, success_with};

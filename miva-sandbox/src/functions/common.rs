@@ -1,8 +1,8 @@
 //! The common cases, which an area drives by its tables: insert, update, delete, assign and list.
 
 use super::Context;
-use crate::Kind;
 use crate::json::Json;
+use crate::kind::Kind;
 use crate::query::Columns;
 use crate::state::{Link, Param, Record, Shape, Table, Type};
 use crate::wire::{Need, Outcome, Refusal, success, success_with};

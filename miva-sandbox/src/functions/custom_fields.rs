@@ -2,8 +2,8 @@
 
 use super::provision::{Field, Logged, Tag, Tags};
 use super::{Context, Functions};
-use crate::Kind;
 use crate::json::Json;
+use crate::kind::Kind;
 use crate::state::{CUSTOM_FIELDS_MODULE, CustomField, FieldType, Record, Shape, State};
 use crate::wire::{Outcome, success_with};
 

@@ -2,8 +2,8 @@
 
 use super::common::Form;
 use super::{Context, Functions};
-use crate::Kind;
 use crate::json::Json;
+use crate::kind::Kind;
 use crate::state::{Param, Record, Shape, check_contact};
 use crate::wire::Need::{NotBlank, Optional, Required};
 use crate::wire::{Outcome, Refusal, success};

@@ -27,7 +27,7 @@ mod uris;
 mod variants;
 mod version;
 
-use crate::Kind;
+use crate::kind::Kind;
 use crate::query::{Columns, Query};
 use crate::state::{Record, Shape, State};
 use crate::wire::{Input, Outcome, Refusal, success_with};

@@ -2,7 +2,7 @@
 
 use super::items::chosen;
 use super::{Context, Functions};
-use crate::query::Columns;
+use crate::query::{CUSTOM_FIELD, Columns};
 use crate::state::{Param, Record, Shape, status};
 use crate::wire::{Need, Outcome, Refusal, success, success_with};
 
@@ -25,9 +25,18 @@ fn list(call: &mut Context<'_>) -> Outcome {
     let columns = &call.query.columns;
     let of_order: Vec<&str> = columns.starting("order_").map(|key| &key["order_".len()..]).collect();
     let with_order = !of_order.is_empty() || columns.has("order") || columns.has("include_order");
-    let custom = columns.starting("CustomField_Values:");
+    let custom = columns.starting(CUSTOM_FIELD);
     let order_columns = Columns::of(&of_order.into_iter().chain(custom).collect::<Vec<_>>());
     let rows = call.select(&call.state[Shape::Shipment], "id", |_| true);
+    // `JSON_OrderShipment_CustomFields_Query` joins the orders, and leaves it to others to say on what.
+    let joins_orders =
+        with_order || call.query.uses_field_starting("order_") || call.query.uses_field_starting(CUSTOM_FIELD);
+    if !joins_orders && columns.starting(CUSTOM_FIELD).next().is_some() {
+        let orders = call.state[Shape::Order].rows().len();
+        return Ok(success_with(
+            call.query.page_of_repeats(&rows, orders, |shipment| call.state.render(shipment, columns)),
+        ));
+    }
     call.page(&rows, |shipment, row| {
         if with_order && let Some(order) = call.state[Shape::Order].get(shipment.int("order_id")) {
             // `JSON_OrderShipmentList_Load_Query` does not select this column.

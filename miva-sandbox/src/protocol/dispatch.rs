@@ -4,10 +4,12 @@ use super::auth::Caller;
 use super::multicall::Exchange;
 use super::{STORE_CODE, header};
 use crate::functions::{self, Context, Settings, StatelessWrites};
+use crate::lock::lock;
 use crate::query::Query;
-use crate::spec::{self, Checker, Sampler};
+use crate::sample::Sampler;
+use crate::script::Reply;
+use crate::spec::{self, Checker};
 use crate::wire::{Input, Refusal, function_name};
-use crate::{Reply, lock};
 
 fn unknown_function(name: &str) -> Refusal {
     let module = name.rsplit_once(':').map(|(module, _)| format!("{module}:"));

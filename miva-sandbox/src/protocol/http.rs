@@ -22,7 +22,7 @@ use tokio::sync::oneshot;
 use super::Server;
 use super::multicall::Exchange;
 use crate::fault::{Interruption, Plan};
-use crate::lock;
+use crate::lock::lock;
 
 const MAX_BODY_BYTES: usize = 256 << 20;
 /// The last second of the year 9999, past which HTTP cannot write a date.

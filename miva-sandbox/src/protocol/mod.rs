@@ -14,10 +14,11 @@ use axum::http::HeaderMap;
 pub(crate) use auth::{SshKey, Token};
 pub(crate) use http::Listening;
 
+use crate::call::Call;
 use crate::fault::Faults;
 use crate::functions::StatelessWrites;
 use crate::script::Scripts;
-use crate::{Call, Store};
+use crate::store::Store;
 
 pub(crate) const STORE_CODE: &str = "sandbox";
 

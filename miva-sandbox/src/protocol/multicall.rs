@@ -11,12 +11,13 @@ use axum::response::{IntoResponse, Response};
 
 use super::auth::{Caller, Credentials};
 use super::{Server, header};
+use crate::call::Call;
 use crate::fault::Plan;
 use crate::json::Json;
+use crate::lock::lock;
 use crate::spec::check_shared_keys;
 use crate::state::unix_time;
 use crate::wire::{Input, Position, Refusal, function_name, list};
-use crate::{Call, lock};
 
 const DEFAULT_TIMEOUT_SECONDS: u64 = 60;
 

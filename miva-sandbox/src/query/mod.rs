@@ -11,6 +11,8 @@ use self::sort_key::SortKey;
 use crate::json::{Json, object};
 use crate::spec::Function;
 
+/// How the name of a custom field starts, as a column and as a search field.
+pub(crate) const CUSTOM_FIELD: &str = "CustomField_Values:";
 /// The code with which `SQL_Count` reports SQL that the database refused.
 const SQL_ERROR: &str = "MER-DBE-SQL-00001";
 
@@ -137,6 +139,21 @@ impl Query {
             0 => rest,
             count => rest.get(..count).unwrap_or(rest),
         }
+    }
+
+    /// Whether it searches or sorts by a field whose name has this start.
+    pub(crate) fn uses_field_starting(&self, start: &str) -> bool {
+        self.conditions.tests_field_starting(start) || self.sort.as_ref().is_some_and(|sort| sort.starts_with(start))
+    }
+
+    /// A page of SQL that joins a table of `times` rows with no condition, where the count does not join it.
+    pub(crate) fn page_of_repeats<T>(&self, rows: &[&T], times: usize, render: impl Fn(&T) -> Json) -> Json {
+        /// A store would run out of time before it sent more.
+        const MOST_ROWS: usize = 100_000;
+        let count = if self.count == 0 { MOST_ROWS } else { self.count.min(MOST_ROWS) };
+        let repeated = (self.offset..).map_while(|at| rows.get(at.checked_div(times)?));
+        let data: Json = repeated.take(count).map(|row| render(row)).collect();
+        object! { "total_count": rows.len(), "start_offset": self.offset, "data": data }
     }
 
     pub(crate) fn page<T>(&self, rows: &[&T], render: impl Fn(&T) -> Json) -> Json {

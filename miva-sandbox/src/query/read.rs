@@ -1,12 +1,10 @@
 //! Turns a call's parameters into a [`Query`], dropping what the server would drop.
 
 use super::condition::{Condition, Group, Join, Operator};
-use super::{Columns, CustomSearch, Query, SQL_ERROR, StoreFacts};
+use super::{CUSTOM_FIELD, Columns, CustomSearch, Query, SQL_ERROR, StoreFacts};
 use crate::json::Json;
 use crate::spec::Function;
 use crate::wire::{Input, Refusal};
-
-const CUSTOM_FIELD: &str = "CustomField_Values:";
 
 pub(super) struct Reader<'a> {
     pub(super) function: &'a Function,

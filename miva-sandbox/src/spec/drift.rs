@@ -53,11 +53,14 @@ fn with_one_missing(json: &Json) -> Vec<Json> {
 /// Enough for every handler to reach its end. A list of objects that a handler reads needs an entry here.
 const PARAMS: &str = r#"{
     "Product_ID": 1, "Category_ID": 1, "ParentCategory_ID": 1, "Parent_ID": 0, "Customer_ID": 1, "Queue_ID": 1,
-    "Order_IDs": [1002], "Assigned": true, "Quantity": 0,
+    "Attribute_ID": 1, "Option_ID": 1, "BusinessAccount_ID": 1, "Coupon_ID": 1, "PriceGroup_ID": 1, "Address_ID": 1,
+    "Order_IDs": [1002], "Assigned": true, "Quantity": 1, "Amount": 1, "Name": "A", "Code": "A", "Prompt": "A",
     "Inventory_Adjustments": [{"product_id": 1, "adjustment": 1}],
-    "Shipment_Updates": [{"shpmnt_id": 1}],
-    "Items": [{"options": [{}]}], "Products": [{"code": "TEE-01", "attributes": [{}]}], "Charges": [{}],
-    "Options": [{}]
+    "Shipment_Updates": [{"shpmnt_id": 1}], "Returns": [{"return_id": 1, "adjust_inventory": 1}],
+    "Items": [{"code": "A", "name": "A", "quantity": 1, "options": [{"attr_code": "a"}]}],
+    "Products": [{"code": "TEE-01", "quantity": 1, "attributes": [{"code": "size", "value": "M"}]}],
+    "Charges": [{"type": "X", "descrip": "x", "amount": 1}], "Options": [{"attr_code": "a"}],
+    "Parts": [{"part_id": 2, "quantity": 1}]
 }"#;
 
 #[test]
@@ -65,6 +68,7 @@ fn handlers_read_only_keys_that_the_spec_has() {
     let built_in = State::built_in();
     let line_id = built_in[Shape::Order].get(1002).unwrap().items().next().unwrap().id;
     let mut all_reads = BTreeSet::new();
+    let mut unspecified = Vec::new();
     for (name, handler) in functions::all() {
         let mut params = Json::parse(PARAMS.as_bytes()).unwrap();
         params.push("Order_ID", if name == "Order_Create" { 2000 } else { 1002 });
@@ -78,10 +82,13 @@ fn handlers_read_only_keys_that_the_spec_has() {
         drop(run(&params));
         with_one_missing(&params).iter().for_each(|params| drop(run(params)));
         for path in READS.take() {
-            assert!(is_specified(&get().functions[name].params, &path), "{name} reads {path}, which the spec lacks");
+            if !is_specified(&get().functions[name].params, &path) {
+                unspecified.push(format!("{name} {path}"));
+            }
             all_reads.insert(path);
         }
     }
+    assert_eq!(unspecified, [""; 0], "handlers read these, which the spec lacks");
     let hard_to_reach = [
         "Edit_Queue",
         "Inventory_Adjustments[1]:product_sku",

@@ -41,6 +41,10 @@ pub(super) const ALIASES: &[(&str, &str)] = &[
 /// Enums of which the server takes any value.
 pub(super) const OPEN_ENUMS: &[&str] = &["OrderChargeType", "ReturnedStock", "UriStatus"];
 
+/// The assignment lists that have no short cut for a call that wants neither kind of row.
+pub(super) const ALWAYS_PAGED: &[&str] =
+    &["CopyProductRulesCustomFieldList_Load_Query", "CopyProductRulesModuleList_Load_Query"];
+
 impl Spec {
     fn params_mut(&mut self, owner: &str) -> Option<&mut Vec<Param>> {
         match self.functions.get_mut(owner) {

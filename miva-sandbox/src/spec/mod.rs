@@ -4,7 +4,6 @@ mod check;
 #[cfg(test)]
 pub(crate) mod drift;
 mod leniency;
-mod sample;
 #[cfg(test)]
 mod tests;
 
@@ -15,10 +14,9 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 pub(crate) use check::{Checker, check_shared_keys};
-pub(crate) use sample::Sampler;
 
-use crate::Kind;
 use crate::json::Json;
+use crate::kind::Kind;
 use crate::wire::{Digits, Refusal, Value};
 
 #[derive(Default, Deserialize)]
@@ -35,14 +33,14 @@ pub(crate) struct Spec {
 pub(crate) struct Function {
     scope: Option<String>,
     effect: String,
-    returns: Option<String>,
-    paging: Option<String>,
-    processed: Option<String>,
-    resume: Option<Resume>,
-    data_is_errors: bool,
+    pub(crate) returns: Option<String>,
+    pub(crate) paging: Option<String>,
+    pub(crate) processed: Option<String>,
+    pub(crate) resume: Option<Resume>,
+    pub(crate) data_is_errors: bool,
     one_required: Vec<Vec<String>>,
-    params: Vec<Param>,
-    reply: Vec<Field>,
+    pub(crate) params: Vec<Param>,
+    pub(crate) reply: Vec<Field>,
     pub(crate) search: Vec<Search>,
     pub(crate) sort: Vec<String>,
     pub(crate) sort_needs: BTreeMap<String, Vec<String>>,
@@ -52,19 +50,19 @@ pub(crate) struct Function {
     pub(crate) custom_fields: Option<String>,
     /// Whether an assignment list answers with an empty page when asked for neither kind of row.
     #[serde(skip)]
-    always_pages: bool,
+    pub(crate) always_pages: bool,
 }
 
 #[derive(Deserialize)]
-struct Resume {
+pub(crate) struct Resume {
     param: String,
-    key: String,
+    pub(crate) key: String,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Param {
-    key: String,
+pub(crate) struct Param {
+    pub(crate) key: String,
     r#type: String,
     required: bool,
     not_blank: bool,
@@ -111,12 +109,12 @@ struct Model {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Field {
-    key: String,
-    r#type: String,
-    required: bool,
-    column: Option<String>,
-    unfinished: Vec<String>,
+pub(crate) struct Field {
+    pub(crate) key: String,
+    pub(crate) r#type: String,
+    pub(crate) required: bool,
+    pub(crate) column: Option<String>,
+    pub(crate) unfinished: Vec<String>,
 }
 
 #[derive(Default, Deserialize)]
@@ -149,7 +147,7 @@ pub(crate) fn get() -> &'static Spec {
         }
         spec.mark_tolerated_omissions();
         for (name, function) in &mut spec.functions {
-            function.always_pages = sample::ALWAYS_PAGED.contains(&name.as_str());
+            function.always_pages = leniency::ALWAYS_PAGED.contains(&name.as_str());
         }
         spec
     });
@@ -157,19 +155,19 @@ pub(crate) fn get() -> &'static Spec {
 }
 
 /// The `T` of `container<T>`.
-fn element_type<'a>(r#type: &'a str, container: &str) -> Option<&'a str> {
+pub(crate) fn element_type<'a>(r#type: &'a str, container: &str) -> Option<&'a str> {
     let rest = r#type.strip_prefix(container)?;
     rest.strip_prefix('<')?.strip_suffix('>')
 }
 
 impl Spec {
-    fn enum_values(&self, name: &str) -> Option<Vec<Json>> {
+    pub(crate) fn enum_values(&self, name: &str) -> Option<Vec<Json>> {
         let values = self.enums.get(name)?.iter();
         Some(values.filter_map(|raw| Json::parse(raw.get().as_bytes()).ok()).collect())
     }
 
     /// A model's fields, those of the models it extends first.
-    fn fields(&self, model: &str) -> Vec<&Field> {
+    pub(crate) fn fields(&self, model: &str) -> Vec<&Field> {
         let Some(model) = self.models.get(model) else {
             return Vec::new();
         };
@@ -197,7 +195,7 @@ impl Function {
         self.custom_fields.as_deref() == Some("simple_search")
     }
 
-    fn page_model(&self) -> Option<&str> {
+    pub(crate) fn page_model(&self) -> Option<&str> {
         element_type(self.returns.as_deref()?, "page")
     }
 

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::leniency::{ALIASES, OPEN_ENUMS, OPTIONAL};
-use super::sample::ALWAYS_PAGED;
-use super::{Checker, Field, Function, Param, Sampler, element_type, get};
+use super::leniency::{ALIASES, ALWAYS_PAGED, OPEN_ENUMS, OPTIONAL};
+use super::{Checker, Field, Function, Param, element_type, get};
 use crate::functions::{self, Context};
 use crate::json::{Json, object};
 use crate::query::Query;
+use crate::sample::Sampler;
 use crate::state::{Shape, State};
 use crate::wire::Input;
 
@@ -32,6 +32,7 @@ fn assert_conforms(r#type: &str, value: &Json, path: &str) {
         return assert_conforms(&format!("list<{inner}>"), value.get("data").unwrap(), path);
     }
     let fits = match (r#type, value) {
+        ("timestamp", Json::Object(_)) => matches!(value.get("time_t"), Some(Json::Int(_))),
         ("int" | "timestamp", _) => matches!(value, Json::Int(_)),
         ("decimal" | "price" | "amount" | "weight", _) => matches!(value, Json::Int(_) | Json::Decimal(_)),
         ("string" | "code" | "binary", _) => matches!(value, Json::Text(_)),
@@ -117,6 +118,11 @@ fn stateful_replies_fit_the_models() {
     let common = r#"{
         "Product_ID": 1, "Category_ID": 1, "ParentCategory_ID": 1, "Parent_ID": 0, "Customer_ID": 1,
         "Product_Code": "NEW", "Category_Code": "new", "Customer_PasswordEmail": "new@example.com",
+        "Customer_Password": "secret-1", "Product_Name": "New", "Category_Name": "New", "Unassigned": true,
+        "Attribute_ID": 1, "Option_ID": 1, "BusinessAccount_ID": 1, "Coupon_ID": 1, "PriceGroup_ID": 1,
+        "BusinessAccount_Title": "New", "Name": "New", "CustomerScope": "A", "Rate": "R", "Prompt": "New",
+        "Type": "text", "Amount": 1, "Description": "New", "URI": "/new", "Pricing_Method": "sum",
+        "Attributes": [{"attr_id": 1, "option_id": 1}], "Parts": [{"part_id": 2, "quantity": 1}],
         "Queue_Code": "new_orders", "Order_IDs": [1002, 9], "Assigned": true, "Code": "MUG-01", "Quantity": 1,
         "Products": [{"code": "TEE-01", "quantity": 1, "attributes": [{"code": "size", "value": "M"}]}],
         "Charges": [{"type": "TAX", "descrip": "Tax", "amount": 1}]
@@ -140,8 +146,10 @@ fn stateful_replies_fit_the_models() {
             process_limit: 9,
             settings: Default::default(),
         });
-        if let Ok(reply) = reply {
-            assert_reply(name, function, &reply);
+        match reply {
+            Ok(reply) => assert_reply(name, function, &reply),
+            // One set of parameters cannot suit every write. The tests over HTTP cover the rest.
+            Err(refusal) => assert!(function.writes(), "{name}: {refusal:?}"),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::discount_modules::describe_module;
 use super::{Record, Shape, State};
-use crate::Kind;
 use crate::json::{Json, Members, object};
+use crate::kind::Kind;
 use crate::query::{Columns, CustomSearch, StoreFacts};
 use crate::spec::Function;
 use crate::wire::{Input, Refusal};

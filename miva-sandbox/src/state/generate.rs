@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::{OPENING_TIME, State};
-use crate::Kind;
+use crate::kind::Kind;
 
 pub(super) fn price(id: i64) -> Decimal {
     Decimal::new(199 + id * 37 % 9_800, 2)

@@ -37,8 +37,8 @@ use self::links::Links;
 use self::orders::Purchases;
 use self::payments::GatewayScript;
 use self::workflow::Workflows;
-use crate::Kind;
 use crate::json::Json;
+use crate::kind::Kind;
 
 /// When the built-in and generated records were made: the start of 2025.
 const OPENING_TIME: i64 = 1_735_689_600;
@@ -121,8 +121,8 @@ impl State {
     pub(crate) fn new_record(&self, shape: Shape) -> Record {
         let table = &self[shape];
         let mut record = Record::new(shape, table.next_id());
-        if table.is_reordered() {
-            record.set("disp_order", table.next_display_order());
+        if let Some(last) = table.next_display_order() {
+            record.set("disp_order", last);
         }
         record
     }

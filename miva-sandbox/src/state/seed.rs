@@ -7,8 +7,8 @@ mod products;
 
 use super::shape::Type;
 use super::{Record, Shape, State};
-use crate::Kind;
 use crate::json::Json;
+use crate::kind::Kind;
 use crate::wire::{Input, Refusal, Value};
 
 /// In the order they are read: a record may refer to those of earlier kinds.

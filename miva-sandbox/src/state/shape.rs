@@ -1,7 +1,7 @@
 //! The kinds of record, and how each is laid out.
 
 use super::{orders, schema};
-use crate::Kind;
+use crate::kind::Kind;
 
 /// A kind of record. Each has a [`Layout`], and a table that is reached as `state[shape]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

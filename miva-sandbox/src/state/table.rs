@@ -11,7 +11,7 @@ pub(crate) struct Table {
     ids_by_owner: BTreeSet<(i64, i64)>,
     highest_id: i64,
     highest_display_order: i64,
-    /// Whether some record's display order is not its id.
+    /// Whether display order differs from the order of ids.
     is_reordered: bool,
 }
 
@@ -29,9 +29,9 @@ impl Table {
         self.highest_id + 1
     }
 
-    /// The display order that puts a new record last.
-    pub(super) fn next_display_order(&self) -> i64 {
-        self.highest_display_order.max(self.highest_id) + 1
+    /// The display order that puts a new record last, if its id would not.
+    pub(super) fn next_display_order(&self) -> Option<i64> {
+        (self.highest_display_order > self.highest_id).then_some(self.highest_display_order + 1)
     }
 
     pub(crate) fn is_reordered(&self) -> bool {
@@ -84,14 +84,19 @@ impl Table {
         let code = code(&record);
         let owner_id = owner_id(&record);
         self.highest_display_order = self.highest_display_order.max(record.display_order());
-        self.is_reordered |= record.display_order() != id;
-        match self.position(id) {
+        let at = match self.position(id) {
             Ok(at) => {
                 let old = std::mem::replace(&mut self.rows[at], record);
                 self.unindex(&old);
+                at
             }
-            Err(at) => self.rows.insert(at, record),
-        }
+            Err(at) => {
+                self.rows.insert(at, record);
+                at
+            }
+        };
+        let neighbours = &self.rows[at.saturating_sub(1)..self.rows.len().min(at + 2)];
+        self.is_reordered |= !neighbours.is_sorted_by_key(Record::display_order);
         self.ids_by_code.extend(code.map(|code| (code, id)));
         self.ids_by_owner.extend(owner_id.map(|owner_id| (owner_id, id)));
         self.highest_id = self.highest_id.max(id);

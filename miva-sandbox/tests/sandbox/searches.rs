@@ -95,3 +95,14 @@ async fn sql_that_lacks_a_table_fails() {
     assert_eq!(versions(json!([])).await, SQL_ERROR);
     assert_eq!(versions(json!(["source"])).await, Value::Null);
 }
+
+#[tokio::test]
+async fn a_shipment_comes_once_for_each_order_if_custom_fields_are_asked_for_without_its_order() {
+    let sandbox = Sandbox::start().await;
+    for (columns, rows) in [(json!(["CustomField_Values:*"]), 4), (json!(["CustomField_Values:*", "order"]), 1)] {
+        let params = json!({"Filter": [filter("ondemandcolumns", columns)]});
+        let page = data(&sandbox, "OrderShipmentList_Load_Query", params).await;
+        assert_eq!(page["total_count"], 1);
+        assert_eq!(page["data"].as_array().unwrap().len(), rows);
+    }
+}

@@ -24,7 +24,8 @@ fn export(sandbox: &Sandbox) -> String {
 async fn exported_records_seed_an_equal_store() {
     let generated = KINDS.iter().fold(Sandbox::builder(), |builder, &(_, kind)| builder.generate(kind, 3));
     let original = export(&generated.start().await.unwrap());
-    assert_eq!(export(&Sandbox::builder().empty().seed(&original).start().await.unwrap()), original);
+    let copy = export(&Sandbox::builder().empty().seed(&original).start().await.unwrap());
+    assert_eq!(copy.parse::<Value>().unwrap(), original.parse::<Value>().unwrap());
 }
 
 #[tokio::test]

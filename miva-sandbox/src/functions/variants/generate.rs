@@ -4,8 +4,8 @@ use aws_lc_rs::digest;
 use rust_decimal::Decimal;
 
 use super::{Choice, FIGURES, Part, Pricing, combinations, delete_all, new_variant, save};
-use crate::Kind;
 use crate::functions::Context;
+use crate::kind::Kind;
 use crate::state::{Record, Shape, State};
 use crate::wire::{LONGEST_CODE, Outcome, Refusal, success};
 

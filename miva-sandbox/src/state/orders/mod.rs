@@ -25,7 +25,7 @@ use rust_decimal::Decimal;
 pub(crate) use self::catalog::OptionValue;
 pub(crate) use self::edit::OrderEdit;
 use super::{ADDRESS, Record, Shape, State, two_places};
-use crate::Kind;
+use crate::kind::Kind;
 
 /// In a store that has never had an order. Seeded and generated orders count from 1.
 const FIRST_ORDER_ID: i64 = 1000;

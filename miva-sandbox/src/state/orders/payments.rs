@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use super::edit::OrderEdit;
 use super::modules;
 use super::totals::sum;
-use crate::Gateway;
+use crate::gateway::Gateway;
 use crate::json::Json;
 use crate::state::{Record, Shape, State};
 use crate::wire::Refusal;

@@ -3,8 +3,8 @@
 use serde_json::value::RawValue;
 
 use super::SECTIONS;
-use crate::Kind;
 use crate::json::Json;
+use crate::kind::Kind;
 use crate::state::State;
 use crate::wire::{Input, Refusal};
 

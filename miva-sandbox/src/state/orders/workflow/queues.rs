@@ -2,10 +2,10 @@
 
 use super::Workflows;
 use crate::json::Json;
+use crate::kind::{Dequeue, Kind};
 use crate::state::seed::refuse_unknown;
 use crate::state::{CustomField, FieldType, Record, Shape, State};
 use crate::wire::{Input, Refusal};
-use crate::{Dequeue, Kind};
 
 const MODULE: &str = "orderworkflow";
 /// The module's one custom field that is no queue.

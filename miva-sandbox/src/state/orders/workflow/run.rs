@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Action, Join, Trigger, Waiting, Webhook, Workflow};
-use crate::Dequeue;
 use crate::json::{Json, object};
+use crate::kind::Dequeue;
 use crate::query::Columns;
 use crate::state::State;
 use crate::state::orders::edit::OrderEdit;

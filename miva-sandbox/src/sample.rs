@@ -4,17 +4,13 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use rust_decimal::Decimal;
 
-use super::{Field, Function, element_type, get};
 use crate::json::{Json, object};
 use crate::query::{Columns, Query};
+use crate::spec::{Field, Function, element_type, get};
 use crate::wire::{Input, success};
 
 const ROWS: usize = 3;
 const FIRST_TIME: i64 = 1_700_000_000;
-
-/// The assignment lists that have no short cut for a call that wants neither kind of row.
-pub(super) const ALWAYS_PAGED: &[&str] =
-    &["CopyProductRulesCustomFieldList_Load_Query", "CopyProductRulesModuleList_Load_Query"];
 
 /// Each row's `assigned` in an assignment list. There are no rows if neither kind is wanted.
 fn assignments(function: &Function, input: &Input<'_>) -> Option<&'static [bool]> {
