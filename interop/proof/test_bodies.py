@@ -18,6 +18,9 @@ from proof.rules import RULES, unexplained
 from proof.sandbox import FOLDER, SEEDED, program, sandbox
 from proof.sdk import succeed
 
+# The sandbox keeps no attribute templates, so these calls must get as far as not finding their attribute.
+NAMING_TEMPLATES = {"ProductVariant_Insert", "ProductVariant_Update", "ProductVariantList_Load_Product"}
+
 
 def by_function(exchanges: list[Exchange]) -> dict[str, Request]:
     requests: dict[str, Request] = {}
@@ -35,7 +38,10 @@ def sent_by_sdk() -> dict[str, Request]:
     with sandbox(*SEEDED) as direct, recording(direct) as (store, exchanges):
         client = store.client()
         for call in all_calls():
-            succeed(client, call)
+            if call.get_function() in NAMING_TEMPLATES:
+                assert client.send(call).get_data()["error_field_message"] == "Attribute not found"
+            else:
+                succeed(client, call)
     return by_function(exchanges)
 
 

@@ -120,8 +120,8 @@ fn variants(out: &mut Sender) {
         .template_attribute(AttributeTemplateAttributeRef::id(13));
     let parts = [VariantPart::new(VariantPartRef::code("LACE"), 2), VariantPart::new(VariantPartRef::id(501), 1)];
 
-    out.send(ProductVariantInsert::new(boot(), [by_code.clone(), by_id.clone()], parts.clone()));
-    out.send(ProductVariantUpdate::new(
+    out.send_naming_template(ProductVariantInsert::new(boot(), [by_code.clone(), by_id.clone()], parts.clone()));
+    out.send_naming_template(ProductVariantUpdate::new(
         boot(),
         21,
         [by_id.clone()],
@@ -134,7 +134,7 @@ fn variants(out: &mut Sender) {
             .cost(dec!(61))
             .weight(dec!(3.5)),
     );
-    out.send(
+    out.send_naming_template(
         ProductVariantListLoadProduct::new(boot())
             .include_default_variant(true)
             .limits([by_id, by_code])

@@ -111,7 +111,7 @@ fn discounts(out: &mut Sender) -> Result {
             .module_fields([("Basket_Type", Json::new("percent")?), ("Basket_Discount", Json::new(&10)?)]),
     );
     out.send(
-        PriceGroupUpdate::new(PriceGroupRef::name("Winter sale"), DiscountModuleRef::id(40), exclusions)
+        PriceGroupUpdate::new(PriceGroupRef::name("Winter sale"), DiscountModuleRef::id(81), exclusions)
             .new_name("Spring sale")
             .customer_scope(PriceGroupCustomerScope::CouponOnly)
             .priority(6),

@@ -25,6 +25,18 @@ impl Sender {
             self.failures += 1;
         }
     }
+
+    /// The sandbox keeps no attribute templates, so it must get as far as not finding the attribute.
+    fn send_naming_template<F: Function>(&mut self, request: F) {
+        let error = self.client.send(&request).err();
+        let refusal = error.as_ref().and_then(|error| error.api());
+        if !refusal
+            .is_some_and(|refusal| refusal.field_errors.iter().any(|field| field.message == "Attribute not found"))
+        {
+            eprintln!("error: expected an attribute not to be found, but got {error:?}");
+            self.failures += 1;
+        }
+    }
 }
 
 fn run() -> Result {

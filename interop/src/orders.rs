@@ -111,7 +111,7 @@ fn items(out: &mut Sender) -> Result {
     out.send(OrderItemSplit::new(ORDER, 9001, 2));
     out.send(OrderItemListBackOrder::new(ORDER, [9002]).in_stock_date(Timestamp::from_second(1_900_000_000)?));
     out.send(OrderItemListCancel::new(ORDER, [9002, 9003]).reason("Discontinued"));
-    out.send(OrderItemListCreateShipment::new(ORDER, [9001]));
+    out.send(OrderItemListCreateShipment::new(ORDER, [9004]));
     out.send(OrderShipmentListUpdate::new([
         OrderShipmentUpdate::new(7000, "1Z999", "UPS", dec!(8.2)).mark_shipped(true)
     ]));
@@ -125,8 +125,8 @@ fn items(out: &mut Sender) -> Result {
 fn payments(out: &mut Sender) -> Result {
     out.send(
         OrderAuthorize::new(ORDER, dec!(120.45))
-            .module_id(30)
-            .module_data("po")
+            .module_id(113)
+            .module_data("COD")
             .module_fields([("PO_Number", Json::new("PO-77")?)]),
     );
     out.send(OrderPaymentCapture::new(1, dec!(100.1)));

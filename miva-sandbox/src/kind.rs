@@ -4,11 +4,12 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
-    /// Needs a `code`. May hold `product_inventory`, `cancat_code` and `categories` (their codes).
+    /// Needs a `code`. May hold `product_inventory`, `cancat_code`, `categories` and `relatedproducts` (their
+    /// codes), `attributes` with their `options`, and every other on-demand column.
     Product,
     /// Needs a `code`. May name its parent by `parent_category` or `parent_id`.
     Category,
-    /// Needs a `login`.
+    /// Needs a `login`. A `business_title` also makes that account.
     Customer,
     /// May hold `items` and `charges`, from which its totals and status follow, and all else that lists show of it.
     Order,

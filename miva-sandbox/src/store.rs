@@ -34,6 +34,9 @@ impl Store {
     /// ```json
     /// {
     ///   "custom_fields": { "products": { "customfields": ["material"] } },
+    ///   "business_accounts": [{ "title": "Acme" }],
+    ///   "price_groups": [{ "name": "Trade", "custscope": "X", "rate": "D", "discount": 15 }],
+    ///   "coupons": [{ "code": "SAVE" }],
     ///   "categories": [{ "code": "hats" }],
     ///   "products": [{ "code": "CAP", "price": 12.50, "product_inventory": 4, "categories": ["hats"] }],
     ///   "customers": [{ "id": 70, "login": "buyer" }],
@@ -56,7 +59,7 @@ impl Store {
     /// # Errors
     ///
     /// If the JSON is malformed, a key is unknown, an id or code is taken, or a record names a
-    /// category that is neither in the store nor in this seed.
+    /// category or a related product that is neither in the store nor in this seed.
     pub fn seed(&self, json: impl Display) -> Result<(), Error> {
         let text = json.to_string();
         let mut state = self.state();

@@ -125,7 +125,7 @@ def discounts() -> Iterator[Any]:
     yield make(
         request.PriceGroupUpdate,
         edit_price_group="Winter sale",
-        module_id=40,
+        module_id=81,
         exclusions=exclusions,
         name="Spring sale",
         customer_scope="C",

@@ -105,7 +105,7 @@ def items() -> Iterator[Any]:
     yield make(request.OrderItemSplit, order_id=ORDER, line_id=9001, quantity=2)
     yield make(request.OrderItemListBackOrder, order_id=ORDER, add_line_id=[9002], date_in_stock=1_900_000_000)
     yield make(request.OrderItemListCancel, order_id=ORDER, add_line_id=[9002, 9003], reason="Discontinued")
-    yield make(request.OrderItemListCreateShipment, order_id=ORDER, add_line_id=[9001])
+    yield make(request.OrderItemListCreateShipment, order_id=ORDER, add_line_id=[9004])
     yield make(
         request.OrderShipmentListUpdate,
         shipment_updates=[
@@ -133,8 +133,8 @@ def payments() -> Iterator[Any]:
         request.OrderAuthorize,
         order_id=ORDER,
         amount=120.45,
-        module_id=30,
-        module_data="po",
+        module_id=113,
+        module_data="COD",
         module_fields={"PO_Number": "PO-77"},
     )
     yield make(request.OrderPaymentCapture, order_payment_id=1, amount=100.1)

@@ -28,9 +28,9 @@ mod variants;
 mod version;
 
 use crate::kind::Kind;
-use crate::query::{Columns, Query};
+use crate::query::Query;
 use crate::state::{Record, Shape, State};
-use crate::wire::{Input, Outcome, Refusal, success_with};
+use crate::wire::{Input, Outcome, Refusal};
 
 pub(crate) struct Context<'a> {
     pub(crate) state: &'a mut State,
@@ -102,13 +102,6 @@ impl Context<'_> {
     fn save(&mut self, kind: Kind, mut record: Record) {
         record.set("dt_updated", self.now);
         self.state.save(kind, record);
-    }
-
-    /// Success with a saved record as `data`.
-    fn saved(&self, kind: Kind, id: i64, columns: &[&str]) -> Outcome {
-        let record = self.state.table(kind).get(id);
-        let data = record.map(|record| self.state.render(record, &Columns::of(columns)));
-        Ok(success_with(data.unwrap_or_default()))
     }
 
     /// The id of the category whose code is in `param`, if that is present; 0 if it is blank.

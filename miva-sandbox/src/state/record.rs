@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
 
-use super::shape::{ADDRESS, Shape, Type};
+use super::shape::{Shape, Type};
 use crate::json::Json;
 use crate::query::Indexed;
 use crate::wire::{AMOUNT, Input, Need, PRICE, Refusal, Value};
@@ -142,15 +142,6 @@ impl Record {
     /// Sets those of `columns` that `input` has under the same name.
     pub(crate) fn copy(&mut self, input: &Input<'_>, columns: &[&str]) -> Result<(), Refusal> {
         columns.iter().try_for_each(|key| self.read(input, &[(key, key)]))
-    }
-
-    /// Reads both addresses, whose parameters start with `ship` and `bill`.
-    pub(crate) fn read_addresses(&mut self, input: &Input<'_>, ship: &str, bill: &str) -> Result<(), Refusal> {
-        for (part, ship_key, bill_key) in ADDRESS {
-            self.read(input, &[(&format!("{ship}{part}"), ship_key)])?;
-            self.read(input, &[(&format!("{bill}{part}"), bill_key)])?;
-        }
-        self.read(input, &[(&format!("{ship}Residential"), "ship_res")])
     }
 
     pub(crate) fn parts_of(&self, shape: Shape) -> impl Iterator<Item = &Self> {

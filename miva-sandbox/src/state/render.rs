@@ -83,13 +83,6 @@ pub(super) fn stored_columns(record: &Record) -> Json {
     row
 }
 
-/// Adds the columns asked for among those that list something of which the sandbox keeps none.
-pub(super) fn add_empty_lists(row: &mut Json, columns: &Columns, keys: &[&'static str]) {
-    for &key in keys.iter().filter(|key| columns.has(key)) {
-        row.push(key, Json::List(Vec::new()));
-    }
-}
-
 impl State {
     pub(crate) fn render(&self, record: &Record, columns: &Columns) -> Json {
         let mut row = stored_columns(record);
@@ -99,6 +92,8 @@ impl State {
                 row.push("disp_order", record.display_order());
                 self.add_addresses(&mut row, record, columns);
             }
+            // Lists add this themselves. A record that a test reads needs it to be a whole seed.
+            Shape::Customer if matches!(columns, Columns::All) => self.add_fields(&mut row, record, ["business_title"]),
             Shape::PriceGroup => {
                 if let Some(module) = DiscountModule::with_id(record.int("module_id")) {
                     module.describe(&mut row);

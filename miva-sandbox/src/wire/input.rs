@@ -11,18 +11,10 @@ use crate::json::Json;
 pub(crate) enum Need {
     /// `R`: it must be there, and not blank.
     Required,
-    /// `r`: it must be there.
-    Present,
     /// `O`: if it is there, it may not be blank.
     NotBlank,
     /// `o`
     Optional,
-}
-
-impl Need {
-    fn is_mandatory(self) -> bool {
-        matches!(self, Self::Required | Self::Present)
-    }
 }
 
 /// The parameters of a call, or the members of an object among them.
@@ -104,7 +96,7 @@ impl<'a> Input<'a> {
 
     /// A parameter, refused if `need` says that it must be there and it is not.
     pub(crate) fn needed(&self, key: &str, need: Need) -> Result<Option<Value<'a>>, Refusal> {
-        let value = if need.is_mandatory() { Some(self.required(key)?) } else { self.value(key) };
+        let value = if need == Need::Required { Some(self.required(key)?) } else { self.value(key) };
         Ok(value.map(|value| Value { need, ..value }))
     }
 

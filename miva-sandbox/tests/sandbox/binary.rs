@@ -41,6 +41,27 @@ async fn prints_its_settings_then_serves() {
 }
 
 #[tokio::test]
+async fn options_make_it_a_new_store_that_refuses_what_it_would_not_keep() {
+    let insert = operation("Product_Insert", json!({"Product_Code": "A", "Product_Name": "A", "Product_Inventory": 3}));
+    let stock = operation(
+        "ProductList_Load_Query",
+        json!({"Filter": [filter("ondemandcolumns", json!(["product_inventory"]))]}),
+    );
+    let stateless = operation("AvailabilityGroup_Insert", json!({"AvailabilityGroup_Name": "A"}));
+    let body = stamped(json!({"Operations": [insert, stock, stateless]}));
+    for (args, stock, refusal) in [
+        (&["--empty"][..], 0, None),
+        (&["--empty", "--track-inventory", "--refuse-stateless-writes"], 3, Some("no_state")),
+    ] {
+        let (_child, settings) = start(&mut sandbox(args)).await;
+        let authorization = sign(&settings["MIVA_API_TOKEN"], &settings["MIVA_SIGNING_KEY"], &body);
+        let replies = reply(post(&settings["MIVA_URL"], &authorization, &body)).await;
+        assert_eq!(column(&replies[1]["data"], "product_inventory"), json!([stock]));
+        assert_eq!(replies[2]["error_code"].as_str(), refusal);
+    }
+}
+
+#[tokio::test]
 async fn says_why_it_cannot_start() {
     let taken = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let port = taken.local_addr().unwrap().port().to_string();

@@ -55,7 +55,7 @@ impl<'a> Value<'a> {
     }
 
     pub(crate) fn refuse_blank_text(&self) -> Refusal {
-        if self.need.is_mandatory() {
+        if self.need == Need::Required {
             return self.refuse("Value may not be blank");
         }
         self.refuse("If specified, the value may not be blank")
@@ -79,7 +79,7 @@ impl<'a> Value<'a> {
     fn number_text(&self) -> Result<String, Refusal> {
         match self.json.text() {
             text if !text.is_empty() => Ok(text.into_owned()),
-            _ if self.need.is_mandatory() => Err(self.refuse("The value may not be blank")),
+            _ if self.need == Need::Required => Err(self.refuse("The value may not be blank")),
             _ => Err(self.refuse_blank_text()),
         }
     }
