@@ -82,7 +82,7 @@ const fn parse(mut text: &[u8], spelling: Spelling) -> Option<Decimal> {
         mantissa *= 10;
         scale += 1;
     }
-    while scale > MAX_SCALE && mantissa % 10 == 0 {
+    while scale > MAX_SCALE && mantissa.is_multiple_of(10) {
         mantissa /= 10;
         scale -= 1;
     }

@@ -140,11 +140,11 @@ pub(super) fn read(json: &str, response: &mut dyn Record) -> Result<(), Fault> {
         Some(members) if members.iter().any(|(key, _)| key == SUCCESS) => json.to_owned(),
         _ if response.layout() == Layout::Inline => return reader.read(json, response),
         None => format!("{{\"data\":{json}}}"),
-        Some(members) => match data_field(response) {
-            DataField::RequiredObject => unflatten(members, response, Some("{}")),
-            DataField::OptionalObject => unflatten(members, response, None),
+        Some(members) => match object_in_data(response) {
+            ObjectInData::Required => unflatten(members, response, Some("{}")),
+            ObjectInData::Optional => unflatten(members, response, None),
             // Stored while the spec knew no `data` for the function, and so kept it under that key.
-            DataField::NoObject => json.to_owned(),
+            ObjectInData::Impossible => json.to_owned(),
         },
     };
     let read = reader.read_envelope(&reply, response);
@@ -168,14 +168,14 @@ fn unflatten(members: Members<'_>, response: &dyn Record, when_empty: Option<&st
 }
 
 /// Whether a response's `data` field can hold an object.
-enum DataField {
-    RequiredObject,
-    OptionalObject,
-    NoObject,
+enum ObjectInData {
+    Required,
+    Optional,
+    Impossible,
 }
 
 /// Only a sink tells a field's type, so this needs the response to be mutable. It must still be blank.
-fn data_field(response: &mut dyn Record) -> DataField {
+fn object_in_data(response: &mut dyn Record) -> ObjectInData {
     let takes_object = |sink: &Sink<'_>| matches!(sink, Sink::Record(_) | Sink::Map(_) | Sink::Json(_));
     let mut fields = Vec::new();
     response.fields_mut(&mut fields);
@@ -184,9 +184,9 @@ fn data_field(response: &mut dyn Record) -> DataField {
         Some(Sink::Optional(option)) => {
             let is_object = takes_object(&option.fill().sink());
             option.clear();
-            if is_object { DataField::OptionalObject } else { DataField::NoObject }
+            if is_object { ObjectInData::Optional } else { ObjectInData::Impossible }
         }
-        Some(sink) if takes_object(&sink) => DataField::RequiredObject,
-        _ => DataField::NoObject,
+        Some(sink) if takes_object(&sink) => ObjectInData::Required,
+        _ => ObjectInData::Impossible,
     }
 }
