@@ -360,10 +360,7 @@ pub mod image;
 /// [`NoteDelete`](crate::note::NoteDelete), [`NoteInsert`](crate::note::NoteInsert),
 /// [`NoteUpdate`](crate::note::NoteUpdate)
 ///
-#[cfg_attr(
-    feature = "order",
-    doc = " [`OrderListLoadQuery`]: crate::order::OrderListLoadQuery"
-)]
+#[cfg_attr(feature = "order", doc = " [`OrderListLoadQuery`]: crate::order::OrderListLoadQuery")]
 /// [`OrderListLoadQuery`]: crate
 #[cfg(feature = "note")]
 #[allow(deprecated, missing_docs)]

@@ -58,8 +58,10 @@ async fn nothing_is_sent_for_no_calls_and_a_ticket_fits_only_its_batch() {
     assert!(restock(&client, 0).await.is_empty());
     assert_eq!(sandbox.calls().len(), 0);
 
-    let (mut sent, mut other) = (Batch::new(), Batch::new());
-    let (own, foreign) = (sent.add(adjust(1, 1)), other.add(adjust(1, 1)));
+    let mut sent = Batch::new();
+    let mut other = Batch::new();
+    let own = sent.add(adjust(1, 1));
+    let foreign = other.add(adjust(1, 1));
     let mut results = client.run(sent).await;
     assert!(results.take(foreign).unwrap_err().to_string().contains("another batch"));
     results.take(own).unwrap();

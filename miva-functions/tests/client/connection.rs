@@ -102,7 +102,8 @@ async fn gzip_is_asked_for_and_read() {
 
 #[tokio::test]
 async fn a_reply_past_the_limit_is_refused_without_waiting_for_its_end() {
-    let (fits, over) = (format!("{SUCCESS:1000}"), format!("{SUCCESS:1001}"));
+    let fits = format!("{SUCCESS:1000}");
+    let over = format!("{SUCCESS:1001}");
     let endless = format!("HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n{:x}\r\n{over}\r\n", over.len());
     let announced = "HTTP/1.1 200 OK\r\nContent-Length: 1000000000000\r\n\r\n";
     for answer in

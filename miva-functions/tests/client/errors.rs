@@ -150,7 +150,8 @@ async fn what_is_not_an_api_reply_has_its_own_error() {
         assert!(matches!(empty.kind(), ErrorKind::EmptyBody), "{empty}");
         assert_eq!(empty.outcome(), Outcome::Unknown);
     }
-    let (quoted, odd_flag) = (format!("\"{CUSTOMER}\""), format!(r#"{{"success":"{CUSTOMER}"}}"#));
+    let quoted = format!("\"{CUSTOMER}\"");
+    let odd_flag = format!(r#"{{"success":"{CUSTOMER}"}}"#);
     for body in [CUSTOMER, &quoted, &odd_flag, "[]", "{}", "null", r#"{"success":1"#, r#"{"success":1}{"success":0}"#] {
         let error = failure(json(body)).await;
         assert!(matches!(error.kind(), ErrorKind::Decode { .. }), "{body}: {error}");

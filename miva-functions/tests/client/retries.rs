@@ -101,7 +101,8 @@ async fn a_write_waits_for_a_server_that_is_not_listening_yet() {
     assert_eq!(error.outcome(), Outcome::NotSent);
     assert_no_secret(&printed(&error));
 
-    let (patient, call) = (builder().retry(quick_retries().attempts(16)).build().unwrap(), write());
+    let patient = builder().retry(quick_retries().attempts(16)).build().unwrap();
+    let call = write();
     let (result, mock) = tokio::join!(patient.send(&call), async {
         tokio::time::sleep(Duration::from_millis(50)).await;
         let listener = socket.listen(8).unwrap().into_std().unwrap();
@@ -172,7 +173,8 @@ async fn a_wrong_clock_is_corrected_once_for_all_clones() {
 #[tokio::test]
 async fn a_date_moves_the_clock_only_with_a_refusal() {
     let mock = Mock::script([reply(200, &[("Date", "Sun, 06 Nov 1994 08:49:37 GMT")], r#"{"success":1}"#)]);
-    let (client, start) = (mock.client(), Timestamp::now().as_second());
+    let client = mock.client();
+    let start = Timestamp::now().as_second();
     client.send(&read()).await.unwrap();
     client.send(&read()).await.unwrap();
     assert!(mock.last().timestamp() >= start);

@@ -98,7 +98,8 @@ async fn invalid_payment_fields_are_unfinished_and_never_sent_again() {
 
 #[tokio::test]
 async fn a_provisioning_log_is_unfinished() {
-    let (store, domain) = (provision::ProvisionStore::new("<A/>"), provision::ProvisionDomain::new("<A/>"));
+    let store = provision::ProvisionStore::new("<A/>");
+    let domain = provision::ProvisionDomain::new("<A/>");
     let log = json!({"success": 1, "data": [{"dtstamp": "today", "lineno": 1, "tag": "A", "message": "Unknown tag"}]});
     assert_eq!(refused(&store, &log).await.1.data[0].message, "Unknown tag");
     assert_eq!(refused(&domain, &log).await.1.data[0].lineno, Some(1));

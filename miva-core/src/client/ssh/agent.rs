@@ -51,8 +51,9 @@ impl Agent {
         put_string(&mut request, body);
         request.extend(flags.to_be_bytes());
 
-        let reply = tokio::time::timeout(WAIT, self.exchange(&request)).await;
-        self.signature_in(&reply.map_err(|_| SshError::AgentSilent(WAIT))??, algorithm)
+        let in_time = tokio::time::timeout(WAIT, self.exchange(&request)).await;
+        let reply = in_time.unwrap_or(Err(SshError::AgentSilent(WAIT)))?;
+        self.signature_in(&reply, algorithm)
     }
 
     async fn exchange(&self, request: &[u8]) -> Result<Vec<u8>, SshError> {

@@ -71,7 +71,8 @@ fn require_rsa(mut blob: &[u8]) -> Result<(), SshError> {
 }
 
 fn from_keypair(pair: &RsaKeypair) -> Result<PrivateKey, SshError> {
-    let (public, private) = (pair.public(), pair.private());
+    let public = pair.public();
+    let private = pair.private();
     let [n, e, d, p, q, q_inverse] =
         [public.n(), public.e(), private.d(), private.p(), private.q(), private.iqmp()].map(magnitude);
     check_sizes(n, &[d, p, q])?;

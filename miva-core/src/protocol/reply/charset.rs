@@ -22,24 +22,34 @@ pub(crate) fn to_text(body: &[u8]) -> Cow<'_, str> {
         return Cow::Borrowed(text);
     }
     let mut text = String::with_capacity(body.len());
-    let mut escaped = false;
-    let is_delimiter = |byte: &u8| {
-        let was_escaped = escaped;
-        escaped = !was_escaped && *byte == b'\\';
-        !was_escaped && *byte == b'"'
-    };
-    let ends = body.iter().map(is_delimiter).zip(1..).filter_map(|(is_quote, end)| is_quote.then_some(end));
-    let mut start = 0;
-    for end in ends.chain([body.len()]) {
-        let (utf8, legacy) = split_at_legacy(&body[start..end]);
+    let mut rest = body;
+    while !rest.is_empty() {
+        let (piece, after) = rest.split_at(length_through_quote(rest));
+        let (utf8, legacy) = split_at_legacy(piece);
         text.push_str(utf8);
-        text.extend(legacy.iter().map(|byte| match byte {
-            0x80..=0x9F => WINDOWS_1252[usize::from(byte - 0x80)],
-            _ => char::from(*byte),
-        }));
-        start = end;
+        text.extend(legacy.iter().copied().map(from_windows_1252));
+        rest = after;
     }
     Cow::Owned(text)
+}
+
+/// The length up to and including the next quote that opens or closes a string, or all of it.
+fn length_through_quote(json: &[u8]) -> usize {
+    let mut is_escaped = false;
+    for (at, &byte) in json.iter().enumerate() {
+        if byte == b'"' && !is_escaped {
+            return at + 1;
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+    }
+    json.len()
+}
+
+fn from_windows_1252(byte: u8) -> char {
+    match byte {
+        0x80..=0x9F => WINDOWS_1252[usize::from(byte - 0x80)],
+        _ => char::from(byte),
+    }
 }
 
 /// A string is UTF-8 or Windows-1252 as a whole, unless a column's width cut it inside its last character.

@@ -126,26 +126,29 @@ pub(crate) fn diagnose(text: &str, fault: Option<Fault>) -> Error {
             return undecodable(Fault { path, problem: format!("malformed JSON: {error}") }, Outcome::Unknown);
         }
     };
+    let Some(flag) = keys.get("success") else {
+        return undecodable(at_root("it has no `success` key, so it is not an API reply"), Outcome::Unknown);
+    };
     let mut success = false;
-    let flag = keys.get("success").map(|raw| Reader::new(BinaryEncoding::Text).read(raw.get(), &mut success));
-    match flag {
-        None => undecodable(at_root("it has no `success` key, so it is not an API reply"), Outcome::Unknown),
-        Some(Err(fault)) => undecodable(Fault { path: "success".to_owned(), ..fault }, Outcome::Unknown),
-        Some(Ok(())) if success => match fault {
+    if let Err(fault) = Reader::new(BinaryEncoding::Text).read(flag.get(), &mut success) {
+        return undecodable(Fault { path: "success".to_owned(), ..fault }, Outcome::Unknown);
+    }
+    if success {
+        return match fault {
             Some(fault) => undecodable(fault, Outcome::Applied),
             None => Error::protocol("one result came where a list of them was due"),
-        },
-        // Gateways also answer with `"success": false`, and may do so after the store has done the work.
-        Some(Ok(())) if !keys.contains_key("error_code") => undecodable(
-            at_root("it reports failure without an `error_code`, so it is not the store's"),
-            Outcome::Unknown,
-        ),
-        Some(Ok(())) => match ApiError::read(text) {
-            Ok(api) => {
-                let outcome = api.outcome();
-                Error::new(ErrorKind::Api(Box::new(api)), outcome)
-            }
-            Err(fault) => undecodable(fault, Outcome::Unknown),
-        },
+        };
+    }
+    // Gateways also answer with `"success": false`, and may do so after the store has done the work.
+    if !keys.contains_key("error_code") {
+        let problem = "it reports failure without an `error_code`, so it is not the store's";
+        return undecodable(at_root(problem), Outcome::Unknown);
+    }
+    match ApiError::read(text) {
+        Ok(api) => {
+            let outcome = api.outcome();
+            Error::new(ErrorKind::Api(Box::new(api)), outcome)
+        }
+        Err(fault) => undecodable(fault, Outcome::Unknown),
     }
 }

@@ -23,7 +23,8 @@ pub async fn run(rng: &mut Rng, tally: &mut Tally) {
     let query = if descending { query.sort_desc(ProductSort::Id) } else { query };
     let concurrency = if rng.bool() { 1 } else { rng.usize(2..=6) };
 
-    let (mut ids, mut saved) = (Vec::new(), Position::default().to_string());
+    let mut ids = Vec::new();
+    let mut saved = Position::default().to_string();
     for failures in 0.. {
         assert!(failures <= 2 * FAULTY_REQUESTS, "the stream fails without a fault");
         let mut stream = client.stream(query.clone()).concurrency(concurrency).resume_from(saved.parse().unwrap());
@@ -54,7 +55,8 @@ pub async fn run(rng: &mut Rng, tally: &mut Tally) {
 
 /// Dense, sparse or clustered.
 fn draw_ids(rng: &mut Rng) -> BTreeSet<i64> {
-    let (spread, mut id) = (rng.u8(..3), 0);
+    let spread = rng.u8(..3);
+    let mut id = 0;
     let draw = |_| {
         id += match spread {
             0 => 1,
@@ -69,7 +71,8 @@ fn draw_ids(rng: &mut Rng) -> BTreeSet<i64> {
 
 fn draw_query(rng: &mut Rng) -> (ProductListLoadQuery, fn(i64) -> bool) {
     let query = products(rng.u32(2..=9));
-    let (cheap, active) = (ProductField::PRICE.lt(dec!(4)), ProductField::ACTIVE.is_true());
+    let cheap = ProductField::PRICE.lt(dec!(4));
+    let active = ProductField::ACTIVE.is_true();
     match rng.u8(..3) {
         0 => (query, |_| true),
         1 => (query.filter(cheap.or(active)), |id| id % 7 < 4 || id % 3 != 0),

@@ -75,7 +75,8 @@ async fn every_form_of_the_public_key_finds_it() {
 #[tokio::test]
 async fn concurrent_calls_each_get_their_own_signature() {
     let agent = RealAgent::with_key();
-    let (signer, local) = (agent.signer(&*RSA_PUBLIC, SshDigest::Sha256), open(&*RSA, None).unwrap());
+    let signer = agent.signer(&*RSA_PUBLIC, SshDigest::Sha256);
+    let local = open(&*RSA, None).unwrap();
     let bodies: Vec<_> = (0..32).map(|n| format!(r#"{{"Offset":{n}}}"#)).collect();
     let headers = join_all(bodies.iter().map(|body| signer.authorization(body.as_bytes()))).await;
     for (body, header) in bodies.iter().zip(headers) {
