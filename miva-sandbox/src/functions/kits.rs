@@ -13,6 +13,8 @@ pub(super) const FUNCTIONS: Functions = &[
     ("ProductKit_Generate_Variants", generate_variants),
 ];
 
+type KitVariant = (Vec<Choice>, Vec<Part>);
+
 /// A way to choose an inventory attribute, with the parts that it adds.
 #[derive(Clone)]
 struct KitOption<'a> {
@@ -147,7 +149,7 @@ fn update_parts(call: &mut Context<'_>) -> Outcome {
 }
 
 /// Each combination of options that has any parts, with those parts added up.
-fn kit_variants(state: &State, product_id: i64) -> Result<Vec<(Vec<Choice>, Vec<Part>)>, Refusal> {
+fn kit_variants(state: &State, product_id: i64) -> Result<Vec<KitVariant>, Refusal> {
     let mut levels = Vec::new();
     for attribute in inventory_attributes(state, product_id) {
         let mut level: Vec<_> = options_of(state, attribute).into_iter().map(Some).collect();

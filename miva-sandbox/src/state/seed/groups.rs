@@ -4,8 +4,10 @@ use super::objects;
 use crate::state::{DiscountModule, Record, Shape, State};
 use crate::wire::{Input, Refusal};
 
-/// Each section with its shape, and the columns that a record has unless it gives them.
-const SECTIONS: [(&str, Shape, &[(&str, &str)]); 3] = [
+/// The columns that a record has unless it gives them.
+type Defaults = &'static [(&'static str, &'static str)];
+
+const SECTIONS: [(&str, Shape, Defaults); 3] = [
     ("business_accounts", Shape::BusinessAccount, &[]),
     ("price_groups", Shape::PriceGroup, &[("custscope", "A"), ("rate", "R")]),
     ("coupons", Shape::Coupon, &[("custscope", "A")]),
