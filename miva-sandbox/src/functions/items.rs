@@ -84,7 +84,12 @@ fn read_option(state: &State, item: &Record, given: &Input<'_>) -> Result<Option
     option.set("attr_code", attribute.map_or(code.as_str(), |attribute| attribute.text("code")));
     let [either, code, data] = ["opt_code_or_data", "opt_code", "data"].map(|key| given.text(key).unwrap_or_default());
     let is_separate = !code.is_empty() || !data.is_empty();
-    if either.is_empty() && !is_separate && attribute.is_some_and(|attribute| attribute.text("type") != "checkbox") {
+    let is_blank = |attribute: &Record| match attribute.text("type") {
+        "checkbox" => false,
+        "text" | "memo" => either.is_empty() && data.is_empty(),
+        _ => either.is_empty() && !is_separate,
+    };
+    if attribute.is_some_and(is_blank) {
         return Ok(None);
     }
     let value = if either.is_empty() && is_separate {

@@ -96,11 +96,38 @@ fn read_option(state: &State, item: &Record, given: &Input<'_>) -> Result<Record
     Ok(option)
 }
 
-/// An entry of `Products`, which takes its name, price, weight and stock from the catalog.
-pub(super) fn add_product(edit: &mut OrderEdit<'_>, entry: &Input<'_>) -> Result<(), Refusal> {
-    let mut item = draft_item(edit.state, entry)?;
+/// The entries of `Products`, which take their names, prices, weights and stock from the catalog.
+pub(super) fn add_products(edit: &mut OrderEdit<'_>, entries: &[Input<'_>]) -> Result<(), Refusal> {
+    let mut earlier_options = Vec::new();
+    for entry in entries {
+        let (mut item, product) = read_product(edit.state, entry)?;
+        inherit_text(&mut item.parts, &mut earlier_options);
+        edit.sell(item, &product);
+    }
+    Ok(())
+}
+
+/// `JSON_Order_Create_Products` fills one list of options for all products without clearing it, so an option that has
+/// no text keeps that of the last one in its position.
+fn inherit_text(options: &mut [Record], earlier: &mut Vec<Record>) {
+    let has_text = |option: &Record| !option.text("data").is_empty() || !option.text("data_long").is_empty();
+    for (at, option) in options.iter_mut().enumerate() {
+        match earlier.get_mut(at) {
+            None => earlier.push(option.clone()),
+            Some(slot) if has_text(option) => *slot = option.clone(),
+            Some(slot) => {
+                option.set("data", slot.get("data"));
+                option.set("data_long", slot.get("data_long"));
+            }
+        }
+    }
+}
+
+/// The item with its options, and its product.
+fn read_product(state: &mut State, entry: &Input<'_>) -> Result<(Record, Record), Refusal> {
+    let mut item = draft_item(state, entry)?;
     item.read_params(entry, PRODUCT)?;
-    let product = named_product(edit.state, entry)?.clone();
+    let product = named_product(state, entry)?.clone();
     check_quantity(&item, entry)?;
 
     let mut values = Vec::new();
@@ -111,7 +138,9 @@ pub(super) fn add_product(edit: &mut OrderEdit<'_>, entry: &Input<'_>) -> Result
             values.push((text("code"), text("value")));
         }
     }
-    edit.sell(item, &product, &values).map_err(|message| Refusal::error("MER-JSN-ORD-00064", message))
+    let options = state.choose_options(product.id, &values);
+    item.parts = options.map_err(|message| Refusal::error("MER-JSN-ORD-00064", message))?;
+    Ok((item, product))
 }
 
 fn named_product<'a>(state: &'a State, entry: &Input<'_>) -> Result<&'a Record, Refusal> {

@@ -1,8 +1,9 @@
 //! Whole orders. `order_lines` reads the lines of a new one.
 
 use super::lookup::{CUSTOMER, Ways};
-use super::order_lines::{add_charge, add_described_item, add_product};
+use super::order_lines::{add_charge, add_described_item, add_products};
 use super::{Context, Functions};
+use crate::json::Json;
 use crate::query::Columns;
 use crate::state::{ADDRESS, OrderEdit, Record, Shape, modules};
 use crate::wire::{Input, Need, Outcome, Refusal, success, success_with};
@@ -31,10 +32,19 @@ impl Context<'_> {
         let order = self.named(Shape::Order)?;
         Ok(self.state.edit(order, self.now))
     }
+
+    /// In `JSON_OrderList_Load_Query_Advanced_Filter`, a search by `pay_id` also asks for this column.
+    pub(super) fn add_searched_module(&self, record: &Record, row: &mut Json) {
+        if self.query.uses_field_starting("pay_id") && !self.query.columns.has("payment_module") {
+            row.push("payment_module", self.state.payment_module(record));
+        }
+    }
 }
 
 fn list(call: &mut Context<'_>) -> Outcome {
-    call.page(&call.select(&call.state[Shape::Order], "id", |_| true), |_, _| {})
+    call.page(&call.select(&call.state[Shape::Order], "id", |_| true), |order, row| {
+        call.add_searched_module(order, row)
+    })
 }
 
 fn create(call: &mut Context<'_>) -> Outcome {
@@ -50,7 +60,10 @@ fn create(call: &mut Context<'_>) -> Outcome {
     if let Some(customer) = &customer {
         order.sell_to(customer);
     }
-    read_addresses(&mut order, input, "Ship", "Bill");
+    let addresses = read_addresses(input, "Ship", "Bill");
+    for (key, text) in &addresses {
+        order.set(key, text.as_str());
+    }
     // The server does not check this one.
     if let Some(residential) = input.value("ShipResidential") {
         order.set("ship_res", residential.flag().unwrap_or_else(|_| !residential.json.text().is_empty()));
@@ -65,8 +78,11 @@ fn create(call: &mut Context<'_>) -> Outcome {
         call.state.delete_order(&order);
         return Err(refusal);
     }
-    // The reply is written from the server's own copy, which has not heard of the notes.
+    // The reply is written from the server's own copy, which has not heard of the notes or been cut to its columns.
     order.set("note_count", 0);
+    for (key, text) in addresses {
+        order.set_uncut(key, text.into());
+    }
     Ok(success_with(call.state.render(&order, &Columns::of(&["ship_method", "items", "charges"]))))
 }
 
@@ -86,24 +102,22 @@ fn read_calculation(input: &Input<'_>) -> Result<Calculation, Refusal> {
     Ok(Calculation::TaxAndShipping { module_id, method })
 }
 
-/// Reads the text of both addresses, whose parameters start with `ship` and `bill`.
-fn read_addresses(order: &mut Record, input: &Input<'_>, ship: &str, bill: &str) {
+/// The columns of both addresses that a call gives, each with its text. Their parameters start with `ship` and `bill`.
+fn read_addresses(input: &Input<'_>, ship: &str, bill: &str) -> Vec<(&'static str, String)> {
+    let mut given = Vec::new();
     for (part, ship_key, bill_key) in ADDRESS {
         for (start, key) in [(ship, ship_key), (bill, bill_key)] {
-            if let Some(text) = input.text(&format!("{start}{part}")) {
-                order.set(key, text);
-            }
+            given.extend(input.text(&format!("{start}{part}")).map(|text| (key, text)));
         }
     }
+    given
 }
 
 fn fill(edit: &mut OrderEdit<'_>, input: &Input<'_>, calculation: Calculation) -> Result<(), Refusal> {
     for entry in input.objects("Items") {
         add_described_item(edit, &entry)?;
     }
-    for entry in input.objects("Products") {
-        add_product(edit, &entry)?;
-    }
+    add_products(edit, &input.objects("Products"))?;
     for entry in input.objects("Charges") {
         add_charge(edit, &entry)?;
     }
@@ -123,7 +137,9 @@ fn update_customer(call: &mut Context<'_>) -> Outcome {
     let input = call.input;
     let mut order = call.named(Shape::Order)?;
     order.read_params(input, &[("Ship_Residential", "ship_res", Need::Optional)])?;
-    read_addresses(&mut order, input, "Ship_", "Bill_");
+    for (key, text) in read_addresses(input, "Ship_", "Bill_") {
+        order.set(key, text);
+    }
     if input.has("Customer_ID") {
         let id = input.required("Customer_ID")?.int()?;
         if id != 0 && call.state[Shape::Customer].get(id).is_none() {

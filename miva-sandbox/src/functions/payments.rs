@@ -1,11 +1,9 @@
 //! Payments. The store's module for cash on delivery stands for a gateway; the one for checks is a legacy module.
 
-use rust_decimal::Decimal;
-
 use super::{Context, Functions};
 use crate::json::{Json, object};
 use crate::state::payments::kind;
-use crate::state::{OrderEdit, Record, Shape, currency, modules, two_places};
+use crate::state::{Record, Shape, currency, modules, two_places};
 use crate::wire::{AMOUNT, Need, Outcome, Refusal, success_with};
 
 pub(super) const FUNCTIONS: Functions = &[
@@ -96,6 +94,7 @@ fn authorize(call: &mut Context<'_>) -> Outcome {
             let mut payment = edit.draft_payment(kind::LEGACY_AUTHORIZATION, module_id, amount);
             payment.set("data", object! { "check": number });
             edit.add_payment(payment);
+            edit.stamp();
         }
         modules::CASH_ON_DELIVERY => {
             edit.state.gateway.ask()?;
@@ -138,19 +137,12 @@ fn follow_up(call: &mut Context<'_>, step: &FollowUp) -> Outcome {
     edit.state.gateway.ask()?;
     if is_legacy {
         // A legacy module captures all, whatever amount it is given.
-        draw(&mut edit, earlier, kind::LEGACY_CAPTURE, available);
+        edit.draw(earlier, kind::LEGACY_CAPTURE, available);
     } else {
-        draw(&mut edit, earlier, step.kind, amount);
+        edit.draw(earlier, step.kind, amount);
     }
+    edit.stamp();
     with_totals(object! { "order_id": edit.order.id }, &edit.order)
-}
-
-fn draw(edit: &mut OrderEdit<'_>, mut earlier: Record, kind: i64, amount: Decimal) {
-    let mut payment = edit.draft_payment(kind, earlier.int("pay_id"), amount);
-    payment.set("data", earlier.get("data"));
-    earlier.set("available", earlier.decimal("available") - amount);
-    edit.state.put(earlier);
-    edit.add_payment(payment);
 }
 
 fn list(call: &mut Context<'_>) -> Outcome {
@@ -160,5 +152,9 @@ fn list(call: &mut Context<'_>) -> Outcome {
     // Sorting takes the rows to be in order of `id`, which here is the order's.
     rows.sort_by_key(|payment| payment.int("order_id"));
     call.query.sort(&mut rows, "payment_id", field);
-    Ok(success_with(call.query.page(&rows, |payment| state.render_with_order(payment, &call.query.columns))))
+    Ok(success_with(call.query.page(&rows, |payment| {
+        let mut row = state.render_with_order(payment, &call.query.columns);
+        call.add_searched_module(payment, &mut row);
+        row
+    })))
 }

@@ -25,7 +25,7 @@ fn list(call: &mut Context<'_>) -> Outcome {
     let queue = found.unwrap_or_else(|| Err(QUEUE.refuse_unnamed()))?;
 
     let rows = call.select(&call.state[Shape::Order], "id", |order| queue.holds(order));
-    let reply = call.page(&rows, |_, _| {});
+    let reply = call.page(&rows, |order, row| call.add_searched_module(order, row));
     let retrieved: Vec<i64> = call.query.window(&rows).iter().map(|order| order.id).collect();
     for id in retrieved {
         if let Some(mut edit) = call.state.edit_order(id, call.now) {

@@ -190,3 +190,42 @@ async fn a_bad_order_is_refused_and_leaves_no_payment_or_shipment() {
         assert_eq!(data(&sandbox, list, json!({})).await["total_count"], 0);
     }
 }
+
+#[tokio::test]
+async fn a_new_orders_reply_shows_an_address_that_is_stored_cut() {
+    let sandbox = Sandbox::start().await;
+    let city = "x".repeat(60);
+    assert_eq!(data(&sandbox, "Order_Create", json!({"ShipCity": city})).await["ship_city"], city);
+    assert_eq!(order(&sandbox, 1005)["ship_city"], "x".repeat(50));
+}
+
+#[tokio::test]
+async fn text_leaks_to_the_next_products_option_and_an_option_code_is_no_text() {
+    let sandbox = Sandbox::start().await;
+    let engraving = json!({"Product_Code": "MUG-01", "Code": "name", "Prompt": "Name", "Type": "text"});
+    data(&sandbox, "Attribute_Insert", engraving).await;
+    let product = |code, attribute, value| json!({"code": code, "quantity": 1, "attributes": [{"code": attribute, "value": value}]});
+    create(&sandbox, json!({"Products": [product("MUG-01", "name", "Ada"), product("TEE-01", "size", "M")]})).await;
+    assert_eq!(each(&order(&sandbox, 1005)["items"][1]["options"], &["value", "data"]), json!([["M", "Ada"]]));
+
+    let options = json!([{"attr_code": "name", "opt_code": "Ada"}]);
+    let params = json!({"Order_ID": 1005, "Code": "MUG-01", "Name": "Mug", "Quantity": 1, "Options": options});
+    assert_eq!(data(&sandbox, "OrderItem_Add", params).await["orderitem"]["options"], Value::Null);
+}
+
+#[tokio::test]
+async fn the_default_variant_prices_a_sale_only_if_no_attribute_chooses_variants() {
+    let sandbox = Sandbox::start().await;
+    let pricing =
+        json!({"Product_Code": "MUG-01", "Variant_ID": 0, "Method": "specific", "Price": 7, "Cost": 1, "Weight": 1});
+    data(&sandbox, "ProductVariantPricing_Update", pricing).await;
+    let mug = json!({"Products": [{"code": "MUG-01", "quantity": 1}]});
+    assert_eq!(data(&sandbox, "Order_Create", mug.clone()).await["total"], 7.0);
+    let line = json!({"Order_ID": 1005, "Code": "MUG-01", "Name": "Mug", "Quantity": 1});
+    assert_eq!(data(&sandbox, "OrderItem_Add", line).await["orderitem"]["retail"], 9);
+
+    let color =
+        json!({"Product_Code": "MUG-01", "Code": "color", "Prompt": "Color", "Type": "select", "Inventory": true});
+    data(&sandbox, "Attribute_Insert", color).await;
+    assert_eq!(data(&sandbox, "Order_Create", mug).await["total"], 9.0);
+}

@@ -99,3 +99,25 @@ async fn a_seeded_payment_is_by_default_an_authorization_of_the_total() {
     assert_eq!(data(&sandbox, "OrderPayment_Capture", amount(40, 18)).await["order_id"], id);
     assert!(sandbox.store().authorize(7).is_err());
 }
+
+#[tokio::test]
+async fn a_search_by_module_names_it_and_unpaid_orders_sort_first() {
+    let (sandbox, _) = authorized().await;
+    let by_module = data(&sandbox, "OrderList_Load_Query", json!({"Sort": "payment_module"})).await;
+    assert_eq!(column(&by_module, "id"), json!([1001, 1002, 1004, 1003]));
+
+    let cash = order(&sandbox, 1003)["pay_id"].take();
+    let search = json!({"Filter": [filter("search", json!([condition("pay_id", "EQ", cash)]))]});
+    assert_eq!(column(&data(&sandbox, "OrderList_Load_Query", search.clone()).await, "payment_module"), json!(["COD"]));
+
+    let check = data(&sandbox, "PaymentMethodList_Load", json!({})).await[0]["module_id"].take();
+    let params = json!({"Order_ID": 1003, "Module_ID": check, "Amount": 5, "Check_Number": 1});
+    data(&sandbox, "Order_Authorize", params).await;
+    assert_eq!(
+        column(&data(&sandbox, "AllOrderPaymentList_Load_Query", search).await, "payment_module"),
+        json!(["COD"])
+    );
+    let all = json!({"Filter": [filter("ondemandcolumns", json!(["payment_module"]))]});
+    let page = data(&sandbox, "AllOrderPaymentList_Load_Query", all).await;
+    assert_eq!(column(&page, "payment_module"), json!(["COD", "Check Payment"]));
+}

@@ -117,3 +117,25 @@ async fn an_order_is_added_and_its_charges_are_replaced() {
     let keys = ["ship_city", "orderdate", "total", "total_tax", "total_ship"];
     assert_eq!(pick(&order(&sandbox, 7), &keys), json!(["San Diego", 5, 41.98, 0.0, 2.0]));
 }
+
+#[tokio::test]
+async fn a_new_order_gets_a_shipment_for_each_tracking_number() {
+    let sandbox = Sandbox::start().await;
+    let mug = |more| format!("<Product code='MUG-01'><Quantity>1</Quantity>{more}</Product>");
+    let first = "<TrackingNumber>1Z1</TrackingNumber>";
+    let items = [mug(first), mug("<TrackingNumber>1Z2</TrackingNumber>"), mug(first), mug("")].concat();
+    let xml = format!(
+        "<Order_Add><ID>7</ID><Items>{items}</Items><Shipment>{first}<MarkAsShipped>Yes</MarkAsShipped></Shipment>\
+         <Shipment><Cost>2</Cost></Shipment><Shipment><TrackingNumber>1Z3</TrackingNumber></Shipment></Order_Add>"
+    );
+    assert_eq!(provision(&sandbox, &xml).await, json!([[1, "Order_Add", "Shipment contains no items"]]));
+    let added = order(&sandbox, 7);
+    let expected = json!([["1Z1", 200, 0.0], ["1Z2", 100, 0.0], ["", 100, 2.0]]);
+    assert_eq!(each(&added["shipments"], &["tracknum", "status", "cost"]), expected);
+    assert_eq!(each(&added["items"], &["status"]), json!([[200], [100], [200], [100]]));
+    assert_eq!(added["status"], 201);
+
+    let xml = format!("<Order_Update order_id='7'><Items>{}<Oops/>{}</Items></Order_Update>", mug(first), mug(""));
+    assert_eq!(provision(&sandbox, &xml).await, json!([[1, "Oops", "Unknown tag"]]));
+    assert_eq!(each(&order(&sandbox, 7)["items"], &["status"]), json!([[0]]));
+}

@@ -1,12 +1,12 @@
 use std::time::Duration;
 
-use miva_sandbox::Sandbox;
+use miva_sandbox::{Gateway, Sandbox};
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 
 use crate::client::*;
-use crate::orders::order;
+use crate::orders::{each, order};
 use crate::provisioning::provision;
 
 const ENQUEUE: &str = "<AddToQueue queue='erp'/>";
@@ -184,4 +184,56 @@ async fn a_webhook_that_cannot_connect_ends_its_workflow_in_silence() {
     let secure = workflow("order_retrieved", "", &format!("<Webhook method='GET' url='https://{address}/'/>"));
     let log = provision(&sandbox, &in_module(&secure)).await;
     assert!(log[0][2].as_str().unwrap().contains("only http:// addresses on loopback"), "{log}");
+}
+
+/// Order 1005, authorized: lines of 30 and 10, shipping of 5 and a discount of 4. Returns the ids of its lines.
+async fn authorized_order(sandbox: &Sandbox) -> [Value; 2] {
+    let item = |code, price| json!({"code": code, "quantity": 1, "price": price});
+    let charge = |kind, amount| json!({"type": kind, "descrip": kind, "amount": amount});
+    let params =
+        json!({"Items": [item("A", 30), item("B", 10)], "Charges": [charge("SHIPPING", 5), charge("PROMO", -4)]});
+    let created = data(sandbox, "Order_Create", params).await;
+    sandbox.store().authorize(1005).unwrap();
+    [0, 1].map(|at| json!({"Order_ID": 1005, "Line_IDs": [created["items"][at]["line_id"]]}))
+}
+
+#[tokio::test]
+async fn a_payment_action_captures_what_is_in_shipments_and_refunds_what_returns() {
+    for (settings, expected) in [
+        ("capture_nontax_charges='first'", [31.0, 41.0, 31.0, 5.0]),
+        ("capture_nontax_charges='last' refund_shipping_charges='yes'", [30.0, 41.0, 31.0, 0.0]),
+        ("capture_nontax_charges='first' prorate_discounts='yes'", [32.0, 41.0, 32.0, 5.0]),
+        ("capture_nontax_charges='first' capture_dollars_within='10'", [41.0, 41.0, 31.0, 5.0]),
+    ] {
+        let action = format!(
+            "<Payment capture_enabled='yes' refund_enabled='yes' capture_includes='created_shipments' \
+             refund_includes='created_returns' {settings}/>"
+        );
+        let sandbox = store_with(&workflow("orderitem_status_change", "", &action)).await;
+        let [first, second] = authorized_order(&sandbox).await;
+        let steps = [("Shipment", &first), ("Shipment", &second), ("Return", &second), ("Return", &first)];
+        for ((noun, lines), net_captured) in steps.into_iter().zip(expected) {
+            data(&sandbox, &format!("OrderItemList_Create{noun}"), lines.clone()).await;
+            assert_eq!(order(&sandbox, 1005)["net_capt"], net_captured, "{settings}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_void_action_stops_its_workflow_if_declined_and_stamps_nothing() {
+    let sandbox = store_with(&workflow("order_acknowledged", "", &format!("<Void/>{ENQUEUE}"))).await;
+    let acknowledge =
+        async || data(&sandbox, "Module:orderworkflow:OrderList_Acknowledge", json!({"Order_IDs": [1001]})).await;
+    sandbox.store().set_time(1_000);
+    sandbox.store().authorize(1001).unwrap();
+    sandbox.store().set_time(2_000);
+    sandbox.script_gateway(Gateway::Decline);
+    acknowledge().await;
+    assert!(queued(&sandbox).is_empty());
+
+    sandbox.store().enqueue("erp", 1001).unwrap();
+    acknowledge().await;
+    let voided = order(&sandbox, 1001);
+    assert_eq!(each(&voided["payments"], &["type", "amount"]), json!([[3, 23.0], [7, 23.0]]));
+    assert_eq!(voided["dt_updated"], 1_000);
 }

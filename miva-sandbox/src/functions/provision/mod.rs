@@ -1,6 +1,7 @@
 //! `Provision_Store`: XML whose tags run one by one, and a log of those that went wrong.
 
 mod orders;
+mod parcels;
 mod shipments;
 mod subscriptions;
 mod tag;

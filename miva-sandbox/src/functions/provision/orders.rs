@@ -3,6 +3,7 @@
 //! A fault in an item, charge or custom field is logged, and the rest of the tag still runs.
 
 use super::Tags;
+use super::parcels::{Parcels, tracking_of};
 use super::tag::{Field, Logged, Tag};
 use crate::functions::Context;
 use crate::state::{ADDRESS, OptionValue, OrderEdit, Record, Shape, State, modules, status};
@@ -34,13 +35,14 @@ fn add(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     read_customer(call.state, &mut order, tag)?;
 
     let mut edit = call.state.edit(order, call.now);
-    read_lines(&mut edit, tag);
+    let parcels = read_lines(&mut edit, tag);
     for field in tag.child("CustomFields").into_iter().flat_map(Tag::children) {
         let _ = field.expect_name("CustomField").and_then(|()| set_custom_field(&mut edit, field));
     }
     edit.update_total();
     edit.update_status();
     edit.announce();
+    parcels.ship(&mut edit, tag);
     Ok(())
 }
 
@@ -49,7 +51,7 @@ fn update(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     let mut order = named_order(call.state, tag)?;
     read_customer(call.state, &mut order, tag)?;
     let mut edit = call.state.edit(order, call.now);
-    read_lines(&mut edit, tag);
+    let parcels = read_lines(&mut edit, tag);
     match tag.optional("Total", Field::amount)? {
         Some(total) => edit.set_total(total),
         None if edit.order.sum_of_lines() != edit.order.decimal("total") => edit.update_total(),
@@ -60,6 +62,7 @@ fn update(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
         edit.order.set("orderdate", date);
     }
     edit.stamp();
+    parcels.ship(&mut edit, tag);
     Ok(())
 }
 
@@ -111,13 +114,12 @@ fn read_customer(state: &State, order: &mut Record, tag: Tag<'_>) -> Result<(), 
     Ok(())
 }
 
-fn read_lines(edit: &mut OrderEdit<'_>, tag: Tag<'_>) {
+fn read_lines(edit: &mut OrderEdit<'_>, tag: Tag<'_>) -> Parcels {
+    let mut parcels = Parcels::default();
     if let Some(list) = tag.child("Items") {
         let old: Vec<Record> = edit.order.items().cloned().collect();
         edit.delete_items(&old);
-        for entry in list.children() {
-            let _ = if entry.is("Product") { add_product(edit, entry) } else { add_item(edit, entry) };
-        }
+        parcels = add_items(edit, list).unwrap_or_default();
     }
     if let Some(list) = tag.child("Charges") {
         edit.order.parts.retain(|part| part.shape != Shape::Charge);
@@ -126,13 +128,25 @@ fn read_lines(edit: &mut OrderEdit<'_>, tag: Tag<'_>) {
     if let Some(calculation) = tag.child("CalculateCharges") {
         let _ = calculate(edit, calculation);
     }
-    refuse_shipment(tag, "Shipment");
+    parcels
 }
 
-fn refuse_shipment(tag: Tag<'_>, name: &str) {
-    for child in tag.children().filter(|child| child.is(name)) {
-        child.log("The sandbox makes no shipment from this tag; use OrderShipment_Add");
+/// `PRV_Order_ItemList` goes on after a faulty item. An unknown tag ends it, before it has planned any shipment.
+fn add_items(edit: &mut OrderEdit<'_>, list: Tag<'_>) -> Result<Parcels, Logged> {
+    let mut parcels = Parcels::default();
+    for entry in list.children() {
+        if !entry.is("Product") {
+            entry.expect_name("Item")?;
+        }
+        let Ok(tracking) = tracking_of(entry) else {
+            continue;
+        };
+        let added = if entry.is("Product") { add_product(edit, entry) } else { add_item(edit, entry) };
+        if let Ok(line_id) = added {
+            parcels.pack(line_id, tracking);
+        }
     }
+    Ok(parcels)
 }
 
 fn calculate(edit: &mut OrderEdit<'_>, tag: Tag<'_>) -> Result<(), Logged> {
@@ -158,7 +172,6 @@ fn draft_item(state: &mut State, tag: Tag<'_>) -> Result<Record, Logged> {
     if item.int("quantity") < 0 {
         return Err(tag.log("Quantity must be a positive integer"));
     }
-    refuse_shipment(tag, "TrackingNumber");
     Ok(item)
 }
 
@@ -167,8 +180,8 @@ fn options(tag: Tag<'_>) -> impl Iterator<Item = Result<Tag<'_>, Logged>> {
     all.map(|option| option.expect_name("Option").map(|()| option))
 }
 
-fn add_item(edit: &mut OrderEdit<'_>, tag: Tag<'_>) -> Result<(), Logged> {
-    tag.expect_name("Item")?;
+/// Returns the line's id. The item stays, even if one of its options is refused.
+fn add_item(edit: &mut OrderEdit<'_>, tag: Tag<'_>) -> Result<i64, Logged> {
     let mut item = draft_item(edit.state, tag)?;
     item.set("code", tag.required("Code")?.code()?);
     item.set("name", tag.required("Name")?.filled()?);
@@ -183,10 +196,12 @@ fn add_item(edit: &mut OrderEdit<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     }
     let item = edit.add_item(item);
     for given in options(tag) {
-        let option = read_option(edit.state, &item, given?)?;
+        let Ok(option) = given.and_then(|given| read_option(edit.state, &item, given)) else {
+            break;
+        };
         edit.add_option(item.id, option);
     }
-    Ok(())
+    Ok(item.id)
 }
 
 fn read_option(state: &State, item: &Record, tag: Tag<'_>) -> Result<Record, Logged> {
@@ -202,17 +217,23 @@ fn read_option(state: &State, item: &Record, tag: Tag<'_>) -> Result<Record, Log
     Ok(option)
 }
 
-fn add_product(edit: &mut OrderEdit<'_>, tag: Tag<'_>) -> Result<(), Logged> {
+/// Returns the line's id. Without `Options`, even required attributes are not asked for.
+fn add_product(edit: &mut OrderEdit<'_>, tag: Tag<'_>) -> Result<i64, Logged> {
     let code = tag.attribute("code")?.text()?;
     let product = edit.state[Shape::Product].find(&code).cloned();
     let product = product.ok_or_else(|| tag.log(format!("Product '{code}' not found")))?;
-    let item = draft_item(edit.state, tag)?;
+    let mut item = draft_item(edit.state, tag)?;
     let mut values = Vec::new();
     for given in options(tag) {
         let given = given?;
         values.push((given.required("AttributeCode")?.code()?, given.required("Value")?.filled()?));
     }
-    edit.sell(item, &product, &values).map_err(|message| tag.log(message))
+    if let Some(list) = tag.children().find(|child| child.is("Options")) {
+        item.parts = edit.state.choose_options(product.id, &values).map_err(|message| list.log(message))?;
+    }
+    let line_id = item.id;
+    edit.sell(item, &product);
+    Ok(line_id)
 }
 
 fn add_charge(edit: &mut OrderEdit<'_>, tag: Tag<'_>) -> Result<(), Logged> {

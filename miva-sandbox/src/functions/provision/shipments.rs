@@ -19,7 +19,7 @@ struct Wanted {
     quantity: i64,
 }
 
-fn with_code<'a>(state: &'a State, code: &str) -> Option<&'a Record> {
+pub(super) fn with_code<'a>(state: &'a State, code: &str) -> Option<&'a Record> {
     state[Shape::Shipment].rows().iter().find(|shipment| shipment.text("code").eq_ignore_ascii_case(code))
 }
 
@@ -28,6 +28,20 @@ fn read_mark(shipment: &mut Record, tag: Tag<'_>) -> Result<(), Logged> {
         shipment.set("status", status::SHIPPED);
     }
     Ok(())
+}
+
+pub(super) fn read_tracking(shipment: &mut Record, tag: Tag<'_>) -> Result<(), Logged> {
+    shipment.set("tracknum", tag.optional("TrackingNumber", Field::filled)?.unwrap_or_default());
+    shipment.set("tracktype", tag.optional("TrackingType", Field::text)?.unwrap_or_default());
+    Ok(())
+}
+
+/// All of a new shipment but its code and items.
+pub(super) fn read_details(shipment: &mut Record, tag: Tag<'_>, now: i64) -> Result<(), Logged> {
+    read_tracking(shipment, tag)?;
+    shipment.set("cost", tag.optional("Cost", Field::amount)?.unwrap_or_default());
+    shipment.set("ship_date", tag.time("ShipDate", now)?.unwrap_or(0));
+    read_mark(shipment, tag)
 }
 
 /// Lines are split before the rest is checked, and without `ShipDate` even a shipped shipment has the date 0.
@@ -50,11 +64,7 @@ fn add(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     if let Some(code) = code {
         shipment.set("code", code);
     }
-    shipment.set("tracknum", tag.optional("TrackingNumber", Field::filled)?.unwrap_or_default());
-    shipment.set("tracktype", tag.optional("TrackingType", Field::text)?.unwrap_or_default());
-    shipment.set("cost", tag.optional("Cost", Field::amount)?.unwrap_or_default());
-    shipment.set("ship_date", tag.time("ShipDate", edit.now)?.unwrap_or(0));
-    read_mark(&mut shipment, tag)?;
+    read_details(&mut shipment, tag, edit.now)?;
     edit.create_shipment(&mut shipment, &items);
     edit.update_status();
     edit.stamp();

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
+use rust_decimal::Decimal;
+
 use super::Tags;
 use super::orders::field_module;
 use super::tag::{Field, Logged, Tag};
 use crate::functions::Context;
 use crate::state::State;
 use crate::state::workflow::{
-    Action, Condition, Credentials, Join, Method, Operator, Patience, Pick, Target, Trigger, Webhook, Workflow,
+    Action, CaptureScope, ChargeKind, Condition, Credentials, Join, Method, Notes, Operator, Patience, Pick,
+    Settlement, Target, Trigger, Webhook, Workflow,
 };
 
 pub(super) const TAGS: Tags = &[
@@ -157,9 +160,62 @@ fn read_action(state: &State, list: Tag<'_>, tag: Tag<'_>) -> Result<Action, Log
             value: tag.value(),
         },
         "webhook" => Action::Webhook(read_webhook(state, tag)?),
-        "payment" | "void" => return Err(tag.log("The sandbox runs no workflow that moves money")),
+        "payment" => Action::Settle(read_settlement(tag)?, read_notes(tag)?),
+        "void" => Action::Void(read_notes(tag)?),
         _ => return Err(tag.log("Unknown tag")),
     })
+}
+
+/// An attribute that is off unless it is given.
+fn is_on(tag: Tag<'_>, name: &'static str) -> Result<bool, Logged> {
+    tag.optional_attribute(name).map_or(Ok(false), Field::flag)
+}
+
+fn read_notes(tag: Tag<'_>) -> Result<Notes, Logged> {
+    Ok(if is_on(tag, "add_notes")? { Notes::Added } else { Notes::None })
+}
+
+fn read_settlement(tag: Tag<'_>) -> Result<Settlement, Logged> {
+    const SCOPES: [(&str, CaptureScope); 3] = [
+        ("all", CaptureScope::All),
+        ("created_shipments", CaptureScope::InShipments),
+        ("shipped_shipments", CaptureScope::Shipped),
+    ];
+    const REFUNDABLE: [(&str, ChargeKind); 5] = [
+        ("refund_shipping_charges", ChargeKind::Shipping),
+        ("refund_handling_charges", ChargeKind::Handling),
+        ("refund_payment_charges", ChargeKind::Payment),
+        ("refund_tax_charges", ChargeKind::Tax),
+        ("refund_other_charges", ChargeKind::Other),
+    ];
+    let mut settlement = Settlement {
+        captures: is_on(tag, "capture_enabled")?,
+        refunds: is_on(tag, "refund_enabled")?,
+        scope: one_of(tag.attribute("capture_includes")?, SCOPES)?,
+        waits_for_returns: one_of(
+            tag.attribute("refund_includes")?,
+            [("created_returns", false), ("received_returns", true)],
+        )?,
+        prorates: is_on(tag, "prorate_discounts")?,
+        charges_first: true,
+        within: Decimal::ZERO,
+        refunded_charges: Vec::new(),
+    };
+    for (name, kind) in REFUNDABLE {
+        if is_on(tag, name)? {
+            settlement.refunded_charges.push(kind);
+        }
+    }
+    if settlement.scope != CaptureScope::All {
+        settlement.charges_first =
+            one_of(tag.attribute("capture_nontax_charges")?, [("first", true), ("last", false)])?;
+        settlement.within =
+            tag.optional_attribute("capture_dollars_within").map_or(Ok(Decimal::ZERO), Field::amount)?;
+        if settlement.within < Decimal::ZERO {
+            return Err(tag.log("Please enter a non-negative number"));
+        }
+    }
+    Ok(settlement)
 }
 
 fn read_webhook(state: &State, tag: Tag<'_>) -> Result<Webhook, Logged> {

@@ -73,15 +73,21 @@ impl State {
     }
 
     /// The options for a product's attributes, given pairs of attribute code and value, at the catalog's prices.
-    /// `None` if a required attribute has no valid value.
-    pub(super) fn choose_options(&mut self, product_id: i64, values: &[(String, String)]) -> Option<Vec<Record>> {
+    /// Fails if a required attribute has no valid value.
+    pub(crate) fn choose_options(
+        &mut self,
+        product_id: i64,
+        values: &[(String, String)],
+    ) -> Result<Vec<Record>, &'static str> {
         let mut options = Vec::new();
         for attribute in self[Shape::Attribute].of(product_id) {
             let given = values.iter().rev().find(|(code, _)| attribute.has_code(code));
             let value = given.map_or("", |(_, value)| value);
             let source = if attribute.has_options() { self.option_by_code(attribute, value) } else { Some(attribute) };
             if attribute.flag("required") && (value.is_empty() || source.is_none()) {
-                return None;
+                return Err(
+                    "One or more required attributes are missing, or an invalid combination of attributes was specified",
+                );
             }
             if !value.is_empty() {
                 options.push(catalog_option(attribute, source, value));
@@ -90,12 +96,11 @@ impl State {
         for option in &mut options {
             option.id = self.next_line_id();
         }
-        Some(options)
+        Ok(options)
     }
 
-    /// The variant that an item's options choose, as in `OrderItem_DetermineVariant_LowLevel`, or else the product's
-    /// default variant, which has no choices.
-    pub(super) fn variant_of(&self, product: &Record, item: &Record) -> Option<&Record> {
+    /// The variant that an item's options choose, as in `OrderItem_DetermineVariant_LowLevel`.
+    fn chosen_variant(&self, product: &Record, item: &Record) -> Option<&Record> {
         let choice = |attribute: &Record| {
             let is_for = |option: &&Record| {
                 attribute.has_code(option.text("attr_code")) || option.int("attr_id") == attribute.id
@@ -110,13 +115,31 @@ impl State {
             (option_id != 0).then_some((attribute.id, option_id))
         };
         let chosen: BTreeSet<(i64, i64)> = self.inventory_attributes(product).filter_map(choice).collect();
-        let with_choices = |wanted: &BTreeSet<(i64, i64)>| {
-            self[Shape::Variant].of(product.id).find(|variant| {
-                let choices = self[Shape::VariantChoice].of(variant.id);
-                *wanted == choices.map(|choice| (choice.int("attr_id"), choice.int("option_id"))).collect()
-            })
-        };
-        with_choices(&chosen).or_else(|| with_choices(&BTreeSet::new()))
+        if chosen.is_empty() { None } else { self.variant_with(product, &chosen) }
+    }
+
+    fn variant_with(&self, product: &Record, wanted: &BTreeSet<(i64, i64)>) -> Option<&Record> {
+        self[Shape::Variant].of(product.id).find(|variant| {
+            let choices = self[Shape::VariantChoice].of(variant.id);
+            *wanted == choices.map(|choice| (choice.int("attr_id"), choice.int("option_id"))).collect()
+        })
+    }
+
+    fn default_variant(&self, product: &Record) -> Option<&Record> {
+        self.variant_with(product, &BTreeSet::new())
+    }
+
+    /// For an item that is already in an order, the default variant stands in for one that does not exist.
+    fn variant_of(&self, product: &Record, item: &Record) -> Option<&Record> {
+        self.chosen_variant(product, item).or_else(|| self.default_variant(product))
+    }
+
+    /// `Validate_Attributes_DetermineVariant` has no such stand-in if the product has attributes that choose variants.
+    fn variant_for_sale(&self, product: &Record, item: &Record) -> Option<&Record> {
+        match self.inventory_attributes(product).next() {
+            Some(_) => self.chosen_variant(product, item),
+            None => self.default_variant(product),
+        }
     }
 
     fn inventory_attributes(&self, product: &Record) -> impl Iterator<Item = &Record> {
@@ -125,7 +148,10 @@ impl State {
 
     /// The products that make up one of an item, each with its quantity.
     pub(super) fn parts_of_item(&self, product: &Record, item: &Record) -> Vec<(&Record, i64)> {
-        let variant = self.variant_of(product, item);
+        self.parts_of_variant(self.variant_of(product, item))
+    }
+
+    fn parts_of_variant(&self, variant: Option<&Record>) -> Vec<(&Record, i64)> {
         let parts = variant.into_iter().flat_map(|variant| self[Shape::VariantPart].of(variant.id));
         let with_product = |part: &Record| Some((self[Shape::Product].get(part.int("part_id"))?, part.int("quantity")));
         let mut parts: Vec<_> = parts.filter_map(with_product).collect();
@@ -133,19 +159,20 @@ impl State {
         parts
     }
 
-    /// The `price` or `weight` of an item's variant, if that replaces those of the product and its options.
-    fn variant_measure(&self, product: &Record, item: &Record, key: &str) -> Option<Decimal> {
-        let variant = self.variant_of(product, item)?;
+    /// The `price` or `weight` of a variant, if that replaces those of the product and its options.
+    fn variant_measure(&self, variant: Option<&Record>, key: &str) -> Option<Decimal> {
+        let variant = variant?;
         let of_part = |(part, quantity): (&Record, i64)| part.decimal(key).saturating_mul(quantity.into());
         match variant.int("method") {
             SPECIFIC_PRICING => Some(variant.decimal(key)),
-            SUM_OF_PARTS => Some(sum(self.parts_of_item(product, item).into_iter().map(of_part))),
+            SUM_OF_PARTS => Some(sum(self.parts_of_variant(Some(variant)).into_iter().map(of_part))),
             _ => None,
         }
     }
 
+    /// `JSON_OrderItem_Add` and `JSON_OrderItem_Update` pass over the default variant's price.
     pub(crate) fn retail_price(&self, product: &Record, item: &Record) -> Decimal {
-        self.variant_measure(product, item, "price").unwrap_or_else(|| product.decimal("price"))
+        self.variant_measure(self.chosen_variant(product, item), "price").unwrap_or_else(|| product.decimal("price"))
     }
 
     /// Fills in an item, which has its options, from its product and variant.
@@ -154,11 +181,12 @@ impl State {
         for key in ["code", "name", "taxable", "weight"] {
             item.set(key, product.get(key));
         }
-        let price = self.retail_price(product, item);
+        let variant = self.variant_for_sale(product, item);
+        let price = self.variant_measure(variant, "price").unwrap_or_else(|| product.decimal("price"));
         for key in ["retail", "base_price", "price"] {
             item.set(key, price);
         }
-        if let Some(weight) = self.variant_measure(product, item, "weight") {
+        if let Some(weight) = self.variant_measure(variant, "weight") {
             item.set("weight", weight);
             for option in &mut item.parts {
                 for key in ["retail", "base_price", "price", "weight"] {
@@ -168,7 +196,7 @@ impl State {
         }
         if item.text("sku").is_empty() {
             let has_variants = self.inventory_attributes(product).next().is_some();
-            let sku = match self.parts_of_item(product, item)[..] {
+            let sku = match self.parts_of_variant(variant)[..] {
                 [(only, _)] => only.text("sku"),
                 [] if !has_variants => product.text("sku"),
                 _ => "",
@@ -204,11 +232,25 @@ impl State {
         let Some(product) = self[Shape::Product].get(product_id) else {
             return;
         };
-        let parts = self.parts_of_item(product, item);
-        let mut stocked: Vec<(i64, i64)> = parts.iter().map(|&(part, quantity)| (part.id, quantity)).collect();
-        if stocked.is_empty() {
-            stocked.push((product_id, 1));
+        let stocked = self.stocked_for(product, self.variant_of(product, item));
+        self.adjust_each(stocked, change);
+    }
+
+    pub(super) fn take_stock_for_sale(&mut self, product: &Record, item: &Record) {
+        let stocked = self.stocked_for(product, self.variant_for_sale(product, item));
+        self.adjust_each(stocked, -item.int("quantity"));
+    }
+
+    /// The ids of the products whose stock one of a variant takes, each with its quantity.
+    fn stocked_for(&self, product: &Record, variant: Option<&Record>) -> Vec<(i64, i64)> {
+        let parts = self.parts_of_variant(variant);
+        if parts.is_empty() {
+            return vec![(product.id, 1)];
         }
+        parts.iter().map(|&(part, quantity)| (part.id, quantity)).collect()
+    }
+
+    fn adjust_each(&mut self, stocked: Vec<(i64, i64)>, change: i64) {
         for (id, quantity) in stocked {
             self.adjust_stock(id, change.saturating_mul(quantity));
         }

@@ -39,20 +39,11 @@ impl OrderEdit<'_> {
         item
     }
 
-    /// Adds an item from the catalog and takes its stock. `values` are pairs of attribute code and value.
-    pub(crate) fn sell(
-        &mut self,
-        mut item: Record,
-        product: &Record,
-        values: &[(String, String)],
-    ) -> Result<(), &'static str> {
-        let invalid =
-            "One or more required attributes are missing, or an invalid combination of attributes was specified";
-        item.parts = self.state.choose_options(product.id, values).ok_or(invalid)?;
+    /// Adds an item, which has its options, from the catalog and takes its stock.
+    pub(crate) fn sell(&mut self, mut item: Record, product: &Record) {
         self.state.describe_from_catalog(&mut item, product);
         let item = self.add_item(item);
-        self.state.take_stock(&item);
-        Ok(())
+        self.state.take_stock_for_sale(product, &item);
     }
 
     /// Replaces an item with its changed copy, and returns that as it is stored.

@@ -97,11 +97,20 @@ impl OrderEdit<'_> {
     pub(crate) fn add_payment(&mut self, payment: Record) -> i64 {
         let id = self.state.put(payment);
         self.state.work_out_payment_totals(&mut self.order);
-        self.stamp();
         id
     }
 
     pub(crate) fn authorize(&mut self, amount: Decimal) -> i64 {
+        self.stamp();
         self.add_payment(self.draft_payment(kind::AUTHORIZATION, modules::CASH_ON_DELIVERY, amount))
+    }
+
+    /// Adds a payment of this kind that takes `amount` from what an earlier one has available.
+    pub(crate) fn draw(&mut self, mut earlier: Record, kind: i64, amount: Decimal) {
+        let mut payment = self.draft_payment(kind, earlier.int("pay_id"), amount);
+        payment.set("data", earlier.get("data"));
+        earlier.set("available", earlier.decimal("available") - amount);
+        self.state.put(earlier);
+        self.add_payment(payment);
     }
 }

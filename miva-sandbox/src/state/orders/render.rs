@@ -56,7 +56,10 @@ impl State {
         };
         let mut inner = stored_columns(payment);
         inner.push("ip", payment.text("ip"));
-        let mut row = self.render(order, columns);
+        // This list joins the module of the payment, which need not be the order's latest.
+        let mut order = order.clone();
+        order.set("payment_module", self.payment_module(payment));
+        let mut row = self.render(&order, columns);
         row.push("orderpayment", inner);
         row
     }
@@ -71,8 +74,11 @@ impl State {
     }
 
     fn add_order_columns(&self, row: &mut Json, order: &Record, columns: &Columns) {
-        let joined = ["cust_login", "cust_pw_email", "business_title", "ship_method", "payment_module"];
+        let joined = ["cust_login", "cust_pw_email", "business_title", "ship_method"];
         self.add_fields(row, order, joined.into_iter().filter(|key| columns.has(key)));
+        if columns.has("payment_module") {
+            row.push("payment_module", self.payment_module(order));
+        }
         if columns.has("customer") {
             let customer = self[Shape::Customer].get(order.int("cust_id"));
             let customer = customer.map(|customer| self.render_plain(customer));

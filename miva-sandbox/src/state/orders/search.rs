@@ -14,6 +14,23 @@ impl Record {
 }
 
 impl State {
+    /// The column `payment_module` of an order or a payment, which has a word for a module that is missing.
+    pub(crate) fn payment_module(&self, record: &Record) -> Json {
+        match self.payment_module_name(record) {
+            Json::Null => nameless_module(record.int("pay_id")),
+            name => name,
+        }
+    }
+
+    /// What searches and sorts see, which is null if the module is missing.
+    fn payment_module_name(&self, record: &Record) -> Json {
+        let id = record.int("pay_id");
+        let order =
+            if record.shape == Shape::Order { Some(record) } else { self[Shape::Order].get(record.int("order_id")) };
+        let stated = order.filter(|order| order.int("pay_id") == id).and_then(|order| order.stated("payment_module"));
+        stated.or_else(|| modules::payment(id).map(|module| module.name.into())).unwrap_or(Json::Null)
+    }
+
     /// `None` for a stored column, a custom field or a name.
     pub(in crate::state) fn order_area_field(&self, record: &Record, key: &str) -> Option<Json> {
         match record.shape {
@@ -41,7 +58,7 @@ impl State {
                 id if modules::is_shipping(id) => order.stated(key).unwrap_or_else(|| order.get("ship_data")),
                 id => order.stated(key).unwrap_or_else(|| nameless_module(id)),
             },
-            "payment_module" => order.stated(key).unwrap_or_else(|| payment_module(order)),
+            "payment_module" => self.payment_module_name(order),
             "product_code" => order.items().map(|item| item.text("code")).collect(),
             "payment" => payment_conditions(order),
             _ => return None,
@@ -71,7 +88,7 @@ impl State {
         match (key, key.strip_prefix("payment_")) {
             ("type" | "refnum" | "amount" | "available" | "expires" | "pay_id", _) => payment.get(key),
             (_, Some("id")) => payment.id.into(),
-            (_, Some("module")) => payment_module(payment),
+            (_, Some("module")) => self.payment_module_name(payment),
             (_, Some(own)) => payment.get(own),
             (_, None) => self.field_of_owner(payment, key),
         }
@@ -80,11 +97,6 @@ impl State {
 
 fn nameless_module(id: i64) -> Json {
     if id == 0 { "None".into() } else { "Unknown".into() }
-}
-
-fn payment_module(record: &Record) -> Json {
-    let id = record.int("pay_id");
-    modules::payment(id).map_or_else(|| nameless_module(id), |module| module.name.into())
 }
 
 /// The values of the search field `payment` that an order matches.

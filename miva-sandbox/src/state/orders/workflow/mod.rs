@@ -3,12 +3,14 @@
 mod condition;
 mod queues;
 mod run;
+mod settle;
 mod webhook;
 
 use std::sync::Arc;
 
 pub(crate) use self::condition::{Condition, Join, Operator, Pick};
 use self::queues::Queue;
+pub(crate) use self::settle::{CaptureScope, ChargeKind, Notes, Settlement};
 pub(crate) use self::webhook::{Credentials, Delivery, Method, Target, Webhook};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -59,6 +61,8 @@ pub(crate) enum Action {
     AddNote(String),
     SetCustomField { module: String, code: String, value: String },
     Webhook(Webhook),
+    Settle(Settlement, Notes),
+    Void(Notes),
 }
 
 /// How often, and for how long, a condition that does not hold is tried again. Both are in seconds.

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Action, Join, Trigger, Waiting, Webhook, Workflow};
+use super::settle::Transfer;
+use super::{Action, Join, Notes, Trigger, Waiting, Webhook, Workflow};
 use crate::json::{Json, object};
 use crate::kind::Dequeue;
 use crate::query::Columns;
@@ -90,6 +91,9 @@ impl OrderEdit<'_> {
 
     fn run_actions(&mut self, workflow: &Workflow, event: &mut Event) {
         for action in &workflow.actions {
+            if matches!(action, Action::Settle(..) | Action::Void(_)) {
+                event.order = self.snapshot();
+            }
             match self.run_action(action, event) {
                 Effect::None => {}
                 // The order is loaded again before it is stamped, so a webhook's `dt_updated` can be old.
@@ -126,8 +130,30 @@ impl OrderEdit<'_> {
             Action::AddNote(text) => self.add_note(text),
             Action::SetCustomField { module, code, value } => self.set_custom_field(module, code, value),
             Action::Webhook(webhook) => return self.call_webhook(webhook, event),
+            Action::Settle(settlement, notes) => return self.move_money(settlement.transfer(&self.order), *notes),
+            Action::Void(notes) => return self.move_money(self.voidable(), *notes),
         }
         Effect::ChangedOrder
+    }
+
+    /// The module counts only its note as a change, so a payment without one leaves `dt_updated` alone.
+    fn move_money(&mut self, transfer: Option<Transfer>, notes: Notes) -> Effect {
+        if self.has_legacy_payment() {
+            self.add_note("Order workflow: a legacy payment cannot be captured, refunded or voided");
+            return Effect::Failed;
+        }
+        let Some(transfer) = transfer else {
+            return Effect::None;
+        };
+        let outcome = self.carry_out(&transfer);
+        if notes == Notes::Added {
+            self.add_note(format!("Order workflow: {transfer}"));
+        }
+        match (outcome, notes) {
+            (Err(_), _) => Effect::Failed,
+            (Ok(()), Notes::Added) => Effect::ChangedOrder,
+            (Ok(()), Notes::None) => Effect::None,
+        }
     }
 
     fn call_webhook(&mut self, webhook: &Webhook, event: &Event) -> Effect {
