@@ -21,7 +21,9 @@ use crate::request::Pick;
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=../spec");
     let spec = load(&read_dir(Path::new("../spec"))?)?;
-    let (mut code, mut rows, mut expectations) = (String::new(), String::new(), Vec::new());
+    let mut code = String::new();
+    let mut rows = String::new();
+    let mut expectations = Vec::new();
     for input in spec.inputs.values().filter(|input| input.form == Form::Object) {
         code += &request::builder(&spec, &input.path, &input.params, "");
     }

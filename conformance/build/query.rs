@@ -10,7 +10,9 @@ use crate::sample::{Sample, number_for, plain, rust_path};
 
 /// The setters, and the members that they must send.
 pub fn sample(spec: &Spec, function: &Function, searches: bool) -> (String, Members) {
-    let (mut code, mut members, mut filters) = (String::new(), Members::new(), Vec::new());
+    let mut code = String::new();
+    let mut members = Members::new();
+    let mut filters = Vec::new();
     let Some(query) = &function.query else { return (code, members) };
     let stem = rust_path(&query.path);
     for field in query.search.iter().filter(|_| searches) {

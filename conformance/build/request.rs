@@ -26,7 +26,9 @@ pub fn builder_name(path: &Path) -> String {
 /// A function from a `Pick` to the request. `more` holds further setters for the full one.
 pub fn builder(spec: &Spec, path: &Path, params: &Params, more: &str) -> String {
     let fewest = fewest(params);
-    let (mut arguments, mut always, mut optional) = (Vec::new(), String::new(), String::new());
+    let mut arguments = Vec::new();
+    let mut always = String::new();
+    let mut optional = String::new();
     for param in &params.list {
         let value = code(spec, param, &param.ty);
         let setter = format!(".{}({value})", params.rust_name(param));
@@ -36,7 +38,9 @@ pub fn builder(spec: &Spec, path: &Path, params: &Params, more: &str) -> String 
             (false, false) => optional += &setter,
         }
     }
-    let (name, ty, arguments) = (builder_name(path), rust_path(path), arguments.join(", "));
+    let name = builder_name(path);
+    let ty = rust_path(path);
+    let arguments = arguments.join(", ");
     format!(
         "fn {name}(pick: Pick) -> {ty} {{\n    let fewest = {ty}::new({arguments}){always};\n    \
          if pick.full {{ fewest{optional}{more} }} else {{ fewest }}\n}}\n"

@@ -136,7 +136,8 @@ fn every_reply_decodes_into_typed_fields_and_is_stored_with_nothing_lost() {
 
 #[test]
 fn no_request_or_response_shows_a_secret() {
-    let (mut requests, mut responses) = (0, 0);
+    let mut requests = 0;
+    let mut responses = 0;
     for (function, expected) in functions() {
         for request in items(&expected["requests"]).iter().filter(|request| request.to_string().contains(SECRET)) {
             let debug = function.debug_request(pick(request));

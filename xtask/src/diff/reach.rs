@@ -14,7 +14,8 @@ pub fn users(specs: [&Spec; 2]) -> Users {
     let mut users = Users::new();
     for spec in specs {
         for function in spec.requests() {
-            let (mut seen, mut waiting) = (BTreeSet::new(), used_by_function(function));
+            let mut seen = BTreeSet::new();
+            let mut waiting = used_by_function(function);
             while let Some(subject) = waiting.pop() {
                 if seen.insert(subject.clone()) {
                     waiting.extend(used_by_type(spec, &subject));
