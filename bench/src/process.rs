@@ -84,7 +84,8 @@ impl Server {
             ("no_proxy", "127.0.0.1"),
         ]);
         // Files, so that no reader competes for the CPU and no progress bar is drawn.
-        let (mut output, mut errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        let mut output = tempfile::tempfile()?;
+        let mut errors = tempfile::tempfile()?;
         let cost = Cost::of(client.stdout(output.try_clone()?).stderr(errors.try_clone()?));
         output.rewind()?;
         errors.rewind()?;

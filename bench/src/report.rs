@@ -25,7 +25,8 @@ impl Report {
     pub fn figures(&mut self, work: &str, client: &str, runs: &[Cost]) {
         let Cost { wall, cpu, memory } = Cost::median(runs);
         let walls = || runs.iter().map(|run| run.wall);
-        let (fastest, slowest) = (walls().fold(wall, f64::min), walls().fold(wall, f64::max));
+        let fastest = walls().fold(wall, f64::min);
+        let slowest = walls().fold(wall, f64::max);
         self.figures +=
             &format!("| {work} | {client} | {wall:.3} | {fastest:.3} to {slowest:.3} | {cpu:.3} | {memory:.1} |\n");
     }

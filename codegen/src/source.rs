@@ -43,7 +43,8 @@ pub fn read_dir(dir: &Path) -> Result<Vec<SourceFile>, Error> {
     let mut paths = toml_files(dir)?;
     paths.sort();
     if let Some(stray) = paths.iter().find(|path| path.parent() != Some(dir)) {
-        let (stray, dir) = (stray.display(), dir.display());
+        let stray = stray.display();
+        let dir = dir.display();
         return Err(Error::new(format!("error: {stray} is in a subfolder; move it into {dir}, or out of the spec")));
     }
     if paths.is_empty() {

@@ -30,8 +30,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut queries_seen = BTreeSet::new();
     for function in spec.functions.values() {
         // A query's search fields are the same constants in each function that shares it.
-        let searches = function.query.as_ref().is_some_and(|query| queries_seen.insert(&query.path));
-        let (query_code, query_members) = query::sample(&spec, function, searches);
+        let searched = match &function.query {
+            Some(query) if queries_seen.insert(&query.path) => query.search.as_slice(),
+            _ => &[],
+        };
+        let (query_code, query_members) = query::sample(&spec, function, searched);
         code += &request::builder(&spec, &function.path, &function.params, &query_code);
         writeln!(rows, "&Row({}),", request::builder_name(&function.path))?;
         expectations.push(expectation(&spec, function, &query_members));
@@ -64,7 +67,8 @@ fn expectation(spec: &Spec, function: &Function, query_members: &request::Member
             Err(key) => json!({"refuses": key}),
         };
         if !requests.iter().any(|known| known["sends"] == request["sends"] && known["refuses"] == request["refuses"]) {
-            (request["full"], request["way"]) = (pick.full.into(), pick.way.into());
+            request["full"] = pick.full.into();
+            request["way"] = pick.way.into();
             requests.push(request);
         }
     }

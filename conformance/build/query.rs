@@ -8,14 +8,14 @@ use serde_json::{Value, json};
 use crate::request::{self, Members, Pick};
 use crate::sample::{Sample, number_for, plain, rust_path};
 
-/// The setters, and the members that they must send.
-pub fn sample(spec: &Spec, function: &Function, searches: bool) -> (String, Members) {
+/// The setters, and the members that they must send. It filters by each of the `searched` fields.
+pub fn sample(spec: &Spec, function: &Function, searched: &[SearchField]) -> (String, Members) {
     let mut code = String::new();
     let mut members = Members::new();
     let mut filters = Vec::new();
     let Some(query) = &function.query else { return (code, members) };
     let stem = rust_path(&query.path);
-    for field in query.search.iter().filter(|_| searches) {
+    for field in searched {
         let (call, condition) = condition(spec, field);
         code += &format!(".filter({stem}Field::{}.{call})", field.name);
         filters.push(json!({"name": "search", "value": [condition]}));
@@ -53,7 +53,7 @@ pub fn sample(spec: &Spec, function: &Function, searches: bool) -> (String, Memb
 }
 
 fn condition(spec: &Spec, field: &SearchField) -> (String, Value) {
-    let Sample { code, mut json } = plain(spec, &field.ty, &field.key, &Limits::default(), false);
+    let Sample { code, mut json } = plain(spec, &field.ty, &field.key, &Limits::default(), number_for(&field.key));
     if field.rfc3339 {
         let seconds = number_for(&field.key);
         json = format!("1970-01-01T00:{:02}:{:02}Z", seconds / 60, seconds % 60).into();

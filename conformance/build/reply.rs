@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use miva_codegen::__internal::model::{Field, Function, Path, Returns, Scalar, Spec, Type};
 use serde_json::{Value, json};
 
-use crate::sample::{SECRET, number_for};
+use crate::sample::{number_for, number_for_field};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Fill {
@@ -16,6 +16,13 @@ enum Fill {
     /// Rows and `data`, with each optional key set to `null`.
     Nulls,
     Full,
+}
+
+/// Whether a record is the first of its model in a reply. Models recur, so only that one gets its optional keys.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Occurrence {
+    First,
+    Later,
 }
 
 pub fn samples(spec: &Spec, function: &Function) -> Vec<Value> {
@@ -29,7 +36,7 @@ pub fn samples(spec: &Spec, function: &Function) -> Vec<Value> {
 struct Writer<'a> {
     spec: &'a Spec,
     fill: Fill,
-    /// Models recur, so each gets its optional keys only once in a reply.
+    /// The models that have occurred.
     expanded: BTreeSet<&'a Path>,
 }
 
@@ -39,7 +46,7 @@ fn object(members: &[&[String]]) -> String {
 
 impl<'a> Writer<'a> {
     fn reply(&mut self, function: &'a Function) -> (String, String) {
-        let beside = self.members(function.reply.iter(), true);
+        let beside = self.members(function.reply.iter(), Occurrence::First);
         let whole = |data: &[String]| object(&[&["\"success\":1".to_owned()], data, &beside]);
         let with_data = |data: &str| whole(&[format!("\"data\":{data}")]);
         let is_absent = function.data_optional && self.fill == Fill::Minimal;
@@ -53,7 +60,7 @@ impl<'a> Writer<'a> {
             }
             Returns::Data(Type::Model(path)) => self.model(path),
             Returns::Data(other) => {
-                let data = self.value(other, "data", false);
+                let data = self.value(other, "data", number_for("data"));
                 return (with_data(&data), if beside.is_empty() { data } else { with_data(&data) });
             }
         };
@@ -61,17 +68,18 @@ impl<'a> Writer<'a> {
     }
 
     fn model(&mut self, path: &'a Path) -> Vec<String> {
-        let is_first = self.expanded.insert(path);
-        self.members(self.spec.lineage(path).into_iter().flat_map(|model| &model.fields), is_first)
+        let occurrence = if self.expanded.insert(path) { Occurrence::First } else { Occurrence::Later };
+        self.members(self.spec.lineage(path).into_iter().flat_map(|model| &model.fields), occurrence)
     }
 
-    fn members(&mut self, fields: impl Iterator<Item = &'a Field>, with_optional: bool) -> Vec<String> {
+    fn members(&mut self, fields: impl Iterator<Item = &'a Field>, occurrence: Occurrence) -> Vec<String> {
+        let with_optional = occurrence == Occurrence::First;
         let mut members = Vec::new();
         for field in fields {
             let value = match self.fill {
                 _ if field.required && !with_optional && matches!(field.ty, Type::List(_)) => "[]".to_owned(),
-                _ if field.required => self.value(&field.ty, &field.key, field.secret),
-                Fill::Full if with_optional => self.value(&field.ty, &field.key, field.secret),
+                _ if field.required => self.value(&field.ty, &field.key, number_for_field(field)),
+                Fill::Full if with_optional => self.value(&field.ty, &field.key, number_for_field(field)),
                 Fill::Nulls if field.key_prefix().is_none() => "null".to_owned(),
                 _ => continue,
             };
@@ -80,12 +88,11 @@ impl<'a> Writer<'a> {
         members
     }
 
-    fn value(&mut self, ty: &'a Type, key: &str, secret: bool) -> String {
-        let number = if secret { SECRET } else { number_for(key) };
+    fn value(&mut self, ty: &'a Type, key: &str, number: i64) -> String {
         let text = json!(format!("{number} \"{key}\" é"));
         match ty {
-            Type::List(item) => format!("[{}]", self.value(item, key, secret)),
-            Type::Map(value) => format!("{{\"entry\":{}}}", self.value(value, key, secret)),
+            Type::List(item) => format!("[{}]", self.value(item, key, number)),
+            Type::Map(value) => format!("{{\"entry\":{}}}", self.value(value, key, number)),
             Type::Model(path) => object(&[&self.model(path)]),
             Type::Enum(path) => {
                 let choices = &self.spec.enums[&path.key];

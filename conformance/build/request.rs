@@ -6,7 +6,7 @@ use miva_codegen::__internal::model::{Limits, Param, Params, Path, Spec, Type, W
 use miva_codegen::__internal::names;
 use serde_json::{Map, Value, json};
 
-use crate::sample::{Sample, plain, rust_path};
+use crate::sample::{Sample, number_for, number_for_param, plain, rust_path};
 
 pub type Members = Map<String, Value>;
 
@@ -74,12 +74,12 @@ pub fn code(spec: &Spec, param: &Param, ty: &Type) -> String {
             let arms: String = arms.collect();
             format!("match pick.way % {} {{ {arms} _ => unreachable!() }}", param.ways.len())
         }
-        _ => plain(spec, ty, &param.key, &param.limits, param.secret).code,
+        _ => plain(spec, ty, &param.key, &param.limits, number_for_param(param)).code,
     }
 }
 
 fn lookup(spec: &Spec, way: &Way) -> Sample {
-    plain(spec, &Type::Scalar(way.ty), &way.key, &Limits::default(), false)
+    plain(spec, &Type::Scalar(way.ty), &way.key, &Limits::default(), number_for(&way.key))
 }
 
 /// Fails with the key that the server would take for a look-up although it was meant as a new value.
@@ -111,6 +111,6 @@ pub fn json(spec: &Spec, param: &Param, ty: &Type, pick: Pick) -> Result<Value, 
         Type::List(item) => json!([json(spec, param, item, pick)?]),
         Type::Map(value) => json!({MAP_KEY: json(spec, param, value, pick)?}),
         Type::Input(path) => members(spec, &spec.inputs[&path.key].params, pick)?.into(),
-        _ => plain(spec, ty, &param.key, &param.limits, param.secret).json,
+        _ => plain(spec, ty, &param.key, &param.limits, number_for_param(param)).json,
     })
 }

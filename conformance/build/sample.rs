@@ -1,10 +1,10 @@
 //! Values for parameters, each as Rust code and as the JSON that it must become.
 
-use miva_codegen::__internal::model::{Limits, Path, Scalar, Spec, Type};
+use miva_codegen::__internal::model::{Field, Limits, Param, Path, Scalar, Spec, Type};
 use serde_json::{Value, json};
 
 /// Every secret holds these digits, and nothing else does.
-pub const SECRET: i64 = 987_654;
+const SECRET: i64 = 987_654;
 
 pub struct Sample {
     pub code: String,
@@ -20,10 +20,18 @@ pub fn number_for(key: &str) -> i64 {
     key.bytes().fold(7, |hash, byte| (hash * 31 + i64::from(byte)) % 997) + 1
 }
 
-/// A value of a scalar or an enum, within `limits`.
-pub fn plain(spec: &Spec, ty: &Type, key: &str, limits: &Limits, secret: bool) -> Sample {
+pub fn number_for_param(param: &Param) -> i64 {
+    if param.secret { SECRET } else { number_for(&param.key) }
+}
+
+pub fn number_for_field(field: &Field) -> i64 {
+    if field.secret { SECRET } else { number_for(&field.key) }
+}
+
+/// A value of a scalar or an enum, made from `number` and within `limits`.
+pub fn plain(spec: &Spec, ty: &Type, key: &str, limits: &Limits, number: i64) -> Sample {
     let whole_digits = limits.digits.map_or(18, |(all, scale)| (all - scale).min(18));
-    let number = (if secret { SECRET } else { number_for(key) }) % 10_i64.pow(whole_digits);
+    let number = number % 10_i64.pow(whole_digits);
     let number = number.max(limits.min.unwrap_or(0)).min(limits.max.unwrap_or(i64::MAX));
     let mut text = format!("{number}-{key}");
     text.truncate(limits.max_len.map_or(usize::MAX, |len| len as usize));

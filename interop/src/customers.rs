@@ -75,7 +75,8 @@ fn groups(out: &mut Sender) {
 }
 
 fn discounts(out: &mut Sender) -> Result {
-    let (start, end) = (Timestamp::from_second(1_900_000_000)?, Timestamp::from_second(1_900_086_400)?);
+    let start = Timestamp::from_second(1_900_000_000)?;
+    let end = Timestamp::from_second(1_900_086_400)?;
     out.send(
         CouponInsert::new("SNOW")
             .description("First snow")

@@ -79,7 +79,7 @@ pub fn run(args: &Args) -> Result {
     }
     let mut table = Table::default();
     if rows.contains(&Row::ColdBuild) {
-        cold_build::measure(args.quick, &home, &mut table)?;
+        cold_build::measure(args, &home, &mut table)?;
     }
     if rows.contains(&Row::FirstBuilds) {
         first_builds::measure(&home, &mut table)?;

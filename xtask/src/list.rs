@@ -27,7 +27,8 @@ pub fn run(args: &Args) -> Result {
     } else {
         let width = spec.functions.keys().map(String::len).max().unwrap_or(0);
         let line = |function: &Function| {
-            let (path, effect) = (&function.path, function.effect.as_str());
+            let path = &function.path;
+            let effect = function.effect.as_str();
             format!("{:width$}  {effect:5}  {}::{}\n", path.key, path.area, path.name)
         };
         functions.map(line).collect()
@@ -36,7 +37,8 @@ pub fn run(args: &Args) -> Result {
 }
 
 fn describe(function: &Function, root: &str) -> Value {
-    let (path, query) = (&function.path, function.query.as_ref());
+    let path = &function.path;
+    let query = function.query.as_ref();
     let request = format!("{root}{}::{}", path.area, path.name);
     let paging = if let Returns::Page(_, paging) = function.returns { Some(paging) } else { None };
     let mut params = Vec::new();

@@ -11,11 +11,13 @@ const ZERO: Exact = Exact(0);
 pub fn render(id: i64, rng: &mut Rng, totals: &mut Totals) -> String {
     let (items, line_totals): (Vec<_>, Vec<_>) = (0..rng.i64(1..=5)).map(|line| item(id, line, rng, totals)).unzip();
     let subtotal = Exact(line_totals.iter().map(|total: &Exact| total.0).sum());
-    let (shipping, tax) = (Exact::cents(rng.i64(495..2500)), subtotal.percent(TAX_PERCENT));
+    let shipping = Exact::cents(rng.i64(495..2500));
+    let tax = subtotal.percent(TAX_PERCENT);
     let total = Exact(subtotal.0 + shipping.0 + tax.0);
     // The order's total, its one payment and its two charges.
     totals.money += total.0 * 2 + shipping.0 + tax.0;
-    let (date, address) = (time(rng), address(rng));
+    let date = time(rng);
+    let address = address(rng);
     let contact =
         |prefix| address.iter().map(move |(key, value)| format!(r#""{prefix}_{key}": {}"#, quoted(value.as_str())));
     let mut keys = vec![
@@ -68,8 +70,11 @@ fn address(rng: &mut Rng) -> [(&'static str, String); 12] {
 
 /// The item and its total. One in three has an option.
 fn item(order: i64, line: i64, rng: &mut Rng, totals: &mut Totals) -> (String, Exact) {
-    let (line, product) = (order * 5 + line, rng.u32(1000..100_000));
-    let (name, price, quantity) = (product_name(rng), Exact::price(rng), rng.i64(1..=4));
+    let line = order * 5 + line;
+    let product = rng.u32(1000..100_000);
+    let name = product_name(rng);
+    let price = Exact::price(rng);
+    let quantity = rng.i64(1..=4);
     totals.characters += name.chars().count() as u64;
     totals.money += price.0;
     let total = Exact(price.0 * quantity).percent(100);

@@ -5,8 +5,16 @@ use fastrand::Rng;
 use super::values::{Exact, pick, product_name, quoted, time};
 use crate::Totals;
 
-pub fn render(id: i64, export_columns: bool, rng: &mut Rng, totals: &mut Totals) -> String {
-    let (name, price) = (product_name(rng), Exact::price(rng));
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Columns {
+    Basic,
+    /// With the on-demand columns that the `export` example asks for.
+    Export,
+}
+
+pub fn render(id: i64, columns: Columns, rng: &mut Rng, totals: &mut Totals) -> String {
+    let name = product_name(rng);
+    let price = Exact::price(rng);
     totals.characters += name.chars().count() as u64;
     totals.money += price.0;
     let cost = price.percent(rng.i64(30..80));
@@ -22,7 +30,7 @@ pub fn render(id: i64, export_columns: bool, rng: &mut Rng, totals: &mut Totals)
         format!(r#""profit": {profit}, "margin": {}"#, Exact::cents(profit.0 * 10_000 / price.0)),
         format!(r#""formatted_cost": "${}", "page_code": "", "page_id": 0"#, cost.rounded()),
     ];
-    if export_columns {
+    if columns == Columns::Export {
         let care = "Made to last through daily use, and easy to clean with a damp cloth. ".repeat(rng.usize(1..6));
         keys.push(format!(r#""descrip": {}"#, quoted(&format!("<p class=\"lead\">{name}</p>\n<p>{care}</p>"))));
         keys.push(format!(r#""product_inventory_active": true, "product_inventory": {}"#, rng.u32(..900)));
@@ -33,8 +41,9 @@ pub fn render(id: i64, export_columns: bool, rng: &mut Rng, totals: &mut Totals)
         format!(r#""page_title": {}"#, quoted(if rng.bool() { &name } else { "" })),
         format!(r#""dt_created": {created}, "dt_updated": {}"#, created + rng.i64(0..5_000_000)),
     ]);
-    if export_columns {
-        let (brand, upc) = (pick(rng, &["Northwind", "Acme", "Bluebird"]), rng.u64(..1_000_000_000_000));
+    if columns == Columns::Export {
+        let brand = pick(rng, &["Northwind", "Acme", "Bluebird"]);
+        let upc = rng.u64(..1_000_000_000_000);
         keys.push(format!(
             r#""CustomField_Values": {{ "customfields": {{ "brand": "{brand}", "upc": "{upc:012}" }} }}"#
         ));

@@ -87,7 +87,8 @@ impl Request {
         if self.sort.as_ref().is_some_and(|sort| sort != "id") {
             return Err("the only sort served is `id`".into());
         }
-        let (mut after_id, mut columns) = (0, BTreeSet::new());
+        let mut after_id = 0;
+        let mut columns = BTreeSet::new();
         for Filter { name, value } in &self.filter {
             match (name.as_str(), &value[..]) {
                 ("ondemandcolumns", names) => columns.extend(names.iter().filter_map(Value::as_str)),

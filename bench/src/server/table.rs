@@ -3,6 +3,7 @@
 use bytes::Bytes;
 use fastrand::Rng;
 
+use super::products::Columns;
 use super::request::Page;
 use super::{orders, products};
 use crate::{Job, Totals, Work};
@@ -24,14 +25,15 @@ impl Table {
         let mut starts = vec![0];
         let mut ids = Vec::new();
         let mut totals = Totals { rows: job.rows.into(), ..Totals::default() };
-        let (mut rng, mut id) = (Rng::with_seed(SEED), 1000);
+        let mut rng = Rng::with_seed(SEED);
+        let mut id = 1000;
         for _ in 0..job.rows {
             // A store has deleted some rows, which makes paging ahead by id harder.
             id += if rng.u8(..20) == 0 { rng.i64(2..=4) } else { 1 };
             text += &match job.work {
                 Work::Calls | Work::Updates => break,
-                Work::Products => products::render(id, false, &mut rng, &mut totals),
-                Work::Export => products::render(id, true, &mut rng, &mut totals),
+                Work::Products => products::render(id, Columns::Basic, &mut rng, &mut totals),
+                Work::Export => products::render(id, Columns::Export, &mut rng, &mut totals),
                 Work::Orders => orders::render(id, &mut rng, &mut totals),
             };
             text.push(',');
@@ -43,7 +45,8 @@ impl Table {
     }
 
     pub fn page(&self, &Page { after_id, offset, count }: &Page) -> Vec<Bytes> {
-        let (skipped, len) = (self.ids.partition_point(|id| *id <= after_id), self.ids.len());
+        let skipped = self.ids.partition_point(|id| *id <= after_id);
+        let len = self.ids.len();
         let first = skipped.saturating_add(offset).min(len);
         let end = if count == 0 { len } else { first.saturating_add(count).min(len) };
         let rows = if first < end { self.text.slice(self.starts[first]..self.starts[end] - 1) } else { Bytes::new() };

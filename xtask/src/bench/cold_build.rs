@@ -5,17 +5,17 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-use super::Table;
+use super::{Args, Table};
 use crate::cargo::artifacts;
 use crate::{Result, workspace};
 
-pub fn measure(quick: bool, home: &Path, table: &mut Table) -> Result<()> {
+pub fn measure(args: &Args, home: &Path, table: &mut Table) -> Result<()> {
     let project = tempfile::tempdir_in(home)?;
     let project = project.path();
     fs::create_dir(project.join("src"))?;
     fs::write(project.join("src/lib.rs"), "")?;
     fs::copy(workspace::root().join("Cargo.lock"), project.join("Cargo.lock"))?;
-    let tls = if quick { None } else { Some("rustls") };
+    let tls = if args.quick { None } else { Some("rustls") };
 
     write_manifest(project, "all-areas", tls)?;
     workspace::run(cargo(project).args(["fetch", "--quiet"]))?;
@@ -28,7 +28,7 @@ pub fn measure(quick: bool, home: &Path, table: &mut Table) -> Result<()> {
         if compiled != ["miva_functions"] {
             return Err(format!("Cargo compiled {compiled:?}, not miva-functions alone; did a file change?").into());
         }
-        let without = if quick { " without TLS" } else { "" };
+        let without = if args.quick { " without TLS" } else { "" };
         table.ratio(&format!("Cold build with {label}, to its dependencies{without}"), seconds, dependencies, limit);
     }
     Ok(())

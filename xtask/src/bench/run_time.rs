@@ -10,7 +10,8 @@ use crate::workspace::stdout;
 use crate::{Result, workspace};
 
 pub fn run(args: &Args, rows: &[Row], home: &Path) -> Result<()> {
-    let (node, python) = (tools::node(home, Packages::Sdk)?, tools::python(home, Packages::Sdk)?);
+    let node = tools::node(home, Packages::Sdk)?;
+    let python = tools::python(home, Packages::Sdk)?;
     // One build, so that every Rust client gets the same features of reqwest and Tokio.
     let build = ["build", "--release", "-p", "miva-bench", "-p", "miva-functions", "--bins", "--example", "export"];
     let built = artifacts(workspace::cargo().args(build))?;

@@ -7,7 +7,7 @@ use miva_codegen::__internal::model::{Field, Naming, Param, Params, Scalar, Way}
 
 use super::changes::{Notes, Pairs, as_argument, as_owned, or_empty, pair, with_former};
 use super::code_span::code;
-use super::rule::{self, Rule};
+use super::rule;
 use super::tags;
 
 fn pair_params<'a>(old: &'a Params, new: &'a Params) -> Pairs<'a, Param> {
@@ -103,10 +103,6 @@ pub fn way_keys(notes: &mut Notes<'_>, old: &Way, new: &Way) {
     triggers(notes, "`also`", old.also.iter().cloned().collect(), new.also.iter().cloned().collect());
 }
 
-fn check(tighter: bool) -> Rule {
-    if tighter { rule::CHECK_TIGHTENED } else { rule::CHECK_LOOSENED }
-}
-
 fn limits(notes: &mut Notes<'_>, old: &Param, new: &Param) {
     fn bound<T: Copy + Display>(
         notes: &mut Notes<'_>,
@@ -114,19 +110,21 @@ fn limits(notes: &mut Notes<'_>, old: &Param, new: &Param) {
         [old, new]: [Option<T>; 2],
         tighter: fn(T, T) -> bool,
     ) {
-        let tighter = new.is_some_and(|new| old.is_none_or(|old| tighter(old, new)));
-        notes.setting(check(tighter), name, or_empty(old), or_empty(new));
+        let is_tighter = new.is_some_and(|new| old.is_none_or(|old| tighter(old, new)));
+        let rule = if is_tighter { rule::CHECK_TIGHTENED } else { rule::CHECK_LOOSENED };
+        notes.setting(rule, name, or_empty(old), or_empty(new));
     }
     let is_code = |param: &Param| param.ty.element().scalar() == Some(Scalar::Code);
-    if is_code(old) != is_code(new) {
-        let verb = if is_code(new) { "now refuses" } else { "now takes" };
-        notes.add(check(is_code(new)), format_args!("{verb} `%`, `\\` and NUL"));
+    match (is_code(old), is_code(new)) {
+        (false, true) => notes.add(rule::CHECK_TIGHTENED, "now refuses `%`, `\\` and NUL"),
+        (true, false) => notes.add(rule::CHECK_LOOSENED, "now takes `%`, `\\` and NUL"),
+        _ => {}
     }
     let both = [&old.limits, &new.limits];
-    notes.setting(check(new.limits.not_blank), "`not_blank`", old.limits.not_blank, new.limits.not_blank);
+    bound(notes, "`not_blank`", both.map(|limits| Some(limits.not_blank)), |old, new| new && !old);
     bound(notes, "`max_len`", both.map(|limits| limits.max_len), |old, new| new < old);
     bound(notes, "`stored_len`", both.map(|limits| limits.stored_len), |old, new| new < old);
-    notes.setting(check(new.limits.positive), "`positive`", old.limits.positive, new.limits.positive);
+    bound(notes, "`positive`", both.map(|limits| Some(limits.positive)), |old, new| new && !old);
     bound(notes, "`min`", both.map(|limits| limits.min), |old, new| new > old);
     bound(notes, "`max`", both.map(|limits| limits.max), |old, new| new < old);
     let whole = both.map(|limits| limits.digits.map(|(all, scale)| all.saturating_sub(scale)));
@@ -146,7 +144,7 @@ fn conditions(notes: &mut Notes<'_>, old: &Param, new: &Param, current: impl Fn(
 
 /// Compares a set of which each entry can make a request fail.
 fn triggers(notes: &mut Notes<'_>, name: &str, old: BTreeSet<String>, new: BTreeSet<String>) {
-    let rule = check(!new.is_subset(&old));
+    let rule = if new.is_subset(&old) { rule::CHECK_LOOSENED } else { rule::CHECK_TIGHTENED };
     notes.setting(rule, name, Vec::from_iter(old).join(", "), Vec::from_iter(new).join(", "));
 }
 
@@ -159,7 +157,8 @@ fn one_required(notes: &mut Notes<'_>, old: &Params, new: &Params) {
     let shown = |group: &BTreeSet<String>| Vec::from_iter(group.iter().map(|key| code(key))).join(" or ");
     for group in is.difference(&was) {
         let implied = was.iter().any(|earlier| earlier.is_subset(group));
-        notes.add(check(!implied), format_args!("now needs {}", shown(group)));
+        let rule = if implied { rule::CHECK_LOOSENED } else { rule::CHECK_TIGHTENED };
+        notes.add(rule, format_args!("now needs {}", shown(group)));
     }
     for group in was.difference(&is) {
         notes.add(rule::CHECK_LOOSENED, format_args!("drops the rule that it needs {}", shown(group)));

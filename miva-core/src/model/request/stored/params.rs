@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 
 use super::{Members, Tree};
 use crate::model::request::{IdentifierShape, Invalid, Param, Params, Type, Value};
-use crate::model::types::decimal::parse_decimal;
+use crate::model::types::decimal::exact_decimal;
 use crate::model::types::{BASE64, Json, Weight};
 
 /// The key that marks what no spec describes, and so may have any name.
@@ -135,7 +135,7 @@ pub(super) fn read_way(identifier: &IdentifierShape, stored: &Tree) -> Result<(&
 fn read_decimal(stored: &Tree) -> Result<Decimal, Invalid> {
     let number = match stored {
         Tree::Int(int) => Some(Decimal::from(*int)),
-        Tree::Text(digits) => parse_decimal(digits.as_bytes(), false),
+        Tree::Text(digits) => exact_decimal(digits),
         _ => None,
     };
     number.ok_or_else(|| Invalid::here("must be a decimal number in quotes"))
