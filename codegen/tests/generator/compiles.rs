@@ -57,6 +57,19 @@ fn every_spec_that_passes_compiles_cleanly() {
 }
 
 #[test]
+fn specs_of_the_first_release_still_generate_code_that_compiles() {
+    let frozen = Path::new(env!("CARGO_MANIFEST_DIR")).join("../miva-functions/tests/first_release/frozen/spec");
+    let dir = tempfile::tempdir().unwrap();
+    let mut library = "//! Frozen specs.\n".to_owned();
+    for name in ["every_feature", "shop"] {
+        miva_codegen::generate(frozen.join(name), dir.path().join(name)).unwrap();
+        library += &format!("/// A spec.\npub mod {name};\n");
+    }
+    fs::write(dir.path().join("lib.rs"), library).unwrap();
+    succeed(tool("rustc", dir.path()).args(["--emit=metadata", "--out-dir"]).arg(dir.path()));
+}
+
+#[test]
 fn the_first_error_names_a_feature_that_is_switched_off() {
     let dir = tempfile::tempdir().unwrap();
     let spec = format!("{HEAD}models.Label = {{ doc = 'A label.', fields.queue = 'PrintQueue' }}");
