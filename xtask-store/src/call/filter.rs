@@ -9,9 +9,10 @@ use miva_core::{AnyOperator, Decimal, Field, Filter, OnlyEq, OnlyIn, Timestamp, 
 use super::value::{self, constant};
 
 /// Longer symbols first, as `>` also starts `>=`.
-const SYMBOLS: [(&str, &str); 9] = [
+const SYMBOLS: [(&str, &str); 10] = [
     ("==", "EQ"),
     ("!=", "NE"),
+    ("<>", "NE"),
     (">=", "GE"),
     ("<=", "LE"),
     ("!~", "NC"),

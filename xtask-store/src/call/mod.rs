@@ -75,13 +75,16 @@ pub fn run(args: Args) -> Result {
         return Err(format!("{name} changes the store; add --write to send it, or --dry-run to see it").into());
     }
     let client = Client::from_env()?;
-    match paging.filter(|_| args.all) {
+    let unfinished = match paging.filter(|_| args.all) {
         None => send(&client, spec, function, &request, &given)?,
-        Some(Paging::Id) => walk::<ById>(&client, request)?,
-        Some(Paging::Offset) => walk::<ByOffset>(&client, request)?,
-        Some(Paging::None) => walk::<Unpaged>(&client, request)?,
+        Some(Paging::Id) => walk::<ById>(&client, spec, function, request)?,
+        Some(Paging::Offset) => walk::<ByOffset>(&client, spec, function, request)?,
+        Some(Paging::None) => walk::<Unpaged>(&client, spec, function, request)?,
+    };
+    match unfinished {
+        Some(reason) => Err(format!("{name} is not finished: {reason}").into()),
+        None => Ok(ExitCode::SUCCESS),
     }
-    Ok(ExitCode::SUCCESS)
 }
 
 /// A user's function or else a built-in one, with the spec that defines it.
@@ -94,7 +97,14 @@ fn find<'a>(spec: &'a Spec, name: &str) -> Result<(&'a Spec, &'a Function)> {
     Ok((home, lookup::function(home, name)?))
 }
 
-fn send(client: &Client, spec: &Spec, function: &Function, request: &Request, given: &Members) -> Result<()> {
+/// Prints the reply, and gives the reason if it is not finished.
+fn send(
+    client: &Client,
+    spec: &Spec,
+    function: &Function,
+    request: &Request,
+    given: &Members,
+) -> Result<Option<String>> {
     let reply = match client.send(request) {
         Ok(reply) => reply,
         Err(error) => {
@@ -105,10 +115,7 @@ fn send(client: &Client, spec: &Spec, function: &Function, request: &Request, gi
         }
     };
     print_json(&output::whole_reply(&reply))?;
-    match unfinished::reason(spec, function, given, &reply) {
-        Some(reason) => Err(format!("{} is not finished: {reason}", function.path.key).into()),
-        None => Ok(()),
-    }
+    Ok(unfinished::reason(spec, function, given, &reply))
 }
 
 fn describe(function: &Function, error: &Error) -> String {
@@ -118,12 +125,21 @@ fn describe(function: &Function, error: &Error) -> String {
     }
 }
 
-fn walk<P: PagingMethod>(client: &Client, request: Request) -> Result<()> {
+/// Prints every row, and gives the reason if one is not finished.
+fn walk<P: PagingMethod>(
+    client: &Client,
+    spec: &Spec,
+    function: &Function,
+    request: Request,
+) -> Result<Option<String>> {
     let mut out = BufWriter::new(io::stdout().lock());
     let mut written = Ok(());
+    let mut reason = None;
     for row in client.stream(request.paged::<P>()) {
         // Dropping the writer flushes it, so the rows before a failure are kept.
-        written = writeln!(out, "{}", row?);
+        let row = row?;
+        reason = reason.or_else(|| unfinished::in_row(spec, function, &row));
+        written = writeln!(out, "{row}");
         if written.is_err() {
             break;
         }
@@ -131,7 +147,7 @@ fn walk<P: PagingMethod>(client: &Client, request: Request) -> Result<()> {
     match written.and_then(|()| out.flush()) {
         // A reader that has had enough, such as `head`, is no error.
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot write a row: {cause}").into()),
-        _ => Ok(()),
+        _ => Ok(reason),
     }
 }
 

@@ -54,7 +54,11 @@ impl<'a> Names<'a> {
                 }
             }
         }
-        for (key, json) in &named_filters {
+        for (at, (key, json)) in named_filters.iter().enumerate() {
+            // A request holds one value for each, so the earlier one would be dropped.
+            if named_filters[..at].iter().any(|(earlier, _)| earlier == key) {
+                return Err(format!("{} takes the named filter `{key}` only once", self.name));
+            }
             let all = || self.query.filters.list.iter();
             let unknown = || lookup::unknown(self.name, "named filter", key, all().map(|filter| &*filter.key));
             let filter = all().find(|filter| filter.key == *key).ok_or_else(unknown)?;
@@ -64,11 +68,15 @@ impl<'a> Names<'a> {
         if let Some(sort) = &asked.sort {
             let reversed = sort.strip_prefix('-');
             let field = reversed.unwrap_or(sort);
+            check_custom_field(field)?;
             self.check("sort", field, &self.query.sort, &[CustomFieldSupport::All])?;
             params = params.sort(Sort::<()>::new(field), reversed.is_some());
         }
         for column in &asked.columns {
             use CustomFieldSupport::{All, Columns, SimpleSearch};
+            if !column.ends_with(":*") {
+                check_custom_field(column)?;
+            }
             self.check("column", column, &self.query.columns, &[All, Columns, SimpleSearch])?;
         }
         let columns = asked.columns.iter().chain(self.needed_columns);
@@ -83,6 +91,7 @@ impl<'a> Names<'a> {
     fn filter(&mut self, condition: &Condition, asked: &ListQuery) -> Result<Filter<()>> {
         let query = self.query;
         if is_custom_field(&condition.field) && query.custom_fields.can_search() {
+            check_custom_field(&condition.field)?;
             let is_simple = matches!(condition.operator.as_str(), "EQ" | "IN" | "CO" | "LIKE" | "TRUE")
                 && asked.groups.iter().all(|group| group.len() <= 1);
             if query.custom_fields == CustomFieldSupport::SimpleSearch && !is_simple {
@@ -121,4 +130,14 @@ impl<'a> Names<'a> {
 
 fn is_custom_field(name: &str) -> bool {
     name.starts_with(CUSTOM_FIELD_PREFIX)
+}
+
+/// Refuses the name of a custom field that lacks one of its two codes, as the store would ignore it. Other names pass.
+fn check_custom_field(name: &str) -> Result<()> {
+    let Some(codes) = name.strip_prefix(CUSTOM_FIELD_PREFIX) else { return Ok(()) };
+    let is_code = |code: &str| !code.is_empty() && code != "*";
+    match codes.split_once(':') {
+        Some((module, field)) if is_code(module) && is_code(field) => Ok(()),
+        _ => Err(format!("`{name}` needs a module and a field, as in `{CUSTOM_FIELD_PREFIX}customfields:brand`")),
+    }
 }

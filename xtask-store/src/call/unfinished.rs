@@ -28,11 +28,17 @@ pub fn reason(spec: &Spec, function: &Function, given: &Members, reply: &RawResp
     beside_data.or_else(|| match &function.returns {
         Returns::Nothing => None,
         Returns::Data(ty) => in_value(spec, ty, data?),
-        Returns::Page(row, _) => {
+        Returns::Page(..) => {
             let (_, rows) = value::members(data?).ok()?.into_iter().find(|(key, _)| key == "data")?;
-            in_value(spec, &Type::List(Box::new(Type::Model(row.clone()))), &rows)
+            items(&rows).iter().find_map(|row| in_row(spec, function, row))
         }
     })
+}
+
+/// For one row of a page, such as an order with a payment that the store could not decrypt.
+pub fn in_row(spec: &Spec, function: &Function, row: &Json) -> Option<String> {
+    let Returns::Page(model, _) = &function.returns else { return None };
+    in_value(spec, &Type::Model(model.clone()), row)
 }
 
 fn items(json: &Json) -> Vec<Json> {

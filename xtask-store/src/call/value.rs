@@ -4,9 +4,9 @@ use std::fmt;
 
 use miva_codegen::__internal::model::{Enum, Scalar};
 use miva_core::__private::{Value, parse_decimal};
-use miva_core::{Json, Timestamp};
-use serde::Deserializer as _;
+use miva_core::{CustomFields, CustomValue, Decimal, Json, Timestamp, Weight};
 use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer as _};
 
 use crate::lookup;
 
@@ -53,11 +53,13 @@ pub fn scalar(scalar: Scalar, json: &Json) -> Result<Value, String> {
     let word = text.as_deref().map(str::trim);
     let (value, expected) = match scalar {
         Scalar::Json | Scalar::Warning => return Ok(Value::json(json.clone())),
-        Scalar::CustomFields => return members(json).map(|_| Value::json(json.clone())),
-        Scalar::Weight if members(json).is_ok() => return Ok(Value::json(json.clone())),
+        Scalar::CustomFields => return custom_fields(json).map(Value::of),
+        Scalar::Weight if members(json).is_ok() => {
+            (weight_with_unit(json).map(Value::weight), "a number, or `value` with a `unit` of oz, lb, g or kg")
+        }
         Scalar::Int => (word.and_then(|word| word.parse().ok()).map(Value::Int), "a whole number"),
         Scalar::Decimal | Scalar::Price | Scalar::Amount | Scalar::Weight => {
-            (word.and_then(|word| parse_decimal(word.as_bytes(), false)).map(Value::Decimal), "a decimal number")
+            (word.and_then(decimal).map(Value::Decimal), "a decimal number")
         }
         Scalar::Bool => (word.and_then(flag).map(Value::Bool), "true or false"),
         Scalar::Timestamp => {
@@ -67,6 +69,51 @@ pub fn scalar(scalar: Scalar, json: &Json) -> Result<Value, String> {
         Scalar::Binary => (text.map(Value::bytes), "text, which is sent as its bytes"),
     };
     value.ok_or_else(|| format!("must be {expected}"))
+}
+
+/// The store passes over a field that does not stand under its module's code.
+fn custom_fields(json: &Json) -> Result<CustomFields, String> {
+    let mut all = CustomFields::new();
+    for (module, fields) in members(json)? {
+        let fields = members(&fields).map_err(|problem| {
+            format!("holds the fields of each module, as in {{\"customfields\": {{…}}}}; `{module}` {problem}")
+        })?;
+        for (field, value) in fields {
+            all = all.with(&module, field, custom_value(value));
+        }
+    }
+    Ok(all)
+}
+
+/// `true` and `false` become the forms in which the store keeps a checkbox. Anything else is sent as it was written.
+fn custom_value(json: Json) -> CustomValue {
+    match json.decode::<bool>() {
+        Ok(is_ticked) => CustomValue::from(is_ticked),
+        Err(_) => CustomValue::Other(json),
+    }
+}
+
+fn weight_with_unit(json: &Json) -> Option<Weight> {
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Written {
+        value: Json,
+        unit: String,
+    }
+
+    let written: Written = json.decode().ok()?;
+    let value = decimal(plain_text(&written.value)?.trim())?;
+    match written.unit.to_ascii_lowercase().as_str() {
+        "oz" => Some(Weight::ounces(value)),
+        "lb" => Some(Weight::pounds(value)),
+        "g" => Some(Weight::grams(value)),
+        "kg" => Some(Weight::kilograms(value)),
+        _ => None,
+    }
+}
+
+fn decimal(word: &str) -> Option<Decimal> {
+    parse_decimal(word.as_bytes(), false)
 }
 
 pub fn flag(word: &str) -> Option<bool> {

@@ -35,6 +35,9 @@ async fn flags_filter_sort_and_add_columns() {
     let as_json = r#"{"Filter": [{"name": "search", "value": [{"field": "code", "operator": "EQ", "value": "A"},
         {"field": "code", "operator": "EQ", "value": "C"}]}], "Count": 1}"#;
     call(&sandbox, &[PRODUCTS, as_json]).exits(0).prints(r#""total_count":2"#).never_says(r#""code":"C""#);
+    call(&sandbox, &[PRODUCTS, "--filter", "code<>A", "--column", "CustomField_Values:*"])
+        .exits(0)
+        .prints(r#""total_count":3"#);
     call(&sandbox, &[PRODUCTS, "--filter", "code in "]).exits(0).prints(r#""total_count":0"#);
 }
 
@@ -53,7 +56,7 @@ async fn all_walks_every_page_as_json_lines() {
 #[tokio::test]
 async fn wrong_names_and_values_are_refused_before_sending() {
     let sandbox = Sandbox::start().await;
-    let faulty: [(&[&str], &str); 14] = [
+    let faulty: [(&[&str], &str); 21] = [
         (&["Product_Updat"], "did you mean `Product_Update`?"),
         (&[PRODUCTS, "--filter", "prcie>1"], "did you mean `price`?"),
         (
@@ -62,12 +65,22 @@ async fn wrong_names_and_values_are_refused_before_sending() {
         ),
         (&[PRODUCTS, "--filter", "price>cheap"], "a decimal number"),
         (&[PRODUCTS, "--filter", "category~tees"], "only with `IN`"),
+        (&[PRODUCTS, "-f", "Product_Show=Active", "-f", "Product_Show=All"], "`Product_Show` only once"),
+        (&[PRODUCTS, "--filter", "CustomField_Values:brand=Acme"], "needs a module and a field"),
+        (&[PRODUCTS, "--sort", "CustomField_Values:customfields:*"], "needs a module and a field"),
+        (&[PRODUCTS, "--column", "CustomField_Values:brand"], "needs a module and a field"),
         (&[PRODUCTS, "--sort", "-nmae"], "did you mean `name`?"),
         (&[PRODUCTS, "--column", "descirp"], "did you mean `descrip`?"),
         (&["Product_Update", r#"{"Product_ID":1,"Product_Prise":2}"#], "did you mean `Product_Price`?"),
         (&["Product_Update", r#"{"Product_Price":2}"#], "needs `Product_ID` or"),
         (&["Product_Update", r#"{"Product_ID":1,"Product_Name":null}"#], "`Product_Name` is null"),
         (&["Product_Update", r#"{"Product_ID":1,"Product_ID":2}"#], "`Product_ID` twice"),
+        (
+            &["Product_Update", r#"{"Product_ID":1,"CustomField_Values":{"brand":"A"}}"#],
+            "`brand` must be a JSON object",
+        ),
+        (&["Product_Update", r#"{"Product_ID":1,"Product_Weight":{"valu":1,"unit":"g"}}"#], "`value` with a `unit`"),
+        (&["Product_Update", r#"{"Product_ID":1,"Product_Weight":{"value":-1,"unit":"g"}}"#], "Product_Weight"),
         (&["Product_Update", "{Product_ID:1}"], "is not JSON"),
         (&["OrderPayment_Refund", r#"{"OrderPayment_ID":1,"Amount":-5}"#], "Amount"),
         (
@@ -114,6 +127,11 @@ async fn a_success_that_is_not_finished_fails() {
         sandbox.script(function, Reply::raw(reply));
         call(&sandbox, &[function, params, "--write"]).exits(1).prints(reply).complains(reason);
     }
+
+    let order = r#"{"id":1,"payments":[{"decrypt_status":"not_decrypted"}]}"#;
+    let page = format!(r#"{{"total_count":1,"start_offset":0,"data":[{order}]}}"#);
+    sandbox.script("OrderList_Load_Query", Reply::data(&page));
+    call(&sandbox, &["OrderList_Load_Query", "--all"]).exits(1).prints(order).complains("not_decrypted");
 }
 
 #[test]
@@ -125,6 +143,18 @@ fn a_dry_run_prints_the_body_without_secrets() {
     let filter =
         body(&["OrderList_Load_Query", "--filter", "status=shipped", "--column", "payment_data"])["Filter"].to_string();
     assert!(filter.contains(r#""value":200"#) && filter.contains(r#""payments""#), "{filter}");
+}
+
+#[test]
+fn a_checkbox_and_a_weight_are_sent_as_the_store_reads_them() {
+    let params = r#"{"Product_ID":1,"Product_Weight":{"value":0.25,"unit":"kg"},
+        "CustomField_Values":{"customfields":{"on":true,"off":false,"lines":["a"],"text":"false"}}}"#;
+    let sent = body(&["Product_Update", params]);
+    assert_eq!(sent["Product_Weight"], json!({"value": "0.25", "unit": "kg"}));
+    assert_eq!(
+        sent["CustomField_Values"]["customfields"],
+        json!({"on": "1", "off": "", "lines": ["a"], "text": "false"})
+    );
 }
 
 #[tokio::test]
