@@ -44,7 +44,7 @@ pub mod __private {
     pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     pub use crate::bulk::changes::{Related, TracksChanges};
-    pub use crate::bulk::stream::{rows_at_hand, stream_with_columns_of};
+    pub use crate::bulk::stream::{highest_id_passed, rows_at_hand, stream_with_columns_of};
     pub use crate::model::function::{Info, Page, Paging};
     pub use crate::model::record::{
         FieldMut, FieldRef, Key, Keys, Layout, Record, Rest, Sink, Slot, View, WireEnum, debug_record,

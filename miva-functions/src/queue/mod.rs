@@ -80,6 +80,9 @@ impl Drain {
     ///
     /// An order that cannot be decoded stops no other. It is neither handed over nor acknowledged, and the run ends
     /// with an error that has it in [`DrainError::odd_orders`].
+    ///
+    /// In a spawned task, a handler that holds a reference fails to compile with "implementation of `Send` is not
+    /// general enough". Write `async move |order| …`, and give it owned values, such as a clone of an `Arc`.
     pub async fn run(
         &self,
         client: &Client,

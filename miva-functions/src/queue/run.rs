@@ -22,7 +22,7 @@ pub(super) async fn run<Handler>(drain: &Drain, client: &Client, handler: Handle
 where
     Handler: AsyncFnMut(Order) -> Result<(), HandlerError>,
 {
-    let mut run = Run { drain, client, handler, last_id: 0, as_handled: BTreeMap::new(), report: Report::default() };
+    let mut run = Run { drain, client, handler, as_handled: BTreeMap::new(), report: Report::default() };
     let cause = match run.empty_the_queue().await {
         Ok(()) if run.report.odd_orders.is_empty() => return Ok(run.report.drained),
         Ok(()) => DrainCause::OddOrders,
@@ -35,8 +35,6 @@ struct Run<'a, Handler> {
     drain: &'a Drain,
     client: &'a Client,
     handler: Handler,
-    /// Of the last order that came from the queue.
-    last_id: i64,
     /// In a queue that carries updates, the content of this page's orders as the handler got them.
     as_handled: BTreeMap<i64, Order>,
     report: Report,
@@ -80,7 +78,7 @@ impl<Handler: AsyncFnMut(Order) -> Result<(), HandlerError>> Run<'_, Handler> {
                         return Err(cause);
                     }
                 }
-                Err(error) => self.note_load_error(error)?,
+                Err(error) => self.note_load_error(error, orders)?,
             }
             if rt::rows_at_hand(orders) == 0 {
                 return Ok(Queue::MayHaveMore);
@@ -90,7 +88,6 @@ impl<Handler: AsyncFnMut(Order) -> Result<(), HandlerError>> Run<'_, Handler> {
 
     async fn handle_from_queue(&mut self, order: Order) -> Result<(), DrainCause> {
         let id = order.id;
-        self.last_id = id;
         if self.drain.carries_updates {
             self.as_handled.insert(id, content_of(&order));
         }
@@ -115,15 +112,14 @@ impl<Handler: AsyncFnMut(Order) -> Result<(), HandlerError>> Run<'_, Handler> {
     }
 
     /// Only an odd order lets the run go on.
-    fn note_load_error(&mut self, error: Error) -> Result<(), DrainCause> {
+    fn note_load_error(&mut self, error: Error, orders: &Orders) -> Result<(), DrainCause> {
         if let Some(odd) = error.odd_row() {
-            self.last_id = odd.id.unwrap_or(self.last_id);
             self.report.odd_orders.push(odd.clone());
             return Ok(());
         }
         let may_have_run = !matches!(error.outcome(), Outcome::NotSent | Outcome::Rejected);
         if may_have_run && !self.drain.is_safe_to_repeat {
-            self.report.reply_lost_after = Some(self.last_id);
+            self.report.reply_lost_after = Some(rt::highest_id_passed(orders).unwrap_or(0));
         }
         Err(DrainCause::Store(error))
     }

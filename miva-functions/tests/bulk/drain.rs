@@ -1,8 +1,9 @@
 //! The library's loop over an order queue.
 
 use std::fs;
+use std::sync::{Arc, Mutex};
 
-use miva_functions::order::{Order, OrderColumn};
+use miva_functions::order::{Order, OrderColumn, OrderSort};
 use miva_functions::queue::{Drain, DrainCause, DrainError, Drained};
 use miva_sandbox::{Dequeue, Fault, Kind, Reply, Sandbox};
 use serde_json::{Value, json};
@@ -58,17 +59,48 @@ async fn each_order_is_handled_once_and_only_then_acknowledged() {
 }
 
 #[tokio::test]
-async fn a_drain_can_be_spawned() {
+async fn a_drain_can_be_spawned_with_a_handler_that_owns_its_state() {
     let sandbox = queue_of(2, Dequeue::OnAcknowledgement).await;
     let client = client(&sandbox);
     let task = tokio::spawn(async move {
-        let handler = async |_| {
+        let mut stored = Vec::new();
+        let handler = async move |order: Order| {
             tokio::task::yield_now().await;
+            stored.push(order.id);
+            assert_eq!(stored, list(1..=order.id));
             Ok(())
         };
         Drain::new(queued(3)).carrying_updates().run(&client, handler).await
     });
     assert_eq!(task.await.unwrap().unwrap().handled, 2);
+}
+
+#[tokio::test]
+async fn a_drain_can_be_spawned_with_a_handler_that_shares_its_state() {
+    async fn store(erp: &Mutex<Vec<i64>>, order: Order) -> std::io::Result<()> {
+        tokio::task::yield_now().await;
+        erp.lock().unwrap().push(order.id);
+        Ok(())
+    }
+    let sandbox = queue_of(2, Dequeue::OnAcknowledgement).await;
+    let client = client(&sandbox);
+    let erp = Arc::new(Mutex::new(Vec::new()));
+    let shared = Arc::clone(&erp);
+    let task = tokio::spawn(async move {
+        Drain::new(queued(3)).run(&client, async move |order| Ok(store(&shared, order).await?)).await
+    });
+    task.await.unwrap().unwrap();
+    assert_eq!(*erp.lock().unwrap(), [1, 2]);
+}
+
+#[tokio::test]
+async fn newest_first_a_lost_reply_may_have_held_any_order() {
+    let sandbox = queue_of(5, Dequeue::OnRetrieval).await;
+    sandbox.inject(Fault::Pass).inject(Fault::Pass).inject(Fault::StatusAfter(502));
+    let (orders, result) = run(&Drain::new(queued(2).sort_desc(OrderSort::Id)), &sandbox, |_| {}).await;
+    assert_eq!(ids(&orders), [5, 4]);
+    assert_eq!(in_queue(&sandbox), [1]);
+    assert_eq!(result.unwrap_err().reply_lost_after(), Some(0));
 }
 
 #[tokio::test]

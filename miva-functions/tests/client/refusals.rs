@@ -1,9 +1,11 @@
 //! What can be asked of a refusal, and text that the store would cut.
 
 use futures_util::StreamExt;
+use miva_functions::attribute::{AttributeRef, OptionRef};
 use miva_functions::category::CategoryInsert;
-use miva_functions::order::OrderListArchive;
+use miva_functions::order::{NewOrderItem, NewOrderProduct, OrderCreate, OrderListArchive};
 use miva_functions::product::{ProductInsert, ProductListLoadQuery, ProductRef, ProductUpdate};
+use miva_functions::variant::*;
 use miva_functions::{Batch, Error, ErrorKind, Function, Outcome, decode};
 use miva_sandbox::Sandbox;
 use serde_json::{Value, json};
@@ -36,6 +38,31 @@ async fn a_refusal_that_may_have_left_changes_says_what() {
         assert_says(&error, "Bad value (MER-1). The store may have changed data all the same: ");
         assert_says(&error, "the category exists");
     }
+}
+
+#[tokio::test]
+async fn so_does_a_validation_error_that_follows_taking_stock() {
+    let order = OrderCreate::new().items([NewOrderItem::new("stove", 2)]);
+    let order = order.products([NewOrderProduct::new(1).code("nope")]);
+    let reply = json!({
+        "success": 0, "error_code": "MER-JSN-00018", "error_message": "One or more parameters are invalid",
+        "validation_error": 1, "error_field": "Products[1]:code", "error_field_message": "Product not found",
+    });
+    for error in failures(&order, reply).await {
+        assert_eq!((error.outcome(), error.may_have_changed_data()), (Outcome::Rejected, true));
+    }
+}
+
+#[tokio::test]
+async fn so_does_a_refused_variant() {
+    let reply = || json(refusal("MER-1", "Duplicate entry"));
+    let large = || VariantChoice::new(AttributeRef::code("size"), OptionRef::code("large"));
+    let parts = || [VariantPart::new(VariantPartRef::code("tee-large"), 1)];
+    let insert = ProductVariantInsert::new(ProductRef::id(1), [large(), large()], parts());
+    assert_says(&failure(&insert, reply()).await, "half a variant");
+    let pricing = VariantPricing::new(VariantPricingMethod::Master);
+    let update = ProductVariantUpdate::new(ProductRef::id(1), 7, [large(), large()], parts(), pricing);
+    assert_says(&failure(&update, reply()).await, "has lost its parts");
 }
 
 #[tokio::test]

@@ -195,13 +195,10 @@ impl<F: TracksChanges> ChangeStream<F> {
 
     /// Moves past a row, and gives it if it is to be yielded.
     fn pass_by(&mut self, judged: Judged<F::Row>) -> Option<Result<F::Row, Error>> {
-        let (scanned, is_changed) = match judged {
-            Judged::Remembered(scanned) => (scanned, false),
-            Judged::New(scanned) => {
-                let is_in_ledger = self.ledger.as_ref().is_some_and(|ledger| ledger.has(scanned.id, scanned.digest));
-                (scanned, !is_in_ledger)
-            }
-        };
+        let is_remembered = matches!(judged, Judged::Remembered(_));
+        let (Judged::Remembered(scanned) | Judged::New(scanned)) = judged;
+        let is_in_ledger = self.ledger.as_ref().is_some_and(|ledger| ledger.has(scanned.id, scanned.digest));
+        let is_changed = !is_remembered && !is_in_ledger;
         if is_changed {
             self.before_unhandled.get_or_insert_with(|| self.checkpoint.clone()).forget(scanned.id);
             if let Some(ledger) = &mut self.ledger {

@@ -24,6 +24,7 @@ use futures_util::{FutureExt, Stream, StreamExt};
 use self::options::{OddRows, Options};
 use self::page::{Page, PageRows};
 use self::pager::Pager;
+use self::position::Order;
 pub use self::position::Position;
 use self::query::PagedQuery;
 use crate::client::Client;
@@ -90,6 +91,12 @@ pub fn stream_with_columns_of<F: Paged>(client: &Client, query: &F, model: &impl
 /// How many items the stream can yield before it needs another page.
 pub fn rows_at_hand<F: Paged>(stream: &RowStream<F>) -> usize {
     stream.rows_at_hand()
+}
+
+/// The id up to which every row has been yielded. There is none before the first row, or unless ids rise.
+pub fn highest_id_passed<F: Paged>(stream: &RowStream<F>) -> Option<i64> {
+    let (order, id) = stream.position.0?;
+    (order == Order::Id).then_some(id)
 }
 
 impl<F: Paged> RowStream<F> {

@@ -48,7 +48,8 @@ impl ReadAhead {
 
     /// Takes note of a page that brought `gained` new rows.
     pub fn learn<Row>(&mut self, page: &Page<Row>, gained: usize) {
-        let (Some(first), Some(last)) = (page.keys.first(), page.keys.last()) else { return };
+        let Some(first) = page.keys.first() else { return };
+        let last = page.keys.last().unwrap_or(first);
         let span = last - first + 1;
         let page_len = page.keys.len() as u64;
         let stride = if span == RowKey::from(page_len) { span } else { span * SPARSE_STRIDE_PERCENT / 100 };
@@ -63,7 +64,8 @@ impl ReadAhead {
             self.loads.push_front(Load::ahead(query, cursor, options)?);
             self.loads_started += 1;
         }
-        let (Some(forecast), Some(cursor)) = (self.forecast, cursor) else { return Ok(()) };
+        let Some(forecast) = self.forecast else { return Ok(()) };
+        let Some(cursor) = cursor else { return Ok(()) };
         let reach = cursor + forecast.stride * REACH_IN_STRIDES * options.concurrency as RowKey;
         self.drop_guesses_beyond(reach);
         while self.has_room(forecast, options.concurrency) {

@@ -20,7 +20,9 @@ impl ShipmentContents {
         Self(rt::Params::new().set(PARAMS, "lines", rt::Value::list(value, rt::Value::of)))
     }
 
-    /// These products, from the first lines that have them.
+    /// These products, from the first lines that have them. Name each product once, with its whole quantity: a
+    /// second entry can take the same line again, and the store then ships less than you asked and does not
+    /// complain.
     ///
     /// Lines that another shipment is still picking count as free, and that shipment is deleted if it ends up
     /// empty. So use `lines` on an order that has such a shipment. Sent as `ProductList/Product`. Not blank.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use jiff::Timestamp;
 
 use crate::model::request::{Invalid, Type, Value};
-use crate::model::types::decimal::parse_decimal;
+use crate::model::types::decimal::exact_decimal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operator {
@@ -162,7 +162,7 @@ impl SearchField {
         let trimmed = text.trim();
         let (value, expected) = match self.ty {
             Type::Int | Type::NumberedEnum => (trimmed.parse().ok().map(Value::Int), "a whole number"),
-            Type::Decimal => (parse_decimal(trimmed.as_bytes(), false).map(Value::Decimal), "a decimal number"),
+            Type::Decimal => (exact_decimal(trimmed).map(Value::Decimal), "a decimal number"),
             Type::Bool => (trimmed.parse().ok().map(Value::Bool), "`true` or `false`"),
             Type::Time => (parse_time(trimmed).map(Value::Time), "an RFC 3339 time or Unix seconds"),
             _ => return Ok(Value::text(text)),

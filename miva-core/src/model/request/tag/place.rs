@@ -48,9 +48,9 @@ pub(super) fn fill(element: &mut Element, params: &Params) -> Result<(), Invalid
 }
 
 fn put(parent: &mut Element, param: &Param, value: &Value) -> Result<(), Invalid> {
-    let (Some(place), Cow::Borrowed(key)) = (param.place, &param.key) else {
-        return Err(Invalid::here("has no place in XML"));
-    };
+    let no_place = || Invalid::here("has no place in XML");
+    let place = param.place.ok_or_else(no_place)?;
+    let Cow::Borrowed(key) = &param.key else { return Err(no_place()) };
     let (elements, target) = parse(place.path.unwrap_or(key));
     match value {
         Value::List(items) => put_list(parent, &elements, target, param, items)?,
