@@ -33,7 +33,9 @@ impl Error {
     pub(crate) fn data(refusal: Refusal) -> Self {
         Self::Data(match refusal {
             Refusal::Error { message, .. } => message,
-            Refusal::Input { field, message } | Refusal::Field { field, message } => {
+            Refusal::Input { field, message }
+            | Refusal::Field { field, message }
+            | Refusal::Setting { field, message } => {
                 format!("{field}: {message}")
             }
         })

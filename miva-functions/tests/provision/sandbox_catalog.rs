@@ -190,7 +190,11 @@ async fn tags_for_what_the_sandbox_does_not_keep_are_answered_as_a_store_would()
     let prices =
         ProductVolumePricesReplace::new("TEE-01", "Bulk", [VolumePrice::new(5, VolumePriceType::PercentOff, 9)]);
     assert!(client.send(&prices).await.unwrap_err().is_not_found());
-    let group = PriceGroupInsert::new("Bulk", "A".into());
+    let group = PriceGroupInsert::new("Bulk", "A".into()).module_fields([
+        ("Volume_Discount_Grouping", "all"),
+        ("Volume_Discount_Method", "cumulative"),
+        ("Volume_Discount_ProgressiveMode", "highest_first"),
+    ]);
     client.send(&group.module(DiscountModuleRef::code("discount_volume"))).await.unwrap();
     assert_says(client.send(&prices).await.unwrap_err(), "not assigned");
     let assign = PriceGroupProductUpdateAssigned::new(PriceGroupRef::name("Bulk"), ProductRef::code("TEE-01"), true);

@@ -9,6 +9,7 @@ mod common;
 mod coupons;
 mod custom_fields;
 mod customers;
+mod discount_settings;
 mod images;
 mod inventory;
 mod items;

@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use super::common::Form;
 use super::lookup::Ways;
-use super::{Context, Functions};
+use super::{Context, Functions, discount_settings};
 use crate::state::{DiscountModule, Link, Record, Shape};
 use crate::wire::Need::{NotBlank, Optional, Required};
 use crate::wire::{AMOUNT, Outcome, Refusal};
@@ -93,8 +93,9 @@ fn check(call: &Context<'_>, group: &mut Record) -> Result<(), Refusal> {
     if !module.is_some_and(DiscountModule::uses_product_lists) {
         group.set("exclusion", false);
     }
-    if module.is_some() {
+    if let Some(module) = module {
         check_limits(group)?;
+        discount_settings::check(call, module)?;
         group.set("rate", "R");
     } else {
         for (_, key) in limits() {

@@ -46,6 +46,8 @@ impl Reader<'_> {
         }
         let clause = if let Some(search) = self.function.search.iter().find(|search| search.key == entry.field) {
             self.column_clause(&entry, search, inner)?
+        } else if self.function.page_model() == Some("ProductVariant") && self.store.is_variant_choice(&entry.field) {
+            self.column_clause(&entry, &Search::default(), inner)?
         } else if let Some(search) = self.custom_search(&entry.field) {
             self.custom_clause(&entry, search)?
         } else {

@@ -22,6 +22,9 @@ pub(crate) trait StoreFacts {
     fn custom_field(&self, function: &Function, key: &str) -> Option<CustomSearch>;
 
     fn tracks_stock(&self) -> bool;
+
+    /// Whether `key` names what variants choose for an inventory attribute, as `option_code_7_0` does.
+    fn is_variant_choice(&self, key: &str) -> bool;
 }
 
 /// The kinds of custom field that the server searches differently.
@@ -85,9 +88,10 @@ pub(crate) struct Query {
     conditions: Group,
     sort: Option<String>,
     descending: bool,
-    offset: usize,
-    /// 0 means all rows.
-    count: usize,
+    /// A negative one skips no rows, and is still what the reply shows.
+    pub(crate) start_offset: i64,
+    /// `None` means all rows.
+    pub(crate) count: Option<usize>,
     pub(crate) columns: Columns,
 }
 
@@ -128,17 +132,15 @@ impl Query {
         }
     }
 
+    /// How many rows to skip.
     pub(crate) fn offset(&self) -> usize {
-        self.offset
+        self.start_offset.try_into().unwrap_or(0)
     }
 
     /// The rows that `Offset` and `Count` select.
     pub(crate) fn window<'a, T>(&self, rows: &'a [T]) -> &'a [T] {
-        let rest = rows.get(self.offset..).unwrap_or_default();
-        match self.count {
-            0 => rest,
-            count => rest.get(..count).unwrap_or(rest),
-        }
+        let rest = rows.get(self.offset()..).unwrap_or_default();
+        self.count.and_then(|count| rest.get(..count)).unwrap_or(rest)
     }
 
     /// Whether it searches or sorts by a field whose name has this start.
@@ -150,14 +152,14 @@ impl Query {
     pub(crate) fn page_of_repeats<T>(&self, rows: &[&T], times: usize, render: impl Fn(&T) -> Json) -> Json {
         /// A store would run out of time before it sent more.
         const MOST_ROWS: usize = 100_000;
-        let count = if self.count == 0 { MOST_ROWS } else { self.count.min(MOST_ROWS) };
-        let repeated = (self.offset..).map_while(|at| rows.get(at.checked_div(times)?));
+        let count = self.count.unwrap_or(MOST_ROWS).min(MOST_ROWS);
+        let repeated = (self.offset()..).map_while(|at| rows.get(at.checked_div(times)?));
         let data: Json = repeated.take(count).map(|row| render(row)).collect();
-        object! { "total_count": rows.len(), "start_offset": self.offset, "data": data }
+        object! { "total_count": rows.len(), "start_offset": self.start_offset, "data": data }
     }
 
     pub(crate) fn page<T>(&self, rows: &[&T], render: impl Fn(&T) -> Json) -> Json {
         let data: Json = self.window(rows).iter().map(|row| render(row)).collect();
-        object! { "total_count": rows.len(), "start_offset": self.offset, "data": data }
+        object! { "total_count": rows.len(), "start_offset": self.start_offset, "data": data }
     }
 }

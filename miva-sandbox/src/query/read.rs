@@ -24,9 +24,9 @@ impl Query {
         if !function.takes_query() {
             return Ok(query);
         }
-        let count = |key| Ok(input.int(key)?.unwrap_or(0).try_into().unwrap_or(0));
-        query.offset = count("Offset")?;
-        query.count = count("Count")?;
+        query.start_offset = input.int("Offset")?.unwrap_or(0);
+        // Each list writes rows while it has fewer than `Count`, so with a negative one it writes none.
+        query.count = input.int("Count")?.filter(|&count| count != 0).map(|count| count.try_into().unwrap_or(0));
         let mut reader = Reader { function, strict, store, columns: Columns::default() };
         let filters = reader.entries(input, "Filter", &["name", "value"])?;
         reader.columns = reader.requested_columns(&filters)?;

@@ -137,6 +137,14 @@ impl StoreFacts for State {
     fn tracks_stock(&self) -> bool {
         self.tracks_stock
     }
+
+    fn is_variant_choice(&self, key: &str) -> bool {
+        let ["option", "id" | "code", attribute_id, "0"] = key.split('_').collect::<Vec<_>>()[..] else {
+            return false;
+        };
+        let attribute = attribute_id.parse().ok().and_then(|id| self[Shape::Attribute].get(id));
+        attribute.is_some_and(|attribute| attribute.flag("inventory"))
+    }
 }
 
 impl State {
@@ -224,7 +232,9 @@ impl State {
                 return Err(Refusal::error(unknown_module, format!("Module '{module}' not found")));
             }
             for (code, value) in fields.members() {
-                let Some((id, field)) = self.find_field(record.shape, module, code) else {
+                // The handlers compare the code themselves, and unlike the database they mind its case.
+                let found = self.find_field(record.shape, module, code).filter(|(_, field)| field.code == code);
+                let Some((id, field)) = found else {
                     let message = format!("Failed to load custom field '{code}'");
                     return Err(Refusal::field(format!("{KEY}:{module}:{code}"), message));
                 };

@@ -51,7 +51,7 @@ impl DiscountModule {
         Self::all().find(|module| module.code().eq_ignore_ascii_case(code))
     }
 
-    fn code(self) -> String {
+    pub(crate) fn code(self) -> String {
         format!("discount_{}", self.short_code)
     }
 

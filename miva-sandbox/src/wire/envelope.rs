@@ -21,6 +21,11 @@ pub(crate) enum Refusal {
         field: String,
         message: String,
     },
+    /// A setting that a discount module refused.
+    Setting {
+        field: String,
+        message: String,
+    },
 }
 
 impl Refusal {
@@ -42,7 +47,10 @@ impl Refusal {
 
     pub(crate) fn message(&self) -> &str {
         match self {
-            Self::Error { message, .. } | Self::Input { message, .. } | Self::Field { message, .. } => message,
+            Self::Error { message, .. }
+            | Self::Input { message, .. }
+            | Self::Field { message, .. }
+            | Self::Setting { message, .. } => message,
         }
     }
 
@@ -59,6 +67,15 @@ impl Refusal {
                 let summary = format!("Invalid value for field '{field}': {message}");
                 validation_error("MER-JSN-00018", &summary, &field, &message)
             }
+            Self::Setting { field, message } => object! {
+                "success": 0,
+                "error_code": "MER-JSN-00019",
+                "error_message": format!("Invalid value for field '{field}': {message}"),
+                "validation_error": true,
+                "error_field": field,
+                "error_field_message": message,
+                "error_fields": Json::List(Vec::new()),
+            },
         }
     }
 }

@@ -130,3 +130,26 @@ async fn a_field_of_several_columns_matches_nothing_in_a_group_that_joins_by_and
     let negated = filter("search_OR", json!([condition("attr_code", "NE", "size")]));
     assert_eq!(codes(json!([negated])).await, json!(["wrap"]));
 }
+
+#[tokio::test]
+async fn variants_are_searched_by_option_and_need_a_count_after_an_offset() {
+    let sandbox = shop().await;
+    data(&sandbox, "ProductVariant_Insert", variant("s", "blank")).await;
+    data(&sandbox, "ProductVariant_Insert", variant("l", "paper")).await;
+    let search = |condition: Value| json!({"Product_ID": 1, "Filter": [filter("search", json!([condition]))]});
+    for (params, ids) in [
+        (search(condition("option_code_1_0", "EQ", "L")), json!([2])),
+        (search(condition("option_id_1_0", "EQ", 1)), json!([1])),
+        // Neither variant has a choice of `wrap`, and there is no attribute 9.
+        (search(condition("option_code_2_0", "NE", "x")), json!([])),
+        (search(condition("option_code_9_0", "EQ", "x")), json!([1, 2])),
+        (json!({"Product_ID": 1, "Offset": 1, "Count": 5}), json!([2])),
+        (json!({"Product_ID": 1, "Offset": 1}), json!([])),
+    ] {
+        assert_eq!(
+            rows(&sandbox, "ProductVariantList_Load_Query", params.clone(), "variant_id").await,
+            ids,
+            "{params}"
+        );
+    }
+}

@@ -134,3 +134,28 @@ async fn a_customer_lists_its_price_groups_by_priority_if_they_are_for_specific_
     data(&sandbox, "PriceGroup_Delete", json!({"PriceGroup_Name": "High"})).await;
     assert_eq!(names().await, json!(["Low"]));
 }
+
+#[tokio::test]
+async fn a_discount_module_asks_for_its_settings() {
+    let sandbox = Sandbox::builder().empty().start().await.unwrap();
+    let group = json!({
+        "Name": "Sale", "CustomerScope": "A", "Module_Code": "discount_product", "Product_Discount": 10,
+        "Product_Type": "percent", "Product_Selection": "lowest", "Product_MaxQuantity": 0, "Product_MaxDiscount": 0,
+    });
+    for (key, wrong, field) in [
+        ("Product_Discount", "", "Product_Discount"),
+        ("Product_Discount", "1.125", "Product_Discount"),
+        ("Product_Type", "Percent", ""),
+        ("Product_MaxQuantity", "-1", "Product_MaxQuantity"),
+        ("Module_Code", "discount_addon", "Addon_Product_Code"),
+    ] {
+        let mut params = group.clone();
+        params[key] = wrong.into();
+        let refusal = call(&sandbox, "PriceGroup_Insert", params).await;
+        assert_eq!(refusal["error_code"], "MER-JSN-00019", "{key}");
+        assert_eq!(refusal["error_field"], field);
+    }
+    let id = data(&sandbox, "PriceGroup_Insert", group).await["id"].take();
+    let without_settings = json!({"PriceGroup_ID": id, "Module_Code": "discount_product"});
+    assert_eq!(code_of(&sandbox, "PriceGroup_Update", without_settings).await, "MER-JSN-00019");
+}

@@ -106,3 +106,21 @@ async fn a_shipment_comes_once_for_each_order_if_custom_fields_are_asked_for_wit
         assert_eq!(page["data"].as_array().unwrap().len(), rows);
     }
 }
+
+#[tokio::test]
+async fn a_negative_count_gives_no_rows_and_a_negative_offset_skips_none() {
+    let sandbox = shop().await;
+    let none = data(&sandbox, "ProductList_Load_Query", json!({"Count": -1})).await;
+    assert_eq!(none, json!({"total_count": 3, "start_offset": 0, "data": []}));
+    let first = data(&sandbox, "ProductList_Load_Query", json!({"Offset": -2, "Count": 1})).await;
+    assert_eq!(first["start_offset"], -2);
+    assert_eq!(column(&first, "code"), json!(["A"]));
+}
+
+#[tokio::test]
+async fn a_custom_field_is_written_only_by_its_exact_code() {
+    let sandbox = shop().await;
+    let params = json!({"Product_Code": "A", "CustomField_Values": {"customfields": {"Note": "x"}}});
+    let refusal = call(&sandbox, "Product_Update", params).await;
+    assert_eq!(refusal["error_field"], "CustomField_Values:customfields:Note");
+}

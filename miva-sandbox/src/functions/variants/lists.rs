@@ -49,6 +49,16 @@ pub(super) fn load_all(call: &mut Context<'_>) -> Outcome {
 struct PartRow {
     variant_id: i64,
     part: Json,
+    /// The variant's `option_id_` and `option_code_` keys.
+    choices: Json,
+}
+
+impl PartRow {
+    fn value(&self, key: &str) -> Json {
+        // Options are left-joined, so a code that the reply shows as blank is NULL.
+        let choice = self.choices.get(key).filter(|choice| !choice.text().is_empty());
+        self.part.get(key).or(choice).cloned().unwrap_or_default()
+    }
 }
 
 pub(super) fn list(call: &mut Context<'_>) -> Outcome {
@@ -56,16 +66,21 @@ pub(super) fn list(call: &mut Context<'_>) -> Outcome {
     let state = &*call.state;
     let mut all = Vec::new();
     for variant in state[Shape::Variant].of(product_id) {
-        let parts = parts_of(state, variant.id).into_iter();
-        all.extend(parts.map(|part| PartRow { variant_id: variant.id, part: part.describe(state) }));
+        let mut choices = object! {};
+        add_choices(state, product_id, variant.id, &mut choices);
+        for part in parts_of(state, variant.id) {
+            all.push(PartRow { variant_id: variant.id, part: part.describe(state), choices: choices.clone() });
+        }
     }
-    let rows = call.query.filter(all.iter(), |row, key| row.part.get(key).cloned().unwrap_or_default());
+    let rows = call.query.filter(all.iter(), PartRow::value);
     let same_variant = |one: &&PartRow, next: &&PartRow| one.variant_id == next.variant_id;
     let total = rows.len() + rows.chunk_by(same_variant).count();
 
     let mut offset = call.query.offset();
     let mut data = Vec::new();
-    for run in call.query.window(&rows).chunk_by(same_variant) {
+    // After an offset the server fetches the row before it and `Count` more, even when that is 0.
+    let page = if offset > 0 && call.query.count.is_none() { &[] } else { call.query.window(&rows) };
+    for run in page.chunk_by(same_variant) {
         let variant_id = run[0].variant_id;
         let began_on_earlier_page = offset > 0 && rows[offset - 1].variant_id == variant_id;
         let own_offset = if began_on_earlier_page { Json::from(-1) } else { offset.into() };
@@ -81,7 +96,9 @@ pub(super) fn list(call: &mut Context<'_>) -> Outcome {
         row.push("parts", Json::List(parts));
         data.push(row);
     }
-    Ok(success_with(object! { "total_count": total, "start_offset": call.query.offset(), "data": Json::List(data) }))
+    Ok(success_with(
+        object! { "total_count": total, "start_offset": call.query.start_offset, "data": Json::List(data) },
+    ))
 }
 
 /// Adds an entry for each of the product's inventory attributes, whether or not the variant has a choice of it.
