@@ -4,6 +4,7 @@ mod customers;
 mod export;
 mod groups;
 mod products;
+mod repeats;
 
 use super::shape::Type;
 use super::{Record, Shape, State};

@@ -174,3 +174,16 @@ async fn an_export_in_json_lines_loads_in_any_encoding() {
     let error = original.store().seed_file(&file).unwrap_err().to_string();
     assert!(error.contains(&*file.path().to_string_lossy()) && error.contains("neither UTF-8 nor UTF-16"), "{error}");
 }
+
+#[tokio::test]
+async fn a_key_that_is_given_twice_is_refused() {
+    for (seed, complaint) in [
+        (r#"{"products": [{"code": "A"}], "products": [{"code": "B"}]}"#, "'products' is given twice at line 1"),
+        ("{\"code\": \"A\"}\n{\"code\": \"B\", \"price\": 1.5, \"Price\": 2}", "'Price' is given twice at line 2"),
+    ] {
+        let Err(error) = Sandbox::builder().empty().seed(seed).start().await else {
+            panic!("{seed} was taken");
+        };
+        assert!(error.to_string().contains(complaint), "{error}");
+    }
+}

@@ -3,6 +3,7 @@
 use serde_json::value::RawValue;
 
 use super::SECTIONS;
+use super::repeats::refuse_repeated_keys;
 use crate::json::Json;
 use crate::kind::Kind;
 use crate::state::State;
@@ -46,7 +47,9 @@ fn objects_by_line(text: &str) -> Result<Vec<(usize, Json)>, Refusal> {
 
 impl State {
     pub(crate) fn seed_from_text(&mut self, text: &str, now: i64) -> Result<(), Refusal> {
-        let objects = objects_by_line(text.trim_start_matches('\u{feff}'))?;
+        let text = text.trim_start_matches('\u{feff}');
+        let objects = objects_by_line(text)?;
+        refuse_repeated_keys(text)?;
         if let [(_, seed)] = &objects[..]
             && !is_row(seed)
         {
