@@ -94,6 +94,11 @@ fn discounts(out: &mut Sender) -> Result {
         PriceGroupExclusion::new(7, PriceGroupExclusionScope::Basket),
         PriceGroupExclusion::new(8, PriceGroupExclusionScope::Item),
     ];
+    let settings = [
+        ("Basket_Type", Json::new("percent")?),
+        ("Basket_Discount", Json::new(&10)?),
+        ("Basket_MaxDiscount", Json::new(&0)?),
+    ];
     out.send(
         PriceGroupInsert::new("Winter sale", PriceGroupCustomerScope::AllShoppers)
             .module(DiscountModuleRef::code("discount_basket"))
@@ -109,13 +114,14 @@ fn discounts(out: &mut Sender) -> Result {
             .basket_max_subtotal(dec!(900))
             .basket_min_quantity(2)
             .basket_max_weight(dec!(70.5))
-            .module_fields([("Basket_Type", Json::new("percent")?), ("Basket_Discount", Json::new(&10)?)]),
+            .module_fields(settings.clone()),
     );
     out.send(
         PriceGroupUpdate::new(PriceGroupRef::name("Winter sale"), DiscountModuleRef::id(81), exclusions)
             .new_name("Spring sale")
             .customer_scope(PriceGroupCustomerScope::CouponOnly)
-            .priority(6),
+            .priority(6)
+            .module_fields(settings),
     );
     out.send(PriceGroupProductUpdateAssigned::new(PriceGroupRef::id(6), boot(), true));
     Ok(())

@@ -103,6 +103,7 @@ def discounts() -> Iterator[Any]:
         make(model.PriceGroupExclusion, id=7, scope="basket"),
         make(model.PriceGroupExclusion, id=8, scope="item"),
     ]
+    settings = {"Basket_Type": "percent", "Basket_Discount": 10, "Basket_MaxDiscount": 0}
     yield make(
         request.PriceGroupInsert,
         name="Winter sale",
@@ -120,7 +121,7 @@ def discounts() -> Iterator[Any]:
         basket_max_subtotal=900,
         basket_min_quantity=2,
         basket_max_weight=70.5,
-        module_fields={"Basket_Type": "percent", "Basket_Discount": 10},
+        module_fields=settings,
     )
     yield make(
         request.PriceGroupUpdate,
@@ -130,5 +131,6 @@ def discounts() -> Iterator[Any]:
         name="Spring sale",
         customer_scope="C",
         priority=6,
+        module_fields=settings,
     )
     yield make(request.PriceGroupProductUpdateAssigned, price_group_id=6, edit_product="BOOT", assigned=True)
