@@ -13,7 +13,7 @@ pub fn code(spec: &Spec) -> String {
     names.extend(spec.enums.values().map(|item| item.path.name.clone()));
     names.extend(spec.identifiers.values().map(|item| item.path.name.clone()));
     for query in spec.queries.values().chain(spec.functions.values().filter_map(Function::own_query)) {
-        names.extend(query.type_suffixes().into_iter().map(|suffix| format!("{}{suffix}", query.path.name)));
+        names.extend(query.type_suffixes().map(|suffix| format!("{}{suffix}", query.path.name)));
     }
     let globs: String = spec.areas.keys().map(|area| format!(", {area}::*")).collect();
     let rows: String = names.iter().map(|name| format!("({name:?}, std::any::type_name::<{name}>()),\n")).collect();

@@ -95,13 +95,19 @@ pub fn described(key: &str, spec: &model::Param) -> Param {
     if let Some(max) = limits.max {
         param = param.max(max);
     }
-    let flags: [(bool, fn(Param) -> Param); 4] = [
-        (limits.positive, Param::positive),
-        (limits.not_blank, Param::not_blank),
-        (spec.ty.element().scalar() == Some(Scalar::Code), Param::code),
-        (spec.secret, Param::secret),
-    ];
-    flags.into_iter().filter(|(is_set, _)| *is_set).fold(param, |param, (_, set)| set(param))
+    if limits.positive {
+        param = param.positive();
+    }
+    if limits.not_blank {
+        param = param.not_blank();
+    }
+    if spec.ty.element().scalar() == Some(Scalar::Code) {
+        param = param.code();
+    }
+    if spec.secret {
+        param = param.secret();
+    }
+    param
 }
 
 /// What `new` and the spec's rules demand of generated code.

@@ -17,7 +17,7 @@ enum Body<'t> {
     /// A list that was cut off, or in which a handler wrote something that is no result.
     BrokenList(serde_json::Error),
     /// `JSON_API` refuses a whole request, as for a bad signature, with one object. Gateways send pages.
-    NotAList,
+    Other,
 }
 
 /// What a reply's status and `Content-Range` say of its operations.
@@ -47,8 +47,8 @@ impl Multicall {
             Body::WholeList(entries) => self.split_whole(&results, &entries),
             Body::BrokenList(cause) => self.split_broken(&results, &cause),
             // A pause comes only after an operation has run, so this cannot be a refusal of the whole request.
-            Body::NotAList if reply.is_partial => Err(Error::protocol("HTTP 206 came without a list of results")),
-            Body::NotAList => Err(reply::diagnose(&results.text, None)),
+            Body::Other if reply.is_partial => Err(Error::protocol("HTTP 206 came without a list of results")),
+            Body::Other => Err(reply::diagnose(&results.text, None)),
         };
         parts.map_err(|error| results.attach_to(error))
     }
@@ -133,7 +133,7 @@ impl Claim {
 impl Results<'_> {
     fn body(&self) -> Body<'_> {
         if !self.text.starts_with('[') {
-            return Body::NotAList;
+            return Body::Other;
         }
         match serde_json::from_str(&self.text) {
             Ok(entries) => Body::WholeList(entries),
