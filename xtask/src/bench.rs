@@ -78,23 +78,29 @@ pub fn run(args: &Args) -> Result {
         run_time::run(args, &run_time_rows, &home)?;
     }
     let mut table = Table::default();
-    if rows.contains(&Row::ColdBuild) {
-        cold_build::measure(args, &home, &mut table)?;
-    }
-    if rows.contains(&Row::FirstBuilds) {
-        first_builds::measure(&home, &mut table)?;
-    }
-    if rows.contains(&Row::Lines) {
-        generator::lines(&mut table)?;
-    }
-    if rows.contains(&Row::Codegen) {
-        generator::time(args.rounds, &home, &mut table)?;
-    }
+    // A row that fails must not cost those before it, which took minutes.
+    let measured = measure_builds(args, rows, &home, &mut table);
     if !table.0.is_empty() {
         let head = "| Measure | Figures | Target | Measured | Result |\n|---|---|---|--:|---|";
         workspace::print(&format!("## Build time\n\n{head}\n{}", table.0))?;
     }
-    Ok(ExitCode::SUCCESS)
+    measured.map(|()| ExitCode::SUCCESS)
+}
+
+fn measure_builds(args: &Args, rows: &[Row], home: &Path, table: &mut Table) -> Result<()> {
+    if rows.contains(&Row::ColdBuild) {
+        cold_build::measure(args, home, table)?;
+    }
+    if rows.contains(&Row::FirstBuilds) {
+        first_builds::measure(home, table)?;
+    }
+    if rows.contains(&Row::Lines) {
+        generator::lines(table)?;
+    }
+    if rows.contains(&Row::Codegen) {
+        generator::time(args.rounds, home, table)?;
+    }
+    Ok(())
 }
 
 /// The rows of the build-time table.

@@ -45,6 +45,10 @@ impl Copier<'_> {
         for items in copy.iter_mut().filter_map(|(_, section)| section.as_table_mut()) {
             for (name, mut item) in std::mem::take(items) {
                 self.redirect(&mut item);
+                // Only one function of a scope may carry tags, so the copies' tags travel in the original.
+                if let Some(function) = item.as_table_mut() {
+                    function.remove("carries_tags");
+                }
                 if let Some(Value::String(own_name)) = item.get_mut("name") {
                     own_name.insert_str(0, self.prefix);
                 }
@@ -98,5 +102,15 @@ mod tests {
         let copy: Table = fs::read_to_string(folder.path().join("kilo_wrap.toml")).unwrap().parse().unwrap();
         assert_eq!(copy["functions"]["Module:acme:KiloWrapList_Load"]["returns"].as_str(), Some("list<KiloWrap>"));
         assert_eq!(copy["models"]["KiloWrap"]["doc"].as_str(), Some("Wrap"));
+    }
+
+    #[test]
+    fn the_built_in_spec_can_be_multiplied() {
+        let folder = tempfile::tempdir().unwrap();
+        crate::bench::copy_files(&crate::workspace::root().join("spec"), folder.path()).unwrap();
+        let functions = |folder: &Path| load(&read_dir(folder).unwrap()).unwrap().functions.len();
+        let once = functions(folder.path());
+        multiply_by_ten(folder.path()).unwrap();
+        assert_eq!(functions(folder.path()), 10 * once);
     }
 }
