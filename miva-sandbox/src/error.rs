@@ -1,13 +1,12 @@
-use std::io;
+use std::{fmt, io};
 
 use crate::wire::Refusal;
 
 /// Why a sandbox could not start, or its store could not be changed.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// The port is taken, or the system has no socket or thread to spare.
-    #[error("cannot serve on 127.0.0.1:{port}: {cause}")]
     #[non_exhaustive]
     Serve {
         /// The port asked for.
@@ -16,10 +15,8 @@ pub enum Error {
         cause: io::Error,
     },
     /// A seed or a record is malformed, or names something that does not exist.
-    #[error("bad store data: {0}")]
     Data(String),
     /// An SSH user's public key cannot be used.
-    #[error("bad public key for SSH user `{user}`: {reason}")]
     #[non_exhaustive]
     SshKey {
         /// The user's name.
@@ -28,6 +25,18 @@ pub enum Error {
         reason: &'static str,
     },
 }
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Serve { port, cause } => write!(f, "cannot serve on 127.0.0.1:{port}: {cause}"),
+            Self::Data(problem) => write!(f, "bad store data: {problem}"),
+            Self::SshKey { user, reason } => write!(f, "bad public key for SSH user `{user}`: {reason}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
 
 impl Error {
     pub(crate) fn data(refusal: Refusal) -> Self {

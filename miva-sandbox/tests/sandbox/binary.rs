@@ -97,3 +97,26 @@ async fn options_set_up_the_token() {
         assert_eq!((reply["success"] == 1, reply["error_message"].as_str()), (refusal.is_none(), refusal), "{args:?}");
     }
 }
+
+#[test]
+fn a_wrong_command_line_names_its_fault_and_help_lists_every_option() {
+    let run =
+        |words: &[&str]| std::process::Command::new(env!("CARGO_BIN_EXE_miva-sandbox")).args(words).output().unwrap();
+    for (words, fault) in [
+        (&["--port=70000"][..], "'70000' for --port"),
+        (&["--pause-after", "0"], "--pause-after"),
+        (&["--prodcuts", "1"], "--prodcuts"),
+        (&["--seed"], "--seed"),
+        (&["--ssh-user", "ann"], "--ssh-public-key"),
+    ] {
+        let output = run(words);
+        assert_eq!(output.status.code(), Some(2), "{words:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains(fault), "{words:?}");
+    }
+
+    let help = String::from_utf8(run(&["--help"]).stdout).unwrap();
+    let options = include_str!("../../src/bin/miva-sandbox/options.rs").split("Long(\"").skip(1);
+    for option in options.map(|rest| rest.split('"').next().unwrap()) {
+        assert!(help.contains(&format!("--{option} ")), "{option}");
+    }
+}
