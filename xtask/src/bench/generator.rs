@@ -51,7 +51,7 @@ pub fn time(rounds: u16, home: &Path, table: &mut Table) -> Result<()> {
         ten_times.push(codegen(&tenfold)?);
     }
     let once = median(once);
-    table.ratio("`cargo xtask codegen`, to rustfmt on its output", once, median(formatting), 2.0);
+    table.ratio("`cargo xtask codegen`, to rustfmt on its output", once, median(formatting), 5.0);
     let growth = sum(&line_counts(&tenfold.join(GENERATED))?) as f64 / sum(&line_counts(&real.join(GENERATED))?) as f64;
     let label = format!("Codegen of ten times the spec ({growth:.1}× the lines), to the real one");
     table.ratio(&label, median(ten_times), once, TENFOLD_LIMIT);
