@@ -1,6 +1,6 @@
 //! The public names for what a store keeps.
 
-/// A kind of record that a [`Store`] keeps.
+/// A kind of record that a [`Store`](crate::Store) keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
