@@ -62,7 +62,8 @@ def calls(client: Client, count: int) -> Totals:
 def updates(client: Client, count: int, length: int) -> Totals:
     totals = Totals()
     for first in range(0, count, length):
-        multicall = MultiCallRequest(client)
+        # The SDK annotates this parameter with a placeholder class that its real client does not extend.
+        multicall = MultiCallRequest(client)  # type: ignore[arg-type]
         operation = multicall.operation()
         for call in range(first, min(first + length, count)):
             operation.add_request(price_update(client, call))
