@@ -167,7 +167,7 @@ async fn a_change_between_loading_and_acknowledging_is_handed_over() {
 #[tokio::test]
 async fn the_journal_carries_a_check_that_failed_over_to_the_next_run() {
     let sandbox = queue_of(3, Dequeue::OnAcknowledgement).await;
-    let folder = tempfile::tempdir().unwrap();
+    let folder = temp_dir::TempDir::new().unwrap();
     let file = folder.path().join("journal");
     let drain = Drain::new(queued(5)).journal(&file);
     sandbox.script("OrderList_Load_Query", Reply::error("MER-X", "The database is gone"));
@@ -186,7 +186,7 @@ async fn the_journal_carries_a_check_that_failed_over_to_the_next_run() {
 #[tokio::test]
 async fn a_journal_that_is_damaged_or_cannot_be_written_fails_before_any_request() {
     let sandbox = queue_of(1, Dequeue::OnRetrieval).await;
-    let folder = tempfile::tempdir().unwrap();
+    let folder = temp_dir::TempDir::new().unwrap();
     let file = folder.path().join("journal");
     for text in ["", "miva-queue-journal/1 1 2", "miva-queue-journal/1 x end", "miva-queue-journal/2 end"] {
         fs::write(&file, text).unwrap();

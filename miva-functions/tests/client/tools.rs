@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-use tempfile::TempDir;
+use temp_dir::TempDir;
 
 use crate::support::KEY_HEX;
 

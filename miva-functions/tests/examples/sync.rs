@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use miva_sandbox::{Fault, Kind, Sandbox};
 use serde_json::{Value, json};
-use tempfile::TempDir;
+use temp_dir::TempDir;
 
 use crate::{Run, run, script_page_with_odd_row};
 
@@ -17,7 +17,7 @@ struct Sync {
 impl Sync {
     async fn of_products(count: usize) -> Self {
         let sandbox = Sandbox::builder().empty().strict(true).generate(Kind::Product, count).start().await.unwrap();
-        Self { sandbox, folder: tempfile::tempdir().unwrap() }
+        Self { sandbox, folder: TempDir::new().unwrap() }
     }
 
     fn state(&self) -> PathBuf {
@@ -46,7 +46,7 @@ async fn each_table_comes_once_and_then_only_what_changed() {
     ];
     for (table, kind, key) in tables {
         let sandbox = Sandbox::builder().strict(true).start().await.unwrap();
-        let sync = Sync { sandbox, folder: tempfile::tempdir().unwrap() };
+        let sync = Sync { sandbox, folder: TempDir::new().unwrap() };
         let ids = sync.sandbox.store().ids(kind);
         assert_eq!(sync.ids(&[table]), ids);
         assert!(sync.ids(&[table]).is_empty());

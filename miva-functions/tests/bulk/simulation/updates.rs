@@ -32,7 +32,7 @@ pub async fn run(rng: &mut Rng, tally: &mut Tally) {
     });
     let schedule = Schedule::inject(rng, &sandbox, Fault::ProcessOnly);
     let client = impatient(rng, &sandbox).build().unwrap();
-    let folder = tempfile::tempdir().unwrap();
+    let folder = temp_dir::TempDir::new().unwrap();
     let drain = Drain::new(queued(rng.u32(1..=4))).journal(folder.path().join("journal"));
     let drain = if rng.bool() { drain.safe_to_repeat() } else { drain };
 
