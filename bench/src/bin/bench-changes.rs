@@ -65,8 +65,7 @@ struct Feed<'a> {
 
 impl<'a> Feed<'a> {
     fn new(sandbox: &'a Sandbox, size: usize) -> Result<Self> {
-        let builder = Client::builder().url(sandbox.url()).store_code(sandbox.store_code());
-        let client = builder.api_token(sandbox.api_token()).signing_key(sandbox.signing_key()).build()?;
+        let client = Client::from_variables(sandbox.variables())?;
         Ok(Self { sandbox, client, size, saved: Checkpoint::default().to_string() })
     }
 
