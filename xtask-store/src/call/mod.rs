@@ -89,11 +89,10 @@ pub fn run(args: Args) -> Result {
 
 /// A user's function or else a built-in one, with the spec that defines it.
 fn find<'a>(spec: &'a Spec, name: &str) -> Result<(&'a Spec, &'a Function)> {
-    let home = spec
-        .builtin
-        .as_deref()
-        .filter(|builtin| !spec.functions.contains_key(name) && builtin.functions.contains_key(name));
-    let home = home.unwrap_or(spec);
+    let home = match spec.builtin.as_deref() {
+        Some(builtin) if builtin.functions.contains_key(name) && !spec.functions.contains_key(name) => builtin,
+        _ => spec,
+    };
     Ok((home, lookup::function(home, name)?))
 }
 

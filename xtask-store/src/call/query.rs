@@ -50,7 +50,9 @@ impl<'a> Names<'a> {
                 _ => {
                     let filters =
                         group.iter().map(|condition| self.filter(condition, asked)).collect::<Result<Vec<_>>>()?;
-                    params = filters.into_iter().reduce(Filter::or).into_iter().fold(params, Params::filter);
+                    if let Some(any_of_them) = filters.into_iter().reduce(Filter::or) {
+                        params = params.filter(any_of_them);
+                    }
                 }
             }
         }
