@@ -36,15 +36,15 @@ struct Environment {
 
 impl Environment {
     fn install(folder: PathBuf, system_python: &Path) -> Result<Self> {
-        let requirements = [workspace::root().join("interop/requirements.txt")];
+        let requirements = [workspace::root().join("tests/sdk-interop/requirements.txt")];
         let interpreter = python::environment(&folder.join("venv"), system_python, &requirements)?;
         Ok(Self { folder, interpreter })
     }
 
-    /// `python -m …` in `interop/`, writing nothing there.
+    /// `python -m …` in `tests/sdk-interop`, writing nothing there.
     fn module(&self, words: &[&str]) -> Command {
         let mut python = Command::new(&self.interpreter);
-        python.arg("-m").args(words).current_dir(workspace::root().join("interop"));
+        python.arg("-m").args(words).current_dir(workspace::root().join("tests/sdk-interop"));
         python.env_remove("PYTHONPATH").env("PYTHONDONTWRITEBYTECODE", "1");
         python.env("RUFF_CACHE_DIR", self.folder.join("ruff")).env("MYPY_CACHE_DIR", self.folder.join("mypy"));
         python

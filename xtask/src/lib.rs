@@ -1,4 +1,4 @@
-//! What the commands of `xtask` and `xtask-store` share.
+//! What the commands of `xtask` and `miva-cli` share.
 
 pub mod workspace;
 

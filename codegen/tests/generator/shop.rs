@@ -16,7 +16,7 @@ edition = "2024"
 
 [dependencies]
 miva-functions = { path = 'ROOT/miva-functions', default-features = false, features = ["order", "product", "provision"] }
-miva-mock = { path = 'ROOT/mock' }
+http-mock = { path = 'ROOT/tests/http-mock' }
 serde = { version = "1", features = ["derive"] }
 serde_json = { version = "1", features = ["arbitrary_precision", "preserve_order"] }
 tokio = { version = "1", features = ["macros", "rt"] }

@@ -1,7 +1,7 @@
 //! Clients for the mock server, and a list of products for it to page through.
 
+pub use http_mock::{Answer, Mock, Request};
 use miva_functions::{Client, ClientBuilder};
-pub use miva_mock::{Answer, Mock, Request};
 use serde_json::{Value, json};
 
 use crate::support::quick_retries;

@@ -1,9 +1,9 @@
 //! Clients for the mock server, and the answers that several tests script.
 
-pub use miva_mock::{Answer, Mock};
+pub use http_mock::{Answer, Mock};
 
+use http_mock::Request;
 use miva_functions::{Client, ClientBuilder};
-use miva_mock::Request;
 use serde_json::Value;
 
 use crate::support::{KEY, TOKEN, quick_retries};

@@ -1,9 +1,9 @@
 //! How tags share requests, and how the log becomes a result for each.
 
+use http_mock::{Answer, Mock};
 use miva_functions::product::{ProductDelete, ProductRef};
 use miva_functions::provision::*;
 use miva_functions::{Batch, Client, Error, Outcome};
-use miva_mock::{Answer, Mock};
 use serde_json::json;
 
 use crate::support::{assert_says, builder, client, log, sent_xml};

@@ -1,10 +1,10 @@
 //! Tags for shipments, charges, queues and workflows, sent to the sandbox and seen through its functions.
 
+use http_mock::{Answer, Mock};
 use miva_functions::order::*;
 use miva_functions::provision::*;
 use miva_functions::shipment::OrderShipmentStatus;
 use miva_functions::{Batch, Client, Outcome, Timestamp, dec};
-use miva_mock::{Answer, Mock};
 use miva_sandbox::Fault;
 
 use crate::support::{assert_says, shop};

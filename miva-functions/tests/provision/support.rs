@@ -1,7 +1,7 @@
 //! Clients, and the XML that a tag sends.
 
+use http_mock::{Answer, Mock};
 use miva_functions::{Client, ClientBuilder, Function};
-use miva_mock::{Answer, Mock};
 use miva_sandbox::Sandbox;
 use serde_json::{Value, json};
 

@@ -2,9 +2,9 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use http_mock::Mock;
 use miva_functions::provision::*;
 use miva_functions::{Batch, ErrorKind, Function, Outcome};
-use miva_mock::Mock;
 use roxmltree::{Document, Node};
 
 use crate::support::{assert_says, client, log, sent_xml};

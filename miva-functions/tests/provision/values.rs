@@ -1,8 +1,8 @@
 //! A tag is a request like any other: it compares, is stored, and hides its secrets.
 
+use http_mock::Mock;
 use miva_functions::provision::*;
 use miva_functions::{Function, decode};
-use miva_mock::Mock;
 use serde_json::json;
 
 use crate::support::{assert_says, client, log, sent_xml, xml};

@@ -1,4 +1,4 @@
-//! Builds the programs in `bench/` and has their runner print the run-time tables.
+//! Builds the programs in `tests/benchmarks` and has their runner print the run-time tables.
 
 use std::path::Path;
 use std::process::Command;
@@ -25,6 +25,6 @@ pub fn run(args: &Args, rows: &[Row], home: &Path) -> Result<()> {
     runner.arg("--export").arg(executable(&built, "export")?);
     runner.arg("--node-client").arg(node.join("client.js"));
     runner.arg("--python").arg(python);
-    runner.arg("--python-client").arg(workspace::root().join("bench/python/client.py"));
+    runner.arg("--python-client").arg(workspace::root().join("tests/benchmarks/python/client.py"));
     workspace::run(runner.args(rows.iter().map(|row| format!("{row:?}").to_lowercase())))
 }

@@ -22,9 +22,9 @@ impl Packages {
     }
 }
 
-/// The folder that holds the packages and a copy of `bench/node`, as Node looks for packages beside a script.
+/// The folder that holds the packages and a copy of `tests/benchmarks/node`, as Node looks for packages beside a script.
 pub fn node(home: &Path, packages: Packages) -> Result<PathBuf> {
-    let source = workspace::root().join("bench/node");
+    let source = workspace::root().join("tests/benchmarks/node");
     let folder = packages.folder(home, "node");
     install_once(&folder, &fs::read_to_string(source.join("package.json"))?, || {
         copy_files(&source, &folder)?;
@@ -39,7 +39,7 @@ pub fn node(home: &Path, packages: Packages) -> Result<PathBuf> {
 
 /// The interpreter of a virtual environment that holds the packages.
 pub fn python(home: &Path, packages: Packages) -> Result<PathBuf> {
-    let source = workspace::root().join("bench/python");
+    let source = workspace::root().join("tests/benchmarks/python");
     let mut requirements = vec![source.join("requirements.txt")];
     if packages == Packages::SdkAndLinters {
         requirements.push(source.join("requirements-lint.txt"));
@@ -56,7 +56,9 @@ pub fn lint(home: &Path) -> Result<()> {
     ] {
         eprintln!("{}", check.join(" "));
         let mut command = Command::new(&python);
-        command.current_dir(workspace::root().join("bench/python")).env("MYPY_CACHE_DIR", home.join("mypy-cache"));
+        command
+            .current_dir(workspace::root().join("tests/benchmarks/python"))
+            .env("MYPY_CACHE_DIR", home.join("mypy-cache"));
         workspace::run(command.arg("-m").args(check))?;
     }
     let folder = node(home, Packages::SdkAndLinters)?;

@@ -1,4 +1,4 @@
-//! Scratch projects, and running the command in them. The tests of xtask-store use it too.
+//! Scratch projects, and running the command in them. The tests of miva-cli use it too.
 
 #![allow(dead_code, reason = "each test program uses a part")]
 

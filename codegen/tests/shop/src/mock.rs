@@ -1,7 +1,7 @@
 //! A client, and the mock server that gives it prepared replies.
 
 use miva_functions::Client;
-use miva_mock::{Answer, Mock};
+use http_mock::{Answer, Mock};
 
 pub fn store(replies: &[&str]) -> (Client, Mock) {
     let mock = Mock::script(replies.iter().map(Answer::new));

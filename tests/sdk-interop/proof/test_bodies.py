@@ -77,12 +77,12 @@ class Bodies(TestCase):
         in_sdk = {kind().get_function() for kind in classes if not kind.__name__.endswith("Builder")}
         areas = {
             path.stem: tomllib.loads(path.read_text(encoding="utf-8")).get("functions", {}).keys() & in_sdk
-            for path in (FOLDER.parent / "spec").glob("*.toml")
+            for path in (FOLDER.parent.parent / "spec").glob("*.toml")
         }
         self.assertEqual([area for area, names in areas.items() if names and names.isdisjoint(self.sdk)], [])
         self.assertGreaterEqual(sum(len(names & self.sdk.keys()) for names in areas.values()), 50)
 
     def test_the_manual_has_every_rule_and_the_count(self) -> None:
-        manual = (FOLDER.parent / "docs/interop.md").read_text(encoding="utf-8")
+        manual = (FOLDER.parent.parent / "docs/interop.md").read_text(encoding="utf-8")
         self.assertEqual(set(re.findall(r"^\| `([a-z0-9-]+)` \|", manual, re.MULTILINE)), {rule.name for rule in RULES})
         self.assertIn(f"{len(self.sdk)} functions", manual)

@@ -19,8 +19,8 @@ use serde_json::{Value, json};
 use crate::request::Pick;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    println!("cargo::rerun-if-changed=../spec");
-    let spec = load(&read_dir(Path::new("../spec"))?)?;
+    println!("cargo::rerun-if-changed=../../spec");
+    let spec = load(&read_dir(Path::new("../../spec"))?)?;
     let mut code = String::new();
     let mut rows = String::new();
     let mut expectations = Vec::new();

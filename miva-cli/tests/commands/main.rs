@@ -7,7 +7,7 @@ mod verify_live;
 mod verify_names;
 mod verify_saved;
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_xtask-store");
+const PROGRAM: &str = env!("CARGO_BIN_EXE_miva");
 
 /// The command `name`, with the sandbox as its store.
 fn command(name: &str, sandbox: &miva_sandbox::Sandbox) -> std::process::Command {

@@ -3,8 +3,8 @@
 mod exact;
 mod table;
 
+use http_mock::{Answer, Mock};
 use miva_functions::{Client, ErrorKind, Outcome};
-use miva_mock::{Answer, Mock};
 use serde_json::Value;
 
 use crate::exact::Exact;
