@@ -40,7 +40,8 @@ pub enum Fault {
 
 #[derive(Default)]
 pub(crate) struct Faults {
-    pub(crate) next: VecDeque<Fault>,
+    /// Each with the function that it waits for, if any.
+    pub(crate) next: VecDeque<(Fault, Option<String>)>,
     pub(crate) always: Vec<Fault>,
 }
 
@@ -68,9 +69,12 @@ pub(crate) struct Plan {
 }
 
 impl Faults {
-    pub(crate) fn plan_next_request(&mut self) -> Plan {
+    /// `carries` says whether the request has a call of a function.
+    pub(crate) fn plan_next_request(&mut self, carries: &dyn Fn(&str) -> bool) -> Plan {
+        let oldest = self.next.iter().position(|(_, function)| function.as_deref().is_none_or(carries));
+        let queued = oldest.and_then(|at| self.next.remove(at)).map(|(fault, _)| fault);
         let mut plan = Plan::default();
-        for fault in self.always.iter().copied().chain(self.next.pop_front()) {
+        for fault in self.always.iter().copied().chain(queued) {
             match fault {
                 Fault::Pass => {}
                 Fault::Delay(delay) => plan.delay_before = delay,

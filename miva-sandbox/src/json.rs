@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 use serde::de::Error as _;
 use serde_json::value::RawValue;
 
-const MAX_DEPTH: usize = 128;
+pub(crate) const MAX_DEPTH: usize = 128;
 
 pub(crate) type Members = Vec<(Cow<'static, str>, Json)>;
 
@@ -35,6 +35,11 @@ pub(crate) use object;
 impl Json {
     pub(crate) fn parse(bytes: &[u8]) -> serde_json::Result<Self> {
         Self::from_raw(serde_json::from_slice(bytes)?, 0)
+    }
+
+    /// Whether [`parse`](Self::parse) gave up at [`MAX_DEPTH`]. Its other errors are those of syntax.
+    pub(crate) fn is_too_deep(error: &serde_json::Error) -> bool {
+        error.is_data()
     }
 
     fn from_raw(raw: &RawValue, depth: usize) -> serde_json::Result<Self> {

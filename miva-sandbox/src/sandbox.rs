@@ -1,12 +1,12 @@
-use std::net::{Ipv4Addr, TcpListener};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::{fmt, io};
 
 use crate::call::Call;
+use crate::error::Error;
 use crate::fault::Fault;
 use crate::gateway::Gateway;
 use crate::lock::lock;
-use crate::protocol::{Config, Listening, STORE_CODE, Server};
+use crate::protocol::{Config, Port, STORE_CODE, Server};
 use crate::script::Reply;
 use crate::store::Store;
 
@@ -17,18 +17,14 @@ use crate::store::Store;
 pub struct Sandbox {
     url: String,
     server: Arc<Server>,
-    _listening: Listening,
+    port: Mutex<Port>,
 }
 
 impl Sandbox {
     pub(crate) fn serve(port: u16, config: Config, store: Store) -> io::Result<Self> {
-        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
         let server = Arc::new(Server::new(config, store));
-        Ok(Self {
-            url: format!("http://{}/mm5/json.mvc", listener.local_addr()?),
-            _listening: Listening::spawn(listener, Arc::clone(&server))?,
-            server,
-        })
+        let port = Port::open(port, &server)?;
+        Ok(Self { url: format!("http://{}/mm5/json.mvc", port.address), server, port: Mutex::new(port) })
     }
 
     /// The endpoint, such as `http://127.0.0.1:40123/mm5/json.mvc`.
@@ -75,7 +71,14 @@ impl Sandbox {
 
     /// Queues a fault. Each HTTP request takes the oldest one, whether or not it has any effect there.
     pub fn inject(&self, fault: Fault) -> &Self {
-        lock(&self.server.faults).next.push_back(fault);
+        lock(&self.server.faults).next.push_back((fault, None));
+        self
+    }
+
+    /// Queues a fault that only a request with a call of `function` takes, so that a test need not count the requests
+    /// before it. It strikes that whole request. Name a module's function as `Module:CODE:FUNCTION`.
+    pub fn inject_for(&self, function: impl Into<String>, fault: Fault) -> &Self {
+        lock(&self.server.faults).next.push_back((fault, Some(function.into())));
         self
     }
 
@@ -92,6 +95,18 @@ impl Sandbox {
     pub fn clear_faults(&self) {
         *lock(&self.server.faults) = Default::default();
         self.server.store.state().clock.skew = 0;
+    }
+
+    /// With `true`, the web server goes down: open connections close, work that a fault has delayed is never done,
+    /// and new connections are refused. With `false` it comes back at the same address. The store keeps its records.
+    ///
+    /// # Errors
+    ///
+    /// If another program took the port just as it was closed, or the system has no socket or thread to spare.
+    pub fn refuse_connections(&self, refuse: bool) -> Result<(), Error> {
+        let mut port = lock(&self.port);
+        let changed = if refuse { port.refuse() } else { port.listen(&self.server) };
+        changed.map_err(|cause| Error::Serve { port: port.address.port(), cause })
     }
 
     /// Queues the reply to one call of `function`, which may be one that the sandbox does not know,

@@ -1,8 +1,8 @@
 //! One call: who may make it, and whether a script, the state or a sample answers it.
 
+use super::STORE_CODE;
 use super::auth::Caller;
 use super::multicall::Exchange;
-use super::{STORE_CODE, header};
 use crate::functions::{self, Context, Settings, StatelessWrites};
 use crate::lock::lock;
 use crate::query::Query;
@@ -54,7 +54,7 @@ impl Exchange<'_> {
         let function = function.ok_or_else(|| unknown_function(&name))?;
 
         let strict = self.server.config.strict;
-        let base64 = header(&self.head.headers, "x-miva-api-binary-encoding") == "base64";
+        let base64 = self.request.header("x-miva-api-binary-encoding") == "base64";
         let handler = functions::handler(&name);
         let stateless_writes = self.server.config.stateless_writes;
         if handler.is_none() && function.writes() && stateless_writes == StatelessWrites::Refused {

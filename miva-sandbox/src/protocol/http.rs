@@ -1,10 +1,9 @@
-//! The listening thread, and the faults that a network or a gateway causes.
+//! One HTTP request, and the faults that a network or a gateway causes.
 
 use std::io;
 use std::net::Shutdown;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread::{self, JoinHandle};
 use std::time::{Duration, SystemTime};
 
 use axum::Router;
@@ -17,10 +16,10 @@ use axum::response::{Html, IntoResponse, Response};
 use axum::serve::IncomingStream;
 use socket2::{SockRef, Socket};
 use tokio::net::TcpListener;
-use tokio::sync::oneshot;
 
 use super::Server;
 use super::multicall::Exchange;
+use super::received::Received;
 use crate::fault::{Interruption, Plan};
 use crate::lock::lock;
 
@@ -28,51 +27,9 @@ const MAX_BODY_BYTES: usize = 256 << 20;
 /// The last second of the year 9999, past which HTTP cannot write a date.
 const LAST_HTTP_DATE: i64 = 253_402_300_799;
 
-/// Dropping this closes the port and every open connection.
-pub(crate) struct Listening(Option<(oneshot::Sender<()>, JoinHandle<()>)>);
-
-impl Listening {
-    pub(crate) fn spawn(listener: std::net::TcpListener, server: Arc<Server>) -> io::Result<Self> {
-        listener.set_nonblocking(true)?;
-        let (stop, stopped) = oneshot::channel::<()>();
-        let (report, started) = std::sync::mpsc::channel();
-        // The runtime lives wholly on this thread, as one cannot be dropped inside another.
-        let serve = move || {
-            let start = || {
-                let mut builder = tokio::runtime::Builder::new_current_thread();
-                let runtime = builder.enable_all().build()?;
-                let listener = runtime.block_on(async { TcpListener::from_std(listener) })?;
-                let app = Router::new().fallback(receive).with_state(server);
-                let service = app.into_make_service_with_connect_info::<Connection>();
-                runtime.spawn(axum::serve(listener, service).into_future());
-                Ok(runtime)
-            };
-            match start() {
-                Ok(runtime) => {
-                    drop(report);
-                    let _ = runtime.block_on(stopped);
-                }
-                Err(error) => drop(report.send(error)),
-            }
-        };
-        let thread = thread::Builder::new().name("miva-sandbox".into());
-        let thread = thread.spawn(serve)?;
-        match started.recv() {
-            Ok(error) => Err(error),
-            Err(_) => Ok(Self(Some((stop, thread)))),
-        }
-    }
-}
-
-impl Drop for Listening {
-    fn drop(&mut self) {
-        if let Some((stop, thread)) = self.0.take() {
-            drop(stop);
-            if thread.thread().id() != thread::current().id() {
-                let _ = thread.join();
-            }
-        }
-    }
+pub(super) async fn serve(listener: TcpListener, server: Arc<Server>) -> io::Result<()> {
+    let app = Router::new().fallback(receive).with_state(server);
+    axum::serve(listener, app.into_make_service_with_connect_info::<Connection>()).await
 }
 
 #[derive(Clone)]
@@ -113,7 +70,8 @@ async fn respond(server: Arc<Server>, connection: Connection, head: Parts, body:
     if let Some(hook) = lock(&server.hook).as_mut() {
         hook(&server.store);
     }
-    let mut plan = lock(&server.faults).plan_next_request();
+    let request = Received::new(&head, &body);
+    let mut plan = lock(&server.faults).plan_next_request(&|function| request.carries(function));
     let is_reused = connection.used.swap(true, Ordering::Relaxed);
     if plan.cut_if_reused && is_reused {
         plan.before = Some(Interruption::Cut);
@@ -122,7 +80,7 @@ async fn respond(server: Arc<Server>, connection: Connection, head: Parts, body:
 
     let now = clock(&server, &plan);
     server.store.state().run_waiting_workflows(now);
-    let exchange = Exchange::new(&server, number, &head, &body, &plan, now);
+    let exchange = Exchange::new(&server, number, &request, &plan, now);
     let mut answer = match plan.before {
         Some(interruption) => {
             exchange.record_unrun();

@@ -1,18 +1,18 @@
-//! The wire protocol, outside in: `http`, `auth`, `multicall`, then `dispatch` for each call.
+//! The wire protocol, outside in: `port`, `http`, `auth`, `multicall`, then `dispatch` for each call.
 
 mod auth;
 mod dispatch;
 mod http;
 mod multicall;
+mod port;
+mod received;
 
 use std::collections::HashMap;
 use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
 
-use axum::http::HeaderMap;
-
 pub(crate) use auth::{SshKey, Token};
-pub(crate) use http::Listening;
+pub(crate) use port::Port;
 
 use crate::call::Call;
 use crate::fault::Faults;
@@ -56,10 +56,4 @@ impl Server {
             requests: AtomicUsize::new(0),
         }
     }
-}
-
-/// A header's text, which is empty if the header is absent.
-fn header<'a>(headers: &'a HeaderMap, name: &str) -> &'a str {
-    let value = headers.get(name).and_then(|value| value.to_str().ok());
-    value.unwrap_or_default()
 }

@@ -1,49 +1,37 @@
-//! One HTTP request: its `Operations`, their `Iterations`, and `Range`.
+//! The calls of one request: its `Operations`, their `Iterations`, and `Range`.
 
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
-use axum::http::request::Parts;
-use axum::http::{Method, StatusCode, header as names};
+use axum::http::{StatusCode, header as names};
 use axum::response::{IntoResponse, Response};
 
+use super::Server;
 use super::auth::{Caller, Credentials};
-use super::{Server, header};
+use super::received::Received;
 use crate::call::Call;
 use crate::fault::Plan;
-use crate::json::Json;
+use crate::json::{Json, MAX_DEPTH};
 use crate::lock::lock;
 use crate::spec::check_shared_keys;
 use crate::state::unix_time;
-use crate::wire::{Input, Position, Refusal, function_name, list};
+use crate::wire::{Input, Position, Refusal, list};
 
 const DEFAULT_TIMEOUT_SECONDS: u64 = 60;
 
 pub(super) struct Exchange<'a> {
     pub(super) server: &'a Server,
-    pub(super) head: &'a Parts,
+    pub(super) request: &'a Received<'a>,
     pub(super) plan: &'a Plan,
     pub(super) now: i64,
     number: usize,
-    bytes: &'a [u8],
-    body: Arc<Json>,
     calls_run: AtomicU32,
 }
 
 impl<'a> Exchange<'a> {
-    pub(super) fn new(
-        server: &'a Server,
-        number: usize,
-        head: &'a Parts,
-        bytes: &'a [u8],
-        plan: &'a Plan,
-        now: i64,
-    ) -> Self {
-        // To the server, a body that does not parse is one without parameters.
-        let body = Arc::new(Json::parse(bytes).unwrap_or_default());
-        Self { server, head, plan, now, number, bytes, body, calls_run: AtomicU32::new(0) }
+    pub(super) fn new(server: &'a Server, number: usize, request: &'a Received<'a>, plan: &'a Plan, now: i64) -> Self {
+        Self { server, request, plan, now, number, calls_run: AtomicU32::new(0) }
     }
 
     /// How long the calls that have run are meant to have taken. The reply waits that long afterwards.
@@ -53,7 +41,7 @@ impl<'a> Exchange<'a> {
 
     pub(super) fn run(&self) -> Response {
         self.admit()
-            .and_then(|caller| match list(&self.body, "Operations") {
+            .and_then(|caller| match list(&self.request.body, "Operations") {
                 Some(operations) => self.run_operations(caller, operations.len()),
                 None => Ok(json(self.run_operation(caller, Position::default()))),
             })
@@ -64,33 +52,34 @@ impl<'a> Exchange<'a> {
     }
 
     fn admit(&self) -> Result<Caller<'a>, Rejection> {
-        let headers = &self.head.headers;
-        let authorization = header(headers, "x-miva-api-authorization");
+        let authorization = self.request.header("x-miva-api-authorization");
         if authorization.is_empty() {
             return Err(Rejection::NotApi);
         }
         if self.plan.offline {
             return Err(Rejection::Offline);
         }
-        if self.head.method != Method::POST {
+        if !self.request.is_post() {
             return Err(Refusal::denied("Invalid request method").into());
         }
-        if !header(headers, "content-type").starts_with("application/json") {
+        if !self.request.header("content-type").starts_with("application/json") {
             return Err(Refusal::denied("Invalid request content type").into());
         }
+        if self.request.is_too_deep {
+            let message = format!("The sandbox reads no request that is nested more than {MAX_DEPTH} deep");
+            return Err(Refusal::error("nested_too_deep", message).into());
+        }
         let clocks = [self.now, unix_time().saturating_add(self.plan.clock_skew)];
-        let credentials = Credentials { authorization, bytes: self.bytes, body: &self.body, clocks };
+        let credentials = Credentials { authorization, bytes: self.request.bytes, body: &self.request.body, clocks };
         Ok(credentials.authenticate(&self.server.config)?)
     }
 
     fn run_operations(&self, caller: Caller<'_>, total: usize) -> Result<Response, Rejection> {
-        let mut pending = requested_range(header(&self.head.headers, "range"), total)?;
+        let mut pending = requested_range(self.request.header("range"), total)?;
         if self.server.config.strict {
-            let calls = (0..total).flat_map(|at| Position::of_operation(at).calls(&self.body));
-            let functions = calls.map(|call| function_name(&call.input(&self.body)).unwrap_or_default());
-            check_shared_keys(&Input::of(&self.body), &functions.collect())?;
+            check_shared_keys(&Input::of(&self.request.body), &self.request.functions().collect())?;
         }
-        let timeout = match header(&self.head.headers, "x-miva-api-timeout") {
+        let timeout = match self.request.header("x-miva-api-timeout") {
             "" => DEFAULT_TIMEOUT_SECONDS,
             seconds => Json::from(seconds).coerce_int().try_into().unwrap_or(0),
         };
@@ -115,37 +104,37 @@ impl<'a> Exchange<'a> {
 
     fn run_operation(&self, caller: Caller<'_>, operation: Position) -> String {
         let run = |call: Position| {
-            let reply = self.dispatch(caller, &call.input(&self.body));
+            let reply = self.dispatch(caller, &call.input(&self.request.body));
             self.calls_run.fetch_add(1, Ordering::Relaxed);
             self.record(call, Some(reply.succeeded));
             reply.body
         };
-        if operation.iterations(&self.body).is_none() {
+        if operation.iterations(&self.request.body).is_none() {
             return run(operation);
         }
-        let replies: Vec<_> = operation.calls(&self.body).into_iter().map(run).collect();
+        let replies: Vec<_> = operation.calls(&self.request.body).into_iter().map(run).collect();
         format!("[{}]", replies.join(","))
     }
 
     /// Records every call that the request asked for as not run.
     pub(super) fn record_unrun(&self) {
-        let Some(operations) = list(&self.body, "Operations") else {
+        let Some(operations) = list(&self.request.body, "Operations") else {
             return self.skip(Position::default());
         };
-        requested_range(header(&self.head.headers, "range"), operations.len())
+        requested_range(self.request.header("range"), operations.len())
             .unwrap_or(0..operations.len())
             .for_each(|at| self.skip(Position::of_operation(at)));
     }
 
     fn skip(&self, operation: Position) {
-        for call in operation.calls(&self.body) {
+        for call in operation.calls(&self.request.body) {
             self.record(call, None);
         }
     }
 
     fn record(&self, call: Position, outcome: Option<bool>) {
         if self.server.config.record_calls {
-            lock(&self.server.calls).push(Call::new(&self.body, call, self.number, outcome));
+            lock(&self.server.calls).push(Call::new(&self.request.body, call, self.number, outcome));
         }
     }
 }

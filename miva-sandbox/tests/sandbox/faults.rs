@@ -122,3 +122,51 @@ async fn slow_calls_use_up_a_multicalls_time() {
     assert_eq!(response.status().as_u16(), 206);
     assert!(started.elapsed() >= call_time * u32::try_from(added(&sandbox)).unwrap());
 }
+
+#[tokio::test]
+async fn an_aimed_fault_waits_for_a_request_with_its_function() {
+    let sandbox = Sandbox::start().await;
+    let acknowledge = "Module:orderworkflow:OrderList_Acknowledge";
+    sandbox
+        .inject_for("ProductList_Adjust_Inventory", Fault::StatusBefore(502))
+        .inject_for(acknowledge, Fault::StatusBefore(503))
+        .inject(Fault::StatusBefore(504));
+    let read = operation("ProductList_Load_Query", json!({}));
+    let script = [
+        (read.clone(), 504),
+        (read.clone(), 200),
+        (operation(acknowledge, json!({"Order_IDs": [1002]})), 503),
+        (json!({"Operations": [read, add_one()]}), 502),
+        (add_one(), 200),
+    ];
+    for (body, status) in script {
+        assert_eq!(request(&sandbox, body.clone()).send().await.unwrap().status().as_u16(), status, "{body}");
+    }
+    assert_eq!(added(&sandbox), 1);
+}
+
+#[tokio::test]
+async fn connections_are_refused_until_the_test_says_otherwise() {
+    let sandbox = Sandbox::start().await;
+    for served in [1, 2] {
+        assert_eq!(reply(request(&sandbox, add_one())).await["success"], 1);
+        for _ in 0..2 {
+            sandbox.refuse_connections(true).unwrap();
+            assert!(request(&sandbox, add_one()).send().await.unwrap_err().is_connect());
+        }
+        assert_eq!(added(&sandbox), served);
+        sandbox.refuse_connections(false).unwrap();
+        sandbox.refuse_connections(false).unwrap();
+    }
+}
+
+#[tokio::test]
+async fn a_request_that_is_nested_too_deep_is_told_so() {
+    let sandbox = Sandbox::start().await;
+    for (depth, code) in [(128, json!(null)), (129, json!("nested_too_deep")), (100_000, json!("nested_too_deep"))] {
+        let deep = "[".repeat(depth) + &"]".repeat(depth);
+        let body = stamped(json!({"Function": "MivaMerchantVersion", "Deep": "?"})).replace(r#""?""#, &deep);
+        assert_eq!(reply(signed(&sandbox, &body)).await["error_code"], code, "{depth}");
+    }
+    assert_eq!(reply(signed(&sandbox, "[[")).await["error_message"], "Missing required timestamp");
+}
