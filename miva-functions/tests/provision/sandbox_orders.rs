@@ -34,6 +34,7 @@ fn time() -> Timestamp {
 }
 
 #[tokio::test]
+#[expect(deprecated)]
 async fn a_shipment_whose_reply_was_lost_is_sent_again_and_made_once() {
     let (sandbox, client) = shop().await;
     let one_tee = ShipmentContents::products([ShipmentProduct::new("TEE-01", 1)]);
@@ -69,6 +70,7 @@ async fn the_rest_of_an_order_leaves_a_shipment_that_is_being_picked_alone() {
 }
 
 #[tokio::test]
+#[expect(deprecated)]
 async fn a_refused_shipment_that_has_split_a_line_says_so() {
     let (_sandbox, client) = shop().await;
     let products = ShipmentContents::products([ShipmentProduct::new("TEE-01", 1), ShipmentProduct::new("nope", 1)]);

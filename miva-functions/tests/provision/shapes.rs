@@ -47,6 +47,7 @@ fn a_shipment_is_marked_shipped_only_together_with_its_date() {
 }
 
 #[test]
+#[expect(deprecated)]
 fn a_shipment_lists_lines_or_products() {
     let lines = [ShipmentLine::new(11), ShipmentLine::new(12).quantity(2).product_code("TEE")];
     assert_xml(
@@ -64,6 +65,7 @@ fn a_shipment_lists_lines_or_products() {
 }
 
 #[test]
+#[expect(deprecated)]
 fn what_would_ship_too_much_or_twice_is_not_sent() {
     let ship = |contents| OrderShipmentAdd::new(7, "S-1", contents);
     assert_refused(ship(ShipmentContents::lines([])), "`contents.lines` may not be empty");

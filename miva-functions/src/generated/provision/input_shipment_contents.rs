@@ -20,12 +20,13 @@ impl ShipmentContents {
         Self(rt::Params::new().set(PARAMS, "lines", rt::Value::list(value, rt::Value::of)))
     }
 
-    /// These products, from the first lines that have them. Name each product once, with its whole quantity: a
-    /// second entry can take the same line again, and the store then ships less than you asked and does not
-    /// complain.
+    /// These products, from the first lines that have them. Entries for one product add up.
     ///
     /// Lines that another shipment is still picking count as free, and that shipment is deleted if it ends up
-    /// empty. So use `lines` on an order that has such a shipment. Sent as `ProductList/Product`. Not blank.
+    /// empty. Sent as `ProductList/Product`. Not blank.
+    #[deprecated(
+        note = "It can split a line, and the store then doubles the new line's options, which overcharges the order at its next edit. Split with `OrderItemSplit`, then ship whole `lines`."
+    )]
     pub fn products(value: impl IntoIterator<Item = ShipmentProduct>) -> Self {
         Self(rt::Params::new().set(PARAMS, "products", rt::Value::list(value, rt::Value::of)))
     }

@@ -2,7 +2,7 @@
 
 use miva_core::__private as rt;
 
-/// A line of an order, or a part of one, to ship.
+/// A line of an order to ship.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct ShipmentLine(rt::Params);
@@ -17,6 +17,9 @@ impl ShipmentLine {
 
     /// Ships only this many, by splitting the line. Without it, the whole line ships. Sets `@quantity`. More
     /// than 0.
+    #[deprecated(
+        note = "The store doubles the options of the line that it splits off, which overcharges the order at its next edit. Split with `OrderItemSplit`, then ship the new line whole."
+    )]
     pub fn quantity(self, value: i64) -> Self {
         Self(self.0.set(PARAMS, "@quantity", rt::Value::of(value)))
     }

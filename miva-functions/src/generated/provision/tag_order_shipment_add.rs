@@ -9,6 +9,9 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// It is safe to send twice: the store refuses a code that any of its shipments has, before it changes
 /// anything.
 ///
+/// Ship whole lines only. For a part of one, call [`OrderItemSplit`](crate::order_item::OrderItemSplit)
+/// first, and ship the new line.
+///
 /// **A refusal may have changed data.** Lines that were split for the shipment stay split.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
