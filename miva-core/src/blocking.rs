@@ -15,8 +15,8 @@ pub use self::changes::{Changes, Differences};
 use crate::bulk::batch::{Batch, BatchResults, ResponseStream};
 use crate::bulk::stream::{Position, RowStream};
 use crate::client::{ClientBuilder, RuntimeThread};
-use crate::model::function::{Function, Paged};
 use crate::protocol::error::Error;
+use miva_model::function::{Function, Paged};
 
 /// Waits on a runtime that has a thread of its own. Unlike `Runtime::block_on`, that does not panic inside another.
 #[derive(Clone, Debug)]

@@ -4,9 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-/// From the bottom up. `blocking` only waits for the other four.
-const LAYERS: [&str; 5] = ["model", "protocol", "client", "bulk", "blocking"];
-const LAYERS_WITHOUT_IO: [&str; 2] = ["model", "protocol"];
+/// From the bottom up. `blocking` only waits for the other three.
+const LAYERS: [&str; 4] = ["protocol", "client", "bulk", "blocking"];
 const IO_PATHS: [&str; 6] = ["reqwest::", "tokio::", "std::fs", "std::net", "std::env", "std::process"];
 
 struct Module {
@@ -29,8 +28,6 @@ impl Module {
                 imports.push([&self.path[..self.path.len() - parents], &segments[parents..]].concat());
             }
         }
-        // `#[macro_export]` puts a macro at the root, wherever it is defined.
-        imports.retain(|import| !import[0].starts_with("__"));
         imports
     }
 }
@@ -75,8 +72,8 @@ fn a_module_imports_from_its_own_layer_or_below_and_never_through_the_root() {
 }
 
 #[test]
-fn the_lower_layers_do_no_io() {
-    for module in modules().iter().filter(|module| LAYERS_WITHOUT_IO.contains(&module.path[0].as_str())) {
+fn the_protocol_does_no_io() {
+    for module in modules().iter().filter(|module| module.path[0] == "protocol") {
         for io in IO_PATHS {
             assert!(!module.code.contains(io), "{:?} uses {io}", module.path);
         }

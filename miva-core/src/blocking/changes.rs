@@ -6,8 +6,8 @@ use futures_util::StreamExt;
 
 use super::{Client, Driver};
 use crate::bulk::changes::{ChangeStream, Checkpoint, Difference, DifferenceStream, RowDigests, TracksChanges};
-use crate::model::function::Paged;
 use crate::protocol::error::Error;
+use miva_model::function::Paged;
 
 impl Client {
     /// See [`crate::Client::changes`].

@@ -1,4 +1,4 @@
-//! Layer 4: jobs that take many exchanges with the store.
+//! Layer 3: jobs that take many exchanges with the store.
 
 pub(crate) mod batch;
 pub(crate) mod changes;

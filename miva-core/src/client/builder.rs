@@ -9,9 +9,9 @@ use secrecy::{SecretSlice, SecretString};
 use super::endpoint::{self, PlainHttp};
 use super::retry::RetryPolicy;
 use super::settings::BatchLimits;
-use crate::model::types::BinaryEncoding;
 use crate::protocol::call::OverlongText;
 use crate::protocol::signing::Digest;
+use miva_model::types::BinaryEncoding;
 
 const MIB: usize = 1 << 20;
 

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::model::types::BinaryEncoding;
 use crate::protocol::call::{Call, Effect};
+use miva_model::types::BinaryEncoding;
 
 /// One request, which may take several attempts.
 pub(crate) struct Job<'a> {

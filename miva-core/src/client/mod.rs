@@ -1,4 +1,4 @@
-//! Layer 3: one exchange with the store, and the settings for it.
+//! Layer 2: one exchange with the store, and the settings for it.
 
 mod auth;
 mod background;
@@ -29,11 +29,11 @@ pub(crate) use settings::BatchLimits;
 pub(crate) use trace::Effort;
 pub(crate) use transport::Transport;
 
-use crate::model::function::Function;
-use crate::model::record::{Record, Slot};
 use crate::protocol::call::{Call, Terms, Unfinished};
 use crate::protocol::error::Error;
 use crate::protocol::reply::Reply;
+use miva_model::function::Function;
+use miva_model::record::{Record, Slot};
 
 /// A connection to one Miva installation. Clones are cheap and share their connections.
 ///

@@ -10,11 +10,11 @@ use reqwest::{Response, StatusCode, Url};
 use super::connections::lost_reply;
 use super::endpoint;
 use super::settings::Settings;
-use crate::model::types::BinaryEncoding;
 use crate::protocol::call::Effect;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::reply::{self, Reply, charset};
 use crate::protocol::status::{self, Circumstances};
+use miva_model::types::BinaryEncoding;
 
 /// A failed attempt, with what it leaves for trying again or for giving up.
 pub(super) struct Failure {

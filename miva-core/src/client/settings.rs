@@ -6,7 +6,7 @@ use reqwest::Url;
 use reqwest::header::{HeaderMap, HeaderName};
 
 use super::retry::RetryPolicy;
-use crate::model::types::BinaryEncoding;
+use miva_model::types::BinaryEncoding;
 
 // How errors name each setting: its variable, and its method of the builder.
 pub(super) const URL: &str = "MIVA_URL (`url`)";

@@ -14,9 +14,9 @@ use super::pace::Pacer;
 use super::settings::{self, BatchLimits, Settings};
 use super::transport::Transport;
 use super::{Client, endpoint};
-use crate::model::types::BASE64;
 use crate::protocol::call::{Credential, Terms, Unfinished};
 use crate::protocol::error::Error;
+use miva_model::types::BASE64;
 
 /// Longer times are cut to this, so that adding one to the clock cannot overflow.
 const LONGEST_TIME: Duration = Duration::from_secs(7 * 24 * 60 * 60);

@@ -17,11 +17,11 @@ use super::response::{self, Failure};
 use super::retry::{Prospect, Retries};
 use super::settings::{AUTHORIZATION, BINARY_ENCODING, Settings};
 use super::trace::{self, Effort};
-use crate::model::types::BinaryEncoding;
 use crate::protocol::envelope;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::reply::Reply;
 use crate::protocol::status::Circumstances;
+use miva_model::types::BinaryEncoding;
 
 #[derive(Clone)]
 pub(crate) struct Transport {
@@ -122,10 +122,8 @@ impl Transport {
         effort: &mut Effort,
     ) -> Result<Reply, Box<Failure>> {
         let settings = self.settings();
-        let encoding = match settings.binary_encoding {
-            BinaryEncoding::Base64 => BinaryEncoding::Base64,
-            BinaryEncoding::Text => job.encoding,
-        };
+        let encoding =
+            if settings.binary_encoding == BinaryEncoding::Text { job.encoding } else { settings.binary_encoding };
         let mut request = match deadline {
             None => self.request(job, encoding).await?,
             Some(_) => {

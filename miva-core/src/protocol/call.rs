@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
-use crate::model::function::{Function, Info};
-use crate::model::record::Record;
-use crate::model::request::tag::WrittenTag;
-use crate::model::request::{Invalid, Params, Value, Writer};
-use crate::model::types::BinaryEncoding;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::{envelope, progress, reply};
+use miva_model::function::{Function, Info};
+use miva_model::record::Record;
+use miva_model::request::tag::WrittenTag;
+use miva_model::request::{Invalid, Params, Value, Writer};
+use miva_model::types::BinaryEncoding;
 
 const STORE_CODE: &str = "MIVA_STORE_CODE (`store_code`)";
 

@@ -10,7 +10,7 @@
 
 use std::io::Write;
 
-use crate::model::request::{Invalid, Writer, body};
+use miva_model::request::{Invalid, Writer, body};
 
 const TIMESTAMP: &str = ",\"Miva_Request_Timestamp\":";
 const LONGEST_INTEGER: usize = "-9223372036854775808".len();

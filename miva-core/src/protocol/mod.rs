@@ -1,4 +1,4 @@
-//! Layer 2: signs, wraps and decodes errors. It turns calls into bytes and bytes into results, and does no I/O.
+//! Layer 1: signs, wraps and decodes errors. It turns calls into bytes and bytes into results, and does no I/O.
 //!
 //! On the way out, a `call` is checked and put in its `envelope`, alone or in a `multicall`, and `signing` gives its
 //! header. On the way back, `status` judges what is no API reply, `reply` decodes what is one, and `progress` reads

@@ -12,9 +12,9 @@ use std::any::Any;
 
 use serde_json::Value;
 
-use crate::model::record::Record;
 use crate::protocol::error::{Error, ErrorKind, ListWarning, Outcome, printable};
 use crate::protocol::reply::charset;
+use miva_model::record::Record;
 
 const PROCESSED: &str = "processed";
 const WARNINGS: &str = "warnings";
@@ -92,8 +92,8 @@ fn field<'a, T: Any>(response: &'a mut dyn Record, key: &str) -> Result<&'a mut 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::raw::RawResponse;
-    use crate::model::record::Slot;
+    use miva_model::raw::RawResponse;
+    use miva_model::record::Slot;
 
     #[test]
     fn a_response_without_the_field_is_an_error_and_not_finished_work() {

@@ -11,7 +11,7 @@ use base64::Engine;
 use hmac::{Hmac, KeyInit, Mac};
 use secrecy::{ExposeSecret, SecretString};
 
-use crate::model::types::BASE64;
+use miva_model::types::BASE64;
 
 /// The length in base64 of the longer signature, that of SHA-256.
 const LONGEST_SIGNATURE: usize = 44;

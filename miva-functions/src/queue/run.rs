@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use miva_core::__private as rt;
+use miva_core::__jobs::{highest_id_passed, rows_at_hand, stream_with_columns_of};
 use miva_core::{Client, CustomFields, Error, Outcome, RowStream};
 
 use super::report::{DrainCause, DrainError, Drained, HandlerError, Report};
@@ -80,7 +80,7 @@ impl<Handler: AsyncFnMut(Order) -> Result<(), HandlerError>> Run<'_, Handler> {
                 }
                 Err(error) => self.note_load_error(error, orders)?,
             }
-            if rt::rows_at_hand(orders) == 0 {
+            if rows_at_hand(orders) == 0 {
                 return Ok(Queue::MayHaveMore);
             }
         }
@@ -103,7 +103,7 @@ impl<Handler: AsyncFnMut(Order) -> Result<(), HandlerError>> Run<'_, Handler> {
     }
 
     async fn note_rest_of_page(&mut self, orders: &mut Orders) {
-        while rt::rows_at_hand(orders) > 0 {
+        while rows_at_hand(orders) > 0 {
             match orders.try_next().await {
                 Ok(order) => self.report.not_handled.extend(order.map(|order| order.id)),
                 Err(error) => self.report.odd_orders.extend(error.odd_row().cloned()),
@@ -119,7 +119,7 @@ impl<Handler: AsyncFnMut(Order) -> Result<(), HandlerError>> Run<'_, Handler> {
         }
         let may_have_run = !matches!(error.outcome(), Outcome::NotSent | Outcome::Rejected);
         if may_have_run && !self.drain.is_safe_to_repeat {
-            self.report.reply_lost_after = Some(rt::highest_id_passed(orders).unwrap_or(0));
+            self.report.reply_lost_after = Some(highest_id_passed(orders).unwrap_or(0));
         }
         Err(DrainCause::Store(error))
     }
@@ -157,7 +157,7 @@ impl<Handler: AsyncFnMut(Order) -> Result<(), HandlerError>> Run<'_, Handler> {
     /// Gives the ids of the orders that could not be decoded.
     async fn hand_over_changed(&mut self, ids: &[i64]) -> Result<Vec<i64>, DrainCause> {
         let query = OrderListLoadQuery::new().filter(OrderField::ID.is_in(ids.iter().copied()));
-        let mut orders = rt::stream_with_columns_of(self.client, &query, &self.drain.query).report_odd_rows();
+        let mut orders = stream_with_columns_of(self.client, &query, &self.drain.query).report_odd_rows();
         let mut odd_ids = Vec::new();
         loop {
             match orders.try_next().await {

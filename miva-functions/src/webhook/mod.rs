@@ -20,7 +20,7 @@ mod error;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use miva_core::__private::decode_record;
+use miva_core::__jobs::decode_record;
 use miva_core::Json;
 
 use self::basic::Credentials;

@@ -9,9 +9,9 @@ use futures_util::stream::{self, BoxStream, FusedStream, Stream, StreamExt};
 use super::runner::{Pending, Runner};
 use super::{blank_response, typed};
 use crate::client::Client;
-use crate::model::function::Function;
 use crate::protocol::call::Call;
 use crate::protocol::error::Error;
+use miva_model::function::Function;
 
 /// The results of [`Client::send_each`]: exactly one for each request, in order, failures included.
 ///

@@ -13,11 +13,11 @@ pub use each::ResponseStream;
 use runner::{Answer, Pending, Runner};
 
 use crate::client::Client;
-use crate::model::function::{Function, Info};
-use crate::model::record::{Record, Slot};
-use crate::model::request::Params;
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
+use miva_model::function::{Function, Info};
+use miva_model::record::{Record, Slot};
+use miva_model::request::Params;
 
 /// Calls of any functions, to be sent together by [`Client::run`].
 ///

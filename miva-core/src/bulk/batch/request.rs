@@ -6,12 +6,12 @@ use tokio::task::JoinHandle;
 use tracing::Instrument;
 
 use crate::client::{Connection, Effort, Job, Transport};
-use crate::model::types::BinaryEncoding;
 use crate::protocol::call::{Call, Effect};
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::multicall::{Multicall, Part};
 use crate::protocol::reply::Reply;
 use crate::protocol::tags::TagLines;
+use miva_model::types::BinaryEncoding;
 
 /// What traces call a request with calls of several functions.
 const MIXED_LABEL: &str = "Operations";

@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 
 use super::request::Request;
 use crate::client::{BatchLimits, Effort, Transport};
-use crate::model::record::Record;
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::multicall::{self, Part};
 use crate::protocol::tags;
+use miva_model::record::Record;
 
 pub(super) type Answer = Result<Box<dyn Record>, Error>;
 

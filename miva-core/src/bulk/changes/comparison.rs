@@ -15,8 +15,8 @@ use super::scope::Scope;
 use crate::bulk::stream::options::{OddRows, Options};
 use crate::bulk::stream::query::PagedQuery;
 use crate::client::Client;
-use crate::model::function::Paged;
 use crate::protocol::error::Error;
+use miva_model::function::Paged;
 
 /// One way in which a list differs from your copy of it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -14,11 +14,11 @@ use super::tracked::{RelatedStamps, TracksChanges};
 use crate::bulk::stream::options::Options;
 use crate::bulk::stream::query::PagedQuery;
 use crate::client::Effort;
-use crate::model::record::Slot;
-use crate::model::request::Value;
-use crate::model::request::query::{Condition, Expr, Operator};
 use crate::protocol::error::{Error, Outcome};
 use crate::protocol::reply::Reply;
+use miva_model::record::Slot;
+use miva_model::request::Value;
+use miva_model::request::query::{Condition, Expr, Operator};
 
 /// Keeps a request small, and its SQL within every database's limit on bound values.
 const MAX_IDS_IN_A_SEARCH: usize = 500;

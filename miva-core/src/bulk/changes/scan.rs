@@ -12,9 +12,9 @@ use crate::bulk::stream::options::Options;
 use crate::bulk::stream::pager::Pager;
 use crate::bulk::stream::query::PagedQuery;
 use crate::bulk::stream::raw_page::{Members, RawPage, members, whole_number};
-use crate::model::function::Paged;
 use crate::protocol::error::Error;
 use crate::protocol::reply::charset;
+use miva_model::function::Paged;
 
 pub(super) type Pages<T> = BoxStream<'static, Result<Vec<T>, Error>>;
 

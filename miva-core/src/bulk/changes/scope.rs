@@ -7,9 +7,9 @@ use std::fmt;
 
 use super::digest::Digest;
 use crate::bulk::stream::query::PagedQuery;
-use crate::model::request::query::{Expr, Joint};
-use crate::model::request::{Params, Writer};
 use crate::protocol::error::Error;
+use miva_model::request::query::{Expr, Joint};
+use miva_model::request::{Params, Writer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Scope {

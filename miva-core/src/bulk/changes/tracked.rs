@@ -10,10 +10,10 @@ use crate::bulk::stream::options::{OddRows, Options};
 use crate::bulk::stream::query::PagedQuery;
 use crate::bulk::stream::raw_page::whole_number;
 use crate::client::Client;
-use crate::model::function::Paged;
-use crate::model::request::query::{Condition, Operator};
-use crate::model::request::{Params, Value};
 use crate::protocol::error::Error;
+use miva_model::function::Paged;
+use miva_model::request::query::{Condition, Operator};
+use miva_model::request::{Params, Value};
 
 /// A list whose update time can be searched, so that [`Client::changes`] can follow it.
 ///

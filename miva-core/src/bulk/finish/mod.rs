@@ -4,12 +4,12 @@ mod tally;
 
 use self::tally::{Tally, after_progress};
 use crate::client::{Client, Effort};
-use crate::model::function::Function;
-use crate::model::record::Slot;
-use crate::model::request::{Param, Value};
 use crate::protocol::call::{Call, OverlongText, Terms, Unfinished};
 use crate::protocol::error::{Error, ErrorCode, ErrorKind, Outcome};
 use crate::protocol::progress;
+use miva_model::function::Function;
+use miva_model::record::Slot;
+use miva_model::request::{Param, Value};
 
 /// Each round is about half a minute of the store's time, so this only stops a store that never finishes.
 const MAX_ROUNDS: usize = 1_000;

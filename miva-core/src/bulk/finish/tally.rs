@@ -2,9 +2,9 @@
 
 use std::mem;
 
-use crate::model::record::Record;
 use crate::protocol::error::{Error, ListError, ListWarning, Outcome};
 use crate::protocol::progress;
+use miva_model::record::Record;
 
 #[derive(Default)]
 pub(super) struct Tally {

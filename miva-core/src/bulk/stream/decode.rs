@@ -5,10 +5,10 @@ use bytes::Bytes;
 use super::load::Loaded;
 use super::options::OddRows;
 use super::raw_page::{RawPage, RawRow};
-use crate::model::function::{Page, Paged};
-use crate::model::record::Slot;
 use crate::protocol::error::{Error, ErrorKind, OddRow, Outcome};
 use crate::protocol::reply::charset;
+use miva_model::function::{Page, Paged};
+use miva_model::record::Slot;
 
 /// Where the reader places the only row of a page.
 const PATH_OF_A_LONE_ROW: &str = "data.data[0]";

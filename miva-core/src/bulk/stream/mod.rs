@@ -28,8 +28,8 @@ use self::position::Order;
 pub use self::position::Position;
 use self::query::PagedQuery;
 use crate::client::Client;
-use crate::model::function::Paged;
 use crate::protocol::error::Error;
+use miva_model::function::Paged;
 
 const MAX_CONCURRENCY: usize = 16;
 

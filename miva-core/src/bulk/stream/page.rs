@@ -11,8 +11,8 @@ use super::load::Loaded;
 use super::options::OddRows;
 use super::position::Order;
 use super::query::{PagedQuery, RowKey};
-use crate::model::function::{Paged, Paging};
 use crate::protocol::error::Error;
+use miva_model::function::{Paged, Paging};
 
 pub(crate) struct Page<Row> {
     /// One for each row, odd or not.

@@ -8,8 +8,8 @@ use super::page::Page;
 use super::position::Order;
 use super::query::{PagedQuery, RowKey};
 use super::read_ahead::ReadAhead;
-use crate::model::function::Paged;
 use crate::protocol::error::{Error, ErrorKind};
+use miva_model::function::Paged;
 
 /// Growth that any list may have before it counts as outrunning the stream.
 const SLACK_ROWS: u64 = 1000;

@@ -5,11 +5,11 @@
 
 use super::position::Order;
 use crate::client::Client;
-use crate::model::function::{Info, Paged, Paging};
-use crate::model::request::query::{Condition, Expr, ListQuery, Operator};
-use crate::model::request::{Params, Value};
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
+use miva_model::function::{Info, Paged, Paging};
+use miva_model::request::query::{Condition, Expr, ListQuery, Operator};
+use miva_model::request::{Params, Value};
 
 const DEFAULT_PAGE_SIZE: u32 = 250;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::value::RawValue;
 
-use crate::model::types::Json;
+use miva_model::types::{Json, json_of_any_depth};
 
 /// The members of a JSON object, in the order of their keys.
 pub(crate) type Members<'a> = BTreeMap<String, &'a RawValue>;
@@ -55,7 +55,7 @@ impl<'a> RawRow<'a> {
     }
 
     pub(super) fn to_json(&self) -> Json {
-        Json::compact(self.0, usize::MAX).unwrap_or_else(Json::null)
+        json_of_any_depth(self.0)
     }
 }
 

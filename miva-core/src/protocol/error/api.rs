@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::fmt;
 
 use super::{Denial, Outcome};
-use crate::model::record::{Fault, Key, Reader, Slot};
-use crate::model::types::{BinaryEncoding, Extra, Json};
+use miva_model::record::{Fault, Key, Reader, Slot};
+use miva_model::types::{BinaryEncoding, Extra, Json};
 
 /// An `error_code`. Most are numbered, such as `MER-JSN-00018`, and stay `Unlisted`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -26,7 +26,7 @@ pub enum ErrorCode {
     Unlisted(String),
 }
 
-crate::__wire_enum!(
+miva_model::__wire_enum!(
     ErrorCode {
         AccessDenied: "access_denied",
         InvalidFunction: "invalid_function",
@@ -107,7 +107,7 @@ pub struct ListWarning {
     pub extra: Extra,
 }
 
-crate::__record!(
+miva_model::__record!(
     ListWarning {
         identifier: Key::required("identifier"),
         code: Key::required("code"),
@@ -115,7 +115,7 @@ crate::__record!(
     },
     Model
 );
-crate::__blank_default!(ListWarning);
+miva_model::__blank_default!(ListWarning);
 
 /// The keys of an error reply and of the entries in its lists, which share their names. None is required.
 struct Wire {
@@ -132,7 +132,7 @@ struct Wire {
     extra: Extra,
 }
 
-crate::__record!(
+miva_model::__record!(
     Wire {
         code: Key::optional("error_code"),
         message: Key::optional("error_message"),

@@ -1,7 +1,7 @@
 //! What a failure means to the caller, by what the spec says of its function.
 
 use super::{ApiError, Error, ErrorCode, Outcome, Verdict};
-use crate::model::function::Info;
+use miva_model::function::Info;
 
 impl Error {
     /// Whether the store's data may differ from what it was before the call. If not, a write can be corrected and

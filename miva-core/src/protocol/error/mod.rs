@@ -18,8 +18,8 @@ pub use kind::ErrorKind;
 pub(crate) use kind::is_about_certificate;
 pub use odd_row::OddRow;
 
-use crate::model::function::Info;
-use crate::model::types::BinaryEncoding;
+use miva_model::function::Info;
+use miva_model::types::BinaryEncoding;
 
 /// Whether a failed call ran. This decides whether it is safe to send again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

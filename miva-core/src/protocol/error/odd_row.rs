@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::model::types::Json;
+use miva_model::types::Json;
 
 /// A row that is not what the spec describes, from [`Error::odd_row`](crate::Error::odd_row).
 ///

@@ -5,11 +5,11 @@ use bytes::Bytes;
 use serde_json::json;
 
 use super::decode_into;
-use crate::model::function::Info;
-use crate::model::record::{Key, Slot};
-use crate::model::request::tag::Echoes;
-use crate::model::types::{BinaryEncoding, Extra};
 use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome, Verdict};
+use miva_model::function::Info;
+use miva_model::record::{Key, Slot};
+use miva_model::request::tag::Echoes;
+use miva_model::types::{BinaryEncoding, Extra};
 
 /// `PRV_LogError` writes `Fatal Error: CODE: message` when a step such as a query fails, which any step may.
 const FATAL: &str = "Fatal Error: ";
@@ -20,7 +20,7 @@ struct Log {
     extra: Extra,
 }
 
-crate::__record!(Log { data: Key::required("data") }, Nested);
+miva_model::__record!(Log { data: Key::required("data") }, Nested);
 
 pub(crate) struct Entry {
     dtstamp: Option<String>,
@@ -30,7 +30,7 @@ pub(crate) struct Entry {
     extra: Extra,
 }
 
-crate::__record!(
+miva_model::__record!(
     Entry {
         dtstamp: Key::optional("dtstamp"),
         lineno: Key::optional("lineno"),

@@ -9,11 +9,11 @@ use bytes::Bytes;
 use jiff::Timestamp;
 use serde_json::value::RawValue;
 
-use crate::model::function::Function;
-use crate::model::record::{Fault, Reader, Record, Slot};
-use crate::model::request::tag::Echoes;
-use crate::model::types::BinaryEncoding;
 use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome};
+use miva_model::function::Function;
+use miva_model::record::{Fault, Reader, Record, Slot};
+use miva_model::request::tag::Echoes;
+use miva_model::types::BinaryEncoding;
 
 /// A reply with a 2xx status that is not a refusal worth repeating.
 pub(crate) struct Reply {

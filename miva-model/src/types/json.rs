@@ -1,0 +1,148 @@
+//! Free-form JSON that keeps its digits.
+
+use std::fmt;
+use std::str::FromStr;
+
+use rust_decimal::Decimal;
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::value::RawValue;
+
+use super::formats::{self, JsonTree};
+use super::node::{MAX_DEPTH, is_same_value};
+
+/// Any JSON value, kept as its text so that no number is rounded.
+///
+/// `From<&str>` makes a JSON string, and [`str::parse`] reads JSON text.
+#[derive(Clone)]
+pub struct Json(Box<RawValue>);
+
+impl Json {
+    /// The JSON form of any serializable value.
+    pub fn new<T: Serialize + ?Sized>(value: &T) -> Result<Self, serde_json::Error> {
+        serde_json::to_string(value)?.parse()
+    }
+
+    /// The JSON text, on one line.
+    pub fn as_json(&self) -> &str {
+        self.0.get()
+    }
+
+    /// Reads the value as a type of your own.
+    pub fn decode<'a, T: Deserialize<'a>>(&'a self) -> Result<T, serde_json::Error> {
+        serde_json::from_str(self.as_json())
+    }
+
+    pub(crate) fn tree(&self) -> JsonTree<'_> {
+        JsonTree(&self.0)
+    }
+
+    pub(crate) fn null() -> Self {
+        Self(RawValue::NULL.to_owned())
+    }
+
+    /// Drops the server's layout, which would break JSON Lines. `None` if nested beyond `depth_left`.
+    pub(crate) fn compact(raw: &RawValue, depth_left: usize) -> Option<Self> {
+        if !raw.get().starts_with(['{', '[']) {
+            return Some(Self(raw.to_owned()));
+        }
+        let mut text = String::with_capacity(raw.get().len());
+        let mut depth = 0;
+        let mut place = Place::OutsideString;
+        for c in raw.get().chars() {
+            match (place, c) {
+                (Place::AfterBackslash, _) => place = Place::InString,
+                (Place::InString, '\\') => place = Place::AfterBackslash,
+                (Place::InString, '"') => place = Place::OutsideString,
+                (Place::OutsideString, '"') => place = Place::InString,
+                (Place::OutsideString, '{' | '[') if depth == depth_left => return None,
+                (Place::OutsideString, '{' | '[') => depth += 1,
+                (Place::OutsideString, '}' | ']') => depth -= 1,
+                (Place::OutsideString, ' ' | '\t' | '\r' | '\n') => continue,
+                _ => {}
+            }
+            text.push(c);
+        }
+        RawValue::from_string(text).ok().map(Self)
+    }
+
+    /// For values that always have a JSON form.
+    fn of(value: &impl Serialize) -> Self {
+        serde_json::value::to_raw_value(value).map_or_else(|_| Self::null(), Self)
+    }
+}
+
+pub fn json_of_any_depth(raw: &RawValue) -> Json {
+    Json::compact(raw, usize::MAX).unwrap_or_else(Json::null)
+}
+
+/// Where a character of JSON text stands.
+#[derive(Clone, Copy)]
+enum Place {
+    OutsideString,
+    InString,
+    AfterBackslash,
+}
+
+impl FromStr for Json {
+    type Err = serde_json::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        serde_json::from_str(text)
+    }
+}
+
+macro_rules! json_from {
+    ($($source:ty),*) => {$(
+        impl From<$source> for Json {
+            fn from(value: $source) -> Self {
+                Self::of(&value)
+            }
+        }
+    )*};
+}
+
+json_from!(&str, String, bool, i32, i64, serde_json::Value);
+
+impl From<Decimal> for Json {
+    fn from(value: Decimal) -> Self {
+        // A decimal prints as digits with no exponent, which is always a JSON number.
+        RawValue::from_string(value.to_string()).map_or_else(|_| Self::null(), Self)
+    }
+}
+
+/// Compares values, as storing one may change its order of keys, its escapes and its trailing zeros. A whole number
+/// differs from a fraction: `1.10` equals `1.1`, but `1.0` and `1` differ. To compare the text, use [`Json::as_json`].
+impl PartialEq for Json {
+    fn eq(&self, other: &Self) -> bool {
+        is_same_value(&self.0, &other.0)
+    }
+}
+
+impl Eq for Json {}
+
+impl fmt::Display for Json {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_json())
+    }
+}
+
+impl fmt::Debug for Json {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_json())
+    }
+}
+
+impl Serialize for Json {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        formats::write(&self.tree(), serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Json {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let raw = RawValue::from_string(formats::read_json(deserializer)?).map_err(D::Error::custom)?;
+        Self::compact(&raw, MAX_DEPTH)
+            .ok_or_else(|| D::Error::custom(format_args!("nested more than {MAX_DEPTH} deep")))
+    }
+}

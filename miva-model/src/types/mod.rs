@@ -1,0 +1,19 @@
+//! The value types that requests and replies share.
+
+mod binary;
+mod custom_fields;
+pub(crate) mod decimal;
+mod extra;
+pub(crate) mod formats;
+mod json;
+pub(crate) mod node;
+mod weight;
+
+pub use binary::BASE64;
+pub use binary::{Binary, BinaryEncoding};
+pub use custom_fields::{CustomFields, CustomValue};
+pub use extra::Extra;
+pub(crate) use extra::Unset;
+pub use json::{Json, json_of_any_depth};
+pub(crate) use node::MAX_DEPTH;
+pub use weight::Weight;
