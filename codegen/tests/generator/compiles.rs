@@ -57,13 +57,16 @@ fn every_spec_that_passes_compiles_cleanly() {
 }
 
 #[test]
-fn specs_of_the_first_release_still_generate_code_that_compiles() {
-    let frozen = Path::new(env!("CARGO_MANIFEST_DIR")).join("../miva-functions/tests/first_release/frozen/spec");
+fn specs_of_earlier_releases_still_generate_code_that_compiles() {
+    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("../miva-functions/tests");
     let dir = tempfile::tempdir().unwrap();
     let mut library = "//! Frozen specs.\n".to_owned();
-    for name in ["every_feature", "shop"] {
-        miva_codegen::generate(frozen.join(name), dir.path().join(name)).unwrap();
-        library += &format!("/// A spec.\npub mod {name};\n");
+    for release in ["first_release", "second_release"] {
+        for spec in ["every_feature", "shop"] {
+            let name = format!("{release}_{spec}");
+            miva_codegen::generate(tests.join(release).join("frozen/spec").join(spec), dir.path().join(&name)).unwrap();
+            library += &format!("/// A spec.\npub mod {name};\n");
+        }
     }
     fs::write(dir.path().join("lib.rs"), library).unwrap();
     succeed(tool("rustc", dir.path()).args(["--emit=metadata", "--out-dir"]).arg(dir.path()));
