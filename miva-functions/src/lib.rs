@@ -28,6 +28,8 @@
 //! | `blocking` | no | `blocking::Client`, with the same methods, iterators for streams, and no need for a runtime |
 
 mod generated;
+#[cfg(all(feature = "order_item", feature = "provision"))]
+pub mod parcel;
 #[cfg(feature = "orderworkflow")]
 pub mod queue;
 #[cfg(feature = "order")]

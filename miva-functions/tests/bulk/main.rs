@@ -8,6 +8,7 @@ mod concurrency;
 mod drain;
 mod mock;
 mod odd_rows;
+mod parcel;
 mod queue;
 mod read_ahead;
 mod simulation;

@@ -6,6 +6,7 @@
 mod adjustments;
 mod copying;
 mod draining;
+mod parcels;
 mod rows;
 mod schedule;
 mod updates;
@@ -128,4 +129,22 @@ async fn a_copy_kept_from_the_feed_ends_equal_to_the_store() {
 #[tokio::test]
 async fn a_queue_that_carries_updates_loses_none() {
     simulate("queue updates", updates::run, &["handled again", "left to the journal"]).await;
+}
+
+#[tokio::test]
+async fn each_parcel_ships_once_with_exactly_its_goods() {
+    let expected = [
+        "shipped",
+        "had shipped already",
+        "failed",
+        "crash after OrderList_Load_Query",
+        "crash after OrderShipmentList_Load_Query",
+        "crash after OrderItem_Split",
+        "crash after Provision_Store",
+        "lost reply to OrderItem_Split",
+        "lost reply to Provision_Store",
+        "parcels in turn",
+        "parcels interleaved",
+    ];
+    simulate("parcels", parcels::run, &expected).await;
 }
