@@ -3,15 +3,14 @@
 use std::time::Duration;
 
 use crate::protocol::call::Effect;
-use crate::protocol::error::{Error, ErrorKind, Outcome};
-use crate::protocol::status;
+use crate::protocol::error::Prospect;
 
 /// Ends the wait of a request that a rate limiter turns away for ever, while it lets others through.
 const MAX_TURNS_LOST: u32 = 100;
 
 /// How often and how patiently a client repeats a request.
 ///
-/// A read is repeated after a lost connection, a time-out, 408, 502 to 504 and 520 to 524. A write is repeated only
+/// A read is repeated after a lost connection, a time-out, 408, 500, 502 to 504 and 520 to 524. A write is repeated only
 /// when it provably did not run: no connection, 429, `api_offline` or a refused timestamp. No setting changes that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
@@ -52,36 +51,6 @@ impl RetryPolicy {
         let ceiling = doubled.min(self.max_delay);
         let jitter = ceiling.mul_f64(fastrand::f64() / 2.0);
         ceiling.saturating_sub(jitter)
-    }
-}
-
-/// What a failure says about sending the request again.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Prospect {
-    /// The same would happen again.
-    Hopeless,
-    /// It may pass, and the request may have run.
-    MayHaveRun,
-    /// It may pass, and the request did not run.
-    DidNotRun,
-    /// A rate limiter held the request back.
-    Throttled,
-}
-
-impl Prospect {
-    pub fn of(error: &Error) -> Self {
-        match error.kind() {
-            ErrorKind::Connect { .. } if error.is_lasting() => Self::Hopeless,
-            ErrorKind::Connect { .. } => Self::DidNotRun,
-            ErrorKind::Api(_) if error.is_offline() || error.is_refused_timestamp() => Self::DidNotRun,
-            ErrorKind::Status { status, .. } if status::is_throttled(*status) => match error.outcome() {
-                Outcome::Rejected => Self::Throttled,
-                _ => Self::MayHaveRun,
-            },
-            ErrorKind::Status { status, .. } if status::may_pass(*status) => Self::MayHaveRun,
-            ErrorKind::ConnectionLost { .. } | ErrorKind::Timeout => Self::MayHaveRun,
-            _ => Self::Hopeless,
-        }
     }
 }
 
@@ -149,12 +118,6 @@ mod tests {
             assert!((ceiling / 2..=ceiling).contains(delay), "{delays:?}");
         }
         assert!(delays[3..].iter().any(|delay| *delay != delays[3]));
-    }
-
-    #[test]
-    fn a_429_that_may_follow_the_stores_work_is_no_throttling() {
-        let error = Error::new(ErrorKind::Status { status: 429, retry_after: None }, Outcome::Unknown);
-        assert!(Prospect::of(&error) == Prospect::MayHaveRun);
     }
 
     #[test]

@@ -14,7 +14,7 @@ use super::connections::Connections;
 use super::job::Job;
 use super::pace::Pacer;
 use super::response::{self, Failure};
-use super::retry::{Prospect, Retries};
+use super::retry::Retries;
 use super::settings::{AUTHORIZATION, BINARY_ENCODING, Settings};
 use super::trace::{self, Effort};
 use crate::protocol::envelope;
@@ -101,7 +101,7 @@ impl Transport {
                 }
             }
             may_have_run |= failure.error.outcome() == Outcome::Unknown;
-            let delay = retries.delay(Prospect::of(&failure.error), failure.retry_after, self.replies());
+            let delay = retries.delay(failure.error.prospect(), failure.retry_after, self.replies());
             let Some(delay) = delay.filter(|delay| *delay < time_left(deadline)) else {
                 // A refusal of the last attempt says nothing of the earlier ones.
                 if may_have_run {

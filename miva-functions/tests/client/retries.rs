@@ -2,6 +2,7 @@
 
 use std::time::{Duration, SystemTime};
 
+use futures_util::StreamExt;
 use miva_functions::orderworkflow::{QueueOrderListLoadQuery, QueueRef};
 use miva_functions::product::ProductInsert;
 use miva_functions::{Client, Denial, ErrorKind, Outcome, Timestamp};
@@ -19,7 +20,7 @@ fn late(headers: &[(&str, &str)]) -> Answer {
 fn passing_failures() -> Vec<Answer> {
     let truncated = Answer::raw("HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\n{\"success\":1}").then_close();
     let garbled = Answer::raw("not HTTP\r\n\r\n").then_close();
-    let gateways = [408, 502, 503, 504, 520, 521, 522, 523, 524].map(gateway);
+    let gateways = [408, 500, 502, 503, 504, 520, 521, 522, 523, 524].map(gateway);
     [cut(), truncated, garbled].into_iter().chain(gateways).collect()
 }
 
@@ -63,12 +64,26 @@ async fn no_other_failure_repeats_either() {
         "<html>".to_owned(),
     ];
     for (case, answer) in
-        replies.map(json).iter().chain(&[301, 400, 401, 403, 404, 413, 500, 526].map(gateway)).enumerate()
+        replies.map(json).iter().chain(&[301, 400, 401, 403, 404, 413, 501, 526].map(gateway)).enumerate()
     {
         assert_eq!(read_and_write(answer).await, [(1, false); 2], "case {case}");
     }
     let lookalike = json(r#"{"success":1,"error_code":"api_offline","data":{"success":0,"error_code":"api_offline"}}"#);
     assert_eq!(read_and_write(&lookalike).await, [(1, true); 2]);
+}
+
+#[tokio::test]
+async fn what_a_read_would_be_repeated_for_is_transient_for_a_write_and_for_the_calls_behind_it() {
+    let passing = passing_failures().into_iter().chain([offline(), gateway(429), late(&[])]);
+    let lasting = [json(refusal("MER-1", "Card declined")), json("<html>"), gateway(401), gateway(404), gateway(526)];
+    let cases = passing.map(|answer| (answer, true)).chain(lasting.map(|answer| (answer, false)));
+    for (case, (answer, expected)) in cases.enumerate() {
+        let client = Mock::script([answer]).builder().max_batch_calls(1).build().unwrap();
+        assert_eq!(client.send(&write()).await.unwrap_err().is_transient(), expected, "case {case}");
+        let results: Vec<_> = client.send_each([write(), write()]).collect().await;
+        assert_eq!(results[1].as_ref().unwrap_err().is_transient(), expected, "case {case}");
+    }
+    assert!(!Client::builder().build().unwrap_err().is_transient());
 }
 
 #[tokio::test]
@@ -98,7 +113,7 @@ async fn a_write_waits_for_a_server_that_is_not_listening_yet() {
 
     let error = builder().retry(quick_retries()).build().unwrap().send(&write()).await.unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::Connect { .. }), "{error}");
-    assert_eq!(error.outcome(), Outcome::NotSent);
+    assert_eq!((error.outcome(), error.is_transient()), (Outcome::NotSent, true));
     assert_no_secret(&printed(&error));
 
     let patient = builder().retry(quick_retries().attempts(16)).build().unwrap();

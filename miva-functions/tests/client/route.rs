@@ -23,7 +23,7 @@ async fn lasting_failure(builder: ClientBuilder) -> String {
     let result = tokio::time::timeout(Duration::from_secs(60), client.send(&write())).await;
     let error = result.expect("it waits to try again").unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::Connect { .. }), "{error}");
-    assert_eq!(error.outcome(), Outcome::NotSent);
+    assert_eq!((error.outcome(), error.is_transient()), (Outcome::NotSent, false));
     assert_no_secret(&printed(&error));
     error.to_string()
 }

@@ -5,6 +5,7 @@ mod denial;
 mod kind;
 mod meaning;
 mod odd_row;
+mod prospect;
 
 use std::fmt;
 use std::sync::Arc;
@@ -17,6 +18,7 @@ pub use denial::Denial;
 pub use kind::ErrorKind;
 pub(crate) use kind::is_about_certificate;
 pub use odd_row::OddRow;
+pub(crate) use prospect::Prospect;
 
 use miva_model::function::Info;
 use miva_model::types::BinaryEncoding;
@@ -146,10 +148,6 @@ impl Error {
     pub(crate) fn lasting(mut self) -> Self {
         self.0.is_lasting = true;
         self
-    }
-
-    pub(crate) fn is_lasting(&self) -> bool {
-        self.0.is_lasting
     }
 
     pub(crate) fn is_offline(&self) -> bool {

@@ -63,7 +63,7 @@ async fn an_error_is_not_taken_for_the_end_of_the_list() {
     let sandbox = stopped_shop(1..=7).await;
     let mut saved = RowDigests::default();
     compare(&sandbox, query(), &mut saved).await;
-    sandbox.inject(Fault::Pass).inject(Fault::StatusBefore(500));
+    sandbox.inject(Fault::Pass).inject(Fault::StatusBefore(400));
     let items: Vec<_> = client(&sandbox).compare(query(), saved).collect().await;
     assert!(matches!(items[..], [Err(_)]), "{items:?}");
 }

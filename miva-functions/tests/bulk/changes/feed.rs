@@ -111,7 +111,7 @@ async fn the_checkpoint_moves_only_past_rows_that_are_marked_as_handled() {
 #[tokio::test]
 async fn a_run_after_an_error_finishes_the_pass_and_finds_what_changed_meanwhile() {
     let sandbox = stopped_shop(1..=7).await;
-    sandbox.inject(Fault::Pass).inject(Fault::Pass).inject(Fault::StatusBefore(500));
+    sandbox.inject(Fault::Pass).inject(Fault::Pass).inject(Fault::StatusBefore(400));
     let mut changes = client(&sandbox).changes(query(), Checkpoint::default());
     let items: Vec<_> = changes.by_ref().collect().await;
     assert_eq!(letters(&items)[..3], *"+++");
