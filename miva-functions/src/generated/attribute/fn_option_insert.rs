@@ -4,7 +4,8 @@ use crate::attribute::AttributeRef;
 use crate::product::{ProductOption, ProductRef};
 use miva_core::{__private as rt, Decimal, Extra, Weight};
 
-/// Adds an option to one of a product's attributes.
+/// Adds an option to one of a product's attributes. The store accepts one for a type that has no options,
+/// such as `text`.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).

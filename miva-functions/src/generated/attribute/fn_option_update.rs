@@ -50,7 +50,8 @@ impl OptionUpdate {
         Self(self.0.set(PARAMS, "Prompt", rt::Value::text(value)))
     }
 
-    /// True makes it the attribute's default. False changes nothing, even if it is the default now. Sets
+    /// True makes it the attribute's default. False changes nothing, even if it is the default now;
+    /// [`OptionSetDefault`](crate::attribute::OptionSetDefault) clears that of a product's attribute. Sets
     /// `Default`.
     #[doc(alias = "Default")]
     pub fn make_default(self, value: bool) -> Self {

@@ -49,8 +49,11 @@ impl AttributeTemplateOptionUpdate {
         Self(self.0.set(PARAMS, "Prompt", rt::Value::text(value)))
     }
 
-    /// True makes it the attribute's default. False changes nothing, even if it is the default now. Sets
-    /// `Default`.
+    /// True makes it the attribute's default. False changes nothing, even if it is the default now;
+    /// [`OptionSetDefault`][] clears that of a product's attribute. Sets `Default`.
+    ///
+    #[cfg_attr(feature = "attribute", doc = " [`OptionSetDefault`]: crate::attribute::OptionSetDefault")]
+    /// [`OptionSetDefault`]: crate
     #[doc(alias = "Default")]
     pub fn make_default(self, value: bool) -> Self {
         Self(self.0.set(PARAMS, "Default", rt::Value::of(value)))

@@ -3,7 +3,8 @@
 use crate::category::CategoryRef;
 use miva_core::{__private as rt, Extra};
 
-/// Deletes a category. Its children move up to its parent, and its products stay in the catalog.
+/// Deletes a category. Its children move up to its parent, and its products stay in the catalog. The store
+/// may then give the categories below it a `depth` that is one too small, so go by `parent_id`.
 ///
 /// Products that had it as their canonical category are left without one, and it leaves its price and
 /// availability groups. The store's URI settings say what becomes of its URIs.

@@ -64,8 +64,8 @@ impl CategoryInsert {
         Self(self.0.set(PARAMS, "Category_Parent_Category", rt::Value::text(value)))
     }
 
-    /// The code of a page that shows the category in place of the usual one. Sets
-    /// `Category_Alternate_Display_Page`. At most 50 bytes.
+    /// The code of a page that shows the category in place of the usual one. The store does not check that it
+    /// exists. Sets `Category_Alternate_Display_Page`. At most 50 bytes.
     #[doc(alias = "Category_Alternate_Display_Page")]
     pub fn alternate_display_page(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Category_Alternate_Display_Page", rt::Value::text(value)))

@@ -4,7 +4,8 @@ use crate::coupon::CouponRef;
 use crate::price_group::PriceGroupRef;
 use miva_core::{__private as rt, Extra};
 
-/// Makes a coupon give a price group's discount, or stop giving it.
+/// Makes a coupon give a price group's discount, or stop giving it. A legacy group is accepted too, and no
+/// list then shows it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///

@@ -11,8 +11,8 @@ use miva_core::{__private as rt, Extra};
 /// exclude.
 ///
 /// Recalculating deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and
-/// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
-/// line.
+/// merges lines that are alike, even with different SKUs, so a `line_id` can vanish. Load the order again
+/// before changing another line.
 ///
 /// **A refusal may have changed data.** The coupon may have been applied or removed all the same: removal
 /// ends in an error if the order's customer or billing email has changed since.

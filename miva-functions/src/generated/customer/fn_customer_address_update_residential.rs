@@ -4,8 +4,9 @@ use miva_core::{__private as rt, Extra};
 
 /// Marks an address as a home or a business.
 ///
-/// The customer's `ship_res` does not follow, even for the default shipping address.
-/// [`CustomerAddressUpdate`](crate::customer::CustomerAddressUpdate) changes both.
+/// The customer's `ship_res` does not follow, even for the default shipping address, and the customer's
+/// next update then undoes this. [`CustomerAddressUpdate`](crate::customer::CustomerAddressUpdate) changes
+/// both.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00070`).
 ///

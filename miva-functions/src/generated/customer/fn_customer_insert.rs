@@ -6,7 +6,8 @@ use miva_core::{__private as rt, CustomFields, Extra};
 /// Creates a customer.
 ///
 /// E-mail addresses, phone numbers and postal codes are checked, and the password must meet the store's
-/// rules.
+/// rules. An address that lacks a field which the store requires is kept on the customer, but stays out of
+/// the address book.
 ///
 /// **A refusal may have changed data.** If a module refuses a custom field's value, the customer has been
 /// created all the same.

@@ -5,9 +5,9 @@ use miva_core::{__private as rt, CustomFields, Extra};
 
 /// Changes a customer. Whatever is not set keeps its value, and empty text clears an address field.
 ///
-/// Changes to the shipping or billing address carry over to the address book. The store also checks the
-/// e-mail addresses, phone numbers and postal codes that it already holds, so an old invalid one can block
-/// any change.
+/// A changed shipping or billing address overwrites its entry in the address book, unless it lacks a field
+/// that the store requires. The store also checks the e-mail addresses, phone numbers and postal codes
+/// that it already holds, so an old invalid one can block any change.
 ///
 /// **A refusal may have changed data.** If a module refuses a custom field's value, the other changes
 /// stand.

@@ -2,11 +2,11 @@
 
 use miva_core::{__private as rt, Extra};
 
-/// Adds an image to the store without linking it to a product. The file must be on the server already,
-/// unless `Image_Data` brings it.
+/// Adds an image to the store without linking it to a product. Only the vendor's pages describe this call.
 ///
-/// Only the vendor's pages describe this call. The server's source up to 26.01.01 does not offer it to API
-/// clients, so such a store refuses it; [`ProductImageAdd`](crate::image::ProductImageAdd) works there.
+/// \*\*A store up to 26.01.01 answers `invalid_function`,\*\* as its source does not offer this to API
+/// clients. [`ProductImageAdd`](crate::image::ProductImageAdd) links an image there, and the tag
+/// `ImageUpload` uploads one.
 ///
 /// The reply is [`ImageAddResponse`]. Grant `Image_Add` to the token. It has side effects, so it is never
 /// repeated blindly. This rests on the vendor's pages alone.

@@ -6,8 +6,9 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds an image to a product. The file must be on the server already, unless `Image_Data` brings it.
 ///
-/// Adding the same file twice shows it twice. Any other image of the product that had this type loses it.
-/// A product's images are read through its `productimagedata` column.
+/// Adding the same file twice shows it twice. Any other image of the product that had this type loses it,
+/// and stays with no type. A product's images are read through its `productimagedata` column, but never
+/// their bytes.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-DBE-IMG-00012`).
@@ -38,8 +39,8 @@ impl ProductImageAdd {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
-    /// `filepath`: A relative path, such as `graphics/00000001/tee.png`. Sent as `Filepath`. Not blank. The
-    /// store cuts text after 254 bytes.
+    /// `filepath`: A relative path, such as `graphics/00000001/tee.png`, in the file's own letter case. Sent
+    /// as `Filepath`. Not blank. The store cuts text after 254 bytes.
     ///
     /// `image_type_id`: The `id` of an [`ImageType`](crate::image::ImageType), or 0 for none. The store does
     /// not check that it exists. Sent as `ImageType_ID`. At least 0.
@@ -52,8 +53,9 @@ impl ProductImageAdd {
         )
     }
 
-    /// The content of a file to create at `Filepath`. Refused if a file with other content is there. Earlier
-    /// versions ignore it and use the file that they find. Sets `Image_Data`. Since Miva 26.01.01.
+    /// The content of a file to create at `Filepath`. Refused if a file with other content is there, so put a
+    /// hash of the content in its name. Earlier versions ignore it and use the file that they find: send
+    /// `ImageUpload` first. Sets `Image_Data`. Since Miva 26.01.01.
     #[doc(alias = "Image_Data")]
     pub fn image_data(self, value: impl Into<Vec<u8>>) -> Self {
         Self(self.0.set(PARAMS, "Image_Data", rt::Value::bytes(value)))

@@ -15,6 +15,7 @@ pub struct Note {
     pub order_id: Option<i64>,
     /// The id of the administrator who wrote it.
     pub user_id: Option<i64>,
+    /// Plain text, but for the amounts in a workflow's notes, which have the currency sign in HTML.
     pub notetext: String,
     /// When it was written.
     pub dtstamp: Option<Timestamp>,

@@ -11,8 +11,8 @@ use miva_core::{__private as rt, CustomFields, Extra, Timestamp};
 ///
 /// The charges given here last only until the order is recalculated, which adding, changing or deleting
 /// any line does. That deletes a `DISCOUNT` charge, replaces a `TAX` charge with the store's own figure,
-/// and merges lines that are alike. To keep a discount, give it a charge type of your own, or make it a
-/// line with a negative price.
+/// and merges lines that are alike but for their SKUs or taxability. To keep a discount, give it a charge
+/// type of your own, or make it a line with a negative price.
 ///
 /// The store checks lines, charges and custom fields only as it writes them. At a fault it deletes the
 /// order again, and returns every pending line to stock, including those of `items`, which took none.
@@ -80,7 +80,9 @@ impl OrderCreate {
         Self(self.0.set(PARAMS, "Items", rt::Value::list(value, rt::Value::of)))
     }
 
-    /// Lines priced from the catalog. They reduce stock. Sets `Products`.
+    /// Lines priced from the catalog. They reduce stock. The store has a fault here: an option with no typed
+    /// text gets that of the option in the same place on an earlier line, such as its engraving. Put the lines
+    /// with typed text last, and check the `options` of the reply. Sets `Products`.
     #[doc(alias = "Products")]
     pub fn products(self, value: impl IntoIterator<Item = NewOrderProduct>) -> Self {
         Self(self.0.set(PARAMS, "Products", rt::Value::list(value, rt::Value::of)))

@@ -27,7 +27,8 @@ impl OrderUpdateCustomerInformation {
         Self::new(order.id)
     }
 
-    /// The order's new customer, or 0 to make it a guest order. Sets `Customer_ID`.
+    /// The order's new customer, or 0 to make it a guest order. The addresses do not follow. Sets
+    /// `Customer_ID`.
     #[doc(alias = "Customer_ID")]
     pub fn customer_id(self, value: i64) -> Self {
         Self(self.0.set(PARAMS, "Customer_ID", rt::Value::of(value)))

@@ -27,7 +27,9 @@ impl NewOrderProduct {
         Self(self.0.set(PARAMS, "sku", rt::Value::text(value)))
     }
 
-    /// Must cover the product's required attributes. Sets `attributes`.
+    /// Must cover the product's required attributes. A code that is none of its attributes is ignored. Choices
+    /// that no variant has are accepted, at the price and from the stock of the product itself. Sets
+    /// `attributes`.
     pub fn attributes(self, value: impl IntoIterator<Item = OrderAttributeChoice>) -> Self {
         Self(self.0.set(PARAMS, "attributes", rt::Value::list(value, rt::Value::of)))
     }

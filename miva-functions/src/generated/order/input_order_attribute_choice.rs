@@ -24,7 +24,8 @@ impl OrderAttributeChoice {
         Self(self.0.set(PARAMS, "template_code", rt::Value::text(value)))
     }
 
-    /// An option's code, or the text for a text attribute. Sets `value`.
+    /// An option's code, or the text for a text attribute. Any text ticks a checkbox, even `false`. Unless the
+    /// attribute is required, an unknown option is kept as a blank one, at no charge. Sets `value`.
     pub fn value(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "value", rt::Value::text(value)))
     }

@@ -91,7 +91,7 @@ pub struct Order {
     pub source: Option<String>,
     /// The id of that source, such as the administrator's.
     pub source_id: Option<i64>,
-    /// Lines plus charges.
+    /// Lines plus charges. Returned lines count, and cancelled ones do not.
     pub total: Decimal,
     pub formatted_total: Option<String>,
     /// The sum of its shipping charges.

@@ -42,13 +42,14 @@ pub struct OrderItem {
     pub sku: String,
     /// `product` for a catalog product; otherwise whatever its creator chose. Since Miva 10.11.00.
     pub r#type: Option<String>,
-    /// The catalog price.
+    /// The catalog price. Adding or changing a line takes the product's, even if its default variant has
+    /// another.
     pub retail: Option<Decimal>,
     /// The price before discounts.
     pub base_price: Option<Decimal>,
     /// The price charged.
     pub price: Decimal,
-    /// The price with options, times the quantity.
+    /// The price with options, times the quantity, rounded to cents but never down to 0.
     pub total: Decimal,
     /// Since Miva 10.11.00.
     pub formatted_total: Option<String>,

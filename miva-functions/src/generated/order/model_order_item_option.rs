@@ -30,7 +30,7 @@ pub struct OrderItemOption {
     pub weight: Option<Decimal>,
     /// Since Miva 10.11.00.
     pub formatted_weight: Option<String>,
-    /// Typed text of up to 254 bytes.
+    /// Typed text of up to 254 bytes. On a line that sold a gift certificate, the code that spends it.
     pub data: Option<String>,
     /// Typed text too long for `data`.
     pub data_long: Option<String>,
@@ -40,7 +40,7 @@ pub struct OrderItemOption {
     pub opt_prompt: Option<String>,
     /// The attribute's code.
     pub attribute: String,
-    /// The option's code or the typed text, whichever applies.
+    /// The option's code or the typed text, whichever applies, so it too can be a gift certificate's code.
     pub value: String,
     /// Absent if there are none.
     pub discounts: Option<Vec<OrderItemOptionDiscount>>,
@@ -63,12 +63,12 @@ rt::record!(
         price: rt::Key::required("price"),
         weight: rt::Key::optional("weight"),
         formatted_weight: rt::Key::optional("formatted_weight"),
-        data: rt::Key::optional("data"),
+        data: rt::Key::optional("data").secret(),
         data_long: rt::Key::optional("data_long"),
         attr_prompt: rt::Key::optional("attr_prompt"),
         opt_prompt: rt::Key::optional("opt_prompt"),
         attribute: rt::Key::required("attribute"),
-        value: rt::Key::required("value"),
+        value: rt::Key::required("value").secret(),
         discounts: rt::Key::optional("discounts")
     },
     Model

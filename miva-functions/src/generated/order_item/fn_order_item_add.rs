@@ -10,8 +10,8 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// weight and taxability are never taken from the catalog.
 ///
 /// Recalculating deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and
-/// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
-/// line.
+/// merges lines that are alike, even with different SKUs, so a `line_id` can vanish. Load the order again
+/// before changing another line.
 ///
 /// **A refusal may have changed data.** The line may have been added and its stock taken if the order
 /// cannot be recalculated, as when the tax module refuses its address.
@@ -81,7 +81,8 @@ impl OrderItemAdd {
         Self(self.0.set(PARAMS, "Taxable", rt::Value::of(value)))
     }
 
-    /// Sets `Options`.
+    /// One of the product's attributes with a blank value is dropped, unless it is a checkbox, which any entry
+    /// ticks. Sets `Options`.
     #[doc(alias = "Options")]
     pub fn options(self, value: impl IntoIterator<Item = OrderItemOptionInput>) -> Self {
         Self(self.0.set(PARAMS, "Options", rt::Value::list(value, rt::Value::of)))

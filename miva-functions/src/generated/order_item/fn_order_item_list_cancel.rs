@@ -14,7 +14,7 @@ use miva_core::{__private as rt, Extra};
 /// The store's settings decide whether discounts, shipping and tax are recalculated, and whether
 /// cancelling the last line removes the shipping and handling charges. Recalculating deletes any
 /// `DISCOUNT` charge that no price group gives, replaces the tax charges, and merges lines that are alike,
-/// so a `line_id` can vanish. Load the order again before changing another line.
+/// even with different SKUs, so a `line_id` can vanish. Load the order again before changing another line.
 ///
 /// **A refusal may have changed data.** The lines may have been cancelled and restocked if the order
 /// cannot be recalculated, as when the tax module refuses its address.

@@ -4,7 +4,7 @@ use crate::order::Order;
 use crate::shipment::OrderReturn;
 use miva_core::{__private as rt, Extra};
 
-/// Authorizes a return of whole lines. No money is refunded.
+/// Authorizes a return of whole lines, even of ones that have not shipped. No money is refunded.
 /// [`OrderReturnListReceived`](crate::shipment::OrderReturnListReceived) records its arrival.
 ///
 /// Lines leave any earlier return, and one that is left empty is deleted. Cancelled and returned lines do
@@ -13,7 +13,8 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The store's settings may have the order's discounts, shipping and tax recalculated. Recalculating
 /// deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and merges lines
-/// that are alike, so a `line_id` can vanish. Load the order again before changing another line.
+/// that are alike, even with different SKUs, so a `line_id` can vanish. Load the order again before
+/// changing another line.
 ///
 /// **A refusal may have changed data.** The return may have been created if the order cannot be
 /// recalculated, as when the tax module refuses its address.

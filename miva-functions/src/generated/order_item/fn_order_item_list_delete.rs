@@ -8,11 +8,11 @@ use miva_core::{__private as rt, Extra};
 /// shipment or return left empty is deleted.
 ///
 /// Their goods go back into stock, even if they have shipped or never took any, unless the line was
-/// cancelled or returned.
+/// cancelled or returned. Those of a child line do only if it is named too.
 ///
 /// Recalculating deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and
-/// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
-/// line.
+/// merges lines that are alike, even with different SKUs, so a `line_id` can vanish. Load the order again
+/// before changing another line.
 ///
 /// **A refusal may have changed data.** The lines may have been deleted and restocked if the order cannot
 /// be recalculated, as when the tax module refuses its address.

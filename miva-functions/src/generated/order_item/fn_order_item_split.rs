@@ -9,7 +9,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The two lines merge again at the next recalculation, as by
 /// [`OrderItemUpdate`](crate::order_item::OrderItemUpdate), if they are still alike. So ship, cancel or
-/// return one of them first.
+/// return one of them first. Until then the order's `pend_count` and `bord_count` miss the new line.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`, `EOF`).
 ///

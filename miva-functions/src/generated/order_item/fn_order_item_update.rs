@@ -8,8 +8,8 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// tax. Stock moves even if the line is cancelled or returned.
 ///
 /// Recalculating deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and
-/// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
-/// line.
+/// merges lines that are alike, even with different SKUs, so a `line_id` can vanish. Load the order again
+/// before changing another line.
 ///
 /// **A refusal may have changed data.** The line, its child lines and their stock may have changed if the
 /// order cannot be recalculated, as when the tax module refuses its address.
@@ -92,7 +92,8 @@ impl OrderItemUpdate {
         Self(self.0.set(PARAMS, "Taxable", rt::Value::of(value)))
     }
 
-    /// Replaces all of the line's options. Sets `Options`.
+    /// Replaces all of the line's options. A blank value is dropped, as by
+    /// [`OrderItemAdd`](crate::order_item::OrderItemAdd). Sets `Options`.
     #[doc(alias = "Options")]
     pub fn options(self, value: impl IntoIterator<Item = OrderItemOptionInput>) -> Self {
         Self(self.0.set(PARAMS, "Options", rt::Value::list(value, rt::Value::of)))

@@ -8,7 +8,8 @@ use miva_core::__private as rt;
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderTotalAndItem {
-    /// The line as it was inserted, before the order's discounts and tax were recalculated.
+    /// The line as it was inserted, before the order was recalculated. A like line may since have been merged
+    /// into it, adding to its quantity.
     pub orderitem: Option<Box<OrderItem>>,
     /// The fields that it shares with this model, to which it dereferences.
     pub order_total: OrderTotal,

@@ -7,8 +7,8 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Lists the payments of all orders. Each row is a whole order with one of its payments, so an order
 /// appears once for each.
 ///
-/// `id` is the order's, in rows, searches and sorts alike. `pay_id` searches by the payment's own module.
-/// For new payments, search `payment_dtstamp`.
+/// `id` is the order's, in rows, searches and sorts alike. `pay_id` searches by the payment's own module,
+/// and the row's `payment_module` names that too. For new payments, search `payment_dtstamp`.
 ///
 /// Filter by [`AllOrderPaymentField`]. Sort by [`AllOrderPaymentSort`]. Include [`AllOrderPaymentColumn`].
 /// A stream pages by offset, so a change meanwhile can skip or repeat a row.

@@ -32,7 +32,8 @@ impl OrderAuthorize {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `amount`: Sent as `Amount`. Up to 8 digits before the point and 2 after. At least 0.
+    /// `amount`: The store does not compare it with the order's total. Sent as `Amount`. Up to 8 digits before
+    /// the point and 2 after. At least 0.
     pub fn new(order_id: i64, amount: impl Into<Decimal>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
             PARAMS,

@@ -5,6 +5,10 @@ use miva_core::{__private as rt, Decimal, Extra};
 
 /// Captures all or part of an authorization. Sent twice, it captures twice, as long as enough remains.
 ///
+/// A payment of the type
+/// [`OrderPaymentType::LegacyAuthorization`](crate::payment::OrderPaymentType::LegacyAuthorization) is
+/// captured whole, whatever amount is given.
+///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-PAY-00055`,
 /// `MER-JSN-PAY-00043`, `MER-JSN-PAY-00044`).
 ///

@@ -9,8 +9,8 @@ use miva_core::{__private as rt, Extra};
 /// A legacy group is refused, and so is applying a group whose module is deactivated.
 ///
 /// Recalculating deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and
-/// merges lines that are alike, so a `line_id` can vanish. Load the order again before changing another
-/// line.
+/// merges lines that are alike, even with different SKUs, so a `line_id` can vanish. Load the order again
+/// before changing another line.
 ///
 /// **A refusal may have changed data.** The group may have been applied or removed if the order cannot be
 /// recalculated, as when the tax module refuses its address.

@@ -101,8 +101,8 @@ impl PriceGroupInsert {
         ))
     }
 
-    /// The module that works out the discount. Without one this is a legacy group, which needs a rate. Sets
-    /// `Module_ID` or `Edit_Module`.
+    /// The module that works out the discount. Without one this is a legacy group, which needs a rate and
+    /// drops every limit on subtotal, quantity and weight. Sets `Module_ID` or `Edit_Module`.
     #[doc(alias = "Module_ID")]
     pub fn module(self, value: DiscountModuleRef) -> Self {
         Self(self.0.set(PARAMS, "module", rt::Value::of(value)))
@@ -178,8 +178,9 @@ impl PriceGroupInsert {
         Self(self.0.set(PARAMS, "Qualifying_Min_Subtotal", rt::Value::decimal(value)))
     }
 
-    /// The highest subtotal of qualifying products that earns the discount, or 0 for no limit. Sets
-    /// `Qualifying_Max_Subtotal`. Up to 8 digits before the point and 2 after. At least 0.
+    /// The highest subtotal of qualifying products that earns the discount, or 0 for no limit. The store does
+    /// not check this one against the lowest. Sets `Qualifying_Max_Subtotal`. Up to 8 digits before the point
+    /// and 2 after. At least 0.
     #[doc(alias = "Qualifying_Max_Subtotal")]
     pub fn qualifying_max_subtotal(self, value: impl Into<Decimal>) -> Self {
         Self(self.0.set(PARAMS, "Qualifying_Max_Subtotal", rt::Value::decimal(value)))

@@ -125,8 +125,9 @@ impl PriceGroupUpdate {
         Self(self.0.set(PARAMS, "Qualifying_Min_Subtotal", rt::Value::decimal(value)))
     }
 
-    /// The highest subtotal of qualifying products that earns the discount, or 0 for no limit. Sets
-    /// `Qualifying_Max_Subtotal`. Up to 8 digits before the point and 2 after. At least 0.
+    /// The highest subtotal of qualifying products that earns the discount, or 0 for no limit. The store does
+    /// not check this one against the lowest. Sets `Qualifying_Max_Subtotal`. Up to 8 digits before the point
+    /// and 2 after. At least 0.
     #[doc(alias = "Qualifying_Max_Subtotal")]
     pub fn qualifying_max_subtotal(self, value: impl Into<Decimal>) -> Self {
         Self(self.0.set(PARAMS, "Qualifying_Max_Subtotal", rt::Value::decimal(value)))

@@ -45,7 +45,8 @@ impl InventoryProductSettingsUpdate {
         Self(self.0.set(PARAMS, "TrackProduct", rt::Value::of(value)))
     }
 
-    /// Replaces the stock count. Refused together with `AdjustStockBy`. Sets `CurrentStock`.
+    /// Replaces the stock count, which undoes the sales made since you counted. Refused together with
+    /// `AdjustStockBy`. Sets `CurrentStock`.
     #[doc(alias = "CurrentStock")]
     pub fn current_stock(self, value: i64) -> Self {
         Self(self.0.set(PARAMS, "CurrentStock", rt::Value::of(value)))

@@ -34,8 +34,8 @@ pub struct ProductInsert(rt::Params);
 impl ProductInsert {
     /// Takes the required parameters.
     ///
-    /// `code`: Must be unique in the store, whatever its case. Sent as `Product_Code`. Not blank. At most 50
-    /// bytes.
+    /// `code`: Must be unique in the store, whatever its case. It is found in any case, and read back in this
+    /// one. Sent as `Product_Code`. Not blank. At most 50 bytes.
     ///
     /// `name`: Sent as `Product_Name`. Not blank. The store cuts text after 100 bytes.
     pub fn new(code: impl Into<String>, name: impl Into<String>) -> Self {
@@ -132,8 +132,8 @@ impl ProductInsert {
         Self(self.0.set(PARAMS, "Product_ExcludeFromSearchResults", rt::Value::of(value)))
     }
 
-    /// The code of a page that shows the product in place of the usual one. Sets
-    /// `Product_Alternate_Display_Page`. At most 50 bytes.
+    /// The code of a page that shows the product in place of the usual one. The store does not check that it
+    /// exists. Sets `Product_Alternate_Display_Page`. At most 50 bytes.
     #[doc(alias = "Product_Alternate_Display_Page")]
     pub fn alternate_display_page(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Alternate_Display_Page", rt::Value::text(value)))

@@ -8,8 +8,11 @@ use miva_core::{__private as rt, CustomFields, Decimal, Extra, Weight};
 /// To change the code or the SKU, name the product by id or by code. A product that is named by SKU takes
 /// that SKU as it was sent, so its letter case can change.
 ///
-/// Every update drops the product's precalculated discount prices, and may give an active product a new
-/// URI, as the store's URI settings say.
+/// Every update, even an empty one, moves `dt_updated` and drops the product's precalculated discount
+/// prices. As the store's URI settings say, it may also give an active product a new URI, or replace a
+/// canonical one that you set.
+///
+/// A product whose price, cost or weight is negative refuses every update that does not correct it.
 ///
 /// **A refusal may have changed data.** If a module refused a custom field's value, all other changes are
 /// saved, except the custom fields after that one.
@@ -44,7 +47,8 @@ impl ProductUpdate {
         Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 
-    /// Renames the product. Sets `Product_Code`. Not blank. At most 50 bytes.
+    /// Renames the product. The lines of its orders keep the old code, by which the store finds their stock,
+    /// so cancelling them no longer restocks it. Sets `Product_Code`. Not blank. At most 50 bytes.
     #[doc(alias = "Product_Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Code", rt::Value::text(value)))
@@ -81,8 +85,8 @@ impl ProductUpdate {
         Self(self.0.set(PARAMS, "Product_Weight", rt::Value::weight(value)))
     }
 
-    /// Replaces the stock count. Ignored without a word if the caller may not change inventory, or the
-    /// product's stock is not tracked;
+    /// Replaces the stock count, which undoes the sales made since you counted. Ignored without a word if the
+    /// caller may not change inventory, or the product's stock is not tracked;
     /// [`InventoryProductSettingsUpdate`](crate::product::InventoryProductSettingsUpdate) starts tracking.
     /// Sets `Product_Inventory`.
     #[doc(alias = "Product_Inventory")]
@@ -144,8 +148,8 @@ impl ProductUpdate {
         Self(self.0.set(PARAMS, "Product_ExcludeFromSearchResults", rt::Value::of(value)))
     }
 
-    /// The code of a page that shows the product in place of the usual one. Sets
-    /// `Product_Alternate_Display_Page`. At most 50 bytes.
+    /// The code of a page that shows the product in place of the usual one. The store does not check that it
+    /// exists. Sets `Product_Alternate_Display_Page`. At most 50 bytes.
     #[doc(alias = "Product_Alternate_Display_Page")]
     pub fn alternate_display_page(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Alternate_Display_Page", rt::Value::text(value)))

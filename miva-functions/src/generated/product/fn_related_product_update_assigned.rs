@@ -4,7 +4,8 @@ use crate::product::{ProductRef, RelatedProductRef};
 use miva_core::{__private as rt, Extra};
 
 /// Adds a product to another's related products, or removes it. The link goes one way, and a product
-/// cannot be related to itself.
+/// cannot be related to itself. They are shown in the order of adding, and adding one again changes
+/// nothing.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///

@@ -2,7 +2,8 @@
 
 use miva_core::__private as rt;
 
-/// Names a product. SKUs need not be unique, and the store refuses one that several products share.
+/// Names a product, in any letter case. SKUs need not be unique, and the store refuses one that several
+/// products share.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ProductRef {

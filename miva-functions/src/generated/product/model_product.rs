@@ -33,7 +33,8 @@ pub struct Product {
     pub cost: Decimal,
     /// As the store's margin settings work it out; 0 if they are off. Since Miva 26.01.00.
     pub profit: Option<Decimal>,
-    /// As the store's margin settings work it out; 0 if they are off. Since Miva 26.01.00.
+    /// As the store's margin settings work it out; 0 if they are off. It keeps its last value when the price
+    /// becomes 0. Since Miva 26.01.00.
     pub margin: Option<Decimal>,
     /// `cost` as the store shows it, with its currency sign.
     pub formatted_cost: Option<String>,
@@ -85,8 +86,8 @@ pub struct Product {
     /// Its images. Comes with the on-demand column
     /// [`ProductColumn::Images`](crate::product::ProductColumn::Images).
     pub productimagedata: Option<Vec<ProductImageData>>,
-    /// The categories that hold it. Comes with the on-demand column
-    /// [`ProductColumn::Categories`](crate::product::ProductColumn::Categories).
+    /// The categories that hold it, in the store's order and not that of assigning. Comes with the on-demand
+    /// column [`ProductColumn::Categories`](crate::product::ProductColumn::Categories).
     pub categories: Option<Vec<Category>>,
     /// Its dimensions, and the limits on how it ships. Comes with the on-demand column
     /// [`ProductColumn::ShippingRules`](crate::product::ProductColumn::ShippingRules).

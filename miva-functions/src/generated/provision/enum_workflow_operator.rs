@@ -36,7 +36,8 @@ pub enum WorkflowOperator {
     IsNotBlank,
     /// On the wire, `TRUE`.
     IsTrue,
-    /// On the wire, `FALSE`.
+    /// Only 0. A blank, such as an unticked checkbox, needs
+    /// [`WorkflowOperator::IsBlank`](crate::provision::WorkflowOperator::IsBlank). On the wire, `FALSE`.
     IsFalse,
     /// A value that the spec does not list; `as_str` gives it.
     #[non_exhaustive]

@@ -10,11 +10,12 @@ use miva_core::__private as rt;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum WorkflowTrigger {
-    /// On the wire, `order_created`.
+    /// Also for an order that [`OrderCreate`](crate::order::OrderCreate) refuses at a line, a charge or a
+    /// custom field, and deletes again. On the wire, `order_created`.
     OrderCreated,
     /// On the wire, `order_status_change`.
     OrderStatusChange,
-    /// On the wire, `order_total_change`.
+    /// Whenever the total is worked out, even if it stays the same. On the wire, `order_total_change`.
     OrderTotalChange,
     /// [`QueueOrderListLoadQuery`][] returned the order. On the wire, `order_retrieved`.
     ///
@@ -34,7 +35,8 @@ pub enum WorkflowTrigger {
     OrderAcknowledged,
     /// On the wire, `orderitem_created`.
     ItemCreated,
-    /// On the wire, `orderitem_updated`.
+    /// Its conditions see the order, but not which line changed. A split raises it twice. On the wire,
+    /// `orderitem_updated`.
     ItemUpdated,
     /// On the wire, `orderitem_status_change`.
     ItemStatusChange,
@@ -42,7 +44,7 @@ pub enum WorkflowTrigger {
     ItemDeleted,
     /// On the wire, `ordershipment_created`.
     ShipmentCreated,
-    /// On the wire, `ordershipment_status_change`.
+    /// Also when only its tracking or cost changes. On the wire, `ordershipment_status_change`.
     ShipmentStatusChange,
     /// On the wire, `ordershipment_deleted`.
     ShipmentDeleted,

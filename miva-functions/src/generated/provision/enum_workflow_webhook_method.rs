@@ -8,7 +8,8 @@ use miva_core::__private as rt;
 pub enum WorkflowWebhookMethod {
     /// Adds `Order_ID` to the URL's query. On the wire, `GET`.
     Get,
-    /// Sends the order as JSON, with any payment data that is not encrypted. On the wire, `POST`.
+    /// Sends the order as JSON, with any payment data that is not encrypted. Its `dt_updated` can be from
+    /// before the event. On the wire, `POST`.
     Post,
     /// A value that the spec does not list; `as_str` gives it.
     #[non_exhaustive]

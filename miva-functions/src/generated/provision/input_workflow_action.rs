@@ -20,7 +20,8 @@ impl WorkflowAction {
         Self(rt::Params::new().set(PARAMS, "move_to_queue", rt::Value::text(value)))
     }
 
-    /// Takes it out of the queue that has this code. Sent as `RemoveFromQueue/@queue`. Not blank.
+    /// Takes it out of the queue that has this code. Its `dt_updated` moves even if it was not there. Sent as
+    /// `RemoveFromQueue/@queue`. Not blank.
     pub fn remove_from_queue(value: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "remove_from_queue", rt::Value::text(value)))
     }
@@ -45,12 +46,12 @@ impl WorkflowAction {
         Self(rt::Params::new().set(PARAMS, "webhook", rt::Value::of(value)))
     }
 
-    /// Captures or refunds its payments. Sent as `Payment`.
+    /// Captures or refunds its payments. It fails if the order has a legacy payment. Sent as `Payment`.
     pub fn payment(value: WorkflowPayment) -> Self {
         Self(rt::Params::new().set(PARAMS, "payment", rt::Value::of(value)))
     }
 
-    /// Voids its authorizations. Sent as `Void`.
+    /// Voids its authorizations. It fails if the order has a legacy payment. Sent as `Void`.
     pub fn void(value: WorkflowVoid) -> Self {
         Self(rt::Params::new().set(PARAMS, "void", rt::Value::of(value)))
     }

@@ -19,12 +19,16 @@ impl WorkflowCondition {
         Self(rt::Params::new().set(PARAMS, "all", rt::Value::list(value, rt::Value::of)))
     }
 
-    /// Holds if one of these does. Sent as `ConditionGroup`. Not blank.
+    /// Holds if one of these does. A comparison whose path leads to a list or an object always does here, and
+    /// a `list` condition on an empty list fails the whole group, so put that last. Sent as `ConditionGroup`.
+    /// Not blank.
     pub fn any(value: impl IntoIterator<Item = WorkflowCondition>) -> Self {
         Self(rt::Params::new().set(PARAMS, "any", rt::Value::list(value, rt::Value::of)))
     }
 
-    /// Tests the entries of a list, such as the order's lines. Sent as `ConditionArrayGroup`.
+    /// Tests the entries of a list, such as the order's lines. It fails on an empty list, even with
+    /// [`WorkflowListEntries::All`](crate::provision::WorkflowListEntries::All). Sent as
+    /// `ConditionArrayGroup`.
     pub fn list(value: WorkflowListCondition) -> Self {
         Self(rt::Params::new().set(PARAMS, "list", rt::Value::of(value)))
     }

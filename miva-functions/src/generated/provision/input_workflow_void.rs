@@ -13,7 +13,8 @@ impl WorkflowVoid {
         Self(rt::Params::new())
     }
 
-    /// Notes on the order what was done. Sets `@add_notes`.
+    /// Notes on the order what was done. Without a note, the order's `dt_updated` does not move. Sets
+    /// `@add_notes`.
     pub fn add_notes(self, value: bool) -> Self {
         Self(self.0.set(PARAMS, "@add_notes", rt::Value::of(value)))
     }

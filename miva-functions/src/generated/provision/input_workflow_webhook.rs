@@ -13,7 +13,7 @@ impl WorkflowWebhook {
     ///
     /// `method`: Sent as `@method`.
     ///
-    /// `url`: Sent as `@url`. Not blank.
+    /// `url`: It shows in `Debug`, so keep secrets in credentials. Sent as `@url`. Not blank.
     pub fn new(method: WorkflowWebhookMethod, url: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "@method", rt::Value::of(method)).set(PARAMS, "@url", rt::Value::text(url)))
     }

@@ -2,7 +2,7 @@
 
 use miva_core::{__private as rt, Extra};
 
-/// Renames an image type.
+/// Renames an image type. A new code that differs from the given one only in letter case "already exists".
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).

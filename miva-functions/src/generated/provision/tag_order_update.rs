@@ -6,7 +6,8 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Replaces an order's charges, or changes its date.
 ///
 /// Either way, the order's total becomes the sum of its lines and charges, even if it was set to something
-/// else.
+/// else. The charges last until the order is recalculated, as by
+/// [`OrderItemUpdate`](crate::order_item::OrderItemUpdate), which replaces tax and deletes discounts.
 ///
 /// **A refusal may have changed data.** The old charges are gone, those before the refused one are in, and
 /// the total and date are updated.

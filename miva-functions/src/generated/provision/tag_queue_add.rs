@@ -2,7 +2,9 @@
 
 use miva_core::{__private as rt, Extra};
 
-/// Makes an order queue. It stays empty until a workflow puts orders in it.
+/// Makes an order queue. It needs two workflows: one that puts orders in it, and one on
+/// [`WorkflowTrigger::OrderAcknowledged`](crate::provision::WorkflowTrigger::OrderAcknowledged) that takes
+/// them out. Without the second, every order comes again for ever.
 ///
 /// Of a refusal, ask [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///

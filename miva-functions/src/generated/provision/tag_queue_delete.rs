@@ -3,6 +3,7 @@
 use miva_core::{__private as rt, Extra};
 
 /// Deletes an order queue, even one that holds orders or that workflows name. The orders themselves stay.
+/// Such a workflow then fails at that action without a word, and skips the rest.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///

@@ -5,7 +5,8 @@ use miva_core::{__private as rt, Extra};
 
 /// Makes a workflow: actions that the store takes on an order when one of some events happens to it.
 ///
-/// A workflow cannot be edited or read back. To change one, delete it and add it again.
+/// A workflow cannot be edited or read back. To change one, delete it and add it again. That is also the
+/// only way to enable one that a store comes with.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
@@ -52,7 +53,8 @@ impl WorkflowAdd {
         Self(self.0.set(PARAMS, "Condition", rt::Value::list(value, rt::Value::of)))
     }
 
-    /// If the conditions do not hold yet, the store's scheduled task tries them again. Sets `WaitUntilTrue`.
+    /// If the conditions do not hold yet, the store's scheduled task tries them again. Those tries see only
+    /// the order, not the event. Sets `WaitUntilTrue`.
     #[doc(alias = "WaitUntilTrue")]
     pub fn wait_until_true(self, value: WorkflowWait) -> Self {
         Self(self.0.set(PARAMS, "WaitUntilTrue", rt::Value::of(value)))

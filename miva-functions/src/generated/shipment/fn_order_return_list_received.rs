@@ -11,7 +11,8 @@ use miva_core::{__private as rt, Extra};
 ///
 /// The store's settings may have the order's discounts, shipping and tax recalculated. Recalculating
 /// deletes any `DISCOUNT` charge that no price group gives, replaces the tax charges, and merges lines
-/// that are alike, so a `line_id` can vanish. Load the order again before changing another line.
+/// that are alike, even with different SKUs, so a `line_id` can vanish. Load the order again before
+/// changing another line.
 ///
 /// **A refusal may have changed data.** The returns may have been received and restocked if an order
 /// cannot be recalculated, and another call would restock them again.

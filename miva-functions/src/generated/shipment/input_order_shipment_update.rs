@@ -53,7 +53,8 @@ impl OrderShipmentUpdate {
         Self::new(order_shipment.id, tracking_number, tracking_type, order_shipment.cost)
     }
 
-    /// Marks it as shipped, dated now. False does not undo that. Sets `mark_shipped`.
+    /// Marks it as shipped, dated now unless it had shipped already. False does not undo that. Sets
+    /// `mark_shipped`.
     pub fn mark_shipped(self, value: bool) -> Self {
         Self(self.0.set(PARAMS, "mark_shipped", rt::Value::of(value)))
     }

@@ -11,7 +11,8 @@ use miva_core::{__private as rt, Extra, Timestamp};
 ///
 /// Stock is reduced, and the order's discounts, shipping and tax are recalculated. Recalculating deletes
 /// any `DISCOUNT` charge that no price group gives, replaces the tax charges, and merges lines that are
-/// alike, so a `line_id` can vanish. Load the order again before changing another line.
+/// alike, even with different SKUs, so a `line_id` can vanish. Load the order again before changing
+/// another line.
 ///
 /// **A refusal may have changed data.** The subscription and its line may have been added, and stock
 /// taken, if the order cannot be recalculated, as when the tax module refuses its address.

@@ -14,8 +14,8 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// and the catalog price has changed, the old discount is added on top before discounts apply again.
 ///
 /// The order's discounts, shipping and tax are then recalculated. Recalculating deletes any `DISCOUNT`
-/// charge that no price group gives, replaces the tax charges, and merges lines that are alike, so a
-/// `line_id` can vanish. Load the order again before changing another line.
+/// charge that no price group gives, replaces the tax charges, and merges lines that are alike, even with
+/// different SKUs, so a `line_id` can vanish. Load the order again before changing another line.
 ///
 /// **A refusal may have changed data.** The subscription, its line and stock may have changed if the order
 /// cannot be recalculated, as when the tax module refuses its address.

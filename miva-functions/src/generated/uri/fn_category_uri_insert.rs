@@ -21,8 +21,8 @@ impl CategoryUriInsert {
     ///
     /// `category`: Sent as `Category_ID` or `Edit_Category`.
     ///
-    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. Sent as
-    /// `URI`. Not blank. The store cuts text after 254 bytes.
+    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter
+    /// case. Sent as `URI`. Not blank. The store cuts text after 254 bytes.
     pub fn new(category: CategoryRef, path: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "category", rt::Value::of(category)).set(
             PARAMS,
@@ -38,8 +38,8 @@ impl CategoryUriInsert {
         Self(self.0.set(PARAMS, "Status", rt::Value::of(value)))
     }
 
-    /// True takes the place of the destination's canonical URI, which the store's URI settings then demote or
-    /// delete. Sets `Canonical`.
+    /// True takes the place of the destination's canonical URI, which the store's URI settings then delete, or
+    /// demote with a new status. Sets `Canonical`.
     #[doc(alias = "Canonical")]
     pub fn canonical(self, value: bool) -> Self {
         Self(self.0.set(PARAMS, "Canonical", rt::Value::of(value)))

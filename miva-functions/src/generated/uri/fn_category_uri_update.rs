@@ -26,8 +26,8 @@ impl CategoryUriUpdate {
         Self(rt::Params::new().set(PARAMS, "uri", rt::Value::of(uri)))
     }
 
-    /// Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. The old path stops
-    /// working. Sets `URI`. Not blank. The store cuts text after 254 bytes.
+    /// Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter case.
+    /// The old path stops working. Sets `URI`. Not blank. The store cuts text after 254 bytes.
     #[doc(alias = "URI")]
     pub fn new_path(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "URI", rt::Value::text(value)))
@@ -39,8 +39,8 @@ impl CategoryUriUpdate {
         Self(self.0.set(PARAMS, "Status", rt::Value::of(value)))
     }
 
-    /// True takes the place of the destination's canonical URI, which the store's URI settings then demote or
-    /// delete. Sets `Canonical`.
+    /// True takes the place of the destination's canonical URI, which the store's URI settings then delete, or
+    /// demote with a new status. Sets `Canonical`.
     #[doc(alias = "Canonical")]
     pub fn canonical(self, value: bool) -> Self {
         Self(self.0.set(PARAMS, "Canonical", rt::Value::of(value)))

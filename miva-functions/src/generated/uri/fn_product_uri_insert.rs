@@ -6,6 +6,10 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a URI that leads to a product.
 ///
+/// The store makes URIs of its own too, and any [`ProductUpdate`](crate::product::ProductUpdate) may
+/// replace your canonical one, as its URI settings say. So add yours last, and delete only those that you
+/// made.
+///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
 ///
@@ -21,8 +25,8 @@ impl ProductUriInsert {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
-    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. Sent as
-    /// `URI`. Not blank. The store cuts text after 254 bytes.
+    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter
+    /// case. Sent as `URI`. Not blank. The store cuts text after 254 bytes.
     pub fn new(product: ProductRef, path: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(PARAMS, "URI", rt::Value::text(path)))
     }
@@ -34,8 +38,8 @@ impl ProductUriInsert {
         Self(self.0.set(PARAMS, "Status", rt::Value::of(value)))
     }
 
-    /// True takes the place of the destination's canonical URI, which the store's URI settings then demote or
-    /// delete. Sets `Canonical`.
+    /// True takes the place of the destination's canonical URI, which the store's URI settings then delete, or
+    /// demote with a new status. Sets `Canonical`.
     #[doc(alias = "Canonical")]
     pub fn canonical(self, value: bool) -> Self {
         Self(self.0.set(PARAMS, "Canonical", rt::Value::of(value)))

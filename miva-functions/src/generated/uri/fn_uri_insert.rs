@@ -19,8 +19,8 @@ pub struct UriInsert(rt::Params);
 impl UriInsert {
     /// Takes the required parameters.
     ///
-    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain. Sent as
-    /// `URI`. Not blank. The store cuts text after 254 bytes.
+    /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter
+    /// case. Sent as `URI`. Not blank. The store cuts text after 254 bytes.
     ///
     /// `destination_type`: Sent as `Destination_Type`.
     ///
@@ -42,8 +42,8 @@ impl UriInsert {
         Self(self.0.set(PARAMS, "Status", rt::Value::of(value)))
     }
 
-    /// True takes the place of the destination's canonical URI, which the store's URI settings then demote or
-    /// delete. Sets `Canonical`.
+    /// True takes the place of the destination's canonical URI, which the store's URI settings then delete, or
+    /// demote with a new status. Sets `Canonical`.
     #[doc(alias = "Canonical")]
     pub fn canonical(self, value: bool) -> Self {
         Self(self.0.set(PARAMS, "Canonical", rt::Value::of(value)))

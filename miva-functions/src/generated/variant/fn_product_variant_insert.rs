@@ -5,7 +5,7 @@ use crate::variant::{InsertedVariant, VariantChoice, VariantPart, VariantPricing
 use miva_core::{__private as rt, Extra};
 
 /// Creates a variant. If the product has one with the same choices already, the store deletes that one
-/// without a word, with its parts and pricing.
+/// without a word, with its parts and pricing, and the new one has another id.
 ///
 /// **A refusal may have changed data.** If a choice was given twice, half a variant without parts is left,
 /// and another variant that has that choice may be deleted.

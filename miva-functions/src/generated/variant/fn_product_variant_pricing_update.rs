@@ -10,6 +10,8 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// With the method `specific`, the price, cost and weight are all required here: the store would set a
 /// missing one to 0.
 ///
+/// No function reads a variant's pricing back, so keep what you sent, or always send it again.
+///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
 ///
 /// The reply is [`ProductVariantPricingUpdateResponse`]. Grant `ProductVariantPricing_Update` to the

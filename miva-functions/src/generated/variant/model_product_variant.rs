@@ -24,7 +24,8 @@ pub struct ProductVariant {
     /// Its choices, from a search: every inventory attribute of the product, even those that the variant
     /// leaves open.
     pub attributes: Option<Vec<ProductVariantAttribute>>,
-    /// The products that it consists of, which carry its stock.
+    /// The products that it consists of, which carry its stock. In the catalog's order, not that in which they
+    /// were given.
     pub parts: Vec<ProductVariantPart>,
     /// Its choices, from [`ProductVariantListLoadProduct`](crate::variant::ProductVariantListLoadProduct). The
     /// default variant has one, all zeros.
