@@ -22,7 +22,7 @@ pub use miva_model::{
 pub use miva_model::{
     AnyOperator, Binary, BinaryEncoding, Column, CustomField, CustomFields, CustomValue, Extra, Field, Filter,
     Function, IdList, InvalidRequestError, Json, OnlyContains, OnlyEq, OnlyIn, Paged, RawCall, RawResponse, Sort,
-    Unchecked, Weight, dec,
+    Unchecked, Weight, dec, plain_text,
 };
 #[doc(no_inline)]
 pub use rust_decimal::Decimal;

@@ -107,7 +107,10 @@ pub struct Info {
     pub shape: Option<&'static Shape>,
     /// What may stay changed after a refusal.
     pub refusal_leaves: Option<&'static str>,
-    wordings: Wordings,
+    /// The refusals that come before a function's first write. A tag has its own.
+    harmless: &'static [Wording],
+    /// Its own, without those of its identifiers.
+    pub wordings: Wordings,
     /// For a provisioning tag. `name` is then that of the function that carries it.
     pub tag: Option<&'static Tag>,
 }
@@ -126,6 +129,7 @@ impl Info {
             data_is_errors: false,
             shape: None,
             refusal_leaves: None,
+            harmless: &[],
             wordings: Wordings::NONE,
             tag: None,
         }
@@ -167,6 +171,10 @@ impl Info {
         Self { refusal_leaves: Some(sentence), ..self }
     }
 
+    pub const fn refusal_leaves_unless(self, harmless: &'static [Wording]) -> Self {
+        Self { harmless, ..self }
+    }
+
     pub const fn not_found(mut self, wordings: &'static [Wording]) -> Self {
         self.wordings.not_found = wordings;
         self
@@ -204,8 +212,24 @@ impl Info {
         self.all_wordings().flat_map(|all| all.already_exists).any(|wording| wording.matches(code, field, message))
     }
 
+    /// A spec that lists such refusals also vouches that the function looks its identifiers up before it writes.
+    pub fn precedes_every_write(&self, code: &str, field: Option<&str>, message: &str) -> bool {
+        let look_ups = self.identifier_wordings().into_iter().flat_map(|all| all.not_found);
+        !self.harmless.is_empty()
+            && self.harmless.iter().chain(look_ups).any(|wording| wording.matches(code, field, message))
+    }
+
+    /// The kinds of record that a refusal may call missing.
+    pub fn missing_records(&self, code: &str, field: Option<&str>, message: &str) -> Vec<&'static str> {
+        let not_found = self.all_wordings().flat_map(|all| all.not_found);
+        not_found.filter_map(|wording| wording.record_in(code, field, message)).collect()
+    }
+
     fn all_wordings(&self) -> impl Iterator<Item = Wordings> {
-        let of_identifiers = self.shape.map(Shape::identifier_wordings).unwrap_or_default();
-        std::iter::once(self.wordings).chain(of_identifiers)
+        std::iter::once(self.wordings).chain(self.identifier_wordings())
+    }
+
+    fn identifier_wordings(&self) -> Vec<Wordings> {
+        self.shape.map(Shape::identifier_wordings).unwrap_or_default()
     }
 }

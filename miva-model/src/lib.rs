@@ -24,7 +24,7 @@ pub use crate::request::query::{
     AnyOperator, Column, CustomField, Field, Filter, OnlyContains, OnlyEq, OnlyIn, Sort, Unchecked,
 };
 pub use crate::request::{IdList, InvalidRequestError};
-pub use crate::types::{Binary, BinaryEncoding, CustomFields, CustomValue, Extra, Json, Weight};
+pub use crate::types::{Binary, BinaryEncoding, CustomFields, CustomValue, Extra, Json, Weight, plain_text};
 
 /// For generated code only. Users check such code in, so what it calls here has to keep working.
 #[doc(hidden)]

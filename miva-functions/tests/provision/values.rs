@@ -57,6 +57,14 @@ async fn a_secret_is_sent_and_shows_nowhere_else() {
     assert!(!printed.contains("pw") && !printed.contains("IHB3IA"), "{printed}");
 }
 
+/// The log's columns have tabs between them, so the store's message ends at the first.
+#[tokio::test]
+async fn a_secret_that_the_log_cuts_does_not_show_either() {
+    let mock = Mock::script([log(&[(1, "GiftCertificate_Delete", "Gift certificate with the code 'GIFT-77")])]);
+    let error = client(&mock).send(&GiftCertificateDelete::new("gift-77\t88")).await.unwrap_err();
+    assert_eq!(error.api().unwrap().message, "Gift certificate with the code '<hidden>");
+}
+
 #[test]
 fn decoding_without_a_client_reads_the_log_too() {
     decode::<QueueAdd>(br#"{"success":1,"data":[]}"#).unwrap();

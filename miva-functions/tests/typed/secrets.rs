@@ -2,8 +2,9 @@
 
 use miva_functions::__private::{Param, Params, Value};
 use miva_functions::customer::{CustomerRef, CustomerUpdate};
+use miva_functions::order::OrderItemOption;
 use miva_functions::payment::{CustomerPaymentCardRegister, OrderAuthorize, OrderPayment};
-use miva_functions::{RawCall, dec, decode};
+use miva_functions::{Json, RawCall, dec, decode};
 
 use crate::support::{Wire, product, stored};
 
@@ -36,6 +37,23 @@ fn in_replies_which_still_store_them() {
     assert_eq!(stored(&payment), json);
     hides(&product(r#""new_token":"4111""#), "new_token");
     hides(&decode::<RawCall>(br#"{"success":1,"data":"4111","key":"4111"}"#).unwrap(), "key");
+}
+
+#[test]
+fn in_the_option_that_holds_a_gift_certificates_code() {
+    let json = r#"{"price":0,"data":"4111","attribute":"Certificate","value":"4111"}"#;
+    hides(&serde_json::from_str::<OrderItemOption>(json).unwrap(), "Certificate");
+}
+
+#[test]
+fn in_free_form_json_that_is_read_as_another_type() {
+    #[derive(Debug, serde::Deserialize)]
+    enum Size {
+        Large,
+    }
+    hides(&Json::from("4111").decode::<u8>().unwrap_err(), "expected u8");
+    hides(&Json::from(4111).decode::<u8>().unwrap_err(), "expected u8");
+    hides(&Json::from("4111").decode::<Size>().unwrap_err(), "Large");
 }
 
 #[tokio::test]

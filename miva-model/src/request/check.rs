@@ -1,5 +1,7 @@
 //! Refuses, before it is sent, a request that the store would refuse or misread.
 
+use std::collections::HashMap;
+
 use rust_decimal::Decimal;
 
 use super::{Invalid, Param, Params, Rule, Value};
@@ -76,7 +78,8 @@ fn check_value(param: &Param, value: &Value) -> Result<(), Invalid> {
         Value::Map(entries) if entries.is_empty() && param.not_blank => Some("may not be empty".to_owned()),
         Value::List(items) => {
             let check = |(at, item)| check_value(param, item).map_err(|invalid| invalid.within(&format!("[{at}]")));
-            return items.iter().enumerate().try_for_each(check);
+            items.iter().enumerate().try_for_each(check)?;
+            return param.adds_up.map_or(Ok(()), |(summed, by)| check_sums(items, summed, by));
         }
         Value::Map(entries) => {
             return entries.iter().try_for_each(|(key, item)| {
@@ -87,6 +90,23 @@ fn check_value(param: &Param, value: &Value) -> Result<(), Invalid> {
         Value::Lookup { value, .. } => return check_value(&Param::new("").not_blank(), value),
     };
     problem.map_or(Ok(()), |problem| Err(Invalid::here(problem)))
+}
+
+/// In the store's sum, an entry without `summed` counts as 0, whatever it would mean alone.
+fn check_sums(items: &[Value], summed: &str, by: &str) -> Result<(), Invalid> {
+    let mut has_amount = HashMap::new();
+    for (at, item) in items.iter().enumerate() {
+        let Value::Object(entry, _) = item else { continue };
+        let Some(group) = entry.get(by).and_then(Value::wire_text) else { continue };
+        let is_set = entry.get(summed).is_some();
+        if *has_amount.entry(group).or_insert(is_set) != is_set {
+            let problem = format!(
+                "has the `{by}` of an earlier entry, and the store would drop the one of them that has no `{summed}`"
+            );
+            return Err(Invalid::new(format!("[{at}]"), problem));
+        }
+    }
+    Ok(())
 }
 
 fn text_problem(param: &Param, bytes: &[u8]) -> Option<String> {

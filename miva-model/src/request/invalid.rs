@@ -32,7 +32,7 @@ impl Invalid {
             }
             None => String::new(),
         };
-        Self::new(name, format!("is not a known {kind}{advice}"))
+        Self::new(as_name(name), format!("is not a known {kind}{advice}"))
     }
 
     pub(super) fn within(mut self, outer: &str) -> Self {
@@ -45,6 +45,11 @@ impl fmt::Display for Invalid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "`{}` {}", self.field.escape_debug(), self.problem)
     }
+}
+
+/// Text that stands where a name belongs, unless it has the quotes of JSON, and so may be a request with its values.
+pub(super) fn as_name(text: &str) -> &str {
+    if text.contains('"') { "…" } else { text }
 }
 
 /// The known name that `name` is most likely a slip for, or a part of.

@@ -48,7 +48,10 @@ impl Params {
     }
 
     /// Sets a parameter. A map's entries join those already set; any other value replaces the earlier one.
-    pub fn with(mut self, param: Param, value: Value) -> Self {
+    pub fn with(mut self, param: Param, mut value: Value) -> Self {
+        if param.distinct {
+            value.drop_repeats();
+        }
         match self.entries.iter_mut().find(|(known, _)| known.key == param.key) {
             Some((known, earlier)) => {
                 *known = param;

@@ -22,6 +22,9 @@ pub struct Param {
     pub(super) code: bool,
     pub(super) secret: bool,
     pub(super) flatten: bool,
+    pub(super) distinct: bool,
+    /// The parameter of a list's entries that the store sums, and the one by which it groups them.
+    pub(super) adds_up: Option<&'static (&'static str, &'static str)>,
     /// Where it stands, in a provisioning tag.
     pub(super) place: Option<&'static Place>,
 }
@@ -55,6 +58,8 @@ impl Param {
             code: false,
             secret: false,
             flatten: false,
+            distinct: false,
+            adds_up: None,
             place: None,
         }
     }
@@ -126,6 +131,16 @@ impl Param {
 
     pub const fn flatten(mut self) -> Self {
         self.flatten = true;
+        self
+    }
+
+    pub const fn distinct(mut self) -> Self {
+        self.distinct = true;
+        self
+    }
+
+    pub const fn adds_up(mut self, param_and_by: &'static (&'static str, &'static str)) -> Self {
+        self.adds_up = Some(param_and_by);
         self
     }
 

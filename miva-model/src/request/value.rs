@@ -118,6 +118,16 @@ impl Value {
         }
     }
 
+    /// Keeps the first of a list's equal items.
+    pub(super) fn drop_repeats(&mut self) {
+        let Self::List(items) = self else { return };
+        for item in std::mem::take(items) {
+            if !items.contains(&item) {
+                items.push(item);
+            }
+        }
+    }
+
     pub(super) fn has_secrets(&self) -> bool {
         match self {
             Self::List(items) => items.iter().any(Self::has_secrets),

@@ -24,7 +24,17 @@ impl CustomFields {
         Self::default()
     }
 
-    /// Adds or replaces one value.
+    /// Adds or replaces one value. The field's code must be in its own letter case.
+    ///
+    /// The store trims the value, and takes almost any:
+    ///
+    /// - **Give a checkbox a `bool`.** Any text but a blank or `0` ticks it, even `"false"` and `"no"`. It reads back
+    ///   as `"1"` or `""`.
+    /// - Give a multi-text field a `Vec<String>`, as text is split at `|` and URL-decoded. Blank entries are dropped,
+    ///   and each is cut at 254 characters. Any other field joins a list with commas.
+    /// - A drop-down's value is not checked against its options.
+    /// - Blank text clears a field, and an unset one reads back as `""`. A sale price reads back as a number, or as
+    ///   `Null` if it is blank; 0 is a price.
     #[must_use]
     pub fn with(mut self, module: impl Into<String>, field: impl Into<String>, value: impl Into<CustomValue>) -> Self {
         self.0.entry(module.into()).or_default().insert(field.into(), value.into());
@@ -50,7 +60,7 @@ impl CustomFields {
 pub enum CustomValue {
     /// No value. Sending it clears the field.
     Null,
-    /// Text.
+    /// Text. Sent to a checkbox, even `"false"` ticks it: convert a `bool` instead.
     Text(String),
     /// A number.
     Number(Decimal),

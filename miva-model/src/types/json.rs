@@ -28,9 +28,9 @@ impl Json {
         self.0.get()
     }
 
-    /// Reads the value as a type of your own.
+    /// Reads the value as a type of your own. An error says what was expected, and not what stood there.
     pub fn decode<'a, T: Deserialize<'a>>(&'a self) -> Result<T, serde_json::Error> {
-        serde_json::from_str(self.as_json())
+        serde_json::from_str(self.as_json()).map_err(formats::without_value)
     }
 
     pub(crate) fn tree(&self) -> JsonTree<'_> {

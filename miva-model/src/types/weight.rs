@@ -5,6 +5,7 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::decimal::exact_decimal;
+use super::formats::without_value;
 
 const OUNCES: &str = "oz";
 const POUNDS: &str = "lb";
@@ -12,6 +13,9 @@ const GRAMS: &str = "g";
 const KILOGRAMS: &str = "kg";
 
 /// A weight to send. A bare [`Decimal`] converts to one in the store's own unit; the store converts the others.
+///
+/// The store rounds what it converts to 8 places, and its factors disagree: 1000 g becomes 2.2046226 lb, and 1 kg
+/// 2.20462262 lb. So to compare a weight with what is read back, convert it yourself and send a bare number.
 ///
 /// It is serialized as `{"value":"180","unit":"g"}`, with a `unit` of `null` for the store's own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,7 +54,7 @@ impl From<Decimal> for Weight {
 
 /// A shape that every format can hold as it is.
 #[derive(Serialize, Deserialize)]
-#[serde(rename = "Weight")]
+#[serde(rename = "Weight", expecting = "a weight, with `value` and `unit`")]
 struct StoredWeight {
     value: String,
     unit: Option<String>,
@@ -64,7 +68,7 @@ impl Serialize for Weight {
 
 impl<'de> Deserialize<'de> for Weight {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let stored = StoredWeight::deserialize(input)?;
+        let stored = StoredWeight::deserialize(input).map_err(without_value)?;
         let Some(value) = exact_decimal(&stored.value) else {
             return Err(D::Error::custom("a weight's `value` must be a number of at most 28 digits"));
         };
@@ -74,7 +78,7 @@ impl<'de> Deserialize<'de> for Weight {
             Some(POUNDS) => Ok(Self::pounds(value)),
             Some(GRAMS) => Ok(Self::grams(value)),
             Some(KILOGRAMS) => Ok(Self::kilograms(value)),
-            Some(other) => Err(D::Error::unknown_variant(other, &[OUNCES, POUNDS, GRAMS, KILOGRAMS])),
+            Some(_) => Err(D::Error::custom("a weight's `unit` must be `oz`, `lb`, `g` or `kg`")),
         }
     }
 }

@@ -286,7 +286,7 @@ fn a_damaged_or_newer_form_is_refused() {
     assert!(error("miva_json_v2: '1'").contains("only a newer release"));
     assert!(error(r#"a: { miva_json_v1: '1,"b":2' }"#).contains("malformed JSON"));
     assert!(error(&format!("{}{}", "[".repeat(65), "]".repeat(65))).contains("nested more than 64 deep"));
-    assert!(serde_json::from_str::<Weight>(r#"{"value":"1","unit":"st"}"#).unwrap_err().to_string().contains("`st`"));
+    assert!(serde_json::from_str::<Weight>(r#"{"value":"1","unit":"st"}"#).unwrap_err().to_string().contains("`unit`"));
 }
 
 #[test]
@@ -327,4 +327,58 @@ fn requests_and_their_parts_are_kept_everywhere() {
     for format in SELF_DESCRIBING.into_iter().chain([Format::Postcard]) {
         format.keeps(&Plain { value: (ProductSort::Price, ProductColumn::ImageType("a".to_owned())), attempt: 1 });
     }
+}
+
+#[test]
+fn csv_keeps_a_long_decimal_only_as_text() {
+    #[derive(Deserialize)]
+    struct Row {
+        guessed: Decimal,
+        #[serde(with = "miva_functions::decimal_as_text")]
+        exact: Decimal,
+    }
+    let text = "guessed,exact\n99999999.99999998,99999999.99999998\n";
+    let row: Row = csv::Reader::from_reader(text.as_bytes()).deserialize().next().unwrap().unwrap();
+    assert_eq!(row.exact.to_string(), "99999999.99999998");
+    assert_ne!(row.guessed, row.exact);
+}
+
+/// TOML is left out, as its own errors show the line at fault.
+#[track_caller]
+fn assert_unquoted<T: Value>(stored: &impl Serialize) {
+    use Format::{Json, JsonValue, MessagePack, NamedMessagePack, Yaml};
+    for format in [Json, JsonValue, Yaml, MessagePack, NamedMessagePack] {
+        let bytes = format.write(&Plain { value: stored, attempt: 1 });
+        let Err(error) = format.read::<Plain<T>>(&bytes) else { panic!("{format:?} reads it") };
+        let shown = format!("{error} {error:?}");
+        assert!(!shown.contains("4111"), "{format:?}: {shown}");
+    }
+}
+
+#[test]
+fn an_error_in_reading_quotes_no_value() {
+    use miva_functions::customer::{CustomerRef, CustomerUpdate};
+    use serde_json::json;
+
+    let request = CustomerUpdate::new(CustomerRef::id(7)).password("pw4111, expected 4111");
+    let twice = serde_json::to_string(&request).unwrap();
+    for stored in [json!(twice), json!(4111), json!(4111.5)] {
+        assert_unquoted::<CustomerUpdate>(&stored);
+        assert_unquoted::<ProductListLoadQuery>(&stored);
+        assert_unquoted::<CustomerRef>(&stored);
+        assert_unquoted::<InventoryAdjustment>(&stored);
+        assert_unquoted::<miva_functions::Filter<ProductField>>(&stored);
+        assert_unquoted::<RawCall>(&stored);
+        assert_unquoted::<Product>(&stored);
+        assert_unquoted::<ProductListLoadQueryResponse>(&stored);
+        assert_unquoted::<CustomFields>(&stored);
+        assert_unquoted::<Weight>(&stored);
+    }
+    assert_unquoted::<ProductSort>(&twice);
+    assert_unquoted::<Product>(&BTreeMap::from([("miva_json_v1", 4111)]));
+    assert_unquoted::<Weight>(&BTreeMap::from([("value", "1"), ("unit", "4111")]));
+
+    let error = serde_json::from_str::<CustomerUpdate>(&json!(twice).to_string()).unwrap_err().to_string();
+    assert!(error.starts_with("invalid type: string, expected an object with the key `miva` at line 1"), "{error}");
+    assert!(serde_json::from_str::<CustomerUpdate>(&twice[..20]).unwrap_err().is_eof());
 }

@@ -71,6 +71,9 @@ pub(crate) struct Verdict {
     pub leaves: Option<&'static str>,
 }
 
+/// A code, the parameter that it is about, and a message.
+pub(super) type Reason<'a> = (&'a ErrorCode, Option<&'a str>, &'a str);
+
 /// One parameter that the store refused.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -165,6 +168,15 @@ impl ApiError {
     pub(crate) fn is_from_function(&self) -> bool {
         use ErrorCode::{AccessDenied, ApiOffline, InvalidFunction, InvalidModule};
         !matches!(self.code, AccessDenied | ApiOffline | InvalidFunction | InvalidModule)
+    }
+
+    /// One for each entry of a list that failed. Without such, one for each parameter at fault and one for the whole.
+    pub(super) fn reasons(&self) -> Vec<Reason<'_>> {
+        if !self.list_errors.is_empty() {
+            return self.list_errors.iter().map(|entry| (&entry.code, None, &*entry.message)).collect();
+        }
+        let in_fields = self.field_errors.iter().map(|at| (&self.code, Some(&*at.field), &*at.message));
+        in_fields.chain([(&self.code, None, &*self.message)]).collect()
     }
 
     /// Whether part of a list went through. One entry can fail twice, so entries are counted, and not errors.

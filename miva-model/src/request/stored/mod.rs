@@ -21,8 +21,10 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
 pub(crate) use self::members::Members;
 pub(crate) use self::tree::Tree;
+use super::invalid::as_name;
 use super::query::{Filter, Query};
 use super::{Identifier, IdentifierShape, Invalid, Params, Shape, Value};
+use crate::types::without_value;
 
 const VERSION: i64 = 1;
 
@@ -30,7 +32,7 @@ const VERSION: i64 = 1;
 const MAX_DEPTH: usize = 64;
 
 #[derive(Serialize, Deserialize)]
-#[serde(rename = "StoredRequest")]
+#[serde(rename = "StoredRequest", expecting = "an object with the key `miva`")]
 struct Stored {
     #[serde(serialize_with = "tree::serialize_portably", deserialize_with = "tree::deserialize_portably")]
     miva: Tree,
@@ -67,7 +69,7 @@ pub(crate) fn deserialize<'de, T, D: Deserializer<'de>>(
     read: &dyn Fn(&mut Members<'_>) -> Result<T, Invalid>,
     stored: D,
 ) -> Result<T, D::Error> {
-    let Stored { miva } = Stored::deserialize(stored)?;
+    let Stored { miva } = Stored::deserialize(stored).map_err(without_value)?;
     open(&miva, read).map_err(|invalid| de::Error::custom(format_args!("cannot read a stored {what}: {invalid}")))
 }
 
@@ -87,7 +89,7 @@ fn check_name(members: &mut Members<'_>, kind: &'static str, name: &str, former:
     if stored == name || former.contains(&stored) {
         return Ok(());
     }
-    Err(Invalid::new(kind, format!("is `{}`", stored.escape_debug())))
+    Err(Invalid::new(kind, format!("is `{}`", as_name(stored).escape_debug())))
 }
 
 pub fn serialize_params<S: Serializer>(params: &Params, shape: &Shape, out: S) -> Result<S::Ok, S::Error> {
@@ -153,7 +155,7 @@ fn read_way(shape: &IdentifierShape, members: &mut Members<'_>) -> Result<(&'sta
 
 /// Reads a variant of a `…Sort` or `…Column` enum, which is stored as its wire name alone.
 pub fn deserialize_choice<'de, T: FromStr<Err: Display>, D: Deserializer<'de>>(name: D) -> Result<T, D::Error> {
-    String::deserialize(name)?.parse().map_err(de::Error::custom)
+    String::deserialize(name).map_err(without_value)?.parse().map_err(de::Error::custom)
 }
 
 impl<Q: Query> Serialize for Filter<Q> {

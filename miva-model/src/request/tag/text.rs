@@ -30,7 +30,7 @@ pub(super) fn set_decodable(element: &mut Element, param: &Param, value: &Value)
     element.set_text(Content { text, is_secret: param.secret })
 }
 
-/// A value for a place where the server decodes no base64.
+/// A value for a place where the server decodes no base64, or for a name that it is later given in such a place.
 pub(super) fn verbatim(param: &Param, value: &Value) -> Result<Content, Invalid> {
     let text = spelling(value)?;
     if has_edge_space(&text) {
@@ -46,6 +46,7 @@ fn spelling(value: &Value) -> Result<String, Invalid> {
     match value {
         Value::Bool(true) => Ok("Yes".to_owned()),
         Value::Bool(false) => Ok("No".to_owned()),
+        Value::Bytes(bytes) => Ok(BASE64.encode(bytes)),
         _ => value.wire_text().ok_or_else(|| Invalid::here("has no form in XML")),
     }
 }
@@ -54,7 +55,7 @@ fn has_edge_space(text: &str) -> bool {
     text.trim_ascii().len() != text.len()
 }
 
-fn is_break_or_tab(c: char) -> bool {
+pub(super) fn is_break_or_tab(c: char) -> bool {
     matches!(c, '\t' | '\n' | '\r')
 }
 

@@ -11,12 +11,14 @@
 //!
 //! Whatever part of a tree its format cannot hold is wrapped too. Users' files hold all of these, for good.
 
+mod error;
 mod float;
 mod read;
 mod write;
 
 use std::any::type_name;
 
+pub use self::error::without_value;
 pub(crate) use self::read::{read_json, read_wire_value};
 pub(crate) use self::write::{JsonTree, Tree, write, write_decimal, write_number, write_wire_value};
 

@@ -6,25 +6,27 @@ use serde::Deserializer;
 use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::{Format, RAW_VALUE_KEY, WRAPPER_KEY, WRAPPER_KEY_START, float, is_marker};
+use super::{Format, RAW_VALUE_KEY, WRAPPER_KEY, WRAPPER_KEY_START, float, is_marker, without_value};
 use crate::types::node::MAX_DEPTH;
 
 /// The JSON text of a whole record or value.
 pub(crate) fn read_json<'de, D: Deserializer<'de>>(input: D) -> Result<String, D::Error> {
-    if !input.is_human_readable() {
-        return input.deserialize_map(ToJson::ROOT);
-    }
-    match Format::of::<D::Error>() {
+    let json = match Format::of::<D::Error>() {
+        _ if !input.is_human_readable() => input.deserialize_map(ToJson::ROOT),
         // serde_json answers this name with the text itself. If serde has read the value ahead, it goes on as a tree.
         Format::SerdeJson => input.deserialize_newtype_struct(RAW_VALUE_KEY, ToJson::ROOT),
         Format::Csv => input.deserialize_string(ToJson::ROOT),
         Format::Toml | Format::Other => input.deserialize_any(ToJson::ROOT),
-    }
+    };
+    json.map_err(without_value)
 }
 
 /// The JSON text of an enum's value.
 pub(crate) fn read_wire_value<'de, D: Deserializer<'de>>(input: D) -> Result<String, D::Error> {
-    if input.is_human_readable() { read_json(input) } else { input.deserialize_string(ToJson::ROOT) }
+    if input.is_human_readable() {
+        return read_json(input);
+    }
+    input.deserialize_string(ToJson::ROOT).map_err(without_value)
 }
 
 /// Reads one value of any type as JSON text.
