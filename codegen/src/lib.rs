@@ -75,9 +75,9 @@ fn write_bindings(spec_dir: &std::path::Path, out_dir: &std::path::Path) -> Resu
 #[doc(hidden)]
 pub mod __internal {
     pub use crate::diagnostics::closest;
-    pub use crate::emit::{Files, area_dependencies, rust_files, sandbox_files};
+    pub use crate::emit::{area_dependencies, areas_turned_on, rust_files, sandbox_files};
     pub use crate::load::{load, load_extension, load_strictly};
-    pub use crate::output::{Change, Ownership, apply, compare_dir, compare_file};
+    pub use crate::output::{Change, Files, Ownership, apply, compare_dir, compare_file};
     pub use crate::rustfmt::rustfmt;
     pub use crate::source::{SourceFile, decode_text, read_dir};
 

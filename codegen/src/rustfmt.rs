@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::Error;
-use crate::emit::Files;
+use crate::output::Files;
 use crate::parallel::in_shares;
 
 /// Fixed, so that the output does not depend on any `rustfmt.toml` nearby.

@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::changes;
-use crate::model::{Function, Path, Returns, Spec};
+use crate::model::{Function, Path, Spec};
 
 /// Whether code in one area can count on an item of another.
 pub(super) enum Availability {
@@ -16,7 +15,7 @@ pub(super) enum Availability {
 
 /// What the Cargo features of one spec turn on.
 pub(super) enum Features<'a> {
-    /// For each area of the built-in spec, those that its feature turns on, itself included.
+    /// What [`areas_turned_on`] gives for the built-in spec.
     Builtin(BTreeMap<&'a str, BTreeSet<&'a str>>),
     /// A user's areas are always on, and so are these built-in ones, or the user's spec would not compile.
     User(BTreeSet<&'a str>),
@@ -24,10 +23,7 @@ pub(super) enum Features<'a> {
 
 impl<'a> Features<'a> {
     pub fn of(spec: &'a Spec) -> Self {
-        let Some(builtin) = &spec.builtin else {
-            let direct = area_dependencies(spec);
-            return Self::Builtin(direct.keys().map(|&area| (area, turned_on(&direct, vec![area]))).collect());
-        };
+        let Some(builtin) = &spec.builtin else { return Self::Builtin(areas_turned_on(spec)) };
         let used = uses(spec).into_iter().filter(|(_, used)| used.builtin).map(|(_, used)| used.area.as_str());
         Self::User(turned_on(&area_dependencies(builtin), used.collect()))
     }
@@ -45,6 +41,12 @@ impl<'a> Features<'a> {
             _ => Availability::Always,
         }
     }
+}
+
+/// For each area, those that its feature turns on, itself included.
+pub fn areas_turned_on(spec: &Spec) -> BTreeMap<&str, BTreeSet<&str>> {
+    let direct = area_dependencies(spec);
+    direct.keys().map(|&area| (area, turned_on(&direct, vec![area]))).collect()
 }
 
 /// The `waiting` areas and all that they need, directly or not.
@@ -72,7 +74,7 @@ pub fn area_dependencies(spec: &Spec) -> BTreeMap<&str, BTreeSet<&str>> {
 pub(super) fn uses(spec: &Spec) -> Vec<(&Path, &Path)> {
     let mut uses: Vec<(&Path, &Path)> = Vec::new();
     for function in spec.requests() {
-        uses.extend(changes::related_list(function, spec).map(|used| (&function.path, used)));
+        uses.extend(spec.related_list(function).map(|used| (&function.path, used)));
         uses.extend(used_by_function(function).map(|used| (&function.path, used)));
     }
     for model in spec.models.values() {
@@ -94,11 +96,7 @@ pub(super) fn uses(spec: &Spec) -> Vec<(&Path, &Path)> {
 }
 
 fn used_by_function(function: &Function) -> impl Iterator<Item = &Path> {
-    let returned = match &function.returns {
-        Returns::Nothing => None,
-        Returns::Data(ty) => ty.path(),
-        Returns::Page(row, _) => Some(row),
-    };
+    let returned = function.returns.path();
     let filters = function.query.iter().flat_map(|query| &query.filters.list);
     let params = function.params.list.iter().chain(filters).map(|param| &param.ty);
     let reply = function.reply.iter().map(|field| &field.ty);

@@ -6,14 +6,14 @@ use quote::quote;
 use super::docs::{Doc, code};
 use super::scope::Scope;
 use super::source::ident;
-use crate::model::{Changes, Effect, Function, Paging, Path, Returns, Spec};
+use crate::model::{Changes, Effect, Function, Paging, Returns};
 
 /// The implementation of `TracksChanges`, for a list that can have one.
 pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Option<TokenStream> {
     let stamp = &followed(function)?.field;
     let name = ident(&function.path.name);
     let related = function.changes_with.as_ref().and_then(|with| {
-        let list = scope.path(related_list(function, scope.spec)?);
+        let list = scope.path(scope.spec.related_list(function)?);
         let time = &with.time;
         let id = &with.id;
         Some(quote!(const RELATED: Option<rt::Related> = Some(rt::Related::new::<#list>(#time, #id));))
@@ -24,12 +24,6 @@ pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Option<TokenStream
             #related
         }
     })
-}
-
-/// The function that `changes_with` names.
-pub(super) fn related_list<'a>(function: &Function, spec: &'a Spec) -> Option<&'a Path> {
-    let with = function.changes_with.as_ref()?;
-    Some(&spec.functions.get(&with.function)?.path)
 }
 
 /// Adds to the request's docs what is followed, and what is missed.

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::argument::{Argument, PARAMETER, declare};
-use super::enums::former_type_names;
+use super::renamed::{earlier_name_of, former_type_names};
 use super::request::describe;
 use super::scope::Scope;
 use super::shape;
@@ -46,7 +46,7 @@ fn alternative(params: &Params, param: &Param, scope: &Scope<'_>) -> TokenStream
         argument = None;
     }
     let passed = argument.as_ref().map(|_| &value);
-    let note = format!("renamed to `{rust_name}`");
+    let earlier_name = earlier_name_of(&rust_name);
     let former = params.former_names(param).into_iter().map(|former| ident(&former));
     quote! {
         #doc
@@ -54,8 +54,7 @@ fn alternative(params: &Params, param: &Param, scope: &Scope<'_>) -> TokenStream
             Self(rt::Params::new() #call)
         }
         #(
-            /// An earlier name.
-            #[deprecated(note = #note)]
+            #earlier_name
             pub fn #former #generics (#argument) -> Self {
                 Self::#name(#passed)
             }

@@ -4,9 +4,11 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::docs::code;
+use super::renamed::{earlier_name_of, former_type_names};
 use super::scope::Scope;
+use super::shape;
 use super::source::{Source, ident, number};
-use crate::model::{Enum, EnumValue, Identifier, Meta, Path, Scalar, Way};
+use crate::model::{Enum, EnumValue, Identifier, Scalar};
 use crate::names;
 
 pub(super) fn wire_enum(item: &Enum, scope: &Scope<'_>) -> Source {
@@ -40,11 +42,11 @@ pub(super) fn wire_enum(item: &Enum, scope: &Scope<'_>) -> Source {
 
 /// The constants that keep a renamed variant's old names alive.
 fn former_variants(value: &EnumValue) -> Vec<TokenStream> {
-    let note = format!("renamed to `{}`", value.name);
+    let attributes = earlier_name_of(&value.name);
     let current = ident(&value.name);
     let constant = |former: String| {
         let former = ident(&former);
-        quote!(#[doc = " An earlier name."] #[deprecated(note = #note)] pub const #former: Self = Self::#current;)
+        quote!(#attributes pub const #former: Self = Self::#current;)
     };
     value.meta.former_type_names(&value.name).into_iter().map(constant).collect()
 }
@@ -52,7 +54,7 @@ fn former_variants(value: &EnumValue) -> Vec<TokenStream> {
 pub(super) fn identifier(item: &Identifier, scope: &Scope<'_>) -> Source {
     let name = ident(&item.path.name);
     let doc = scope.doc(&item.meta).finish(&item.meta);
-    let ways = ways(&item.ways);
+    let ways = shape::ways(&item.ways);
     let mut variants = Vec::new();
     let mut constructors = Vec::new();
     let mut arms = Vec::new();
@@ -90,30 +92,6 @@ pub(super) fn identifier(item: &Identifier, scope: &Scope<'_>) -> Source {
                 }
             }
         })
-        .group(super::shape::identifier(item))
+        .group(shape::identifier(item))
         .append(former_type_names(&item.path, &item.meta))
-}
-
-pub(super) fn ways(ways: &[Way]) -> TokenStream {
-    let ways = ways.iter().map(|way| {
-        let keys = way.wire_keys();
-        quote!(&[#(#keys),*])
-    });
-    quote!(&[#(#ways),*])
-}
-
-pub(super) fn former_type_names(path: &Path, meta: &Meta) -> Source {
-    let aliases = meta.former_type_names(&path.name).into_iter().map(|former| type_alias(&former, &path.name));
-    aliases.fold(Source::default(), Source::group)
-}
-
-pub(super) fn type_alias(former: &str, current: &str) -> TokenStream {
-    let note = format!("renamed to `{current}`");
-    let former = ident(former);
-    let current = ident(current);
-    quote! {
-        /// An earlier name.
-        #[deprecated(note = #note)]
-        pub type #former = #current;
-    }
 }

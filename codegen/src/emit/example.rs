@@ -1,8 +1,8 @@
 //! A function's `example`: shown in its docs, and compiled.
 
 use super::docs::Doc;
-use super::source::HEADER;
 use crate::model::{Function, Spec};
+use crate::output::HEADER;
 
 const SIGNATURE: &str = "async fn example(client: &Client) -> Result<(), Error>";
 

@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::docs::{Doc, alias, code};
-use super::enums::type_alias;
 use super::record::{Member, member, record};
+use super::renamed::type_alias;
 use super::request::Builder;
 use super::scope::Scope;
 use super::source::{Source, ident};
@@ -173,11 +173,11 @@ fn refusals(mut doc: Doc, function: &Function, scope: &Scope<'_>) -> Doc {
 }
 
 fn query_types(query: &Query, scope: &Scope<'_>) -> String {
-    let Path { area, name: stem, .. } = &query.path;
-    let root = scope.root_of(&query.path);
+    let stem = &query.path.name;
+    let module = scope.module_of(&query.path);
     let link = |kind: &str| match query.inline {
         true => format!("[`{stem}{kind}`]"),
-        false => format!("[`{stem}{kind}`]({root}::{area}::{stem}{kind})"),
+        false => format!("[`{stem}{kind}`]({module}::{stem}{kind})"),
     };
     let uses = [
         ("Filter by", "Field", true),

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::areas::{Availability, Features};
-use crate::model::{CustomFieldSupport, Function, Path, Query, Returns, Spec};
+use crate::model::{CustomFieldSupport, Function, Path, Query, Spec};
 
 /// The methods of the core that doc text may name.
 const CORE_METHODS: [&str; 6] = [
@@ -150,9 +150,7 @@ impl<'a> Links<'a> {
 
     /// `None` for a built-in item, seen from a user's spec, whose feature may be off.
     pub fn to_item(&self, target: &Target<'_>, site: Site<'_>) -> Option<Link> {
-        let Path { area, builtin, .. } = target.origin;
-        let module = if *builtin { format!("::miva_functions::{area}") } else { self.module(area, site) };
-        let destination = format!("{module}::{}", target.item);
+        let destination = format!("{}::{}", self.module_of(target.origin, site), target.item);
         Link::new(&target.item, destination, self.features.of_item(target.origin, site.area()))
     }
 
@@ -168,6 +166,11 @@ impl<'a> Links<'a> {
         let root = if self.spec.builtin.is_some() { "::miva_functions" } else { "crate" };
         let link = Link { text: name.to_owned(), destination: format!("{root}::{name}"), feature: None };
         CORE_METHODS.contains(&name).then_some(link)
+    }
+
+    /// The module that holds `item`.
+    pub fn module_of(&self, item: &Path, site: Site<'_>) -> String {
+        if item.builtin { format!("::miva_functions::{}", item.area) } else { self.module(&item.area, site) }
     }
 
     /// A user's bindings may stand anywhere in their crate, so their paths are relative.
@@ -198,12 +201,7 @@ fn column_of<'a>(query: &'a Query, key: &str) -> Option<Target<'a>> {
 fn queries_by_model(spec: &Spec) -> BTreeMap<&Path, Vec<&Query>> {
     let mut found = Vec::new();
     for function in spec.functions.values() {
-        let row = match &function.returns {
-            Returns::Page(row, _) => Some(row),
-            Returns::Data(ty) => ty.path(),
-            Returns::Nothing => None,
-        };
-        if let (Some(row), Some(query)) = (row, &function.query) {
+        if let (Some(row), Some(query)) = (function.returns.path(), &function.query) {
             found.extend(models_inside(spec, row).into_iter().map(|(model, depth)| (model, depth, query)));
         }
     }

@@ -14,6 +14,7 @@ mod links;
 mod markdown;
 mod query;
 mod record;
+mod renamed;
 mod request;
 mod sandbox;
 mod scope;
@@ -26,18 +27,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-pub use self::areas::area_dependencies;
+pub use self::areas::{area_dependencies, areas_turned_on};
 use self::links::Links;
 pub use self::sandbox::sandbox_files;
 use self::scope::{Scope, Subject};
-pub(crate) use self::source::HEADER;
 use self::source::{Source, ident};
 use crate::model::{Form, Spec};
+use crate::output::Files;
 use crate::parallel::in_shares;
 use crate::{Error, names};
-
-/// File contents by path, with `/` between folders.
-pub type Files = BTreeMap<String, String>;
 
 /// The Rust files for a spec. A spec that extends the built-in one gets a module tree for a user's crate.
 pub fn rust_files(spec: &Spec) -> Result<Files, Error> {

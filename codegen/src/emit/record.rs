@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::docs::{alias, code};
-use super::enums::former_type_names;
+use super::renamed::{former_type_names, renamed_to};
 use super::scope::Scope;
 use super::source::{Source, ident};
 use crate::model::{Field, Model, Type};
@@ -98,12 +98,11 @@ struct Fields {
 
 impl Fields {
     fn add_copies(&mut self, name: &str, former_names: &[String], ty: &TokenStream) {
-        let note = format!("renamed to `{name}`");
+        let warning = renamed_to(name);
         let name = ident(name);
         for former in former_names.iter().map(|former| ident(former)) {
             self.renamed.push(quote!((#former, #name)));
-            self.declarations
-                .push(quote!(#[doc = " A copy under an earlier name."] #[deprecated(note = #note)] pub #former: #ty));
+            self.declarations.push(quote!(#[doc = " A copy under an earlier name."] #warning pub #former: #ty));
         }
     }
 }

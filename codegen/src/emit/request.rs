@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::argument::{Argument, MANY_ARGUMENTS, NAMED_FILTER, PARAMETER, Target, declare, free_generic};
 use super::docs::{Doc, alias, code};
-use super::enums::former_type_names;
+use super::renamed::{earlier_name_of, former_type_names};
 use super::scope::Scope;
 use super::source::{Source, ident};
 use super::{from_record, shape};
@@ -120,13 +120,12 @@ fn setter(params: &Params, param: &Param, target: &Target, scope: &Scope<'_>) ->
     let own_lints = lints(&rust_name);
     let Argument { generic, ty, call } = Argument::new(param, &ident("value"), "Id", target, scope);
     let generics = declare(generic.as_slice());
-    let note = format!("renamed to `{rust_name}`");
+    let earlier_name = earlier_name_of(&rust_name);
     let former = params.former_names(param).into_iter().map(|former| {
         let lints = lints(&former);
         let former = ident(&former);
         quote! {
-            /// An earlier name.
-            #[deprecated(note = #note)]
+            #earlier_name
             #lints
             pub fn #former #generics (self, value: #ty) -> Self {
                 self.#name(value)

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::{Files, HEADER};
 use crate::model::{Choice, CustomFieldSupport, Field, Form, Function, Operators, Param, Params, Path, Returns, Spec};
+use crate::output::{Files, HEADER};
 
 /// Keys whose list is written one item a line.
 const LISTED: [&str; 5] = ["params", "fields", "reply", "search", "filters"];
@@ -48,11 +48,7 @@ pub fn sandbox_files(spec: &Spec) -> Files {
 
 fn function(function: &Function) -> Value {
     let query = function.query.as_ref();
-    let (returns, paging) = match &function.returns {
-        Returns::Nothing => (None, None),
-        Returns::Data(ty) => (Some(ty.to_string()), None),
-        Returns::Page(row, paging) => (Some(format!("page<{}>", row.key)), Some(paging.as_str())),
-    };
+    let paging = if let Returns::Page(_, paging) = function.returns { Some(paging.as_str()) } else { None };
     let search = query.into_iter().flat_map(|query| &query.search).map(|field| {
         let operators = match field.operators {
             Operators::All => None,
@@ -73,7 +69,7 @@ fn function(function: &Function) -> Value {
         "effect": function.effect.as_str(),
         "scope": function.domain_scope.then_some("domain"),
         "domain_grant": function.domain_grant,
-        "returns": returns,
+        "returns": function.returns.written(),
         "paging": paging,
         "data_optional": function.data_optional,
         "processed": function.processed,

@@ -135,13 +135,9 @@ impl<'a> Scope<'a> {
         quote!(#name)
     }
 
-    /// The module that holds the area of `path`, for a link in the docs.
-    pub fn root_of(&self, path: &Path) -> &'static str {
-        match (path.builtin, &self.spec.builtin) {
-            (true, _) => "::miva_functions",
-            (false, Some(_)) => "super::super",
-            (false, None) => "crate",
-        }
+    /// The module that holds `path`, for a link in the docs.
+    pub fn module_of(&self, path: &Path) -> String {
+        self.links.module_of(path, self.site())
     }
 
     pub fn path(&self, path: &Path) -> TokenStream {

@@ -3,10 +3,9 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::enums::ways;
 use super::scope::Scope;
 use super::source::{Source, ident, number};
-use crate::model::{FixedValue, Identifier, Meta, Param, Params, Scalar, Type, Wording, Wordings};
+use crate::model::{FixedValue, Identifier, Meta, Param, Params, Scalar, Type, Way, Wording, Wordings};
 use crate::names;
 
 /// The constant that lists a request's parameters.
@@ -44,6 +43,15 @@ pub(super) fn identifier(item: &Identifier) -> TokenStream {
     let renamed_from = renamed_from(&item.meta);
     let wordings = wordings(&item.wordings);
     quote!(rt::identifier!(#name { #(#variants: #ways),* }, rt::IdentifierShape::new(#key) #renamed_from #wordings);)
+}
+
+/// The wire keys of each way.
+pub(super) fn ways(ways: &[Way]) -> TokenStream {
+    let ways = ways.iter().map(|way| {
+        let keys = way.wire_keys();
+        quote!(&[#(#keys),*])
+    });
+    quote!(&[#(#ways),*])
 }
 
 /// The calls that list them, on an `Info` or an `IdentifierShape`.

@@ -119,6 +119,26 @@ pub enum Returns {
     Page(Path, Paging),
 }
 
+impl Returns {
+    /// The type that it names, however deep in lists and maps.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Nothing => None,
+            Self::Data(ty) => ty.path(),
+            Self::Page(row, _) => Some(row),
+        }
+    }
+
+    /// As the spec writes it.
+    pub fn written(&self) -> Option<String> {
+        match self {
+            Self::Nothing => None,
+            Self::Data(ty) => Some(ty.to_string()),
+            Self::Page(row, _) => Some(format!("page<{}>", row.key)),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Resume {
     pub param: String,
@@ -259,6 +279,11 @@ impl Spec {
 
     pub fn model(&self, path: &Path) -> Option<&Model> {
         self.home(path).models.get(&path.key)
+    }
+
+    /// The function that `changes_with` names.
+    pub fn related_list(&self, function: &Function) -> Option<&Path> {
+        Some(&self.functions.get(&function.changes_with.as_ref()?.function)?.path)
     }
 
     /// The function's wordings, and those of every identifier that it takes, inside its inputs too.

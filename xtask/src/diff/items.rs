@@ -1,11 +1,11 @@
 //! Compares two specs: their areas, functions and types.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use miva_codegen::__internal::model::{
     Enum, EnumValue, Function, Identifier, Input, Meta, Model, Paging, Param, Params, Path, Returns, Spec, Type,
 };
-use miva_codegen::__internal::{area_dependencies, names};
+use miva_codegen::__internal::{areas_turned_on, names};
 
 use super::changes::{Changes, Kind, Notes, as_owned, or_empty, pair, with_former};
 use super::code_span::code;
@@ -134,8 +134,8 @@ impl Comparison<'_> {
             self.notes(Kind::Area, area).added();
         }
         let has_features = self.is_shared;
-        let old_needs = area_dependencies(old);
-        let new_needs = area_dependencies(new);
+        let old_turns_on = areas_turned_on(old);
+        let new_turns_on = areas_turned_on(new);
         for (area, old_doc) in &old.areas {
             let notes = &mut self.notes(Kind::Area, area);
             let Some(new_doc) = new.areas.get(area) else {
@@ -145,7 +145,7 @@ impl Comparison<'_> {
             if old_doc != new_doc {
                 notes.add(rule::DOCS_CHANGED, "has another description");
             }
-            for lost in enabled_by(area, &old_needs).difference(&enabled_by(area, &new_needs)) {
+            for lost in old_turns_on[area.as_str()].difference(&new_turns_on[area.as_str()]) {
                 if has_features && new.areas.contains_key(*lost) {
                     notes.add(rule::FEATURE_NARROWED, format_args!("no longer turns on the feature {}", code(lost)));
                 }
@@ -156,18 +156,6 @@ impl Comparison<'_> {
 
 fn same_rust_path(old: &Path, new: &Path) -> bool {
     (&old.area, &old.name) == (&new.area, &new.name)
-}
-
-/// The features that one turns on, directly or through others.
-fn enabled_by<'a>(area: &'a str, needs: &BTreeMap<&'a str, BTreeSet<&'a str>>) -> BTreeSet<&'a str> {
-    let mut enabled = BTreeSet::new();
-    let mut waiting = vec![area];
-    while let Some(area) = waiting.pop() {
-        if enabled.insert(area) {
-            waiting.extend(needs.get(area).into_iter().flatten());
-        }
-    }
-    enabled
 }
 
 fn function(notes: &mut Notes<'_>, old: &Function, new: &Function) {
@@ -207,11 +195,7 @@ fn input(notes: &mut Notes<'_>, old: &Input, new: &Input) {
 }
 
 fn returns(notes: &mut Notes<'_>, old: &Function, new: &Function) {
-    let written = |function: &Function| match &function.returns {
-        Returns::Nothing => String::new(),
-        Returns::Data(ty) => ty.to_string(),
-        Returns::Page(row, _) => format!("page<{}>", row.key),
-    };
+    let written = |function: &Function| or_empty(function.returns.written());
     match (&old.returns, &new.returns) {
         (Returns::Nothing, Returns::Nothing) => return,
         (Returns::Nothing, _) => {
