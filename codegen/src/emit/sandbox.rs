@@ -4,17 +4,30 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use crate::model::{Choice, CustomFieldSupport, Field, Form, Function, Operators, Param, Params, Path, Returns, Spec};
+use crate::model::{
+    Choice, CustomFieldSupport, Field, Form, Function, Operators, Param, Params, Path, Query, Returns, SearchField,
+    Spec,
+};
 use crate::output::{Files, HEADER};
 
 /// Keys whose list is written one item a line.
-const LISTED: [&str; 5] = ["params", "fields", "reply", "search", "filters"];
+const LISTED: [&str; 8] = ["params", "fields", "reply", "search", "sort", "columns", "filters", "without"];
+
+type Entries = fn(&Query) -> Vec<Value>;
+
+/// The lists of a query. Each entry has a `key`.
+const QUERY_LISTS: [(&str, Entries); 4] = [
+    ("search", |query| query.search.iter().map(search_field).collect()),
+    ("sort", |query| query.sort.iter().map(choice).collect()),
+    ("columns", |query| query.columns.iter().map(choice).collect()),
+    ("filters", |query| params(&query.filters)),
+];
 
 /// One JSON file for each area, and a `mod.rs` that includes them.
 pub fn sandbox_files(spec: &Spec) -> Files {
     let mut files = Files::new();
     let mut index = format!("{HEADER}\n#[rustfmt::skip]\npub(crate) const AREAS: &[&str] = &[\n");
-    let empty = json!({ "functions": {}, "models": {}, "inputs": {}, "enums": {} });
+    let empty = json!({ "functions": {}, "models": {}, "inputs": {}, "enums": {}, "queries": {} });
     let mut areas: BTreeMap<_, _> = spec.areas.keys().map(|area| (area, empty.clone())).collect();
     let mut add = |section: &str, path: &Path, item: Value| {
         if let Some(area) = areas.get_mut(&path.area) {
@@ -22,7 +35,10 @@ pub fn sandbox_files(spec: &Spec) -> Files {
         }
     };
     for item in spec.functions.values() {
-        add("functions", &item.path, function(item));
+        add("functions", &item.path, function(item, spec));
+    }
+    for item in spec.queries.values() {
+        add("queries", &item.path, query(item, spec));
     }
     for item in spec.models.values() {
         let extends = item.extends.as_ref().map(|base| &base.key);
@@ -46,25 +62,9 @@ pub fn sandbox_files(spec: &Spec) -> Files {
     files
 }
 
-fn function(function: &Function) -> Value {
-    let query = function.query.as_ref();
+fn function(function: &Function, spec: &Spec) -> Value {
+    let shared_query = function.query.as_ref().filter(|query| !query.inline);
     let paging = if let Returns::Page(_, paging) = function.returns { Some(paging.as_str()) } else { None };
-    let search = query.into_iter().flat_map(|query| &query.search).map(|field| {
-        let operators = match field.operators {
-            Operators::All => None,
-            Operators::Eq => Some("eq"),
-            Operators::In => Some("in"),
-        };
-        sparse(json!({
-            "key": field.key,
-            "type": field.ty.to_string(),
-            "operators": operators,
-            "rfc3339": field.rfc3339,
-            "several_columns": field.several_columns,
-            "null_as_blank": field.null_as_blank,
-            "needs": field.needs,
-        }))
-    });
     sparse(json!({
         "effect": function.effect.as_str(),
         "scope": function.domain_scope.then_some("domain"),
@@ -78,29 +78,59 @@ fn function(function: &Function) -> Value {
         "one_required": function.params.one_required,
         "params": params(&function.params),
         "reply": fields(&function.reply),
-        "search": Value::from_iter(search),
-        "sort": query.map(|query| Value::from_iter(query.sort.iter().map(|choice| choice.key.as_str()))),
-        "columns": query.map(|query| Value::from_iter(query.columns.iter().map(|choice| choice.key.as_str()))),
-        "sort_needs": query.map(|query| needs(&query.sort)),
-        "column_needs": query.map(|query| needs(&query.columns)),
-        "custom_fields_need": query.map(|query| &query.custom_fields_need),
-        "filters": query.map(|query| params(&query.filters)),
-        "custom_fields": query.and_then(|query| match query.custom_fields {
+        "query": shared_query.map(|query| &query.path.key),
+        "own_query": function.own_query().map(|own| query(own, spec)),
+    }))
+}
+
+/// Only what differs from the query that it extends, so that an entry stands once, as in the spec.
+fn query(query: &Query, spec: &Spec) -> Value {
+    let base = query.extends.as_ref().and_then(|base| spec.queries.get(&base.key));
+    let mut table = json!({
+        "extends": base.map(|base| &base.path.key),
+        "custom_fields_need": query.custom_fields_need,
+        "custom_fields": match query.custom_fields {
             CustomFieldSupport::None => None,
             CustomFieldSupport::Columns => Some("columns"),
             CustomFieldSupport::SimpleSearch => Some("simple_search"),
             CustomFieldSupport::All => Some("all"),
-        }),
+        },
+    });
+    let mut without = Vec::new();
+    for (list, entries_of) in QUERY_LISTS {
+        let mut entries = entries_of(query);
+        let inherited = base.map(entries_of).unwrap_or_default();
+        let dropped: Vec<_> = inherited.iter().filter(|it| !entries.contains(it)).map(|it| &it["key"]).collect();
+        entries.retain(|entry| !inherited.contains(entry) || dropped.contains(&&entry["key"]));
+        without.extend(dropped.iter().filter_map(|key| Some(format!("{list}.{}", key.as_str()?))));
+        table[list] = entries.into();
+    }
+    table["without"] = without.into();
+    sparse(table)
+}
+
+fn search_field(field: &SearchField) -> Value {
+    let operators = match field.operators {
+        Operators::All => None,
+        Operators::Eq => Some("eq"),
+        Operators::In => Some("in"),
+    };
+    sparse(json!({
+        "key": field.key,
+        "type": field.ty.to_string(),
+        "operators": operators,
+        "rfc3339": field.rfc3339,
+        "several_columns": field.several_columns,
+        "null_as_blank": field.null_as_blank,
+        "needs": field.needs,
     }))
 }
 
-/// The columns that each sort field or column needs, by its key.
-fn needs(choices: &[Choice]) -> Value {
-    let needy = choices.iter().filter(|choice| !choice.needs.is_empty());
-    needy.map(|choice| (choice.key.clone(), json!(choice.needs))).collect()
+fn choice(choice: &Choice) -> Value {
+    sparse(json!({ "key": choice.key, "needs": choice.needs }))
 }
 
-fn params(params: &Params) -> Value {
+fn params(params: &Params) -> Vec<Value> {
     let param = |param: &Param| {
         let ways = param.ways.iter().map(|way| {
             sparse(json!({ "key": way.key, "type": crate::model::Type::Scalar(way.ty).to_string(), "also": way.also }))
@@ -153,7 +183,7 @@ fn layout(value: &Value, depth: usize, key: &str) -> String {
         format!("{open}\n{indent}  {}\n{indent}{close}", lines.join(&format!(",\n{indent}  ")))
     };
     match value {
-        Value::Object(entries) if depth < 3 && !entries.is_empty() => {
+        Value::Object(entries) if (depth < 3 || key == "own_query") && !entries.is_empty() => {
             let line = |(key, value): (&String, _)| format!("{}: {}", json!(key), layout(value, depth + 1, key));
             block('{', entries.iter().map(line).collect(), '}')
         }

@@ -85,6 +85,8 @@ pub struct Query {
     pub span: Span,
     /// Written inside a function, whose key it then bears.
     pub inline: bool,
+    /// The named query that it starts from. Its lists already hold what they inherit.
+    pub extends: Option<Path>,
     pub search: Vec<SearchField>,
     pub sort: Vec<Choice>,
     pub columns: Vec<Choice>,

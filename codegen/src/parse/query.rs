@@ -80,6 +80,7 @@ impl<'a> Parser<'a> {
             path,
             span: table.span,
             inline: false,
+            extends: base.map(|base| base.path.clone()),
             search: base.map(|base| base.search.clone()).unwrap_or_default(),
             sort: base.map(|base| base.sort.clone()).unwrap_or_default(),
             columns: base.map(|base| base.columns.clone()).unwrap_or_default(),

@@ -4,6 +4,7 @@ mod check;
 #[cfg(test)]
 pub(crate) mod drift;
 mod leniency;
+mod query;
 #[cfg(test)]
 mod tests;
 
@@ -15,6 +16,7 @@ use serde_json::value::RawValue;
 
 pub(crate) use check::{Checker, check_shared_keys};
 
+use self::query::QueryTable;
 use crate::json::Json;
 use crate::kind::Kind;
 use crate::wire::{Digits, Refusal, Value};
@@ -26,6 +28,7 @@ pub(crate) struct Spec {
     models: HashMap<String, Model>,
     inputs: HashMap<String, Nested>,
     enums: HashMap<String, Vec<Box<RawValue>>>,
+    queries: HashMap<String, QueryTable>,
 }
 
 #[derive(Default, Deserialize)]
@@ -41,12 +44,22 @@ pub(crate) struct Function {
     one_required: Vec<Vec<String>>,
     pub(crate) params: Vec<Param>,
     pub(crate) reply: Vec<Field>,
+    /// On loading, one of these two fills the fields from `search` to `custom_fields`.
+    query: Option<String>,
+    own_query: Option<QueryTable>,
+    #[serde(skip)]
     pub(crate) search: Vec<Search>,
+    #[serde(skip)]
     pub(crate) sort: Vec<String>,
+    #[serde(skip)]
     pub(crate) sort_needs: BTreeMap<String, Vec<String>>,
+    #[serde(skip)]
     pub(crate) columns: Vec<String>,
+    #[serde(skip)]
     pub(crate) column_needs: BTreeMap<String, Vec<String>>,
+    #[serde(skip)]
     pub(crate) filters: Vec<Filter>,
+    #[serde(skip)]
     pub(crate) custom_fields: Option<String>,
     /// Whether an assignment list answers with an empty page when asked for neither kind of row.
     #[serde(skip)]
@@ -117,7 +130,7 @@ pub(crate) struct Field {
     pub(crate) unfinished: Vec<String>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 #[serde(default)]
 pub(crate) struct Search {
     pub(crate) key: String,
@@ -128,7 +141,7 @@ pub(crate) struct Search {
     pub(crate) several_columns: bool,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 pub(crate) struct Filter {
     pub(crate) key: String,
     r#type: String,
@@ -144,9 +157,11 @@ pub(crate) fn get() -> &'static Spec {
             spec.models.extend(area.models);
             spec.inputs.extend(area.inputs);
             spec.enums.extend(area.enums);
+            spec.queries.extend(area.queries);
         }
         spec.mark_tolerated_omissions();
         for (name, function) in &mut spec.functions {
+            function.take_query(&spec.queries);
             function.always_pages = leniency::ALWAYS_PAGED.contains(&name.as_str());
         }
         spec

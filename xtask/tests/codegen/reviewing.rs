@@ -20,6 +20,19 @@ fn an_optional_parameter_adds_at_most_twenty_lines_to_one_file_of_the_bindings()
     }
 }
 
+#[test]
+fn a_search_field_of_a_shared_query_adds_two_short_lines_to_the_sandbox() {
+    let checkout = Checkout::generated();
+    let tables = || String::from_iter(checkout.tree("miva-sandbox").into_values());
+    let old = tables();
+    checkout.edit("spec/wrap.toml", "search = { id = ", "search = { added = 'bool', id = ");
+    checkout.pass("codegen");
+    let new = tables();
+    let added = Vec::from_iter(new.lines().filter(|line| line.contains("added")).map(str::trim));
+    assert_eq!(added, [r#"{"key":"added","type":"bool"},"#, r#"{"key":"added"},"#]);
+    assert_eq!((lines_in_common(&old, &new), new.lines().count()), (old.lines().count(), old.lines().count() + 2));
+}
+
 /// The longest common subsequence, which is what a diff leaves unmarked.
 fn lines_in_common(old: &str, new: &str) -> usize {
     let mut row = vec![0; new.lines().count() + 1];
