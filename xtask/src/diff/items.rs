@@ -10,7 +10,7 @@ use miva_codegen::__internal::{areas_turned_on, names};
 use super::changes::{Changes, Kind, Notes, as_owned, or_empty, pair, with_former};
 use super::code_span::code;
 use super::from_record::{Constructors, constructors};
-use super::{members, query, refusals, rule, tags};
+use super::{members, new_request, query, refusals, rule, tags};
 
 pub fn compare(old: &Spec, new: &Spec) -> Changes {
     let mut all =
@@ -47,6 +47,18 @@ impl Comparison<'_> {
         Notes::new(&mut self.changes, self.new, kind, key)
     }
 
+    fn added(&mut self, kind: Kind, key: &str) {
+        let request = match kind {
+            Kind::Function => self.new.functions.get(key),
+            Kind::Tag => self.new.tags.get(key),
+            _ => None,
+        };
+        match request {
+            Some(request) => new_request::describe(&mut self.notes(kind, key), request),
+            None => self.notes(kind, key).added(),
+        }
+    }
+
     fn items<T>(
         &mut self,
         kind: Kind,
@@ -65,7 +77,7 @@ impl Comparison<'_> {
             ],
         );
         pairs.removed.iter().for_each(|old| self.notes(kind, &head(old).0.key).removed());
-        pairs.added.iter().for_each(|new| self.notes(kind, &head(new).0.key).added());
+        pairs.added.iter().for_each(|new| self.added(kind, &head(new).0.key));
         let is_request = matches!(kind, Kind::Function | Kind::Tag);
         let rust_name = if is_request { names::request } else { names::camel };
         let rust_names = |path: &Path, meta: &Meta| {

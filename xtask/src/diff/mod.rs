@@ -6,6 +6,7 @@ mod from_record;
 mod items;
 mod markdown;
 mod members;
+mod new_request;
 mod query;
 mod reach;
 mod refusals;

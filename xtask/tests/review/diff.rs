@@ -39,6 +39,40 @@ fn a_revision_without_a_spec_is_empty() {
 }
 
 #[test]
+fn a_new_function_or_tag_shows_its_effect_and_what_it_requires() {
+    let requests = r#"
+        [functions.Pack]
+        doc = "Packs."
+        effect = "write"
+        domain_grant = true
+        one_required = [["Note", "Label"]]
+
+        [functions.Pack.params]
+        Width = { type = "int", required = true }
+        IDs = { type = "list<int>", required = true }
+        Note = { type = "string", needs = "Size" }
+        Label = { type = "string", required_if = { Size = ["L", "XL"] } }
+        Size = "string"
+
+        [tags.Box_Add]
+        doc = "Adds a box."
+        params = { "@code" = { type = "code", required = true }, Lid = "bool" }
+    "#;
+    let scratch = Scratch::new();
+    let carrier =
+        "[functions.Run]\ndoc = \"Runs.\"\neffect = \"write\"\ncarries_tags = \"XML\"\nparams.XML = \"string\"\n";
+    scratch.area("old/net.toml", carrier);
+    scratch.area("new/net.toml", &format!("{carrier}{PING}{requests}"));
+    (scratch.run(&FOLDERS).exits(0))
+        .prints("#### `Ping`\n\n- compatible (`added`): it is new, only reads, and requires no parameter\n")
+        .prints(
+            "it is new, writes, and requires `Width` (`int`); `IDs` (`list<int>`); `Note` or `Label`; \
+             `Size` when `Note` is set; `Label` when `Size` is `L` or `XL`; a grant at domain level\n",
+        )
+        .prints("#### `Box_Add`\n\n- compatible (`added`): it is new, writes, and requires `@code` (`code`)\n");
+}
+
+#[test]
 fn a_move_breaks_paths_and_features() {
     let scratch = Scratch::new();
     let ping = format!("{PING}returns = \"Pong\"\n");
