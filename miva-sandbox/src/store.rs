@@ -88,7 +88,7 @@ impl Store {
     /// Adds `count` made-up records, the same on every run. Products have inventory and codes such
     /// as `GEN-000042`, after their ids. Orders have one item and join the queue `new_orders`.
     pub fn generate(&self, kind: Kind, count: usize) {
-        self.state().generate(kind, count);
+        self.state().generate(shape(kind), count);
     }
 
     /// Adds a record and returns its id, which is the next free one unless the record has an `id`.
@@ -99,7 +99,7 @@ impl Store {
     pub fn insert(&self, kind: Kind, json: impl Display) -> Result<i64, Error> {
         let record = parse(json)?;
         let now = self.now();
-        self.state().import_one(kind, None, &Input::of(&record), now).map_err(Error::data)
+        self.state().import_one(shape(kind), None, &Input::of(&record), now).map_err(Error::data)
     }
 
     /// Changes the keys that `json` holds, and leaves the others alone.
@@ -110,30 +110,30 @@ impl Store {
     pub fn update(&self, kind: Kind, id: i64, json: impl Display) -> Result<(), Error> {
         let changes = parse(json)?;
         let now = self.now();
-        self.state().import_one(kind, Some(id), &Input::of(&changes), now).map(drop).map_err(Error::data)
+        self.state().import_one(shape(kind), Some(id), &Input::of(&changes), now).map(drop).map_err(Error::data)
     }
 
     /// Deletes a record, and says whether it existed. Its id is not given out again.
     pub fn remove(&self, kind: Kind, id: i64) -> bool {
-        self.state().remove(kind, id)
+        self.state().delete(shape(kind), id).is_some()
     }
 
     /// A record as JSON, with its on-demand columns and custom fields.
     pub fn get(&self, kind: Kind, id: i64) -> Option<String> {
         let state = self.state();
-        let record = state.table(kind).get(id)?;
+        let record = state[shape(kind)].get(id)?;
         Some(state.render(record, &Columns::All).to_string())
     }
 
     /// The ids of all records of a kind, in ascending order.
     pub fn ids(&self, kind: Kind) -> Vec<i64> {
         let state = self.state();
-        state.table(kind).rows().iter().map(|row| row.id).collect()
+        state[shape(kind)].rows().iter().map(|row| row.id).collect()
     }
 
     /// The id of the product or category with this code, or of the customer with this login.
     pub fn find(&self, kind: Kind, code: &str) -> Option<i64> {
-        self.state().table(kind).find(code).map(|row| row.id)
+        self.state()[shape(kind)].find(code).map(|row| row.id)
     }
 
     /// A product's stock, or `None` if it does not exist or its inventory is not tracked.
@@ -174,7 +174,7 @@ impl Store {
 
     /// Defines a custom text field. As in a real store, writing to an undefined one is refused.
     pub fn define_custom_field(&self, kind: Kind, module_code: &str, field_code: &str) {
-        self.state().define_field(kind, module_code, field_code);
+        self.state().define_field(shape(kind), module_code, field_code);
     }
 
     /// Adds an empty order queue, or changes when orders leave an existing one.
@@ -195,6 +195,15 @@ impl Store {
     /// The ids of the orders in a queue, in ascending order, or `None` if there is no such queue.
     pub fn queue(&self, code: &str) -> Option<Vec<i64>> {
         self.state().queued_ids(code)
+    }
+}
+
+fn shape(kind: Kind) -> Shape {
+    match kind {
+        Kind::Product => Shape::Product,
+        Kind::Category => Shape::Category,
+        Kind::Customer => Shape::Customer,
+        Kind::Order => Shape::Order,
     }
 }
 

@@ -59,10 +59,10 @@ fn replace_defaults(call: &mut Context<'_>, mut customer: Record, replaced_id: i
 /// The address becomes each default that the customer lacks.
 fn insert(call: &mut Context<'_>) -> Outcome {
     let customer = call.named(Shape::Customer)?;
-    let mut address = call.state.new_record(Shape::Address);
+    let mut address = call.state.draft(Shape::Address);
     address.set("cust_id", customer.id);
     read(call, &mut address, ["MER-CUS-JSN-00035", "MER-CUS-JSN-00036"])?;
-    call.state.put(address.clone());
+    call.state.save(address.clone());
     replace_defaults(call, customer, 0, &address);
     call.inserted(Shape::Address, address.id, PARAMS)
 }
@@ -74,7 +74,7 @@ fn update(call: &mut Context<'_>) -> Outcome {
         return Err(Refusal::error("MER-CUS-JSN-00038", "Customer address not found"));
     }
     read(call, &mut address, ["MER-CUS-JSN-00039", "MER-CUS-JSN-00040"])?;
-    call.state.put(address.clone());
+    call.state.save(address.clone());
     replace_defaults(call, customer, address.id, &address);
     Ok(success())
 }
@@ -84,7 +84,7 @@ fn update_residential(call: &mut Context<'_>) -> Outcome {
     let mut address = call.named(Shape::Address)?;
     address.read_params(call.input, &[("Residential", "resdntl", Required)])?;
     call.state.mark_updated(Shape::Customer, address.int("cust_id"), call.now);
-    call.state.put(address);
+    call.state.save(address);
     Ok(success())
 }
 

@@ -115,7 +115,7 @@ fn save(call: &mut Context<'_>, record: Record) -> Result<i64, Refusal> {
         return Err(Refusal::field("Code", format!("An {noun} with the code '{}' already exists", other.text("code"))));
     }
     call.state.mark_updated(Shape::Product, record.int("product_id"), call.now);
-    Ok(call.state.put(record))
+    Ok(call.state.save(record))
 }
 
 fn insert_attribute(call: &mut Context<'_>) -> Outcome {

@@ -3,7 +3,6 @@
 use super::common::Form;
 use super::lookup::Ways;
 use super::{Context, Functions, uris};
-use crate::kind::Kind;
 use crate::state::{Link, Record, Shape};
 use crate::wire::Need::{NotBlank, Optional, Required};
 use crate::wire::{Outcome, Refusal, success, success_with};
@@ -14,7 +13,7 @@ pub(super) const FUNCTIONS: Functions = &[
     ("ChildCategoryList_Load_Query", list_children),
     ("Category_Insert", insert),
     ("Category_Update", update),
-    ("Category_Delete", |call| call.delete(Kind::Category)),
+    ("Category_Delete", |call| call.delete(Shape::Category)),
     ("CategoryProductList_Load_Query", |call| call.list_members(Link::CategoryProduct)),
     ("CategoryProduct_Update_Assigned", |call| call.assign(Link::CategoryProduct)),
 ];
@@ -66,13 +65,14 @@ fn insert(call: &mut Context<'_>) -> Outcome {
     let mut category = call.checked_new(&FORM, read_parent)?;
     call.state.read_custom_values(&mut category, call.input, "MER-JSN-CAT-00025")?;
     uris::generate(call.state, &category);
-    let id = call.state.put(category);
+    let id = call.state.save(category);
     call.inserted(Shape::Category, id, FORM.params)
 }
 
 fn update(call: &mut Context<'_>) -> Outcome {
     let mut category = call.checked_change(&FORM, read_parent)?;
     call.state.read_custom_values(&mut category, call.input, "MER-JSN-CAT-00034")?;
-    call.save(Kind::Category, category);
+    category.set("dt_updated", call.now);
+    call.state.save(category);
     Ok(success())
 }

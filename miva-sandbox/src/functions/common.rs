@@ -2,7 +2,6 @@
 
 use super::Context;
 use crate::json::Json;
-use crate::kind::Kind;
 use crate::query::Columns;
 use crate::state::{Link, Param, Record, Shape, Table, Type};
 use crate::wire::{Need, Outcome, Refusal, success, success_with};
@@ -22,12 +21,7 @@ pub(super) type Check = fn(&Context<'_>, &mut Record) -> Result<(), Refusal>;
 impl Context<'_> {
     /// A record from the parameters of an insert, not yet saved.
     pub(super) fn read_new(&self, shape: Shape, params: &[Param]) -> Result<Record, Refusal> {
-        let mut record = self.state.new_record(shape);
-        for key in ["dt_created", "dt_updated"] {
-            if shape.column(key).is_some() {
-                record.set(key, self.now);
-            }
-        }
+        let mut record = self.state.draft_dated(shape, self.now);
         record.read_params(self.input, params)?;
         Ok(record)
     }
@@ -68,13 +62,13 @@ impl Context<'_> {
 
     pub(super) fn insert(&mut self, form: &Form, check: Check) -> Outcome {
         let record = self.checked_new(form, check)?;
-        let id = self.state.put(record);
+        let id = self.state.save(record);
         self.inserted(form.shape, id, form.params)
     }
 
     pub(super) fn update(&mut self, form: &Form, check: Check) -> Outcome {
         let record = self.checked_change(form, check)?;
-        self.state.put(record);
+        self.state.save(record);
         Ok(success())
     }
 
@@ -94,9 +88,9 @@ impl Context<'_> {
         Ok(success_with(row))
     }
 
-    pub(super) fn delete(&mut self, kind: Kind) -> Outcome {
-        let id = self.named(kind.into())?.id;
-        self.state.remove(kind, id);
+    pub(super) fn delete(&mut self, shape: Shape) -> Outcome {
+        let id = self.named(shape)?.id;
+        self.state.delete(shape, id);
         Ok(success())
     }
 

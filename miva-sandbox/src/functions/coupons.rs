@@ -57,7 +57,7 @@ fn insert(call: &mut Context<'_>) -> Outcome {
         }
         call.state.links.add(Link::CouponPriceGroup, coupon.id, group_id);
     }
-    let id = call.state.put(coupon);
+    let id = call.state.save(coupon);
     call.inserted(Shape::Coupon, id, FORM.params)
 }
 

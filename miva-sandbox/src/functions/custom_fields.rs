@@ -3,37 +3,36 @@
 use super::provision::{Field, Logged, Tag, Tags};
 use super::{Context, Functions};
 use crate::json::Json;
-use crate::kind::Kind;
 use crate::state::{CUSTOM_FIELDS_MODULE, CustomField, FieldType, Record, Shape, State};
 use crate::wire::{Outcome, success_with};
 
 pub(super) const FUNCTIONS: Functions = &[("OrderCustomFieldList_Load", list_order_fields)];
 
 pub(super) const TAGS: Tags = &[
-    ("ProductField_Add", |call, tag| add(call, tag, Kind::Product)),
-    ("ProductField_Update", |call, tag| update(call, tag, Kind::Product)),
-    ("ProductField_Delete", |call, tag| delete(call, tag, Kind::Product)),
-    ("ProductField_Value", |call, tag| set_value(call, tag, Kind::Product)),
-    ("ProductFieldTypeOption_Add", |call, tag| add_option(call, tag, Kind::Product)),
-    ("ProductFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Kind::Product)),
-    ("CategoryField_Add", |call, tag| add(call, tag, Kind::Category)),
-    ("CategoryField_Update", |call, tag| update(call, tag, Kind::Category)),
-    ("CategoryField_Delete", |call, tag| delete(call, tag, Kind::Category)),
-    ("CategoryField_Value", |call, tag| set_value(call, tag, Kind::Category)),
-    ("CategoryFieldTypeOption_Add", |call, tag| add_option(call, tag, Kind::Category)),
-    ("CategoryFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Kind::Category)),
-    ("CustomerField_Add", |call, tag| add(call, tag, Kind::Customer)),
-    ("CustomerField_Update", |call, tag| update(call, tag, Kind::Customer)),
-    ("CustomerField_Delete", |call, tag| delete(call, tag, Kind::Customer)),
-    ("CustomerField_Value", |call, tag| set_value(call, tag, Kind::Customer)),
-    ("CustomerFieldTypeOption_Add", |call, tag| add_option(call, tag, Kind::Customer)),
-    ("CustomerFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Kind::Customer)),
-    ("OrderField_Add", |call, tag| add(call, tag, Kind::Order)),
-    ("OrderField_Update", |call, tag| update(call, tag, Kind::Order)),
-    ("OrderField_Delete", |call, tag| delete(call, tag, Kind::Order)),
-    ("OrderField_Value", |call, tag| set_value(call, tag, Kind::Order)),
-    ("OrderFieldTypeOption_Add", |call, tag| add_option(call, tag, Kind::Order)),
-    ("OrderFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Kind::Order)),
+    ("ProductField_Add", |call, tag| add(call, tag, Shape::Product)),
+    ("ProductField_Update", |call, tag| update(call, tag, Shape::Product)),
+    ("ProductField_Delete", |call, tag| delete(call, tag, Shape::Product)),
+    ("ProductField_Value", |call, tag| set_value(call, tag, Shape::Product)),
+    ("ProductFieldTypeOption_Add", |call, tag| add_option(call, tag, Shape::Product)),
+    ("ProductFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Shape::Product)),
+    ("CategoryField_Add", |call, tag| add(call, tag, Shape::Category)),
+    ("CategoryField_Update", |call, tag| update(call, tag, Shape::Category)),
+    ("CategoryField_Delete", |call, tag| delete(call, tag, Shape::Category)),
+    ("CategoryField_Value", |call, tag| set_value(call, tag, Shape::Category)),
+    ("CategoryFieldTypeOption_Add", |call, tag| add_option(call, tag, Shape::Category)),
+    ("CategoryFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Shape::Category)),
+    ("CustomerField_Add", |call, tag| add(call, tag, Shape::Customer)),
+    ("CustomerField_Update", |call, tag| update(call, tag, Shape::Customer)),
+    ("CustomerField_Delete", |call, tag| delete(call, tag, Shape::Customer)),
+    ("CustomerField_Value", |call, tag| set_value(call, tag, Shape::Customer)),
+    ("CustomerFieldTypeOption_Add", |call, tag| add_option(call, tag, Shape::Customer)),
+    ("CustomerFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Shape::Customer)),
+    ("OrderField_Add", |call, tag| add(call, tag, Shape::Order)),
+    ("OrderField_Update", |call, tag| update(call, tag, Shape::Order)),
+    ("OrderField_Delete", |call, tag| delete(call, tag, Shape::Order)),
+    ("OrderField_Value", |call, tag| set_value(call, tag, Shape::Order)),
+    ("OrderFieldTypeOption_Add", |call, tag| add_option(call, tag, Shape::Order)),
+    ("OrderFieldTypeOption_Delete", |call, tag| delete_option(call, tag, Shape::Order)),
     ("Group_Add", add_group),
     ("Group_Update", update_group),
     ("Group_Delete", delete_group),
@@ -58,23 +57,23 @@ fn list_order_fields(call: &mut Context<'_>) -> Outcome {
 }
 
 /// What messages call a record, which is also the attribute that names it in a tag.
-fn noun(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Product => "Product",
-        Kind::Category => "Category",
-        Kind::Customer => "Customer",
-        Kind::Order => "Order",
+fn noun(shape: Shape) -> &'static str {
+    match shape {
+        Shape::Product => "Product",
+        Shape::Category => "Category",
+        Shape::Customer => "Customer",
+        _ => "Order",
     }
 }
 
-fn add(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
+fn add(call: &mut Context<'_>, tag: Tag<'_>, shape: Shape) -> Result<(), Logged> {
     let code = tag.required("Code")?.code()?;
-    let mut field = CustomField::new(kind, CUSTOM_FIELDS_MODULE, &code, FieldType::Text);
+    let mut field = CustomField::new(shape, CUSTOM_FIELDS_MODULE, &code, FieldType::Text);
     let name = tag.required("Name")?;
-    field.name = if kind == Kind::Product { name.at_most(LONGEST_NAME)? } else { name.filled()? };
+    field.name = if shape == Shape::Product { name.at_most(LONGEST_NAME)? } else { name.filled()? };
     read_settings(tag, &mut field)?;
     let group = tag.optional("Group", Field::filled)?;
-    if call.state.find_field(kind.into(), CUSTOM_FIELDS_MODULE, &code).is_some() {
+    if call.state.find_field(shape, CUSTOM_FIELDS_MODULE, &code).is_some() {
         return Err(refuse_taken_code(tag, &field));
     }
     if let Some(group) = group {
@@ -84,18 +83,18 @@ fn add(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
     Ok(())
 }
 
-fn update(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
-    let (mut id, old) = named_field(call.state, tag, kind)?;
+fn update(call: &mut Context<'_>, tag: Tag<'_>, shape: Shape) -> Result<(), Logged> {
+    let (mut id, old) = named_field(call.state, tag, shape)?;
     let mut field = old.clone();
     field.code = tag.optional("Code", Field::code)?.unwrap_or(field.code);
     field.name = tag.optional("Name", |name| name.at_most(LONGEST_NAME))?.unwrap_or(field.name);
     read_settings(tag, &mut field)?;
-    if call.state.find_field(kind.into(), CUSTOM_FIELDS_MODULE, &field.code).is_some_and(|(other, _)| other != id) {
+    if call.state.find_field(shape, CUSTOM_FIELDS_MODULE, &field.code).is_some_and(|(other, _)| other != id) {
         return Err(refuse_taken_code(tag, &field));
     }
     // `ProductField_FieldType_OnChange_Values_Delete` runs before the group is looked up. Values go with a field's id.
     if (old.r#type == FieldType::Multitext) != (field.r#type == FieldType::Multitext) {
-        call.state.undefine_field(kind, CUSTOM_FIELDS_MODULE, &old.code);
+        call.state.undefine_field(shape, CUSTOM_FIELDS_MODULE, &old.code);
         id = call.state.add_field(old);
     }
     if let Some(group) = tag.optional("Group", Field::text)?.filter(|group| !group.is_empty()) {
@@ -111,7 +110,7 @@ fn update(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged
 /// The children that adding and updating read alike.
 fn read_settings(tag: Tag<'_>, field: &mut CustomField) -> Result<(), Logged> {
     let mut types = TYPES.to_vec();
-    if field.kind == Kind::Product {
+    if field.shape == Shape::Product {
         tag.optional("Facet", Field::flag)?;
         tag.optional("Separate", Field::flag)?;
     } else {
@@ -127,19 +126,19 @@ fn read_settings(tag: Tag<'_>, field: &mut CustomField) -> Result<(), Logged> {
 }
 
 /// The field that the attribute `code` names, with its id.
-fn named_field(state: &State, tag: Tag<'_>, kind: Kind) -> Result<(usize, CustomField), Logged> {
+fn named_field(state: &State, tag: Tag<'_>, shape: Shape) -> Result<(usize, CustomField), Logged> {
     let code = tag.attribute("code")?.text()?;
-    let found = state.find_field(kind.into(), CUSTOM_FIELDS_MODULE, &code);
-    found.map(|(id, field)| (id, field.clone())).ok_or_else(|| refuse_unknown_field(tag, kind, &code))
+    let found = state.find_field(shape, CUSTOM_FIELDS_MODULE, &code);
+    found.map(|(id, field)| (id, field.clone())).ok_or_else(|| refuse_unknown_field(tag, shape, &code))
 }
 
 /// The store does not look whether the field has the option already.
-fn add_option(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
+fn add_option(call: &mut Context<'_>, tag: Tag<'_>, shape: Shape) -> Result<(), Logged> {
     let value = tag.attribute("value")?.text()?;
-    let (id, mut field) = named_field(call.state, tag, kind)?;
+    let (id, mut field) = named_field(call.state, tag, shape)?;
     if field.r#type != FieldType::Choice {
         let message =
-            format!("{} field '{}' must have a field type of Radio or Drop-Down List", noun(kind), field.code);
+            format!("{} field '{}' must have a field type of Radio or Drop-Down List", noun(shape), field.code);
         return Err(tag.log(message));
     }
     field.options.push(value);
@@ -147,39 +146,39 @@ fn add_option(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Lo
     Ok(())
 }
 
-fn delete_option(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
+fn delete_option(call: &mut Context<'_>, tag: Tag<'_>, shape: Shape) -> Result<(), Logged> {
     let value = tag.attribute("value")?.text()?;
-    let (id, mut field) = named_field(call.state, tag, kind)?;
+    let (id, mut field) = named_field(call.state, tag, shape)?;
     field.options.retain(|option| !option.eq_ignore_ascii_case(&value));
     call.state.redefine_field(id, field);
     Ok(())
 }
 
 fn refuse_taken_code(tag: Tag<'_>, field: &CustomField) -> Logged {
-    let article = if field.kind == Kind::Order { "An" } else { "A" };
-    let noun = noun(field.kind).to_lowercase();
+    let article = if field.shape == Shape::Order { "An" } else { "A" };
+    let noun = noun(field.shape).to_lowercase();
     tag.log(format!("{article} {noun} field with the code '{}' already exists", field.code))
 }
 
-fn refuse_unknown_field(tag: Tag<'_>, kind: Kind, code: &str) -> Logged {
-    tag.log(format!("{} field '{code}' not found", noun(kind)))
+fn refuse_unknown_field(tag: Tag<'_>, shape: Shape, code: &str) -> Logged {
+    tag.log(format!("{} field '{code}' not found", noun(shape)))
 }
 
-fn delete(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
+fn delete(call: &mut Context<'_>, tag: Tag<'_>, shape: Shape) -> Result<(), Logged> {
     let code = tag.attribute("code")?.text()?;
-    let deleted = call.state.undefine_field(kind, CUSTOM_FIELDS_MODULE, &code);
-    deleted.map(drop).ok_or_else(|| refuse_unknown_field(tag, kind, &code))
+    let deleted = call.state.undefine_field(shape, CUSTOM_FIELDS_MODULE, &code);
+    deleted.map(drop).ok_or_else(|| refuse_unknown_field(tag, shape, &code))
 }
 
 /// Of the four tags, only that for products moves `dt_updated`.
-fn set_value(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Logged> {
-    let name = tag.attribute(noun(kind))?.text()?;
+fn set_value(call: &mut Context<'_>, tag: Tag<'_>, shape: Shape) -> Result<(), Logged> {
+    let name = tag.attribute(noun(shape))?.text()?;
     let code = tag.attribute("field")?.text()?;
-    let table = call.state.table(kind);
-    let record = if kind == Kind::Order { name.parse().ok().and_then(|id| table.get(id)) } else { table.find(&name) };
-    let mut record = record.cloned().ok_or_else(|| tag.log(format!("{} '{name}' not found", noun(kind))))?;
-    let found = call.state.find_field(kind.into(), CUSTOM_FIELDS_MODULE, &code);
-    let (field_id, field) = found.ok_or_else(|| refuse_unknown_field(tag, kind, &code))?;
+    let table = &call.state[shape];
+    let record = if shape == Shape::Order { name.parse().ok().and_then(|id| table.get(id)) } else { table.find(&name) };
+    let mut record = record.cloned().ok_or_else(|| tag.log(format!("{} '{name}' not found", noun(shape))))?;
+    let found = call.state.find_field(shape, CUSTOM_FIELDS_MODULE, &code);
+    let (field_id, field) = found.ok_or_else(|| refuse_unknown_field(tag, shape, &code))?;
     let value = match (call.state.value_of_field(&record, field_id, field), field.r#type.normalize(&tag.value().into()))
     {
         // The tag adds to a multi-text field, where a call replaces it.
@@ -187,10 +186,10 @@ fn set_value(call: &mut Context<'_>, tag: Tag<'_>, kind: Kind) -> Result<(), Log
         (_, new) => new,
     };
     record.set_custom(field_id, value);
-    if kind == Kind::Product {
+    if shape == Shape::Product {
         record.set("dt_updated", call.now);
     }
-    call.state.put(record);
+    call.state.save(record);
     Ok(())
 }
 
@@ -200,9 +199,9 @@ fn add_group(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     if call.state[Shape::FieldGroup].find(&code).is_some() {
         return Err(refuse_taken_group(tag, &code));
     }
-    let mut group = call.state.new_record(Shape::FieldGroup);
+    let mut group = call.state.draft(Shape::FieldGroup);
     group.set("code", code);
-    call.state.put(group);
+    call.state.save(group);
     Ok(())
 }
 
@@ -216,7 +215,7 @@ fn update_group(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
         return Err(refuse_taken_group(tag, &code));
     }
     group.set("code", code);
-    call.state.put(group);
+    call.state.save(group);
     Ok(())
 }
 

@@ -3,7 +3,6 @@
 use super::common::Form;
 use super::{Context, Functions};
 use crate::json::Json;
-use crate::kind::Kind;
 use crate::state::{Param, Record, Shape, check_contact};
 use crate::wire::Need::{NotBlank, Optional, Required};
 use crate::wire::{Outcome, Refusal, success};
@@ -12,7 +11,7 @@ pub(super) const FUNCTIONS: Functions = &[
     ("CustomerList_Load_Query", |call| call.list(Shape::Customer)),
     ("Customer_Insert", insert),
     ("Customer_Update", update),
-    ("Customer_Delete", |call| call.delete(Kind::Customer)),
+    ("Customer_Delete", |call| call.delete(Shape::Customer)),
     ("CustomerCreditHistoryList_Load_Query", |call| call.list_owned(Shape::CreditEntry, Shape::Customer)),
     ("CustomerCreditHistory_Insert", add_credit),
     // The customer's balance stays as it was.
@@ -178,8 +177,8 @@ fn add_credit(call: &mut Context<'_>) -> Outcome {
     entry.set("cust_id", customer.id);
     entry.set("dtstamp", call.now);
     customer.set("credit", customer.decimal("credit").saturating_add(entry.decimal("amount")));
-    call.state.put(customer);
-    let id = call.state.put(entry);
+    call.state.save(customer);
+    let id = call.state.save(entry);
     call.inserted(Shape::CreditEntry, id, CREDIT)
 }
 

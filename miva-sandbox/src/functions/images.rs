@@ -76,12 +76,12 @@ fn find_or_add_image(call: &mut Context<'_>, path: &str) -> Result<i64, Refusal>
     if !is_local {
         return Err(refuse_path("MER-DBE-IMG-00006"));
     }
-    let mut image = call.state.new_record(Shape::Image);
+    let mut image = call.state.draft(Shape::Image);
     image.set("image", path);
     image.set("width", width);
     image.set("height", height);
     image.set("digest", digest);
-    Ok(call.state.put(image))
+    Ok(call.state.save(image))
 }
 
 fn add_image(call: &mut Context<'_>) -> Outcome {
@@ -97,9 +97,9 @@ fn save(state: &mut State, image: Record) {
         of_product.filter(|other| other.int("type_id") == image.int("type_id")).cloned().collect();
     for mut rival in rivals {
         rival.set("type_id", 0);
-        state.put(rival);
+        state.save(rival);
     }
-    state.put(image);
+    state.save(image);
 }
 
 /// Unlike an update, this does not ask whether the type exists.
@@ -107,7 +107,7 @@ fn add_to_product(call: &mut Context<'_>) -> Outcome {
     let product = call.product()?;
     let path = call.input.required("Filepath")?.text()?;
     let type_id = call.input.required("ImageType_ID")?.int()?;
-    let mut image = call.state.new_record(Shape::ProductImage);
+    let mut image = call.state.draft(Shape::ProductImage);
     image.set("image_id", find_or_add_image(call, &path)?);
     image.set("product_id", product.id);
     image.set("type_id", type_id);
@@ -162,7 +162,7 @@ fn edit_type(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     if let Some(description) = description {
         image_type.set("descrip", description);
     }
-    call.state.put(image_type);
+    call.state.save(image_type);
     Ok(())
 }
 

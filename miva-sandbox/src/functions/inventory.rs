@@ -90,12 +90,12 @@ fn update_settings(call: &mut Context<'_>) -> Outcome {
     // The server keeps neither the count nor the settings of a product that it does not track.
     if tracked {
         product.set_stock(Some(stock));
-        call.state.put(settings);
+        call.state.save(settings);
     } else {
         product.set_stock(None);
         call.state.delete_all_of(Shape::StockSettings, product.id);
     }
-    call.state.put(product);
+    call.state.save(product);
     Ok(success())
 }
 

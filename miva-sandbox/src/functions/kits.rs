@@ -139,11 +139,11 @@ fn update_parts(call: &mut Context<'_>) -> Outcome {
     let keys = [("product_id", product_id), ("attr_id", attribute_id), ("option_id", option_id)];
     call.state.delete_where(Shape::KitPart, |old| keys.iter().all(|&(key, id)| old.int(key) == id));
     for part in parts {
-        let mut record = call.state.new_record(Shape::KitPart);
+        let mut record = call.state.draft(Shape::KitPart);
         for (key, number) in keys.into_iter().chain([("part_id", part.product_id), ("quantity", part.quantity)]) {
             record.set(key, number);
         }
-        call.state.put(record);
+        call.state.save(record);
     }
     Ok(success())
 }

@@ -28,9 +28,8 @@ mod uris;
 mod variants;
 mod version;
 
-use crate::kind::Kind;
 use crate::query::Query;
-use crate::state::{Record, Shape, State};
+use crate::state::{Shape, State};
 use crate::wire::{Input, Outcome, Refusal};
 
 pub(crate) struct Context<'a> {
@@ -99,12 +98,6 @@ pub(crate) fn handler(function: &str) -> Option<Handler> {
 }
 
 impl Context<'_> {
-    /// Saves a record, dated now.
-    fn save(&mut self, kind: Kind, mut record: Record) {
-        record.set("dt_updated", self.now);
-        self.state.save(kind, record);
-    }
-
     /// The id of the category whose code is in `param`, if that is present; 0 if it is blank.
     fn category_id(&self, param: &str) -> Result<Option<i64>, Refusal> {
         let Some(code) = self.input.text(param) else {

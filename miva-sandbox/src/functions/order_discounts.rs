@@ -46,7 +46,7 @@ fn assign_coupon(call: &mut Context<'_>) -> Outcome {
             edit.order.parts.retain(|part| part.int("coupon_id") != coupon.id);
             coupon.set("use_count", (coupon.int("use_count") - 1).max(0));
         }
-        edit.state.put(coupon);
+        edit.state.save(coupon);
         edit.reprice();
     }
     edit.stamp();

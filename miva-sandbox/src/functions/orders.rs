@@ -75,7 +75,7 @@ fn create(call: &mut Context<'_>) -> Outcome {
     edit.announce();
     let mut order = edit.finish();
     if let Err(refusal) = filled {
-        call.state.delete_order(&order);
+        call.state.restock_and_delete_order(&order);
         return Err(refusal);
     }
     // The reply is written from the server's own copy, which has not heard of the notes or been cut to its columns.
@@ -153,7 +153,7 @@ fn update_customer(call: &mut Context<'_>) -> Outcome {
 
 fn delete(call: &mut Context<'_>) -> Outcome {
     let order = call.named(Shape::Order)?;
-    call.state.delete_order(&order);
+    call.state.restock_and_delete_order(&order);
     Ok(success())
 }
 

@@ -6,7 +6,6 @@ use super::common::Form;
 use super::lookup::Ways;
 use super::{Context, Functions, uris};
 use crate::json::{Json, object};
-use crate::kind::Kind;
 use crate::state::{Link, Param, Record, Shape};
 use crate::wire::Need::{NotBlank, Optional, Required};
 use crate::wire::{Outcome, Refusal, success};
@@ -15,7 +14,7 @@ pub(super) const FUNCTIONS: Functions = &[
     ("ProductList_Load_Query", |call| call.list(Shape::Product)),
     ("Product_Insert", insert),
     ("Product_Update", update),
-    ("Product_Delete", |call| call.delete(Kind::Product)),
+    ("Product_Delete", |call| call.delete(Shape::Product)),
     ("RelatedProductList_Load_Query", |call| call.list_members(Link::RelatedProduct)),
     ("RelatedProduct_Update_Assigned", assign_related),
     ("ProductShippingRules_Update", update_shipping_rules),
@@ -80,7 +79,7 @@ fn insert(call: &mut Context<'_>) -> Outcome {
     // A store that tracks no stock drops the count without a word.
     product.set_stock(stock.filter(|_| call.state.tracks_stock));
     uris::generate(call.state, &product);
-    let id = call.state.put(product);
+    let id = call.state.save(product);
     call.inserted(Shape::Product, id, FORM.params)
 }
 
@@ -102,7 +101,8 @@ fn update(call: &mut Context<'_>) -> Outcome {
     if stock.is_some() && product.stock().is_some() {
         product.set_stock(stock);
     }
-    call.save(Kind::Product, product);
+    product.set("dt_updated", call.now);
+    call.state.save(product);
     Ok(success())
 }
 
@@ -141,6 +141,6 @@ fn update_shipping_rules(call: &mut Context<'_>) -> Outcome {
         }
         rules.set("methods", Json::List(methods));
     }
-    call.state.put(rules);
+    call.state.save(rules);
     Ok(success())
 }

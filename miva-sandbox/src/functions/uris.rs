@@ -36,7 +36,7 @@ pub(super) fn generate(state: &mut State, target: &Record) {
     let title = target.text(key).to_lowercase();
     let words: Vec<&str> = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let slug = words.join("-");
-    let mut uri = state.new_record(Shape::Uri);
+    let mut uri = state.draft(Shape::Uri);
     aim(&mut uri, target);
     uri.set("uri", format!("/{slug}.html"));
     if state[Shape::Uri].taken_code(&uri).is_some() {
@@ -45,7 +45,7 @@ pub(super) fn generate(state: &mut State, target: &Record) {
     uri.set("canonical", true);
     uri.set("status", STATUS_OK);
     if state[Shape::Uri].taken_code(&uri).is_none() {
-        state.put(uri);
+        state.save(uri);
     }
 }
 
@@ -89,7 +89,7 @@ fn save(state: &mut State, uri: Record) -> Result<i64, Refusal> {
     {
         rival.set("canonical", false);
         rival.set("status", STATUS_OK);
-        state.put(rival);
+        state.save(rival);
     }
-    Ok(state.put(uri))
+    Ok(state.save(uri))
 }

@@ -155,7 +155,7 @@ fn delete_same(state: &mut State, product_id: i64, choices: &[Choice]) {
 }
 
 pub(super) fn new_variant(state: &State, product_id: i64) -> Record {
-    let mut variant = state.new_record(Shape::Variant);
+    let mut variant = state.draft(Shape::Variant);
     variant.set("product_id", product_id);
     variant
 }
@@ -168,26 +168,26 @@ pub(super) fn save(
     parts: &[Part],
     pricing: Pricing,
 ) -> Result<i64, Refusal> {
-    let id = state.put(variant.clone());
+    let id = state.save(variant.clone());
     for (at, choice) in choices.iter().enumerate() {
         if choices[..at].contains(choice) {
             return Err(Refusal::error("MER-DBP-PVN-00011", "Duplicate entry for a variant's attribute and option"));
         }
-        let mut record = state.new_record(Shape::VariantChoice);
+        let mut record = state.draft(Shape::VariantChoice);
         record.set("variant_id", id);
         record.set("attr_id", choice.attribute_id);
         record.set("option_id", choice.option_id);
-        state.put(record);
+        state.save(record);
     }
     for part in parts {
-        let mut record = state.new_record(Shape::VariantPart);
+        let mut record = state.draft(Shape::VariantPart);
         record.set("variant_id", id);
         record.set("part_id", part.product_id);
         record.set("quantity", part.quantity);
-        state.put(record);
+        state.save(record);
     }
     pricing.write_to(&mut variant);
-    Ok(state.put(variant))
+    Ok(state.save(variant))
 }
 
 fn insert(call: &mut Context<'_>) -> Outcome {
@@ -255,7 +255,7 @@ fn update_pricing(call: &mut Context<'_>) -> Outcome {
         let mut variant = saved.unwrap_or_else(|| new_variant(call.state, product_id));
         variant.id = id;
         pricing.write_to(&mut variant);
-        call.state.put(variant);
+        call.state.save(variant);
     }
     Ok(success())
 }

@@ -18,7 +18,6 @@ pub(crate) use check::{Checker, check_shared_keys};
 
 use self::query::QueryTable;
 use crate::json::Json;
-use crate::kind::Kind;
 use crate::wire::{Digits, Refusal, Value};
 
 #[derive(Default, Deserialize)]
@@ -214,16 +213,9 @@ impl Function {
         element_type(self.returns.as_deref()?, "page")
     }
 
-    /// The kind of record that a list's rows are, if the sandbox keeps that kind.
-    pub(crate) fn row_kind(&self) -> Option<Kind> {
-        let mut models = std::iter::successors(self.page_model(), |name| get().models.get(*name)?.extends.as_deref());
-        models.find_map(|model| match model {
-            "Product" => Some(Kind::Product),
-            "Category" => Some(Kind::Category),
-            "Customer" => Some(Kind::Customer),
-            "Order" | "OrderShipment" => Some(Kind::Order),
-            _ => None,
-        })
+    /// The model of a list's rows, then those that it extends.
+    pub(crate) fn row_models(&self) -> impl Iterator<Item = &str> {
+        std::iter::successors(self.page_model(), |name| get().models.get(*name)?.extends.as_deref())
     }
 
     /// Whether it reads `Filter`, `Sort`, `Offset` and `Count`.

@@ -23,7 +23,7 @@ impl State {
         if let Some(settings) = self[shape].of(product_id).next() {
             return settings.clone();
         }
-        let mut settings = self.new_record(shape);
+        let mut settings = self.draft(shape);
         settings.set("product_id", product_id);
         if shape == Shape::StockSettings {
             for key in ["low_track", "out_track", "out_hide"] {
@@ -49,10 +49,10 @@ impl State {
     }
 
     pub(crate) fn add_image_type(&mut self, code: &str, description: &str) -> i64 {
-        let mut image_type = self.new_record(Shape::ImageType);
+        let mut image_type = self.draft(Shape::ImageType);
         image_type.set("code", code);
         image_type.set("descrip", description);
-        self.put(image_type)
+        self.save(image_type)
     }
 
     /// Deletes the records of a shape that pass `is_doomed`, and returns them.
@@ -61,12 +61,9 @@ impl State {
         ids.into_iter().filter_map(|id| self.delete(shape, id)).collect()
     }
 
-    /// Also takes it out of kits and variants. A variant that had no other part goes with it.
-    pub(super) fn remove_product(&mut self, id: i64) -> bool {
+    /// Takes a deleted product out of kits and variants. A variant that had no other part goes with it.
+    pub(super) fn forget_product(&mut self, id: i64) {
         let categories: Vec<i64> = self.links.holders(Link::CategoryProduct, id).collect();
-        if self.delete(Shape::Product, id).is_none() {
-            return false;
-        }
         let now = self.clock.now();
         for category_id in categories {
             self.mark_updated(Shape::Category, category_id, now);
@@ -78,19 +75,16 @@ impl State {
                 self.delete(Shape::Variant, variant_id);
             }
         }
-        true
     }
 
-    /// Its children move up to its parent.
-    pub(super) fn remove_category(&mut self, id: i64) -> bool {
-        let Some(removed) = self.delete(Shape::Category, id) else {
-            return false;
-        };
+    /// A deleted category's children move up to its parent.
+    pub(super) fn forget_category(&mut self, deleted: &Record) {
+        let id = deleted.id;
         // `Category_Delete` gives them the depth of their new parent, which is one too little.
-        self.set_depth_below(id, (removed.int("depth") - 1).max(0));
+        self.set_depth_below(id, (deleted.int("depth") - 1).max(0));
         for category in self[Shape::Category].rows_mut() {
             if category.int("parent_id") == id {
-                category.set("parent_id", removed.int("parent_id"));
+                category.set("parent_id", deleted.int("parent_id"));
             }
         }
         for product in self[Shape::Product].rows_mut() {
@@ -99,7 +93,6 @@ impl State {
             }
         }
         self.delete_where(Shape::Uri, |uri| uri.int("cat_id") == id);
-        true
     }
 
     /// One more than the stored depth of its parent.
@@ -113,7 +106,7 @@ impl State {
         if saved.is_some_and(|saved| saved.int("parent_id") != category.int("parent_id")) {
             self.set_depth_below(category.id, category.int("depth") + 1);
         }
-        self.put(category);
+        self[Shape::Category].save(category);
     }
 
     fn set_depth_below(&mut self, parent_id: i64, depth: i64) {

@@ -3,7 +3,6 @@
 use super::discount_modules::describe_module;
 use super::{Record, Shape, State};
 use crate::json::{Json, Members, object};
-use crate::kind::Kind;
 use crate::query::{Columns, CustomSearch, StoreFacts};
 use crate::spec::Function;
 use crate::wire::{Input, Refusal};
@@ -31,7 +30,7 @@ pub(crate) enum FieldType {
 
 #[derive(Clone)]
 pub(crate) struct CustomField {
-    pub(crate) kind: Kind,
+    pub(crate) shape: Shape,
     pub(crate) module: String,
     pub(crate) code: String,
     pub(crate) name: String,
@@ -77,9 +76,9 @@ fn list_of(values: impl Iterator<Item = impl AsRef<str>>) -> Json {
 }
 
 impl CustomField {
-    pub(crate) fn new(kind: Kind, module: &str, code: &str, r#type: FieldType) -> Self {
+    pub(crate) fn new(shape: Shape, module: &str, code: &str, r#type: FieldType) -> Self {
         Self {
-            kind,
+            shape,
             module: module.to_owned(),
             code: code.to_owned(),
             name: code.to_owned(),
@@ -119,13 +118,24 @@ impl CustomField {
     }
 }
 
+/// The shape whose custom fields a list's rows have, if the sandbox keeps those.
+fn row_shape(function: &Function) -> Option<Shape> {
+    function.row_models().find_map(|model| match model {
+        "Product" => Some(Shape::Product),
+        "Category" => Some(Shape::Category),
+        "Customer" => Some(Shape::Customer),
+        "Order" | "OrderShipment" => Some(Shape::Order),
+        _ => None,
+    })
+}
+
 impl StoreFacts for State {
     fn custom_field(&self, function: &Function, key: &str) -> Option<CustomSearch> {
         // The sandbox keeps no fields of pages or subscriptions, so their lists take any.
-        let Some(kind) = function.row_kind() else {
+        let Some(shape) = row_shape(function) else {
             return Some(CustomSearch::Text);
         };
-        let (_, field) = self.fields_of(kind.into()).find(|(_, field)| field.is_named_by(key))?;
+        let (_, field) = self.fields_of(shape).find(|(_, field)| field.is_named_by(key))?;
         Some(match field.r#type {
             FieldType::Checkbox => CustomSearch::Checkbox,
             FieldType::Multitext => CustomSearch::Multitext,
@@ -151,7 +161,7 @@ impl State {
     /// The custom fields of a shape, each with its id.
     pub(crate) fn fields_of(&self, shape: Shape) -> impl Iterator<Item = (usize, &CustomField)> {
         let fields = self.custom_fields.iter().map(|(&id, field)| (id, field));
-        fields.filter(move |(_, field)| Shape::from(field.kind) == shape)
+        fields.filter(move |(_, field)| field.shape == shape)
     }
 
     pub(crate) fn find_field(&self, shape: Shape, module: &str, code: &str) -> Option<(usize, &CustomField)> {
@@ -161,7 +171,7 @@ impl State {
 
     /// Adds a field unless one has its code, and returns the id of whichever has.
     pub(crate) fn add_field(&mut self, field: CustomField) -> usize {
-        if let Some((id, _)) = self.find_field(field.kind.into(), &field.module, &field.code) {
+        if let Some((id, _)) = self.find_field(field.shape, &field.module, &field.code) {
             return id;
         }
         self.last_field_id += 1;
@@ -169,8 +179,8 @@ impl State {
         self.last_field_id
     }
 
-    pub(crate) fn define_field(&mut self, kind: Kind, module: &str, code: &str) -> usize {
-        self.add_field(CustomField::new(kind, module, code, FieldType::Unstated))
+    pub(crate) fn define_field(&mut self, shape: Shape, module: &str, code: &str) -> usize {
+        self.add_field(CustomField::new(shape, module, code, FieldType::Unstated))
     }
 
     /// Changes the definition that has this id. Records keep their values.
@@ -179,18 +189,13 @@ impl State {
     }
 
     /// Its id is not given out again, so the values that records still hold are never seen.
-    pub(crate) fn undefine_field(&mut self, kind: Kind, module: &str, code: &str) -> Option<CustomField> {
-        let (id, _) = self.find_field(kind.into(), module, code)?;
+    pub(crate) fn undefine_field(&mut self, shape: Shape, module: &str, code: &str) -> Option<CustomField> {
+        let (id, _) = self.find_field(shape, module, code)?;
         self.custom_fields.remove(&id)
     }
 
     /// Stores a seed's `CustomField_Values`, and defines the fields that it names.
-    pub(super) fn import_custom_values(
-        &mut self,
-        kind: Kind,
-        record: &mut Record,
-        input: &Input<'_>,
-    ) -> Result<(), Refusal> {
+    pub(super) fn import_custom_values(&mut self, record: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
         let Some(given) = input.value(KEY).filter(|given| *given.json != Json::Null) else {
             return Ok(());
         };
@@ -200,7 +205,7 @@ impl State {
             let fields = modules.required(module)?;
             fields.expect_object()?;
             for (code, value) in fields.json.members() {
-                let id = self.define_field(kind, module, code);
+                let id = self.define_field(record.shape, module, code);
                 let Some(field) = self.custom_fields.get_mut(&id) else {
                     continue;
                 };

@@ -134,14 +134,14 @@ impl State {
             customer.set(side.id_key(), id);
         }
         customer.set("dt_updated", now);
-        self.save_customer(customer);
+        self.save(customer);
     }
 
     pub(super) fn save_customer(&mut self, customer: Record) {
         let old_account = self[Shape::Customer].get(customer.id).map_or(0, |saved| saved.int("account_id"));
         let new_account = customer.int("account_id");
         let has_orders = customer.int("order_cnt") != 0;
-        self.put(customer);
+        self[Shape::Customer].save(customer);
         if has_orders && old_account != new_account {
             self.total_up_account(old_account);
             self.total_up_account(new_account);
@@ -169,21 +169,17 @@ impl State {
             }
         };
         side.copy_into(&mut entry, customer);
-        self.put(entry)
+        self.save(entry)
     }
 
-    /// Its orders become those of a guest.
-    pub(super) fn remove_customer(&mut self, id: i64) -> bool {
-        let Some(customer) = self.delete(Shape::Customer, id) else {
-            return false;
-        };
+    /// A deleted customer's orders become those of a guest.
+    pub(super) fn forget_customer(&mut self, customer: &Record) {
         for order in self[Shape::Order].rows_mut() {
-            if order.int("cust_id") == id {
+            if order.int("cust_id") == customer.id {
                 order.set("cust_id", 0);
             }
         }
         self.total_up_account(customer.int("account_id"));
-        true
     }
 
     /// Works out a business account's sums from those of its customers.
@@ -201,6 +197,6 @@ impl State {
         account.set("order_cnt", count);
         account.set("order_tot", total);
         account.set("order_avg", two_places(total.checked_div(count.into()).unwrap_or_default()));
-        self.put(account);
+        self.save(account);
     }
 }

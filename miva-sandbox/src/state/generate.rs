@@ -2,46 +2,46 @@
 
 use rust_decimal::Decimal;
 
-use super::{OPENING_TIME, State};
-use crate::kind::Kind;
+use super::{OPENING_TIME, Shape, State};
 
 pub(super) fn price(id: i64) -> Decimal {
     Decimal::new(199 + id * 37 % 9_800, 2)
 }
 
 impl State {
-    pub(crate) fn generate(&mut self, kind: Kind, count: usize) {
-        self.tracks_stock |= kind == Kind::Product && count > 0;
+    pub(crate) fn generate(&mut self, shape: Shape, count: usize) {
+        self.tracks_stock |= shape == Shape::Product && count > 0;
         for _ in 0..count {
-            let mut record = self.draft(kind, OPENING_TIME);
+            let mut record = self.draft_dated(shape, OPENING_TIME);
             let id = record.id;
-            match kind {
-                Kind::Product => {
+            match shape {
+                Shape::Product => {
                     record.set("name", format!("Product {id}"));
                     record.set("sku", format!("SKU-{id:06}"));
                     record.set("price", price(id));
                     record.set("active", id % 10 != 0);
                     record.set_stock(Some(id % 100));
                 }
-                Kind::Category => record.set("name", format!("Category {id}")),
-                Kind::Customer => {
+                Shape::Category => record.set("name", format!("Category {id}")),
+                Shape::Customer => {
                     record.set("pw_email", format!("customer{id}@example.com"));
                     record.set("ship_fname", "Customer");
                     record.set("ship_lname", id.to_string());
                 }
-                Kind::Order => {
+                Shape::Order => {
                     self.generate_order(record);
                     continue;
                 }
+                _ => {}
             }
             if let Some(key) = record.shape.layout().code_key {
                 let mut code = format!("GEN-{id:06}");
-                while self.table(kind).find(&code).is_some() {
+                while self[shape].find(&code).is_some() {
                     code.push('X');
                 }
                 record.set(key, code);
             }
-            self.save(kind, record);
+            self.save(record);
         }
     }
 }

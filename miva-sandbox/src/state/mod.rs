@@ -38,7 +38,6 @@ use self::orders::Purchases;
 use self::payments::GatewayScript;
 use self::workflow::Workflows;
 use crate::json::Json;
-use crate::kind::Kind;
 
 /// When the built-in and generated records were made: the start of 2025.
 const OPENING_TIME: i64 = 1_735_689_600;
@@ -113,12 +112,8 @@ impl State {
         BUILT_IN.clone()
     }
 
-    pub(crate) fn table(&self, kind: Kind) -> &Table {
-        &self[kind.into()]
-    }
-
     /// A record with the next free id of its table, not yet saved.
-    pub(crate) fn new_record(&self, shape: Shape) -> Record {
+    pub(crate) fn draft(&self, shape: Shape) -> Record {
         let table = &self[shape];
         let mut record = Record::new(shape, table.next_id());
         if let Some(last) = table.next_display_order() {
@@ -127,23 +122,45 @@ impl State {
         record
     }
 
-    /// Saves a record in the table of its shape, and returns its id.
-    pub(crate) fn put(&mut self, record: Record) -> i64 {
+    /// A draft that is dated `now`, if its shape has dates.
+    pub(crate) fn draft_dated(&self, shape: Shape, now: i64) -> Record {
+        let mut record = self.draft(shape);
+        for key in ["orderdate", "dt_created", "dt_updated"] {
+            if shape.column(key).is_some() {
+                record.set(key, now);
+            }
+        }
+        record
+    }
+
+    /// Adds a record or replaces the one with its id, keeps in step what follows from it, and returns the id.
+    pub(crate) fn save(&mut self, record: Record) -> i64 {
         let id = record.id;
-        let shape = record.shape;
-        self[shape].save(record);
+        match record.shape {
+            Shape::Category => self.save_category(record),
+            Shape::Customer => self.save_customer(record),
+            Shape::Order => self.save_order(record),
+            shape => self[shape].save(record),
+        }
         id
     }
 
-    /// Deletes a record with its assignments, and the records that belong to it.
+    /// Deletes a record with its assignments, the records that belong to it, and what refers to it.
     pub(crate) fn delete(&mut self, shape: Shape, id: i64) -> Option<Record> {
-        let record = self[shape].remove(id)?;
-        self.links.forget(shape, id);
+        let record = self[shape].delete(id)?;
         let is_owned = |other: &Shape| other.layout().owner.is_some_and(|(_, owner)| owner == shape);
         let owned: Vec<Shape> = self.tables.keys().copied().filter(is_owned).collect();
         for owned in owned {
             self.delete_all_of(owned, id);
         }
+        match shape {
+            Shape::Product => self.forget_product(id),
+            Shape::Category => self.forget_category(&record),
+            Shape::Customer => self.forget_customer(&record),
+            Shape::Order => self.forget_order(&record),
+            _ => {}
+        }
+        self.links.forget(shape, id);
         Some(record)
     }
 
@@ -152,34 +169,6 @@ impl State {
         let ids: Vec<i64> = self[shape].of(owner_id).map(|record| record.id).collect();
         for id in ids {
             self.delete(shape, id);
-        }
-    }
-
-    /// A new record that is dated `now`, not yet saved.
-    pub(crate) fn draft(&self, kind: Kind, now: i64) -> Record {
-        let mut record = self.new_record(kind.into());
-        let created = if kind == Kind::Order { "orderdate" } else { "dt_created" };
-        record.set(created, now);
-        record.set("dt_updated", now);
-        record
-    }
-
-    pub(crate) fn save(&mut self, kind: Kind, record: Record) {
-        match kind {
-            Kind::Product => self[Shape::Product].save(record),
-            Kind::Category => self.save_category(record),
-            Kind::Customer => self.save_customer(record),
-            Kind::Order => self.save_order(record),
-        }
-    }
-
-    /// Deletes a record and what refers to it. Orders keep their items.
-    pub(crate) fn remove(&mut self, kind: Kind, id: i64) -> bool {
-        match kind {
-            Kind::Product => self.remove_product(id),
-            Kind::Category => self.remove_category(id),
-            Kind::Customer => self.remove_customer(id),
-            Kind::Order => self.remove_order(id),
         }
     }
 

@@ -9,15 +9,14 @@ mod repeats;
 use super::shape::Type;
 use super::{Record, Shape, State};
 use crate::json::Json;
-use crate::kind::Kind;
 use crate::wire::{Input, Refusal, Value};
 
 /// In the order they are read: a record may refer to those of earlier kinds.
-const SECTIONS: [(&str, Kind); 4] = [
-    ("categories", Kind::Category),
-    ("products", Kind::Product),
-    ("customers", Kind::Customer),
-    ("orders", Kind::Order),
+const SECTIONS: [(&str, Shape); 4] = [
+    ("categories", Shape::Category),
+    ("products", Shape::Product),
+    ("customers", Shape::Customer),
+    ("orders", Shape::Order),
 ];
 
 /// The keys of a product or a category under which it holds records of other tables.
@@ -115,16 +114,16 @@ impl State {
             refuse_unknown(fields, is_section)?;
         }
         self.import_groups(&seed)?;
-        for (section, kind) in SECTIONS {
+        for (section, shape) in SECTIONS {
             if let Some(modules) = fields.as_ref().and_then(|fields| fields.value(section)) {
                 let modules = object(&modules)?;
                 for module in modules.own_keys() {
                     for code in modules.elements(module) {
-                        self.define_field(kind, module, &code.json.text());
+                        self.define_field(shape, module, &code.json.text());
                     }
                 }
             }
-            self.import_all(kind, objects(&seed, section)?, now)?;
+            self.import_all(shape, objects(&seed, section)?, now)?;
         }
         for carrier in seed.elements("tracking_types") {
             self.tracking_types.push(carrier.text()?);
@@ -132,9 +131,9 @@ impl State {
         objects(&seed, "queues")?.iter().try_for_each(|queue| self.import_queue(queue))
     }
 
-    fn import_all(&mut self, kind: Kind, records: Vec<Input<'_>>, now: i64) -> Result<(), Refusal> {
-        self.import_in_any_order(kind, records.clone(), now)?;
-        if kind == Kind::Product {
+    fn import_all(&mut self, shape: Shape, records: Vec<Input<'_>>, now: i64) -> Result<(), Refusal> {
+        self.import_in_any_order(shape, records.clone(), now)?;
+        if shape == Shape::Product {
             records.iter().try_for_each(|product| self.import_related_products(None, product))?;
         }
         Ok(())
@@ -143,7 +142,7 @@ impl State {
     /// Adds one record, or changes the `existing` one. Returns its id. On an error, nothing has changed.
     pub(crate) fn import_one(
         &mut self,
-        kind: Kind,
+        shape: Shape,
         existing: Option<i64>,
         input: &Input<'_>,
         now: i64,
@@ -151,7 +150,7 @@ impl State {
         // What a record holds is saved as it is read. Only such a record needs a copy, which a big store makes slow.
         let holds_records = HELD_RECORDS.iter().any(|key| input.has(key));
         let backup = holds_records.then(|| self.clone());
-        let imported = self.import(kind, existing, input, now).and_then(|id| {
+        let imported = self.import(shape, existing, input, now).and_then(|id| {
             self.import_related_products(Some(id), input)?;
             Ok(id)
         });
@@ -162,10 +161,10 @@ impl State {
     }
 
     /// A category may come before its parent, so it is put off for as long as others make progress.
-    fn import_in_any_order(&mut self, kind: Kind, mut records: Vec<Input<'_>>, now: i64) -> Result<(), Refusal> {
+    fn import_in_any_order(&mut self, shape: Shape, mut records: Vec<Input<'_>>, now: i64) -> Result<(), Refusal> {
         loop {
             let (before, mut first_error) = (records.len(), None);
-            records.retain(|record| match self.import(kind, None, record, now) {
+            records.retain(|record| match self.import(shape, None, record, now) {
                 Ok(_) => false,
                 Err(error) => {
                     first_error.get_or_insert(error);
@@ -174,16 +173,16 @@ impl State {
             });
             match first_error {
                 None => return Ok(()),
-                Some(error) if kind != Kind::Category || records.len() == before => return Err(error),
+                Some(error) if shape != Shape::Category || records.len() == before => return Err(error),
                 Some(_) => {}
             }
         }
     }
 
-    fn import(&mut self, kind: Kind, existing: Option<i64>, input: &Input<'_>, now: i64) -> Result<i64, Refusal> {
-        let table = self.table(kind);
-        let mut record = self.draft(kind, now);
-        match (existing, chosen_id(input, kind.into())?) {
+    fn import(&mut self, shape: Shape, existing: Option<i64>, input: &Input<'_>, now: i64) -> Result<i64, Refusal> {
+        let table = &self[shape];
+        let mut record = self.draft_dated(shape, now);
+        match (existing, chosen_id(input, shape)?) {
             (Some(id), _) => {
                 let missing = || Refusal::input("id", format!("No record has the id {id}"));
                 record = table.get(id).ok_or_else(missing)?.clone();
@@ -196,21 +195,20 @@ impl State {
         }
         read_columns(&mut record, input)?;
         self.check_seeded_code(&record, input)?;
-        self.import_custom_values(kind, &mut record, input)?;
-        match kind {
-            Kind::Product => self.import_product_details(&mut record, input)?,
-            Kind::Category => self.import_category_details(&mut record, input)?,
-            Kind::Customer => self.import_customer_details(&mut record, input)?,
-            Kind::Order => self.import_lines(&mut record, input)?,
+        self.import_custom_values(&mut record, input)?;
+        match shape {
+            Shape::Product => self.import_product_details(&mut record, input)?,
+            Shape::Category => self.import_category_details(&mut record, input)?,
+            Shape::Customer => self.import_customer_details(&mut record, input)?,
+            Shape::Order => self.import_lines(&mut record, input)?,
+            _ => {}
         }
-        let id = record.id;
-        self.save(kind, record);
-        Ok(id)
+        Ok(self.save(record))
     }
 
     /// Reads the columns of a new record, with its own id if it gives one. It is not yet saved.
     fn read_seeded(&self, shape: Shape, given: &Input<'_>) -> Result<Record, Refusal> {
-        let mut record = self.new_record(shape);
+        let mut record = self.draft(shape);
         record.id = chosen_id(given, shape)?.unwrap_or(record.id);
         if self[shape].get(record.id).is_some() {
             return Err(Refusal::input(given.path("id"), format!("The id {} is taken", record.id)));

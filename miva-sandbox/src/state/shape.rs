@@ -1,9 +1,10 @@
 //! The kinds of record, and how each is laid out.
 
 use super::{orders, schema};
-use crate::kind::Kind;
 
 /// A kind of record. Each has a [`Layout`], and a table that is reached as `state[shape]`.
+///
+/// Only the public API speaks of a `Kind`, which names the four of these that a test can reach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Shape {
     Product,
@@ -165,16 +166,5 @@ impl Shape {
 
     pub(super) fn id_key(self) -> Option<&'static str> {
         self.layout().id_key
-    }
-}
-
-impl From<Kind> for Shape {
-    fn from(kind: Kind) -> Self {
-        match kind {
-            Kind::Product => Self::Product,
-            Kind::Category => Self::Category,
-            Kind::Customer => Self::Customer,
-            Kind::Order => Self::Order,
-        }
     }
 }

@@ -79,7 +79,7 @@ impl Table {
     }
 
     /// Adds a record, or replaces the one with its id.
-    pub(crate) fn save(&mut self, record: Record) {
+    pub(super) fn save(&mut self, record: Record) {
         let id = record.id;
         let code = code(&record);
         let owner_id = owner_id(&record);
@@ -103,7 +103,7 @@ impl Table {
     }
 
     /// Takes out one row. `State::delete` also takes what belongs to it.
-    pub(super) fn remove(&mut self, id: i64) -> Option<Record> {
+    pub(super) fn delete(&mut self, id: i64) -> Option<Record> {
         let record = self.rows.remove(self.position(id).ok()?);
         self.unindex(&record);
         Some(record)

@@ -68,7 +68,7 @@ fn update(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
 
 fn delete(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     let order = named_order(call.state, tag)?;
-    call.state.delete_order(&order);
+    call.state.restock_and_delete_order(&order);
     Ok(())
 }
 

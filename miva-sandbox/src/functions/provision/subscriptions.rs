@@ -47,7 +47,7 @@ fn named_product(state: &State, tag: Tag<'_>) -> Result<(Record, Vec<Json>), Log
 
 fn save_terms(state: &mut State, mut product: Record, terms: Vec<Json>) {
     product.set(TERMS, Json::List(terms));
-    state.put(product);
+    state.save(product);
 }
 
 fn description(term: &Json) -> String {
@@ -177,6 +177,6 @@ fn update_settings(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
         }
     }
     product.set("subscriptionsettings", settings);
-    call.state.put(product);
+    call.state.save(product);
     Ok(())
 }

@@ -5,7 +5,6 @@ use rust_decimal::Decimal;
 
 use super::{Choice, FIGURES, Part, Pricing, combinations, delete_all, new_variant, save};
 use crate::functions::Context;
-use crate::kind::Kind;
 use crate::state::{Record, Shape, State};
 use crate::wire::{LONGEST_CODE, Outcome, Refusal, success};
 
@@ -109,7 +108,7 @@ fn part_product(
     if let Some(existing) = call.state[Shape::Product].find(&code) {
         return existing.id;
     }
-    let mut part = call.state.draft(Kind::Product, call.now);
+    let mut part = call.state.draft_dated(Shape::Product, call.now);
     part.set("code", code);
     part.set("name", name);
     for (key, figure) in FIGURES.into_iter().zip(figures) {
@@ -118,5 +117,5 @@ fn part_product(
     part.set("active", false);
     part.set("exsearch", master.get("exsearch"));
     part.set_stock(Some(0));
-    call.state.put(part)
+    call.state.save(part)
 }

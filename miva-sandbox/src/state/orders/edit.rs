@@ -30,7 +30,7 @@ impl State {
 impl OrderEdit<'_> {
     pub(super) fn save(&mut self) {
         self.order.set_owners_of_parts();
-        self.state.save_order(self.order.clone());
+        self.state.save(self.order.clone());
     }
 
     pub(crate) fn stamp(&mut self) {
@@ -87,6 +87,6 @@ impl OrderEdit<'_> {
 impl Drop for OrderEdit<'_> {
     fn drop(&mut self) {
         let order = std::mem::replace(&mut self.order, Record::new(Shape::Order, 0));
-        self.state.save_order(order);
+        self.state.save(order);
     }
 }

@@ -35,6 +35,6 @@ impl State {
         order.work_out_totals();
         order.work_out_status();
         self.workflows.queue_new_order(&mut order);
-        self.save_order(order);
+        self.save(order);
     }
 }

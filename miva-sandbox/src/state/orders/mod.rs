@@ -25,7 +25,6 @@ use rust_decimal::Decimal;
 pub(crate) use self::catalog::OptionValue;
 pub(crate) use self::edit::OrderEdit;
 use super::{ADDRESS, Record, Shape, State, two_places};
-use crate::kind::Kind;
 
 /// In a store that has never had an order. Seeded and generated orders count from 1.
 const FIRST_ORDER_ID: i64 = 1000;
@@ -33,7 +32,7 @@ const FIRST_ORDER_ID: i64 = 1000;
 impl State {
     /// An order as a call makes it, not yet saved.
     pub(crate) fn draft_order(&self, now: i64) -> Record {
-        let mut order = self.draft(Kind::Order, now);
+        let mut order = self.draft_dated(Shape::Order, now);
         if order.id == 1 {
             order.id = FIRST_ORDER_ID;
         }
@@ -65,24 +64,20 @@ impl State {
             }
             self.count_purchases(order.int("cust_id"), 1, order.decimal("total"));
         }
-        self.put(order);
+        self[Shape::Order].save(order);
     }
 
     /// Deletes an order as `v56_Order_Delete` does: it restocks every open line, whether or not that took stock.
-    pub(crate) fn delete_order(&mut self, order: &Record) {
+    pub(crate) fn restock_and_delete_order(&mut self, order: &Record) {
         for item in order.items().filter(|item| status::is_open(item.int("status"))) {
             self.restock(item);
         }
-        self.remove_order(order.id);
+        self.delete(Shape::Order, order.id);
     }
 
-    pub(super) fn remove_order(&mut self, id: i64) -> bool {
-        let Some(order) = self.delete(Shape::Order, id) else {
-            return false;
-        };
+    pub(super) fn forget_order(&mut self, order: &Record) {
         self.count_purchases(order.int("cust_id"), -1, -order.decimal("total"));
-        self.workflows.forget_order(id);
-        true
+        self.workflows.forget_order(order.id);
     }
 
     /// Gives a customer the sums of the orders that the store has, whatever a seed said, as

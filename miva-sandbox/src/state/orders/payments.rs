@@ -80,7 +80,7 @@ impl State {
 impl OrderEdit<'_> {
     /// A payment that is not yet saved.
     pub(crate) fn draft_payment(&self, kind: i64, module_id: i64, amount: Decimal) -> Record {
-        let mut payment = self.state.new_record(Shape::Payment);
+        let mut payment = self.state.draft(Shape::Payment);
         payment.set("order_id", self.order.id);
         payment.set("type", kind);
         payment.set("pay_id", module_id);
@@ -95,7 +95,7 @@ impl OrderEdit<'_> {
 
     /// Returns the payment's id. No workflow hears of a payment.
     pub(crate) fn add_payment(&mut self, payment: Record) -> i64 {
-        let id = self.state.put(payment);
+        let id = self.state.save(payment);
         self.state.work_out_payment_totals(&mut self.order);
         id
     }
@@ -110,7 +110,7 @@ impl OrderEdit<'_> {
         let mut payment = self.draft_payment(kind, earlier.int("pay_id"), amount);
         payment.set("data", earlier.get("data"));
         earlier.set("available", earlier.decimal("available") - amount);
-        self.state.put(earlier);
+        self.state.save(earlier);
         self.add_payment(payment);
     }
 }

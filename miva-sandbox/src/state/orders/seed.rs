@@ -215,7 +215,7 @@ impl State {
                     row.fill_in("dtstamp", order.int("orderdate"));
                 }
             }
-            self.put(row);
+            self.save(row);
         }
     }
 }

@@ -20,7 +20,7 @@ pub(super) fn item_key(shape: Shape) -> &'static str {
 impl OrderEdit<'_> {
     /// A shipment or return with the next id and a code made from it, not yet saved.
     pub(crate) fn draft(&self, shape: Shape) -> Record {
-        let mut record = self.state.new_record(shape);
+        let mut record = self.state.draft(shape);
         let day = Timestamp::from_second(self.now).unwrap_or_default().strftime("%Y%m%d");
         record.set("code", format!("{:05}-{day}-{:05}", self.order.id, record.id));
         record.set("order_id", self.order.id);
@@ -37,7 +37,7 @@ impl OrderEdit<'_> {
             item.set_loose(shipment.int("status"));
             item.set("shpmnt_id", shipment.id);
         });
-        self.state.put(shipment.clone());
+        self.state.save(shipment.clone());
         self.note_new_holder(shipment);
         self.raise(Trigger::ShipmentCreated, |edit| {
             object! { "created_ordershipment": edit.state.render_plain(shipment) }
@@ -64,7 +64,7 @@ impl OrderEdit<'_> {
             item.set("status", status::RETURN_ISSUED);
             item.set("rma_id", issued.id);
         });
-        self.state.put(issued.clone());
+        self.state.save(issued.clone());
         self.note_new_holder(&issued);
         self.raise(Trigger::ReturnCreated, |edit| object! { "created_orderreturn": edit.state.render_plain(&issued) });
         self.report_statuses(&changes);
@@ -84,7 +84,7 @@ impl OrderEdit<'_> {
                 let leaving = items.iter().filter(|item| item.int("shpmnt_id") == shipment.id);
                 let weight = sum(leaving.map(|item| item.extended("weight")));
                 shipment.set("weight", shipment.decimal("weight").saturating_sub(weight));
-                self.state.put(shipment);
+                self.state.save(shipment);
             }
         }
     }
@@ -135,7 +135,7 @@ impl State {
     /// statuses, and no order's `dt_updated` moves. Returns the ids of the orders.
     pub(crate) fn update_holders(&mut self, updates: &[Change], now: i64) -> BTreeSet<i64> {
         for (old, new) in updates {
-            self.put(new.clone());
+            self.save(new.clone());
             if new.int("status") != old.int("status")
                 && let Some(mut edit) = self.edit_order(new.int("order_id"), now)
             {

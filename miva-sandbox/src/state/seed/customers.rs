@@ -21,7 +21,7 @@ impl State {
             } else if id != 0 && self[Shape::Address].get(id).is_none() {
                 let mut address = side.address_of(customer);
                 address.id = id;
-                self.put(address);
+                self.save(address);
             }
         }
         Ok(())
@@ -47,7 +47,7 @@ impl State {
         if known_id.is_none() {
             let mut account = Record::new(Shape::BusinessAccount, id);
             account.set_uncut("title", text.into_owned().into());
-            self.put(account);
+            self.save(account);
         }
         customer.set("account_id", id);
         Ok(())

@@ -5,20 +5,19 @@ use serde_json::value::RawValue;
 use super::SECTIONS;
 use super::repeats::refuse_repeated_keys;
 use crate::json::Json;
-use crate::kind::Kind;
-use crate::state::State;
+use crate::state::{Shape, State};
 use crate::wire::{Input, Refusal};
 
 /// For each kind, keys that no kind before it has at the top of a row. A row with none of them is a product.
-const TELLING_KEYS: [(Kind, &[&str]); 3] = [
-    (Kind::Customer, &["login"]),
-    (Kind::Order, &["orderdate", "items", "cust_id"]),
-    (Kind::Category, &["parent_id", "parent_category", "depth"]),
+const TELLING_KEYS: [(Shape, &[&str]); 3] = [
+    (Shape::Customer, &["login"]),
+    (Shape::Order, &["orderdate", "items", "cust_id"]),
+    (Shape::Category, &["parent_id", "parent_category", "depth"]),
 ];
 
-fn kind_of(row: &Json) -> Kind {
+fn shape_of(row: &Json) -> Shape {
     let found = TELLING_KEYS.iter().find(|(_, keys)| keys.iter().any(|key| row.get(key).is_some()));
-    found.map_or(Kind::Product, |&(kind, _)| kind)
+    found.map_or(Shape::Product, |&(shape, _)| shape)
 }
 
 fn is_row(object: &Json) -> bool {
@@ -55,10 +54,10 @@ impl State {
         {
             return self.seed(seed, now);
         }
-        for (_, kind) in SECTIONS {
-            let rows = objects.iter().filter(|(_, row)| kind_of(row) == kind);
+        for (_, shape) in SECTIONS {
+            let rows = objects.iter().filter(|(_, row)| shape_of(row) == shape);
             let rows = rows.map(|(line, row)| Input::at(format!("line {line}"), row));
-            self.import_all(kind, rows.collect(), now)?;
+            self.import_all(shape, rows.collect(), now)?;
         }
         Ok(())
     }

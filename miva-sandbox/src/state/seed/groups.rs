@@ -40,7 +40,7 @@ impl State {
                     }
                 }
                 read_module(&mut record, &given)?;
-                self.put(record);
+                self.save(record);
             }
         }
         Ok(())

@@ -63,7 +63,7 @@ impl State {
             read_columns(&mut rules, &given)?;
             keep_as_given(&mut rules, &given, "methods");
             rules.set("product_id", product.id);
-            self.put(rules);
+            self.save(rules);
         }
         self.import_attributes(product.id, input)?;
         self.import_images(product.id, input)?;
@@ -87,7 +87,7 @@ impl State {
             is_tracked = is_tracked.or(given.flag("active")?);
             let mut settings = self.product_settings(Shape::StockSettings, product.id);
             read_columns(&mut settings, given)?;
-            self.put(settings);
+            self.save(settings);
         }
         match (is_tracked, input.int("product_inventory")?) {
             (Some(false), _) => product.set_stock(None),
@@ -127,13 +127,13 @@ impl State {
                 }
             }
             keep_as_given(&mut attribute, &given, "attributes");
-            let attribute_id = self.put(attribute);
+            let attribute_id = self.save(attribute);
             for given in objects(&given, "options")? {
                 let mut option = self.read_seeded(Shape::AttributeOption, &given)?;
                 given.required("code")?.text()?;
                 option.set("product_id", product_id);
                 option.set("attr_id", attribute_id);
-                self.put(option);
+                self.save(option);
             }
         }
         Ok(())
@@ -145,14 +145,14 @@ impl State {
             let path = given.required("image")?.text()?;
             let mut image = self.shared_record(Shape::Image, &path, used.int("image_id"));
             image.copy(&given, &["width", "height"])?;
-            used.set("image_id", self.put(image));
+            used.set("image_id", self.save(image));
             if let Some(code) = given.text("code").filter(|code| !code.is_empty()) {
                 let mut image_type = self.shared_record(Shape::ImageType, &code, used.int("type_id"));
                 image_type.read(&given, &[("type_desc", "descrip")])?;
-                used.set("type_id", self.put(image_type));
+                used.set("type_id", self.save(image_type));
             }
             used.set("product_id", product_id);
-            self.put(used);
+            self.save(used);
         }
         Ok(())
     }
@@ -162,7 +162,7 @@ impl State {
         if let Some(known) = self[shape].find(code) {
             return known.clone();
         }
-        let mut record = self.new_record(shape);
+        let mut record = self.draft(shape);
         if wanted_id > 0 && self[shape].get(wanted_id).is_none() {
             record.id = wanted_id;
         }
@@ -179,7 +179,7 @@ impl State {
             if let Some(code) = key.strip_prefix("imagetype:") {
                 ids.push(key.to_owned(), input.required(key)?.int()?);
                 let image_type = self.shared_record(Shape::ImageType, code, 0);
-                self.put(image_type);
+                self.save(image_type);
             }
         }
         Ok(ids)
@@ -196,7 +196,7 @@ impl State {
             let mut uri = self.read_seeded(Shape::Uri, &given)?;
             self.check_seeded_code(&uri, &given)?;
             uri.set(if target.shape == Shape::Product { "product_id" } else { "cat_id" }, target.id);
-            self.put(uri);
+            self.save(uri);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::Workflows;
 use crate::json::Json;
-use crate::kind::{Dequeue, Kind};
+use crate::kind::Dequeue;
 use crate::state::seed::refuse_unknown;
 use crate::state::{CustomField, FieldType, Record, Shape, State};
 use crate::wire::{Input, Refusal};
@@ -113,7 +113,7 @@ impl State {
 
     /// A seeded order may have defined the field already, with no type.
     fn define_module_field(&mut self, code: &str, name: &str, r#type: FieldType) -> usize {
-        let field = CustomField { name: name.to_owned(), ..CustomField::new(Kind::Order, MODULE, code, r#type) };
+        let field = CustomField { name: name.to_owned(), ..CustomField::new(Shape::Order, MODULE, code, r#type) };
         let id = self.add_field(field.clone());
         self.custom_fields.insert(id, field);
         id
@@ -163,7 +163,7 @@ impl State {
     /// The workflows that name it stay, and fail at that action.
     pub(crate) fn delete_queue(&mut self, code: &str) {
         self.workflows.queues.retain(|queue| !queue.has_code(code));
-        self.undefine_field(Kind::Order, MODULE, code);
+        self.undefine_field(Shape::Order, MODULE, code);
     }
 
     /// The ids of a queue's orders, in ascending order.
