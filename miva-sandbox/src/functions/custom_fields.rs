@@ -1,10 +1,9 @@
 //! The definitions of custom fields, which only provisioning can change, and the tags that set their values.
 
-use super::provision::{Field, Logged, Tag, Tags};
-use super::{Context, Functions};
+use super::{Context, Functions, Tags};
 use crate::json::Json;
 use crate::state::{CUSTOM_FIELDS_MODULE, CustomField, FieldType, Record, Shape, State};
-use crate::wire::{Outcome, success_with};
+use crate::wire::{Field, Logged, Outcome, Tag, success_with};
 
 pub(super) const FUNCTIONS: Functions = &[("OrderCustomFieldList_Load", list_order_fields)];
 

@@ -2,10 +2,9 @@
 
 use aws_lc_rs::digest;
 
-use super::provision::{Field, Logged, Tag, Tags};
-use super::{Context, Functions};
+use super::{Context, Functions, Tags};
 use crate::state::{Record, Shape, State};
-use crate::wire::{Outcome, Refusal, decode_base64, success, success_with};
+use crate::wire::{Field, Logged, Outcome, Refusal, Tag, decode_base64, success, success_with};
 
 pub(super) const FUNCTIONS: Functions = &[
     ("ImageTypeList_Load_Query", |call| call.list(Shape::ImageType)),

@@ -1,11 +1,10 @@
 //! Stock. No change of it moves a product's `dt_updated`.
 
 use super::lookup::SkuError;
-use super::provision::{Field, Logged, Tag, Tags};
-use super::{Context, Functions};
+use super::{Context, Functions, Tags};
 use crate::state::{Param, Record, Shape};
 use crate::wire::Need::{NotBlank, Optional};
-use crate::wire::{Input, Outcome, Refusal, success};
+use crate::wire::{Field, Input, Logged, Outcome, Refusal, Tag, success};
 
 pub(super) const FUNCTIONS: Functions =
     &[("ProductList_Adjust_Inventory", adjust), ("InventoryProductSettings_Update", update_settings)];

@@ -30,7 +30,7 @@ mod version;
 
 use crate::query::Query;
 use crate::state::{Shape, State};
-use crate::wire::{Input, Outcome, Refusal};
+use crate::wire::{Input, Logged, Outcome, Refusal, Tag};
 
 pub(crate) struct Context<'a> {
     pub(crate) state: &'a mut State,
@@ -63,6 +63,11 @@ type Handler = fn(&mut Context<'_>) -> Outcome;
 
 /// An area's functions, each by the name under which it is granted.
 type Functions = &'static [(&'static str, Handler)];
+
+type TagHandler = fn(&mut Context<'_>, Tag<'_>) -> Result<(), Logged>;
+
+/// An area's tags, each by its name.
+type Tags = &'static [(&'static str, TagHandler)];
 
 const AREAS: &[Functions] = &[
     products::FUNCTIONS,

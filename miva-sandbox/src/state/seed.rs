@@ -3,7 +3,9 @@
 mod customers;
 mod export;
 mod groups;
+mod orders;
 mod products;
+mod queues;
 mod repeats;
 
 use super::shape::Type;
@@ -40,11 +42,11 @@ fn other_keys(shape: Shape) -> &'static [&'static str] {
         Shape::Category => &["CustomField_Values", "parent_category", "url", "uris"],
         Shape::PriceGroup => &["module", "capabilities"],
         Shape::Customer => &["CustomField_Values", "business_title"],
-        shape => super::orders::seed::other_keys(shape),
+        shape => orders::other_keys(shape),
     }
 }
 
-pub(super) fn refuse_unknown(input: &Input<'_>, is_known: impl Fn(&str) -> bool) -> Result<(), Refusal> {
+fn refuse_unknown(input: &Input<'_>, is_known: impl Fn(&str) -> bool) -> Result<(), Refusal> {
     match input.own_keys().find(|key| !is_known(key)) {
         Some(key) => Err(Refusal::input(input.path(key), "Unknown key")),
         None => Ok(()),
@@ -52,21 +54,21 @@ pub(super) fn refuse_unknown(input: &Input<'_>, is_known: impl Fn(&str) -> bool)
 }
 
 /// The objects in a list. Anything else is refused, where a request's would be passed over.
-pub(super) fn objects<'a>(input: &Input<'a>, key: &str) -> Result<Vec<Input<'a>>, Refusal> {
+fn objects<'a>(input: &Input<'a>, key: &str) -> Result<Vec<Input<'a>>, Refusal> {
     match input.value(key) {
         Some(list) if list.json.as_list().is_none() => Err(list.refuse("Must be a list")),
         _ => input.elements(key).iter().map(object).collect(),
     }
 }
 
-pub(super) fn object<'a>(value: &Value<'a>) -> Result<Input<'a>, Refusal> {
+fn object<'a>(value: &Value<'a>) -> Result<Input<'a>, Refusal> {
     match value.json {
         Json::Object(_) => Ok(value.object()),
         _ => Err(value.refuse("Must be an object")),
     }
 }
 
-pub(super) fn chosen_id(input: &Input<'_>, shape: Shape) -> Result<Option<i64>, Refusal> {
+fn chosen_id(input: &Input<'_>, shape: Shape) -> Result<Option<i64>, Refusal> {
     let Some(value) = shape.id_key().and_then(|key| input.value(key)) else {
         return Ok(None);
     };
@@ -76,7 +78,7 @@ pub(super) fn chosen_id(input: &Input<'_>, shape: Shape) -> Result<Option<i64>, 
     }
 }
 
-pub(super) fn read_columns(record: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
+fn read_columns(record: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
     let shape = record.shape;
     refuse_unknown(input, |key| {
         shape.id_key() == Some(key)

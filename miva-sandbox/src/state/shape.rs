@@ -1,7 +1,5 @@
 //! The kinds of record, and how each is laid out.
 
-use super::{orders, schema};
-
 /// A kind of record. Each has a [`Layout`], and a table that is reached as `state[shape]`.
 ///
 /// Only the public API speaks of a `Kind`, which names the four of these that a test can reach.
@@ -107,64 +105,3 @@ pub(crate) const ADDRESS: [(&str, &str, &str); 12] = [
     ("Zip", "ship_zip", "bill_zip"),
     ("Country", "ship_cntry", "bill_cntry"),
 ];
-
-impl Shape {
-    pub(crate) fn layout(self) -> &'static Layout {
-        match self {
-            Self::Product => &schema::PRODUCT,
-            Self::StockSettings => &schema::STOCK_SETTINGS,
-            Self::ShippingRules => &schema::SHIPPING_RULES,
-            Self::Uri => &schema::URI,
-            Self::Attribute => &schema::ATTRIBUTE,
-            Self::AttributeOption => &schema::ATTRIBUTE_OPTION,
-            Self::Variant => &schema::VARIANT,
-            Self::VariantChoice => &schema::VARIANT_CHOICE,
-            Self::VariantPart => &schema::VARIANT_PART,
-            Self::KitPart => &schema::KIT_PART,
-            Self::Image => &schema::IMAGE,
-            Self::ImageType => &schema::IMAGE_TYPE,
-            Self::ProductImage => &schema::PRODUCT_IMAGE,
-            Self::Category => &schema::CATEGORY,
-            Self::Customer => &schema::CUSTOMER,
-            Self::Address => &schema::CUSTOMER_ADDRESS,
-            Self::CreditEntry => &schema::CREDIT_ENTRY,
-            Self::BusinessAccount => &schema::BUSINESS_ACCOUNT,
-            Self::Coupon => &schema::COUPON,
-            Self::PriceGroup => &schema::PRICE_GROUP,
-            Self::FieldGroup => &schema::FIELD_GROUP,
-
-            Self::Order => &orders::schema::ORDER,
-            Self::Item => &orders::schema::ITEM,
-            Self::ItemOption => &orders::schema::ITEM_OPTION,
-            Self::Charge => &orders::schema::CHARGE,
-            Self::Shipment => &orders::schema::SHIPMENT,
-            Self::Return => &orders::schema::RETURN,
-            Self::Payment => &orders::schema::PAYMENT,
-            Self::ItemDiscount => &orders::schema::ITEM_DISCOUNT,
-            Self::OptionDiscount => &orders::schema::OPTION_DISCOUNT,
-            Self::OrderCoupon => &orders::schema::ORDER_COUPON,
-            Self::OrderDiscount => &orders::schema::ORDER_DISCOUNT,
-            Self::Note => &orders::schema::NOTE,
-        }
-    }
-
-    /// Whether `state::orders` renders and searches it.
-    pub(super) fn belongs_to_orders(self) -> bool {
-        self >= Self::Order
-    }
-
-    /// A column, shown or hidden.
-    pub(crate) fn column(self, key: &str) -> Option<(&'static str, Type)> {
-        let layout = self.layout();
-        for &(r#type, keys) in layout.columns.iter().chain(layout.hidden) {
-            if let Some(name) = keys.iter().find(|name| **name == key) {
-                return Some((name, r#type));
-            }
-        }
-        None
-    }
-
-    pub(super) fn id_key(self) -> Option<&'static str> {
-        self.layout().id_key
-    }
-}

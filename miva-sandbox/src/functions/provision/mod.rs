@@ -4,7 +4,6 @@ mod orders;
 mod parcels;
 mod shipments;
 mod subscriptions;
-mod tag;
 mod unkept;
 mod unlisted;
 mod workflows;
@@ -14,17 +13,11 @@ use std::cell::RefCell;
 use jiff::Timestamp;
 use roxmltree::Document;
 
-pub(super) use self::tag::{Field, Logged, Tag};
-use super::{Context, Functions, custom_fields, images, inventory};
+use super::{Context, Functions, TagHandler, Tags, custom_fields, images, inventory};
 use crate::json::object;
-use crate::wire::{Outcome, Refusal, success_with};
+use crate::wire::{Logged, Outcome, Refusal, Tag, success_with};
 
 pub(super) const FUNCTIONS: Functions = &[("Provision_Store", provision)];
-
-type TagHandler = fn(&mut Context<'_>, Tag<'_>) -> Result<(), Logged>;
-
-/// An area's tags, each by its name.
-pub(super) type Tags = &'static [(&'static str, TagHandler)];
 
 /// The tags that stand at the top level.
 const STORE_TAGS: &[Tags] = &[

@@ -2,12 +2,10 @@
 //!
 //! A fault in an item, charge or custom field is logged, and the rest of the tag still runs.
 
-use super::Tags;
 use super::parcels::{Parcels, tracking_of};
-use super::tag::{Field, Logged, Tag};
-use crate::functions::Context;
+use crate::functions::{Context, Tags};
 use crate::state::{ADDRESS, OptionValue, OrderEdit, Record, Shape, State, modules, status};
-use crate::wire::{Digits, PRICE};
+use crate::wire::{Digits, Field, Logged, PRICE, Tag};
 
 pub(super) const TAGS: Tags =
     &[("Order_Add", add), ("Order_Update", update), ("Order_Delete", delete), ("Order_CustomField", custom_field)];

@@ -1,8 +1,8 @@
 //! The shipments that `Order_Add` and `Order_Update` make: one for each tracking number among their items.
 
 use super::shipments::{read_details, read_tracking, with_code};
-use super::tag::{Field, Logged, Tag};
 use crate::state::{OrderEdit, Record, Shape, status};
+use crate::wire::{Field, Logged, Tag};
 
 /// A shipment that is yet to be made.
 struct Parcel {

@@ -1,10 +1,8 @@
 //! The tags that make and update shipments.
 
-use super::Tags;
-use super::tag::{Field, Logged, Tag};
-use crate::functions::Context;
+use crate::functions::{Context, Tags};
 use crate::state::{OrderEdit, Record, Shape, State, status};
-use crate::wire::Digits;
+use crate::wire::{Digits, Field, Logged, Tag};
 
 pub(super) const TAGS: Tags = &[("OrderShipment_Add", add), ("OrderShipment_SetStatus", set_status)];
 

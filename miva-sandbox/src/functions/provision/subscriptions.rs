@@ -1,9 +1,9 @@
 //! A product's subscription terms and settings, which its columns `subscriptionterms` and `subscriptionsettings` show.
 
-use super::{Field, Logged, Tag, Tags};
-use crate::functions::Context;
+use crate::functions::{Context, Tags};
 use crate::json::{Json, object};
 use crate::state::{Record, Shape, State};
+use crate::wire::{Field, Logged, Tag};
 
 pub(super) const TAGS: Tags = &[
     ("ProductSubscriptionTerm_Add", add_term),

@@ -1,7 +1,7 @@
 //! The names that a store knows, by which a tag without state here is told from a misspelled one.
 
-use super::{Logged, Tag};
 use crate::functions::{Context, StatelessWrites};
+use crate::wire::{Logged, Tag};
 
 /// Top-level tags are named `Subject_Verb`. Each entry has some verbs, then the subjects that take them.
 #[rustfmt::skip]

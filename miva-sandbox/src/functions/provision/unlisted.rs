@@ -2,9 +2,10 @@
 //!
 //! Only their codes are kept, so that "already exists" and "not found" come when a store would say so.
 
-use super::{Field, Logged, Tag, Tags, unkept};
-use crate::functions::Context;
+use super::unkept;
+use crate::functions::{Context, Tags};
 use crate::state::{DiscountModule, Link, Record, Shape, State};
+use crate::wire::{Field, Logged, Tag};
 
 pub(super) const GIFT_CERTIFICATE_TAGS: Tags = &[
     ("GiftCertificate_Add", |call, tag| {

@@ -4,15 +4,14 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-use super::Tags;
 use super::orders::field_module;
-use super::tag::{Field, Logged, Tag};
-use crate::functions::Context;
+use crate::functions::{Context, Tags};
 use crate::state::State;
 use crate::state::workflow::{
     Action, CaptureScope, ChargeKind, Condition, Credentials, Join, Method, Notes, Operator, Patience, Pick,
     Settlement, Target, Trigger, Webhook, Workflow,
 };
+use crate::wire::{Field, Logged, Tag};
 
 pub(super) const TAGS: Tags = &[
     ("Queue_Add", add_queue),

@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::workflow::Trigger;
+use super::trigger::Trigger;
 use crate::json::{Json, object};
 use crate::state::{Record, Shape, State};
 use crate::wire::{Input, Refusal};

@@ -4,7 +4,7 @@
 
 use super::edit::OrderEdit;
 use super::status;
-use super::workflow::Trigger;
+use super::trigger::Trigger;
 use crate::json::{Json, object};
 use crate::state::{Record, Shape, two_places};
 

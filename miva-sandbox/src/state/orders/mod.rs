@@ -5,19 +5,17 @@
 
 mod catalog;
 mod edit;
-mod generate;
 mod history;
 mod lines;
 pub(crate) mod modules;
 pub(crate) mod payments;
-mod render;
+pub(super) mod render;
 mod reprice;
-pub(super) mod schema;
 mod search;
-pub(super) mod seed;
-mod shipments;
+pub(super) mod shipments;
 pub(crate) mod status;
-mod totals;
+pub(super) mod totals;
+mod trigger;
 pub(crate) mod workflow;
 
 use rust_decimal::Decimal;

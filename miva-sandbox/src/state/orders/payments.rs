@@ -52,7 +52,7 @@ impl GatewayScript {
 
 impl Record {
     /// What a new payment leaves to be captured or refunded.
-    pub(super) fn initially_available(&self) -> Decimal {
+    pub(in crate::state) fn initially_available(&self) -> Decimal {
         match self.int("type") {
             kind::LEGACY_CAPTURE | kind::REFUND | kind::VOID => Decimal::ZERO,
             _ => self.decimal("amount"),
@@ -61,7 +61,7 @@ impl Record {
 }
 
 impl State {
-    pub(super) fn work_out_payment_totals(&self, order: &mut Record) {
+    pub(in crate::state) fn work_out_payment_totals(&self, order: &mut Record) {
         let order_id = order.id;
         let payments = || self[Shape::Payment].of(order_id);
         for (key, kinds) in TOTALS {

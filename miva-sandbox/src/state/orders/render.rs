@@ -8,7 +8,7 @@ use crate::state::render::{pounds, stored_columns};
 use crate::state::{Record, Shape, State, two_places};
 
 /// The on-demand columns that list an order's parts.
-pub(super) const PART_LISTS: [(&str, Shape); 5] = [
+pub(in crate::state) const PART_LISTS: [(&str, Shape); 5] = [
     ("items", Shape::Item),
     ("charges", Shape::Charge),
     ("coupons", Shape::OrderCoupon),
@@ -17,11 +17,12 @@ pub(super) const PART_LISTS: [(&str, Shape); 5] = [
 ];
 
 /// The on-demand columns that list the rows of a table which belong to an order.
-pub(super) const ROW_LISTS: [(&str, Shape); 3] =
+pub(in crate::state) const ROW_LISTS: [(&str, Shape); 3] =
     [("shipments", Shape::Shipment), ("returns", Shape::Return), ("payments", Shape::Payment)];
 
 /// What the column `payment_data` adds to a payment.
-pub(super) const PAYMENT_DATA: [&str; 5] = ["decrypt_status", "decrypt_error", "description", "module", "data"];
+pub(in crate::state) const PAYMENT_DATA: [&str; 5] =
+    ["decrypt_status", "decrypt_error", "description", "module", "data"];
 
 impl Record {
     /// What a seed said about something that the store lacks, such as a module or a customer.

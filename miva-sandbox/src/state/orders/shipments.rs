@@ -8,12 +8,12 @@ use super::edit::OrderEdit;
 use super::lines::Change;
 use super::status;
 use super::totals::sum;
-use super::workflow::Trigger;
+use super::trigger::Trigger;
 use crate::json::{Json, object};
 use crate::state::{Record, Shape, State};
 
 /// The column in which an item names its shipment or its return.
-pub(super) fn item_key(shape: Shape) -> &'static str {
+pub(in crate::state) fn item_key(shape: Shape) -> &'static str {
     if shape == Shape::Shipment { "shpmnt_id" } else { "rma_id" }
 }
 

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::status;
 use crate::state::{Record, Shape, two_places};
 
-pub(super) fn sum(amounts: impl Iterator<Item = Decimal>) -> Decimal {
+pub(in crate::state) fn sum(amounts: impl Iterator<Item = Decimal>) -> Decimal {
     amounts.fold(Decimal::ZERO, Decimal::saturating_add)
 }
 
@@ -25,7 +25,7 @@ impl Record {
     }
 
     /// An item's price or weight, with that of its options, for its whole quantity.
-    pub(super) fn extended(&self, key: &str) -> Decimal {
+    pub(in crate::state) fn extended(&self, key: &str) -> Decimal {
         let of_options = sum(self.options().map(|option| option.decimal(key)));
         (self.decimal(key) + of_options).saturating_mul(self.int("quantity").into())
     }
@@ -56,7 +56,7 @@ impl Record {
         self.shape == Shape::Charge && self.text("type").eq_ignore_ascii_case(kind)
     }
 
-    pub(super) fn work_out_status(&mut self) {
+    pub(in crate::state) fn work_out_status(&mut self) {
         let statuses: Vec<i64> = self.items().map(|item| item.int("status")).collect();
         let count = |wanted| statuses.iter().filter(|&&status| status == wanted).count();
         self.set("pend_count", count(status::PENDING));
@@ -66,7 +66,7 @@ impl Record {
         self.set("dt_instock", in_stock.unwrap_or(0));
     }
 
-    pub(super) fn work_out_totals(&mut self) {
+    pub(in crate::state) fn work_out_totals(&mut self) {
         self.set("total", self.sum_of_lines());
         self.work_out_shipping_and_tax();
     }

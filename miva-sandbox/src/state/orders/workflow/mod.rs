@@ -1,4 +1,4 @@
-//! The order workflow module: events, and the rules that answer them.
+//! The order workflow module: queues, and the rules that answer triggers.
 
 mod condition;
 mod queues;
@@ -10,47 +10,10 @@ use std::sync::Arc;
 
 pub(crate) use self::condition::{Condition, Join, Operator, Pick};
 use self::queues::Queue;
+pub(crate) use self::queues::{AUDIT_LOG, MODULE};
 pub(crate) use self::settle::{CaptureScope, ChargeKind, Notes, Settlement};
 pub(crate) use self::webhook::{Credentials, Delivery, Method, Target, Webhook};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Trigger {
-    OrderRetrieved,
-    OrderAcknowledged,
-    OrderCreated,
-    OrderStatusChange,
-    OrderTotalChange,
-    ShipmentCreated,
-    ShipmentDeleted,
-    ShipmentStatusChange,
-    ItemCreated,
-    ItemUpdated,
-    ItemStatusChange,
-    ItemDeleted,
-    ReturnCreated,
-    ReturnDeleted,
-    ReturnStatusChange,
-}
-
-impl Trigger {
-    pub(crate) const NAMED: [(&str, Self); 15] = [
-        ("order_retrieved", Self::OrderRetrieved),
-        ("order_acknowledged", Self::OrderAcknowledged),
-        ("order_created", Self::OrderCreated),
-        ("order_status_change", Self::OrderStatusChange),
-        ("order_total_change", Self::OrderTotalChange),
-        ("ordershipment_created", Self::ShipmentCreated),
-        ("ordershipment_deleted", Self::ShipmentDeleted),
-        ("ordershipment_status_change", Self::ShipmentStatusChange),
-        ("orderitem_created", Self::ItemCreated),
-        ("orderitem_updated", Self::ItemUpdated),
-        ("orderitem_status_change", Self::ItemStatusChange),
-        ("orderitem_deleted", Self::ItemDeleted),
-        ("orderreturn_created", Self::ReturnCreated),
-        ("orderreturn_deleted", Self::ReturnDeleted),
-        ("orderreturn_status_change", Self::ReturnStatusChange),
-    ];
-}
+pub(crate) use super::trigger::Trigger;
 
 /// Queues are named by their codes.
 pub(crate) enum Action {

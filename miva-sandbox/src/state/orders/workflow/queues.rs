@@ -1,15 +1,12 @@
 //! Order queues. An order is in one while its checkbox is set, which is a custom field of this module.
 
 use super::Workflows;
-use crate::json::Json;
 use crate::kind::Dequeue;
-use crate::state::seed::refuse_unknown;
 use crate::state::{CustomField, FieldType, Record, Shape, State};
-use crate::wire::{Input, Refusal};
 
-const MODULE: &str = "orderworkflow";
+pub(crate) const MODULE: &str = "orderworkflow";
 /// The module's one custom field that is no queue.
-const AUDIT_LOG: &str = "auditlog";
+pub(crate) const AUDIT_LOG: &str = "auditlog";
 /// The sandbox's own queue, which new orders join with no workflow.
 const NEW_ORDERS: &str = "new_orders";
 /// No custom field has this id, so no reply shows the checkbox.
@@ -78,7 +75,7 @@ impl Workflows {
         self.queues.push(Queue { id: self.last_queue_id, code: code.to_owned(), field_id, origin, dequeue });
     }
 
-    pub(in crate::state::orders) fn queue_new_order(&self, order: &mut Record) {
+    pub(in crate::state) fn queue_new_order(&self, order: &mut Record) {
         if let Some(queue) = self.queue(NEW_ORDERS).filter(|queue| queue.origin != Origin::Store) {
             queue.add(order);
         }
@@ -144,16 +141,6 @@ impl State {
         }
     }
 
-    /// Defines the queues whose checkboxes a seeded order has.
-    pub(in crate::state::orders) fn define_queues_of(&mut self, order: &Input<'_>) {
-        let fields = order.get("CustomField_Values").and_then(|modules| modules.get(MODULE));
-        for (code, _) in fields.into_iter().flat_map(Json::members) {
-            if code != AUDIT_LOG && !self.workflows.has_queue(code) {
-                self.define_queue(code, Dequeue::OnAcknowledgement);
-            }
-        }
-    }
-
     pub(crate) fn provision_queue(&mut self, code: &str, name: &str) {
         self.delete_queue(code);
         let field_id = self.define_module_field(code, name, FieldType::Queue);
@@ -175,22 +162,6 @@ impl State {
     pub(crate) fn enqueue(&mut self, code: &str, order_id: i64) -> Result<(), String> {
         let queue = self.workflows.queue(code).ok_or_else(|| format!("Queue '{code}' not found"))?.clone();
         queue.add(self[Shape::Order].get_mut(order_id).ok_or_else(|| format!("Order #{order_id} not found"))?);
-        Ok(())
-    }
-
-    pub(in crate::state) fn import_queue(&mut self, queue: &Input<'_>) -> Result<(), Refusal> {
-        const NAMES: [&str; 3] = ["on_retrieval", "on_acknowledgement", "never"];
-        const EVENTS: [Dequeue; 3] = [Dequeue::OnRetrieval, Dequeue::OnAcknowledgement, Dequeue::Never];
-        refuse_unknown(queue, |key| matches!(key, "code" | "dequeue" | "orders"))?;
-        let code = queue.required("code")?.json.text();
-        let dequeue = match queue.value("dequeue") {
-            Some(name) => EVENTS[name.choice(&NAMES)?],
-            None => Dequeue::OnAcknowledgement,
-        };
-        self.define_queue(&code, dequeue);
-        for order in queue.elements("orders") {
-            self.enqueue(&code, order.int()?).map_err(|message| order.refuse(message))?;
-        }
         Ok(())
     }
 }

@@ -1,18 +1,18 @@
 //! Reads the orders of a seed, with all that belongs to them.
 
-use super::payments::kind;
-use super::render::{PART_LISTS, PAYMENT_DATA, ROW_LISTS};
-use super::shipments::item_key;
-use super::totals::sum;
-use super::{modules, status};
+use super::{chosen_id, object, objects, read_columns};
 use crate::json::{Json, object};
-use crate::state::seed::{chosen_id, object, objects, read_columns};
+use crate::state::orders::payments::kind;
+use crate::state::orders::render::{PART_LISTS, PAYMENT_DATA, ROW_LISTS};
+use crate::state::orders::shipments::item_key;
+use crate::state::orders::totals::sum;
+use crate::state::orders::{modules, status};
 use crate::state::{Record, Shape, State};
 use crate::wire::{Input, Refusal};
 
 /// The keys of a reply beside the stored columns.
 #[rustfmt::skip]
-pub(in crate::state) fn other_keys(shape: Shape) -> &'static [&'static str] {
+pub(super) fn other_keys(shape: Shape) -> &'static [&'static str] {
     match shape {
         Shape::Order => &[
             "CustomField_Values", "items", "charges", "shipments", "customer", "cust_login", "cust_pw_email",
@@ -59,7 +59,7 @@ impl Record {
 
 impl State {
     /// Nothing is saved unless all of it is valid. A list that `input` has replaces the order's own.
-    pub(in crate::state) fn import_lines(&mut self, order: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
+    pub(super) fn import_lines(&mut self, order: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
         let mut rows = Vec::new();
         for (key, shape) in PART_LISTS.into_iter().filter(|(key, _)| given(input, key).is_some()) {
             order.parts.retain(|part| part.shape != shape);

@@ -5,7 +5,7 @@ use crate::state::shape::{Layout, Shape};
 
 const OF_ORDER: Layout = Layout { owner: Some(("order_id", Shape::Order)), ..Layout::PLAIN };
 
-pub(crate) const ORDER: Layout = Layout {
+pub(super) const ORDER: Layout = Layout {
     columns: &[
         (Int, &["status", "pay_status", "stk_status", "cust_id", "pay_id", "batch_id", "ship_id"]),
         (Int, &["orderdate", "dt_instock", "dt_updated", "source_id"]),
@@ -24,7 +24,7 @@ pub(crate) const ORDER: Layout = Layout {
     ..Layout::PLAIN
 };
 
-pub(crate) const ITEM: Layout = Layout {
+pub(super) const ITEM: Layout = Layout {
     id_key: Some("line_id"),
     unformatted: &["retail", "base_price", "price"],
     columns: &[
@@ -43,7 +43,7 @@ pub(crate) const ITEM: Layout = Layout {
 };
 
 /// Only a seed stores the prompts; otherwise they are the catalog's.
-pub(crate) const ITEM_OPTION: Layout = Layout {
+pub(super) const ITEM_OPTION: Layout = Layout {
     unformatted: &["retail", "base_price", "price"],
     columns: &[
         (Char(50), &["attr_code", "opt_code"]),
@@ -56,7 +56,7 @@ pub(crate) const ITEM_OPTION: Layout = Layout {
     ..Layout::PLAIN
 };
 
-pub(crate) const ITEM_DISCOUNT: Layout = Layout {
+pub(super) const ITEM_DISCOUNT: Layout = Layout {
     id_key: None,
     unformatted: &["discount"],
     columns: &[
@@ -68,7 +68,7 @@ pub(crate) const ITEM_DISCOUNT: Layout = Layout {
     ..Layout::PLAIN
 };
 
-pub(crate) const OPTION_DISCOUNT: Layout = Layout {
+pub(super) const OPTION_DISCOUNT: Layout = Layout {
     columns: &[
         (Int, &["order_id", "line_id", "lineopt_id", "attr_id", "attmpat_id", "pgrp_id"]),
         (Flag(false), &["display"]),
@@ -78,7 +78,7 @@ pub(crate) const OPTION_DISCOUNT: Layout = Layout {
     ..ITEM_DISCOUNT
 };
 
-pub(crate) const CHARGE: Layout = Layout {
+pub(super) const CHARGE: Layout = Layout {
     id_key: Some("charge_id"),
     columns: &[
         (Char(50), &["type"]),
@@ -90,7 +90,7 @@ pub(crate) const CHARGE: Layout = Layout {
     ..Layout::PLAIN
 };
 
-pub(crate) const ORDER_COUPON: Layout = Layout {
+pub(super) const ORDER_COUPON: Layout = Layout {
     id_key: None,
     unformatted: &["total"],
     columns: &[(Int, &["order_id", "coupon_id"]), (Text, &["code", "descrip"]), (Price, &["total"])],
@@ -98,13 +98,13 @@ pub(crate) const ORDER_COUPON: Layout = Layout {
 };
 
 /// A price group that applies to an order, perhaps through a coupon.
-pub(crate) const ORDER_DISCOUNT: Layout = Layout {
+pub(super) const ORDER_DISCOUNT: Layout = Layout {
     columns: &[(Int, &["order_id", "pgrp_id"]), (Text, &["name", "descrip"]), (Price, &["total"])],
     hidden: &[(Int, &["coupon_id", "priority"])],
     ..ORDER_COUPON
 };
 
-pub(crate) const NOTE: Layout = Layout {
+pub(super) const NOTE: Layout = Layout {
     columns: &[
         (Int, &["cust_id", "account_id", "order_id", "user_id", "dtstamp"]),
         (Text, &["notetext", "cust_login", "business_title", "admin_user"]),
@@ -113,7 +113,7 @@ pub(crate) const NOTE: Layout = Layout {
 };
 
 /// An item shows its shipment in another form than lists do, and the hidden columns are where the two differ.
-pub(crate) const SHIPMENT: Layout = Layout {
+pub(super) const SHIPMENT: Layout = Layout {
     columns: &[
         (Char(50), &["code", "tracktype"]),
         (Char(100), &["tracknum"]),
@@ -125,11 +125,11 @@ pub(crate) const SHIPMENT: Layout = Layout {
     ..OF_ORDER
 };
 
-pub(crate) const RETURN: Layout =
+pub(super) const RETURN: Layout =
     Layout { columns: &[(Text, &["code"]), (Int, &["order_id", "status", "dt_issued", "dt_recvd"])], ..OF_ORDER };
 
 /// An order shows its payments in another form than the list of all does, and the hidden columns are where they differ.
-pub(crate) const PAYMENT: Layout = Layout {
+pub(super) const PAYMENT: Layout = Layout {
     columns: &[
         (Int, &["order_id", "type", "dtstamp"]),
         (Text, &["refnum", "currency", "environ", "level", "cardbrand"]),

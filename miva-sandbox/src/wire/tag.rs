@@ -8,23 +8,23 @@ use jiff::{Span, Timestamp};
 use roxmltree::Node;
 use rust_decimal::Decimal;
 
+use super::{AMOUNT, Digits, Input, PRICE, Refusal, Value, decode_base64};
 use crate::json::object;
-use crate::wire::{AMOUNT, Digits, Input, PRICE, Refusal, Value, decode_base64};
 
 /// A tag has stopped, and the log says why.
 pub(crate) struct Logged;
 
-pub(super) struct LogEntry {
-    pub(super) line: u32,
-    pub(super) tag: String,
-    pub(super) message: String,
+pub(crate) struct LogEntry {
+    pub(crate) line: u32,
+    pub(crate) tag: String,
+    pub(crate) message: String,
 }
 
 /// An element, and the log that takes complaints about it.
 #[derive(Clone, Copy)]
 pub(crate) struct Tag<'a> {
-    pub(super) node: Node<'a, 'a>,
-    pub(super) log: &'a RefCell<Vec<LogEntry>>,
+    pub(crate) node: Node<'a, 'a>,
+    pub(crate) log: &'a RefCell<Vec<LogEntry>>,
 }
 
 /// The trimmed text of a child element or an attribute.
