@@ -29,7 +29,7 @@ const FORM: Form = Form {
     params: &[
         ("Customer_Login", "login", NotBlank),
         ("Customer_PasswordEmail", "pw_email", Required),
-        // No column keeps it, so it is only checked.
+        // It is checked, and not kept.
         (PASSWORD, "password", Required),
         ("Customer_ShipResidential", "ship_res", Optional),
         ("Customer_ShipFirstName", "ship_fname", Optional),

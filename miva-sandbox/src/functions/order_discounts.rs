@@ -43,7 +43,8 @@ fn assign_coupon(call: &mut Context<'_>) -> Outcome {
             coupon.set("use_count", coupon.int("use_count") + 1);
         } else {
             // The price groups that came with the coupon have its id too.
-            edit.order.parts.retain(|part| part.int("coupon_id") != coupon.id);
+            let is_discount = |part: &Record| matches!(part.shape, Shape::OrderCoupon | Shape::OrderDiscount);
+            edit.order.parts.retain(|part| !is_discount(part) || part.int("coupon_id") != coupon.id);
             coupon.set("use_count", (coupon.int("use_count") - 1).max(0));
         }
         edit.state.save(coupon);
@@ -77,7 +78,7 @@ fn assign_price_group(call: &mut Context<'_>) -> Outcome {
     if assigned {
         add_price_group(&mut edit.order, &group, 0);
     } else {
-        edit.order.parts.retain(|part| part.int("pgrp_id") != group.id);
+        edit.order.parts.retain(|part| part.shape != Shape::OrderDiscount || part.int("pgrp_id") != group.id);
     }
     edit.reprice();
     edit.stamp();

@@ -154,6 +154,53 @@ fn stateful_replies_fit_the_models() {
     }
 }
 
+/// A record refuses a key that it lacks in these tests, where a user's search would match nothing.
+#[test]
+fn stateful_lists_know_every_field_that_the_spec_searches_or_sorts_by() {
+    let mut state = State::built_in();
+    // Sorting looks at nothing in a list of fewer than two.
+    for (shape, owner_key, owner_id) in [
+        (Shape::Uri, "product_id", 1),
+        (Shape::Uri, "cat_id", 1),
+        (Shape::Address, "cust_id", 1),
+        (Shape::CreditEntry, "cust_id", 1),
+        (Shape::Shipment, "order_id", 1001),
+        (Shape::Payment, "order_id", 1001),
+    ]
+    .repeat(2)
+    {
+        let mut record = state.draft(shape);
+        record.set(owner_key, owner_id);
+        state.save(record);
+    }
+    for shape in [Shape::BusinessAccount, Shape::Coupon, Shape::ImageType] {
+        state.save(state.draft(shape));
+    }
+    for (name, handler) in functions::all() {
+        let function = &get().functions[name];
+        let searches = function.search.iter().map(|search| (search.key.as_str(), ""));
+        for (field, sort) in searches.chain(function.sort.iter().map(|sort| ("", sort.as_str()))) {
+            let condition = object! { "field": field, "operator": "IN", "value": "1" };
+            let columns: Json = function.columns.iter().map(String::as_str).collect();
+            let filters = [
+                object! { "name": "search", "value": Json::List(vec![condition]) },
+                object! { "name": "ondemandcolumns", "value": columns },
+            ];
+            let params = object! {
+                "Product_ID": 1, "Category_ID": 1, "ParentCategory_ID": 1, "Customer_ID": 1, "BusinessAccount_ID": 1,
+                "Coupon_ID": 1, "PriceGroup_ID": 1, "Order_ID": 1001, "Queue_Code": "new_orders", "Unassigned": true,
+                "Sort": sort, "Count": 1, "Filter": Json::List(filters.into()),
+            };
+            let input = &Input::of(&params);
+            let query = &Query::read(function, input, false, &state).unwrap();
+            let state = &mut state.clone();
+            let reply =
+                handler(&mut Context { state, input, query, now: 1, process_limit: 9, settings: Default::default() });
+            assert!(reply.is_ok(), "{name} by {field}{sort}: {reply:?}");
+        }
+    }
+}
+
 #[test]
 fn the_manual_lists_exactly_the_stateful_functions() {
     let manual = include_str!("../../../docs/testing.md");

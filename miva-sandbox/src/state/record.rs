@@ -60,11 +60,16 @@ impl Record {
     }
 
     pub(super) fn stored(&self, key: &str) -> Option<&Json> {
+        self.shape.check_key(key);
+        self.find(key)
+    }
+
+    fn find(&self, key: &str) -> Option<&Json> {
         let found = self.values.iter().find(|(name, _)| *name == key);
         found.map(|(_, value)| value)
     }
 
-    /// A column's value or its default; null if there is no such column.
+    /// A column's value or its default, which for one without a type is null.
     pub(crate) fn get(&self, key: &str) -> Json {
         let default = || self.shape.column(key).map(|(_, r#type)| r#type.default());
         self.stored(key).cloned().or_else(default).unwrap_or_default()
@@ -102,6 +107,7 @@ impl Record {
     }
 
     pub(crate) fn set_uncut(&mut self, key: &'static str, value: Json) {
+        self.shape.check_key(key);
         if key == "dt_updated" {
             self.updated = value.coerce_int();
         }
@@ -114,6 +120,7 @@ impl Record {
     /// Reads parameters in their order, and refuses the first that is missing or malformed.
     pub(crate) fn read_params(&mut self, input: &Input<'_>, params: &[Param]) -> Result<(), Refusal> {
         for &(param, column, need) in params {
+            self.shape.check_key(column);
             let Some(value) = input.needed(param, need)? else {
                 continue;
             };
@@ -121,6 +128,7 @@ impl Record {
                 // A seeded code need not be a valid one, and naming its record by it changes nothing.
                 Some((key, Type::Code)) if self.stored(key) == Some(value.json) && !self.text(key).is_empty() => {}
                 Some((key, r#type)) => self.set(key, r#type.read(&value)?),
+                // A parameter for a key without a type is only checked.
                 None => drop(value.text()?),
             }
         }
@@ -130,6 +138,7 @@ impl Record {
     /// Sets each column whose parameter is present. The pairs are of parameter and column.
     pub(crate) fn read(&mut self, input: &Input<'_>, pairs: &[(&str, &str)]) -> Result<(), Refusal> {
         for (param, column) in pairs {
+            self.shape.check_key(column);
             if let Some(value) = input.value(param)
                 && let Some((key, r#type)) = self.shape.column(column)
             {
@@ -170,7 +179,7 @@ impl Record {
 
     /// Its place among the records of its table, which is that of its id unless a seed gave another.
     pub(crate) fn display_order(&self) -> i64 {
-        self.stored("disp_order").map_or(self.id, Json::coerce_int)
+        self.find("disp_order").map_or(self.id, Json::coerce_int)
     }
 }
 
@@ -181,5 +190,16 @@ impl Indexed for Record {
 
     fn updated(&self) -> i64 {
         self.updated
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Record, Shape};
+
+    #[test]
+    #[should_panic = "no prise in Product"]
+    fn a_misspelled_key_fails_our_tests() {
+        Record::new(Shape::Product, 1).decimal("prise");
     }
 }

@@ -61,6 +61,15 @@ impl Shape {
         None
     }
 
+    /// Fails our own tests if records of this shape have no such key, where a misspelled one would read as 0.
+    pub(super) fn check_key(self, key: &str) {
+        if cfg!(feature = "_check-keys") {
+            let layout = self.layout();
+            let names_owner = layout.owner.is_some_and(|(owner_key, _)| owner_key == key);
+            assert!(names_owner || layout.untyped.contains(&key) || self.column(key).is_some(), "no {key} in {self:?}");
+        }
+    }
+
     pub(super) fn id_key(self) -> Option<&'static str> {
         self.layout().id_key
     }

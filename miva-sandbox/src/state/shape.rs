@@ -81,13 +81,22 @@ pub(crate) struct Layout {
     pub(crate) columns: ColumnGroups,
     /// The columns that are stored, and shown only by code that asks for them.
     pub(crate) hidden: ColumnGroups,
+    /// The keys of values that have no type, since only code of their own reads and writes them.
+    pub(crate) untyped: &'static [&'static str],
     /// The columns of money or weight to which replies add no `formatted_` twin.
     pub(crate) unformatted: &'static [&'static str],
 }
 
 impl Layout {
-    pub(crate) const PLAIN: Self =
-        Self { id_key: Some("id"), code_key: None, owner: None, columns: &[], hidden: &[], unformatted: &[] };
+    pub(crate) const PLAIN: Self = Self {
+        id_key: Some("id"),
+        code_key: None,
+        owner: None,
+        columns: &[],
+        hidden: &[],
+        untyped: &[],
+        unformatted: &[],
+    };
 }
 
 /// The parts of an address: how a parameter's name ends, then the shipping and billing columns.

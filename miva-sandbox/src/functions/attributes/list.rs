@@ -28,13 +28,13 @@ impl Row<'_> {
                 let option_order = self.option.map_or(0, Record::display_order);
                 Json::List(vec![self.attribute.display_order().into(), option_order.into()])
             }
+            _ if matches!(field, "type" | "required" | "inventory") => self.attribute.get(field),
             _ => Json::List(vec![self.attribute.get(field), self.of_option(field), Json::Null]),
         }
     }
 
     fn searched_value(&self, field: &str) -> Json {
         match field {
-            "type" | "required" | "inventory" => self.attribute.get(field),
             "template" => self.attribute.get("attemp_id"),
             "price" | "cost" | "weight" if self.attribute.has_options() => self.of_option(field),
             "price" | "cost" | "weight" => self.attribute.get(field),

@@ -208,10 +208,13 @@ impl State {
     /// Puts an item's options in the order of `OrderOptionList_Load_Line`: those outside the catalog come first.
     pub(super) fn sort_options(&self, item: &mut Record) {
         item.parts.sort_by_cached_key(|option| {
+            if option.shape != Shape::ItemOption {
+                return None;
+            }
             let attribute = self[Shape::Attribute].get(option.int("attr_id"));
             let position = attribute.map_or(0, Record::display_order);
             let code = |key| option.text(key).to_lowercase();
-            (position, code("attr_code"), option.int("option_id").max(0), code("opt_code"))
+            Some((position, code("attr_code"), option.int("option_id").max(0), code("opt_code")))
         });
     }
 

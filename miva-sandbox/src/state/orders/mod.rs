@@ -138,7 +138,11 @@ impl Record {
     /// Gives a part of an order, and the parts within it, the ids of what they belong to.
     fn set_owners(&mut self, order_id: i64) {
         self.set("order_id", order_id);
-        let line_id = if self.shape == Shape::Item { self.id } else { self.int("line_id") };
+        let line_id = match self.shape {
+            Shape::Item => self.id,
+            Shape::ItemOption => self.int("line_id"),
+            _ => return,
+        };
         for part in &mut self.parts {
             part.set("line_id", line_id);
             if part.shape == Shape::OptionDiscount {

@@ -155,8 +155,9 @@ impl State {
     /// `Module_Notify_OrderShipment_StatusChange` and its twin for returns load only the first one's order.
     fn report_updates(&mut self, updates: &[Change], now: i64) {
         let differs = |(old, new): &&Change| {
-            let mut keys = ["status", "ship_date", "tracknum", "tracktype", "cost"].into_iter();
-            keys.any(|key| old.text(key) != new.text(key) || old.decimal(key) != new.decimal(key))
+            let of_shipment = ["status", "ship_date", "tracknum", "tracktype", "cost"];
+            let keys = if old.shape == Shape::Shipment { &of_shipment[..] } else { &["status"] };
+            keys.iter().any(|key| old.text(key) != new.text(key) || old.decimal(key) != new.decimal(key))
         };
         let changes: Vec<&Change> = updates.iter().filter(differs).collect();
         for (old, new) in &changes {

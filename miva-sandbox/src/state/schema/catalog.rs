@@ -21,6 +21,15 @@ pub(super) const PRODUCT: Layout = Layout {
         (Int, &["page_id", "dt_created", "dt_updated"]),
     ],
     hidden: &[(Text, &["descrip"]), (Int, &["disp_order"])],
+    untyped: &[
+        "product_inventory",
+        "cancat_id",
+        "margin",
+        "url",
+        "image_ids",
+        "subscriptionsettings",
+        "subscriptionterms",
+    ],
     ..Layout::PLAIN
 };
 
@@ -45,6 +54,7 @@ pub(super) const SHIPPING_RULES: Layout = Layout {
         (Limited(15), &["hscode"]),
         (Limited(10), &["nmfcclass", "nmfccode"]),
     ],
+    untyped: &["methods"],
     ..OF_PRODUCT
 };
 
@@ -70,6 +80,7 @@ pub(super) const ATTRIBUTE: Layout = Layout {
         (Flag(false), &["required", "inventory"]),
         (Limited(254), &["image"]),
     ],
+    untyped: &["attributes"],
     ..OF_PRODUCT
 };
 
@@ -129,6 +140,7 @@ pub(super) const CATEGORY: Layout = Layout {
         (Int, &["depth"]),
     ],
     hidden: &[(Int, &["disp_order"])],
+    untyped: &["url"],
     ..Layout::PLAIN
 };
 
@@ -149,6 +161,7 @@ pub(super) const CUSTOMER: Layout = Layout {
         (Char(100), &["ship_addr1", "ship_addr2", "bill_addr1", "bill_addr2"]),
         (Char(254), &["ship_email", "bill_email"]),
     ],
+    untyped: &["password"],
     ..Layout::PLAIN
 };
 

@@ -21,6 +21,15 @@ pub(super) const ORDER: Layout = Layout {
         (Char(100), &["ship_addr1", "ship_addr2", "bill_addr1", "bill_addr2"]),
         (Char(254), &["ship_email", "bill_email"]),
     ],
+    untyped: &[
+        "ship_method",
+        "payment_module",
+        "stated_cust_id",
+        "customer",
+        "cust_login",
+        "cust_pw_email",
+        "business_title",
+    ],
     ..Layout::PLAIN
 };
 
@@ -39,6 +48,7 @@ pub(super) const ITEM: Layout = Layout {
         (Flag(true), &["taxable"]),
         (Flag(false), &["upsold"]),
     ],
+    untyped: &["parts", "subscription"],
     ..Layout::PLAIN
 };
 
@@ -136,5 +146,6 @@ pub(super) const PAYMENT: Layout = Layout {
         (Amount, &["amount", "available"]),
     ],
     hidden: &[(Int, &["expires", "pay_id", "pay_secid"]), (Text, &["ip"])],
+    untyped: &["decrypt_status", "decrypt_error", "description", "module", "data"],
     ..OF_ORDER
 };
