@@ -4,11 +4,11 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use crate::error::Error;
-use crate::json::Json;
+use crate::json::{Json, object};
 use crate::kind::{Dequeue, Kind};
 use crate::lock::lock;
 use crate::query::Columns;
-use crate::state::{Shape, State};
+use crate::state::{PRICING_METHODS, Shape, State};
 use crate::wire::Input;
 
 /// A sandbox's records. Changes take effect at once, meet no faults and are not recorded as calls.
@@ -139,6 +139,19 @@ impl Store {
     /// A product's stock, or `None` if it does not exist or its inventory is not tracked.
     pub fn inventory(&self, product_code: &str) -> Option<i64> {
         self.state()[Shape::Product].find(product_code)?.stock()
+    }
+
+    /// A variant's pricing as JSON, which no function of a store shows: its `method` (`master`, `specific` or `sum`)
+    /// and its own `price`, `cost` and `weight`. `None` if the product has no such variant. The default one is 0.
+    pub fn variant_pricing(&self, product_code: &str, variant_id: i64) -> Option<String> {
+        let state = self.state();
+        let variant = state.variant(state[Shape::Product].find(product_code)?.id, variant_id)?;
+        let method = PRICING_METHODS.get(usize::try_from(variant.int("method")).ok()?)?;
+        let mut pricing = object! { "method": *method };
+        for key in ["price", "cost", "weight"] {
+            pricing.push(key, variant.decimal(key).normalize());
+        }
+        Some(pricing.to_string())
     }
 
     /// Authorizes an order's whole total, as a checkout does, and returns the id of that payment.

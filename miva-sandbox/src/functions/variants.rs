@@ -9,7 +9,7 @@ use rust_decimal::Decimal;
 use self::read::{read_choices, read_parts};
 use super::{Context, Functions};
 use crate::json::{Json, object};
-use crate::state::{Record, Shape, State};
+use crate::state::{PRICING_METHODS, Record, Shape, State, stored_variant_id};
 use crate::wire::{Input, Outcome, PRICE, Refusal, Value, success, success_with};
 
 pub(super) const FUNCTIONS: Functions = &[
@@ -88,7 +88,7 @@ impl Part {
 impl Pricing {
     pub(super) fn read_method(value: &Value<'_>) -> Result<i64, Refusal> {
         const METHODS: [i64; 6] = [0, 1, 2, 0, 1, 2];
-        Ok(METHODS[value.choice(&["master", "specific", "sum", "0", "1", "2"])?])
+        Ok(METHODS[value.choice(&[PRICING_METHODS, ["0", "1", "2"]].concat())?])
     }
 
     /// `keys` name the method and then the figures. A figure that is left out becomes 0.
@@ -121,11 +121,6 @@ fn choices_of(state: &State, variant_id: i64) -> Vec<Choice> {
     let mut choices: Vec<Choice> = state[Shape::VariantChoice].of(variant_id).map(Choice::of).collect();
     choices.sort();
     choices
-}
-
-/// The id under which the variant that a call numbers `number` is kept.
-fn stored_id(product_id: i64, number: i64) -> i64 {
-    if number == 0 { -product_id } else { number }
 }
 
 fn delete_own(state: &mut State, product_id: i64, variant_id: i64) {
@@ -225,7 +220,7 @@ fn update(call: &mut Context<'_>) -> Outcome {
     if number == 0 {
         choices.clear();
     }
-    let id = stored_id(product_id, number);
+    let id = stored_variant_id(product_id, number);
     delete_own(call.state, product_id, id);
     delete_same(call.state, product_id, &choices);
     let mut variant = new_variant(call.state, product_id);
@@ -240,7 +235,7 @@ fn update(call: &mut Context<'_>) -> Outcome {
 fn delete(call: &mut Context<'_>) -> Outcome {
     let product_id = call.product()?.id;
     call.process_ids("ProductVariant_IDs", |call, number| {
-        delete_own(call.state, product_id, stored_id(product_id, number));
+        delete_own(call.state, product_id, stored_variant_id(product_id, number));
     })
 }
 
@@ -249,11 +244,10 @@ fn update_pricing(call: &mut Context<'_>) -> Outcome {
     let product_id = call.product()?.id;
     let number = call.input.required("Variant_ID")?.int()?;
     let pricing = Pricing::read(call.input, ["Method", "Price", "Cost", "Weight"])?;
-    let id = stored_id(product_id, number);
-    let saved = call.state[Shape::Variant].of(product_id).find(|variant| variant.id == id).cloned();
+    let saved = call.state.variant(product_id, number).cloned();
     if saved.is_some() || number == 0 {
         let mut variant = saved.unwrap_or_else(|| new_variant(call.state, product_id));
-        variant.id = id;
+        variant.id = stored_variant_id(product_id, number);
         pricing.write_to(&mut variant);
         call.state.save(variant);
     }

@@ -2,7 +2,21 @@
 
 use super::{Link, Record, Shape, State};
 
+/// The names of the values of a variant's `method`.
+pub(crate) const PRICING_METHODS: [&str; 3] = ["master", "specific", "sum"];
+
+/// The id under which the variant that a call numbers `number` is kept.
+pub(crate) fn stored_variant_id(product_id: i64, number: i64) -> i64 {
+    if number == 0 { -product_id } else { number }
+}
+
 impl State {
+    /// The variant of a product that a call numbers `number`.
+    pub(crate) fn variant(&self, product_id: i64, number: i64) -> Option<&Record> {
+        let variant = self[Shape::Variant].get(stored_variant_id(product_id, number));
+        variant.filter(|variant| variant.int("product_id") == product_id)
+    }
+
     /// Changes a product's stock, if both the store and the product track it.
     pub(crate) fn adjust_stock(&mut self, product_id: i64, change: i64) {
         if self.tracks_stock

@@ -21,6 +21,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Index, IndexMut};
 use std::sync::LazyLock;
 
+pub(crate) use catalog::{PRICING_METHODS, stored_variant_id};
 pub(crate) use clock::unix_time;
 pub(crate) use custom::{CUSTOM_FIELDS_MODULE, CustomField, FieldType};
 pub(crate) use customers::{Side, check_address, check_contact};

@@ -153,3 +153,21 @@ async fn variants_are_searched_by_option_and_need_a_count_after_an_offset() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_test_can_read_the_pricing_of_a_variant() {
+    let sandbox = Sandbox::start().await;
+    let pricing = |code, id| sandbox.store().variant_pricing(code, id);
+    let variant = json!({
+        "Product_Code": "TEE-01", "Attributes": [{"attr_code": "size", "option_code": "M"}],
+        "Parts": [{"part_code": "MUG-01", "quantity": 1}],
+        "Pricing": {"method": "Specific", "price": "12.50", "cost": 3, "weight": "0.12345678"},
+    });
+    let id = data(&sandbox, "ProductVariant_Insert", variant).await["variant_id"].as_i64().unwrap();
+    assert_eq!(pricing("TEE-01", id).unwrap(), r#"{"method":"specific","price":12.5,"cost":3,"weight":0.12345678}"#);
+    assert_eq!([pricing("TEE-01", 0), pricing("MUG-01", id), pricing("NONE", id)], [None, None, None]);
+
+    let of_default = json!({"Product_Code": "TEE-01", "Variant_ID": 0, "Method": "sum"});
+    data(&sandbox, "ProductVariantPricing_Update", of_default).await;
+    assert_eq!(pricing("TEE-01", 0).unwrap(), r#"{"method":"sum","price":0,"cost":0,"weight":0}"#);
+}
