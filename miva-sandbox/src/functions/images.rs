@@ -8,14 +8,17 @@ use crate::wire::{Field, Logged, Outcome, Refusal, Tag, decode_base64, success, 
 
 pub(super) const FUNCTIONS: Functions = &[
     ("ImageTypeList_Load_Query", |call| call.list(Shape::ImageType)),
-    ("Image_Add", add_image),
     ("ProductImage_Add", add_to_product),
     ("ProductImage_Update_Type", update_type),
     ("ProductImage_Delete", delete),
 ];
 
-pub(super) const TAGS: Tags =
-    &[("ImageType_Add", add_type), ("ImageType_Update", edit_type), ("ImageType_Delete", delete_type)];
+pub(super) const TAGS: Tags = &[
+    ("Image_Add", upload),
+    ("ImageType_Add", add_type),
+    ("ImageType_Update", edit_type),
+    ("ImageType_Delete", delete_type),
+];
 
 const EXTENSIONS: [&str; 7] = [".gif", ".jpg", ".jpeg", ".jfif", ".png", ".webp", ".avif"];
 
@@ -50,43 +53,45 @@ fn refuse_file(path: &str, unknown_type: &str) -> Refusal {
     Refusal::error(unknown_type, "Unable to determine image file format")
 }
 
-/// The id of the image at `path`, which is made from `Image_Data` if the call has that.
-fn find_or_add_image(call: &mut Context<'_>, path: &str) -> Result<i64, Refusal> {
-    let text = call.input.text("Image_Data").unwrap_or_default();
-    let data = if call.settings.base64 { decode_base64(&text).unwrap_or_default() } else { text.into_bytes() };
+/// The id of the image at `path`. With `data`, the file is made unless it is there.
+fn find_or_add_image(state: &mut State, path: &str, data: Option<&[u8]>) -> Result<i64, Refusal> {
     let refuse_path =
         |code| Refusal::error(code, "Image filepaths must be local and relative to the Base Directory for Graphics");
     let is_local = !path.contains(':') && !path.starts_with('/');
-    let existing = call.state[Shape::Image].find(path);
-    if data.is_empty() {
+    let existing = state[Shape::Image].find(path);
+    let Some(data) = data else {
         return match existing {
             _ if !is_local => Err(refuse_path("MER-DBE-IMG-00001")),
             Some(image) => Ok(image.id),
             None => Err(refuse_file(path, "MER-UTL-PUB-00045")),
         };
-    }
-    let digest = format!("{:?}", digest::digest(&digest::SHA256, &data));
+    };
+    let digest = format!("{:?}", digest::digest(&digest::SHA256, data));
     match existing {
         Some(image) if image.text("digest") == digest => return Ok(image.id),
         Some(_) => return Err(Refusal::error("MER-DBE-IMG-00012", "File already exists")),
         None => {}
     }
-    let [width, height] = dimensions(&data).ok_or_else(|| refuse_file(path, "MER-DBE-IMG-00013"))?;
+    let [width, height] = dimensions(data).ok_or_else(|| refuse_file(path, "MER-DBE-IMG-00013"))?;
     if !is_local {
         return Err(refuse_path("MER-DBE-IMG-00006"));
     }
-    let mut image = call.state.draft(Shape::Image);
+    let mut image = state.draft(Shape::Image);
     image.set("image", path);
     image.set("width", width);
     image.set("height", height);
     image.set("digest", digest);
-    Ok(call.state.save(image))
+    Ok(state.save(image))
 }
 
-fn add_image(call: &mut Context<'_>) -> Outcome {
-    let path = call.input.required("Filepath")?.text()?;
-    find_or_add_image(call, &path)?;
-    Ok(success())
+fn upload(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
+    let path = tag.attribute("filepath")?.text()?;
+    if path.is_empty() {
+        return Err(tag.log("File path cannot be blank"));
+    }
+    let encoding = tag.optional_attribute("encoding").map(|encoding| encoding.choice(&["base64"])).transpose()?;
+    let data = encoding.map(|_| decode_base64(&tag.value().replace(char::is_whitespace, "")).unwrap_or_default());
+    find_or_add_image(call.state, &path, data.as_deref()).map(drop).map_err(|refusal| tag.log_error(&refusal))
 }
 
 /// A product has one image of each type, so the one that had this image's type loses it.
@@ -107,7 +112,9 @@ fn add_to_product(call: &mut Context<'_>) -> Outcome {
     let path = call.input.required("Filepath")?.text()?;
     let type_id = call.input.required("ImageType_ID")?.int()?;
     let mut image = call.state.draft(Shape::ProductImage);
-    image.set("image_id", find_or_add_image(call, &path)?);
+    let text = call.input.text("Image_Data").unwrap_or_default();
+    let data = if call.settings.base64 { decode_base64(&text).unwrap_or_default() } else { text.into_bytes() };
+    image.set("image_id", find_or_add_image(call.state, &path, (!data.is_empty()).then_some(&data))?);
     image.set("product_id", product.id);
     image.set("type_id", type_id);
     let mut row = call.state.render_plain(&image);

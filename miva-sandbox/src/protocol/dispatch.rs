@@ -34,7 +34,7 @@ impl Exchange<'_> {
             return Err(Refusal::error("invalid_store", message));
         }
         let name = function_name(input)?;
-        let function = spec::get().functions.get(&name);
+        let function = spec::get().functions.get(&name).filter(|_| !spec::NOT_OFFERED.contains(&name.as_str()));
         let mut scripts = lock(&self.server.scripts);
         let by_grant_name = name.starts_with("Module:") && input.text("Function") == Some(name.clone());
         if by_grant_name {

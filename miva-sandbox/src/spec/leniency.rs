@@ -1,4 +1,4 @@
-//! Where the server takes more than the spec offers.
+//! Where the server takes more, or less, than the spec offers.
 //!
 //! The spec gives one spelling of each parameter, and requires some whose absence the server answers by silently
 //! wiping or doing nothing. Other clients rely on that tolerance, so only strict mode holds them to the spec.
@@ -44,6 +44,9 @@ pub(super) const OPEN_ENUMS: &[&str] = &["OrderChargeType", "ReturnedStock", "Ur
 /// The assignment lists that have no short cut for a call that wants neither kind of row.
 pub(super) const ALWAYS_PAGED: &[&str] =
     &["CopyProductRulesCustomFieldList_Load_Query", "CopyProductRulesModuleList_Load_Query"];
+
+/// The functions that the vendor's pages describe, and that the server offers only to its own admin.
+pub(crate) const NOT_OFFERED: &[&str] = &["Image_Add"];
 
 impl Spec {
     fn params_mut(&mut self, owner: &str) -> Option<&mut Vec<Param>> {

@@ -15,6 +15,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 pub(crate) use check::{Checker, check_shared_keys};
+pub(crate) use leniency::NOT_OFFERED;
 
 use self::query::QueryTable;
 use crate::json::Json;

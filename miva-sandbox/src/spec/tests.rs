@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::leniency::{ALIASES, ALWAYS_PAGED, OPEN_ENUMS, OPTIONAL};
+use super::leniency::{ALIASES, ALWAYS_PAGED, NOT_OFFERED, OPEN_ENUMS, OPTIONAL};
 use super::{Checker, Field, Function, Param, element_type, get};
 use crate::functions::{self, Context};
 use crate::json::{Json, object};
@@ -224,7 +224,7 @@ fn leniencies_name_what_the_spec_has() {
     for (key, _) in ALIASES {
         assert!(owners.iter().flat_map(|(_, params)| *params).any(|param| param.wire_keys().contains(key)), "{key}");
     }
-    for name in ALWAYS_PAGED {
+    for name in ALWAYS_PAGED.iter().chain(NOT_OFFERED) {
         assert!(spec.functions.contains_key(*name), "{name}");
     }
     for name in OPEN_ENUMS {

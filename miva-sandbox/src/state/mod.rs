@@ -77,7 +77,7 @@ impl Index<Shape> for State {
 
 impl IndexMut<Shape> for State {
     fn index_mut(&mut self, shape: Shape) -> &mut Table {
-        self.tables.entry(shape).or_default()
+        self.tables.entry(shape).or_insert_with(|| Table::new(shape))
     }
 }
 

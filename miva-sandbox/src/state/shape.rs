@@ -73,8 +73,10 @@ pub(crate) type ColumnGroups = &'static [(Type, &'static [&'static str])];
 pub(crate) struct Layout {
     /// The key under which replies give the record's id.
     pub(crate) id_key: Option<&'static str>,
-    /// The column whose text is unique in the table, ignoring case.
+    /// The column whose text is unique in the table.
     pub(crate) code_key: Option<&'static str>,
+    /// Whether two codes that differ only in case are different.
+    pub(crate) minds_case: bool,
     /// The column that names the record which this one belongs to, and is deleted with.
     pub(crate) owner: Option<(&'static str, Shape)>,
     /// The columns that every reply shows.
@@ -91,6 +93,7 @@ impl Layout {
     pub(crate) const PLAIN: Self = Self {
         id_key: Some("id"),
         code_key: None,
+        minds_case: false,
         owner: None,
         columns: &[],
         hidden: &[],

@@ -1,12 +1,14 @@
 use std::collections::{BTreeSet, HashMap};
 
-use super::Record;
+use super::{Record, Shape};
 
-/// Records in order of id, which can also be found by their code, ignoring case, and by their owner.
+/// Records in order of id, which can also be found by their code and by their owner.
 #[derive(Clone, Default)]
 pub(crate) struct Table {
     rows: Vec<Record>,
+    /// The codes are in lower case, unless the table minds case.
     ids_by_code: HashMap<String, i64>,
+    minds_case: bool,
     /// The id of each record's owner, then its own.
     ids_by_owner: BTreeSet<(i64, i64)>,
     highest_id: i64,
@@ -16,6 +18,10 @@ pub(crate) struct Table {
 }
 
 impl Table {
+    pub(super) fn new(shape: Shape) -> Self {
+        Self { minds_case: shape.layout().minds_case, ..Self::default() }
+    }
+
     pub(crate) fn rows(&self) -> &[Record] {
         &self.rows
     }
@@ -57,7 +63,7 @@ impl Table {
     }
 
     pub(crate) fn find(&self, code: &str) -> Option<&Record> {
-        self.get(*self.ids_by_code.get(&code.to_lowercase())?)
+        self.get(*self.ids_by_code.get(&self.indexed(code))?)
     }
 
     /// The records that belong to `owner_id`, in order of id.
@@ -81,7 +87,7 @@ impl Table {
     /// Adds a record, or replaces the one with its id.
     pub(super) fn save(&mut self, record: Record) {
         let id = record.id;
-        let code = code(&record);
+        let code = self.indexed_code(&record);
         let owner_id = owner_id(&record);
         self.highest_display_order = self.highest_display_order.max(record.display_order());
         let at = match self.position(id) {
@@ -110,17 +116,21 @@ impl Table {
     }
 
     fn unindex(&mut self, record: &Record) {
-        if let Some(code) = code(record) {
+        if let Some(code) = self.indexed_code(record) {
             self.ids_by_code.remove(&code);
         }
         if let Some(owner_id) = owner_id(record) {
             self.ids_by_owner.remove(&(owner_id, record.id));
         }
     }
-}
 
-fn code(record: &Record) -> Option<String> {
-    record.shape.layout().code_key.map(|key| record.text(key).to_lowercase())
+    fn indexed_code(&self, record: &Record) -> Option<String> {
+        record.shape.layout().code_key.map(|key| self.indexed(record.text(key)))
+    }
+
+    fn indexed(&self, code: &str) -> String {
+        if self.minds_case { code.to_owned() } else { code.to_lowercase() }
+    }
 }
 
 fn owner_id(record: &Record) -> Option<i64> {

@@ -68,6 +68,12 @@ impl<'a> Tag<'a> {
         Logged
     }
 
+    /// Logs an error from below the tag's own checks, as `PRV_LogError` does.
+    pub(crate) fn log_error(self, error: &Refusal) -> Logged {
+        let code = if let Refusal::Error { code, .. } = error { code } else { "" };
+        self.log(format!("Fatal Error: {code}: {}", error.message()))
+    }
+
     /// Refuses an element of a list that has another name.
     pub(crate) fn expect_name(self, name: &str) -> Result<(), Logged> {
         if self.is(name) { Ok(()) } else { Err(self.log("Unknown tag")) }

@@ -2,6 +2,7 @@ use miva_sandbox::{Kind, Sandbox};
 use serde_json::{Value, json};
 
 use crate::client::*;
+use crate::provisioning::provision;
 use crate::records::{code_of, rows, stored};
 
 #[tokio::test]
@@ -188,11 +189,12 @@ async fn a_product_has_one_canonical_uri() {
     assert_eq!(list("A", "canonical").await, json!([false, true]));
 }
 
+/// The header of a GIF that is 3 pixels wide and 2 high.
+const GIF: &str = "R0lGODlhAwACAA==";
+const OTHER_GIF: &str = "R0lGODlhBAACAA==";
+
 #[tokio::test]
 async fn a_product_has_one_image_of_each_type() {
-    /// The header of a GIF that is 3 pixels wide and 2 high.
-    const GIF: &str = "R0lGODlhAwACAA==";
-    const OTHER_GIF: &str = "R0lGODlhBAACAA==";
     let sandbox = Sandbox::start().await;
     let add = async |path, image| {
         let params = json!({"Product_ID": 1, "Filepath": path, "ImageType_ID": 1, "Image_Data": image});
@@ -205,5 +207,32 @@ async fn a_product_has_one_image_of_each_type() {
     assert_eq!(add("b.gif", OTHER_GIF).await, Value::Null);
     let images = json!({"data": stored(&sandbox, Kind::Product, 1)["productimagedata"]});
     assert_eq!(column(&images, "code"), json!(["", "main"]));
+    assert_eq!(column(&images, "width"), json!([3, 4]));
+}
+
+#[tokio::test]
+async fn an_image_is_uploaded_by_a_tag_and_found_by_its_exact_path() {
+    let sandbox = Sandbox::start().await;
+    assert_eq!(code_of(&sandbox, "Image_Add", json!({"Filepath": "a.gif"})).await, "invalid_function");
+
+    let upload = |path, data| format!("<Image_Add filepath='{path}' encoding='base64'>{data}</Image_Add>");
+    let wrapped = format!("{}\n  {}", &GIF[..8], &GIF[8..]);
+    let xml = upload("a.gif", GIF) + &upload("a.gif", &wrapped) + "<Image_Add filepath='a.gif'/>";
+    assert_eq!(provision(&sandbox, &xml).await, json!([]));
+    for (xml, message) in [
+        (upload("a.gif", OTHER_GIF), "Fatal Error: MER-DBE-IMG-00012: File already exists"),
+        (upload("", GIF), "File path cannot be blank"),
+        ("<Image_Add filepath='b'/>".into(), "Fatal Error: MER-UTL-PUB-00045: Unable to determine image file format"),
+    ] {
+        assert_eq!(provision(&sandbox, &xml).await[0][2], message);
+    }
+
+    let link = async |path| {
+        code_of(&sandbox, "ProductImage_Add", json!({"Product_ID": 1, "Filepath": path, "ImageType_ID": 0})).await
+    };
+    assert_eq!([link("a.gif").await, link("A.gif").await], [Value::Null, json!("MER-UTL-PUB-00013")]);
+    assert_eq!(provision(&sandbox, &upload("A.gif", OTHER_GIF)).await, json!([]));
+    assert_eq!(link("A.gif").await, Value::Null);
+    let images = json!({"data": stored(&sandbox, Kind::Product, 1)["productimagedata"]});
     assert_eq!(column(&images, "width"), json!([3, 4]));
 }

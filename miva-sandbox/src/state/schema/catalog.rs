@@ -118,6 +118,8 @@ pub(super) const KIT_PART: Layout =
 
 pub(super) const IMAGE: Layout = Layout {
     code_key: Some("image"),
+    // It names a file, and the server finds its row by a hash of the name.
+    minds_case: true,
     columns: &[(Char(254), &["image"]), (Int, &["width", "height"])],
     hidden: &[(Text, &["digest"])],
     ..Layout::PLAIN
