@@ -154,7 +154,7 @@ async fn a_product_gets_subscription_terms_and_settings() {
     let [weekly, july] = &product.subscriptionterms.unwrap()[..] else { panic!("expected two terms") };
     assert_eq!((weekly.descrip.as_str(), weekly.term, weekly.fixed_dow), ("Weekly", 3, Some(6)));
     assert_eq!(weekly.frequency, SubscriptionFrequency::FixedWeekly);
-    assert_eq!(Vec::from_iter(july.dates.iter().flatten().map(|date| (date.term_mon, date.term_dom))), [(7, 1)]);
+    assert_eq!((&july.frequency, &july.dates), (&SubscriptionFrequency::Dates, &None));
 
     client.send(&ProductSubscriptionTermDelete::new("TEE-01", "July")).await.unwrap();
     assert!(client.send(&ProductSubscriptionTermDelete::new("TEE-01", "July")).await.unwrap_err().is_not_found());

@@ -33,6 +33,11 @@ impl Refusal {
         Self::Error { code: code.into(), message: message.into() }
     }
 
+    /// The database has refused a row that one of its unique indexes has already.
+    pub(crate) fn duplicate(code: &str, index: &str) -> Self {
+        Self::error(code, format!("Duplicate entry for key 's01_{index}'"))
+    }
+
     pub(crate) fn denied(message: &str) -> Self {
         Self::error("access_denied", message)
     }

@@ -15,7 +15,8 @@ use crate::json::object;
 pub(crate) struct Logged;
 
 pub(crate) struct LogEntry {
-    pub(crate) line: u32,
+    /// Where the tag starts in the XML, in bytes. Counting lines for each entry would make a long log slow.
+    pub(crate) offset: usize,
     pub(crate) tag: String,
     pub(crate) message: String,
 }
@@ -63,8 +64,8 @@ impl<'a> Tag<'a> {
     }
 
     pub(crate) fn log(self, message: impl Into<String>) -> Logged {
-        let line = self.node.document().text_pos_at(self.node.range().start).row;
-        self.log.borrow_mut().push(LogEntry { line, tag: self.name().to_owned(), message: message.into() });
+        let offset = self.node.range().start;
+        self.log.borrow_mut().push(LogEntry { offset, tag: self.name().to_owned(), message: message.into() });
         Logged
     }
 

@@ -3,6 +3,7 @@ use serde_json::{Value, json};
 
 use crate::client::*;
 use crate::orders::{each, order, pick};
+use crate::records::stored;
 
 /// The line, tag and message of each entry in the log.
 pub async fn provision(sandbox: &Sandbox, xml: &str) -> Value {
@@ -138,4 +139,49 @@ async fn a_new_order_gets_a_shipment_for_each_tracking_number() {
     let xml = format!("<Order_Update order_id='7'><Items>{}<Oops/>{}</Items></Order_Update>", mug(first), mug(""));
     assert_eq!(provision(&sandbox, &xml).await, json!([[1, "Oops", "Unknown tag"]]));
     assert_eq!(each(&order(&sandbox, 7)["items"], &["status"]), json!([[0]]));
+}
+
+#[tokio::test]
+async fn entries_for_one_product_add_up_and_a_whole_line_counts_as_none() {
+    let by_code = "<Product product_code='HOODIE-01' quantity='2'/><Product product_code='hoodie-01' quantity='3'/>";
+    let by_line = "<Product line_id='LINE'/><Product line_id='LINE' quantity='3'/>";
+    for (entries, expected) in [(by_code, json!([[5, 0], [5, 100]])), (by_line, json!([[7, 0], [3, 100]]))] {
+        let sandbox = Sandbox::start().await;
+        let entries = entries.replace("LINE", &order(&sandbox, 1003)["items"][0]["line_id"].to_string());
+        let xml =
+            format!("<OrderShipment_Add order_id='1003'><ProductList>{entries}</ProductList></OrderShipment_Add>");
+        assert_eq!(provision(&sandbox, &xml).await, json!([]));
+        assert_eq!(each(&order(&sandbox, 1003)["items"], &["quantity", "status"]), expected);
+    }
+}
+
+#[tokio::test]
+async fn an_order_is_updated_though_a_charge_names_a_missing_module() {
+    let sandbox = Sandbox::start().await;
+    let charge = "<Charge><Type>FEE</Type><Description>Fee</Description><Amount>1</Amount><Module>x</Module></Charge>";
+    let xml = format!("<Order_Update order_id='1002'><Charges>{charge}</Charges></Order_Update>");
+    assert_eq!(provision(&sandbox, &xml).await, json!([[1, "Charge", "Module x not found"]]));
+    assert_eq!(order(&sandbox, 1002)["charges"], json!([]));
+}
+
+#[tokio::test]
+async fn a_term_shows_no_dates_and_cannot_take_the_description_of_another() {
+    let sandbox = Sandbox::start().await;
+    let add = |name| {
+        format!(
+            "<ProductSubscriptionTerm_Add product_code='TEE-01'><Description>{name}</Description>\
+             <Frequency code='dates'><Date month='7' dayofmonth='1'/></Frequency></ProductSubscriptionTerm_Add>"
+        )
+    };
+    let rename = |name| {
+        format!(
+            "<ProductSubscriptionTerm_Update product_code='TEE-01' descrip='B'><Description>{name}</Description>\
+             </ProductSubscriptionTerm_Update>"
+        )
+    };
+    assert_eq!(provision(&sandbox, &(add("A") + &add("B") + &rename("b"))).await, json!([]));
+    let log = provision(&sandbox, &rename("a")).await;
+    assert!(log[0][2].as_str().unwrap().starts_with("Fatal Error: MER-SUB-DTB-00020: Duplicate entry"), "{log}");
+    let terms = stored(&sandbox, Kind::Product, 1)["subscriptionterms"].take();
+    assert_eq!(each(&terms, &["descrip", "frequency", "dates"]), json!([["A", "dates", null], ["b", "dates", null]]));
 }

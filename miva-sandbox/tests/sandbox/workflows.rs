@@ -237,3 +237,42 @@ async fn a_void_action_stops_its_workflow_if_declined_and_stamps_nothing() {
     assert_eq!(each(&voided["payments"], &["type", "amount"]), json!([[3, 23.0], [7, 23.0]]));
     assert_eq!(voided["dt_updated"], 1_000);
 }
+
+#[tokio::test]
+async fn a_repeated_trigger_leaves_a_workflow_without_actions() {
+    let sandbox = store_with("").await;
+    let corrected = in_module(&workflow("order_created", "", ENQUEUE));
+    let twice = corrected.replace("</Triggers>", "<Trigger event='order_created'/></Triggers>");
+    let log = provision(&sandbox, &twice).await;
+    assert!(log[0][2].as_str().unwrap().starts_with("Fatal Error: MER-UTIL-ORWF-00071: Duplicate entry"), "{log}");
+    assert_eq!(provision(&sandbox, &corrected).await[0][2], "Workflow with name 'On order_created' already exists");
+    data(&sandbox, "Order_Create", json!({})).await;
+    assert_eq!(queued(&sandbox), [0; 0]);
+}
+
+#[tokio::test]
+async fn a_workflow_whose_name_starts_with_a_space_cannot_be_deleted() {
+    let lead =
+        workflow("order_created", "", ENQUEUE).replace("<Name>On order_created", "<Name encoding='base64'>IGxlYWQ=");
+    let sandbox = store_with(&lead).await;
+    let log = provision(&sandbox, &in_module("<Workflow_Delete name=' lead'/>")).await;
+    assert_eq!(log[0][2], "Workflow with name 'lead' not found");
+}
+
+#[tokio::test]
+async fn only_a_workflow_takes_an_acknowledged_order_out_and_its_note_changes_the_order() {
+    let sandbox = store_with("").await;
+    sandbox.store().enqueue("erp", 1001).unwrap();
+    sandbox.store().set_time(500);
+    let acknowledge = async || {
+        data(&sandbox, "Module:orderworkflow:OrderList_Acknowledge", json!({"Order_IDs": [1001]})).await;
+        let order = order(&sandbox, 1001);
+        (queued(&sandbox), order["note_count"].clone(), order["dt_updated"] == 500)
+    };
+    assert_eq!(acknowledge().await, (vec![1001], json!(0), false));
+
+    // The actions of the workflow that a store installs for this.
+    let actions = "<Note_Add>Acknowledged</Note_Add><MoveToQueue queue='successfully_retrieved_orders'/>";
+    provision(&sandbox, &in_module(&workflow("order_acknowledged", "", actions))).await;
+    assert_eq!(acknowledge().await, (vec![], json!(1), true));
+}

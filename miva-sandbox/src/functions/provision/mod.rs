@@ -62,8 +62,10 @@ fn provision(call: &mut Context<'_>) -> Outcome {
         };
     }
     let time = Timestamp::from_second(call.now).unwrap_or_default().strftime("%m/%d/%Y %H:%M:%S").to_string();
+    let line_ends: Vec<usize> = wrapped.match_indices('\n').map(|(offset, _)| offset).collect();
     let entries = log.take().into_iter().map(|entry| {
-        object! { "dtstamp": time.as_str(), "lineno": i64::from(entry.line), "tag": entry.tag, "message": entry.message }
+        let line = line_ends.partition_point(|&end| end < entry.offset) + 1;
+        object! { "dtstamp": time.as_str(), "lineno": line, "tag": entry.tag, "message": entry.message }
     });
     Ok(success_with(entries.collect()))
 }

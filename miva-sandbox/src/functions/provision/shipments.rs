@@ -2,7 +2,7 @@
 
 use crate::functions::{Context, Tags};
 use crate::state::{OrderEdit, Record, Shape, State, status};
-use crate::wire::{Digits, Field, Logged, Tag};
+use crate::wire::{Digits, Field, Logged, Refusal, Tag};
 
 pub(super) const TAGS: Tags = &[("OrderShipment_Add", add), ("OrderShipment_SetStatus", set_status)];
 
@@ -186,7 +186,7 @@ fn set_status(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
         let known = &call.state.tracking_types;
         // The server takes an empty list of tracking links for an error, and passes over a type that has no link.
         if known.is_empty() {
-            return Err(tag.log("Fatal Error: EOF: No records found: MER-DBP-TKL-00007"));
+            return Err(tag.log_error(&Refusal::error("EOF", "No records found: MER-DBP-TKL-00007")));
         }
         if let Some(known) = known.iter().find(|known| known.eq_ignore_ascii_case(&carrier)) {
             new.set("tracktype", known.as_str());

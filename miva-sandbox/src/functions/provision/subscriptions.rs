@@ -3,7 +3,7 @@
 use crate::functions::{Context, Tags};
 use crate::json::{Json, object};
 use crate::state::{Record, Shape, State};
-use crate::wire::{Field, Logged, Tag};
+use crate::wire::{Field, Logged, Refusal, Tag};
 
 pub(super) const TAGS: Tags = &[
     ("ProductSubscriptionTerm_Add", add_term),
@@ -50,8 +50,8 @@ fn save_terms(state: &mut State, mut product: Record, terms: Vec<Json>) {
     state.save(product);
 }
 
-fn description(term: &Json) -> String {
-    term.get("descrip").map(|text| text.text().into_owned()).unwrap_or_default()
+fn description(term: &Json) -> &str {
+    if let Some(Json::Text(text)) = term.get("descrip") { text } else { "" }
 }
 
 fn number(term: &Json, key: &str) -> i64 {
@@ -84,7 +84,7 @@ fn add_term(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
         term.set("descrip", frequency);
     }
     let description = description(&term);
-    if position(&terms, &description).is_some() {
+    if position(&terms, description).is_some() {
         return Err(tag.log(format!("A product subscription term already exists with Description '{description}'")));
     }
     terms.push(term);
@@ -95,7 +95,13 @@ fn add_term(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
 fn update_term(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
     let (product, mut terms) = named_product(call.state, tag)?;
     let at = named_term(tag, &product, &terms)?;
-    read_term(tag, &mut terms[at])?;
+    let mut term = terms.remove(at);
+    read_term(tag, &mut term)?;
+    // Unlike adding, this leaves a taken description to the database.
+    if position(&terms, description(&term)).is_some() {
+        return Err(tag.log_error(&Refusal::duplicate("MER-SUB-DTB-00020", "ProductSubscriptionTerms_3")));
+    }
+    terms.insert(at, term);
     save_terms(call.state, product, terms);
     Ok(())
 }
@@ -116,26 +122,25 @@ fn read_term(tag: Tag<'_>, term: &mut Json) -> Result<(), Logged> {
         "n_months" => term.set("n", frequency.required("Months")?.int()?),
         "fixedweekly" => term.set("fixed_dow", frequency.required("DayOfWeek")?.choice(WEEKDAYS)? + 1),
         "fixedmonthly" => term.set("fixed_dom", frequency.required("DayOfMonth")?.int()?),
-        "dates" => term.set("dates", read_dates(frequency, number(term, "id"))?),
+        "dates" => check_dates(frequency)?,
         _ => {}
     }
     Ok(())
 }
 
-fn read_dates(frequency: Tag<'_>, term_id: i64) -> Result<Json, Logged> {
+/// A product's column does not show a term's dates, so they are not kept.
+fn check_dates(frequency: Tag<'_>) -> Result<(), Logged> {
     let mut dates = Vec::new();
     for child in frequency.children() {
         child.expect_name("Date")?;
-        let month = child.attribute("month")?.int()?;
-        let day = child.attribute("dayofmonth")?.int()?;
-        let date = object! { "subterm_id": term_id, "term_dom": day, "term_mon": month };
+        let date = (child.attribute("month")?.int()?, child.attribute("dayofmonth")?.int()?);
         if dates.contains(&date) {
             child.log("Duplicate date found. Ignoring duplicated date.");
         } else {
             dates.push(date);
         }
     }
-    if dates.is_empty() { Err(frequency.log("At least one Date must be specified")) } else { Ok(Json::List(dates)) }
+    if dates.is_empty() { Err(frequency.log("At least one Date must be specified")) } else { Ok(()) }
 }
 
 fn refuse_if_used(tag: Tag<'_>, term: &Json) -> Result<(), Logged> {

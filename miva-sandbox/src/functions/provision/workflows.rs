@@ -11,7 +11,7 @@ use crate::state::workflow::{
     Action, CaptureScope, ChargeKind, Condition, Credentials, Join, Method, Notes, Operator, Patience, Pick,
     Settlement, Target, Trigger, Webhook, Workflow,
 };
-use crate::wire::{Field, Logged, Tag};
+use crate::wire::{Field, Logged, Refusal, Tag};
 
 pub(super) const TAGS: Tags = &[
     ("Queue_Add", add_queue),
@@ -71,15 +71,24 @@ fn add_workflow(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
         one_of(trigger.attribute("event")?, Trigger::NAMED)
     })?;
     let list = required_child(tag, "Actions")?;
-    let actions =
+    let mut actions =
         read_list(list, "Please specify at least one action", |action| read_action(call.state, list, action))?;
     let conditions = tag.child("Condition").into_iter().flat_map(Tag::children).map(read_condition);
     let conditions = conditions.collect::<Result<_, _>>()?;
+    // The server saves the workflow, then each trigger, then the actions, and a unique index stops it at a repeat.
+    let repeat = (0..triggers.len()).find(|&at| triggers[..at].contains(&triggers[at]));
+    if let Some(at) = repeat {
+        triggers.truncate(at);
+        actions.clear();
+    }
     if !enabled {
         triggers.clear();
     }
     call.state.workflows.rules.push(Arc::new(Workflow { name, triggers, conditions, patience, actions }));
-    Ok(())
+    match repeat {
+        Some(_) => Err(tag.log_error(&Refusal::duplicate("MER-UTIL-ORWF-00071", "OWFWorkflowTriggers_1"))),
+        None => Ok(()),
+    }
 }
 
 fn delete_workflow(call: &mut Context<'_>, tag: Tag<'_>) -> Result<(), Logged> {
