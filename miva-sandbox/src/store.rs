@@ -41,6 +41,7 @@ impl Store {
     ///   "products": [{ "code": "CAP", "price": 12.50, "product_inventory": 4, "categories": ["hats"] }],
     ///   "customers": [{ "id": 70, "login": "buyer" }],
     ///   "orders": [{ "id": 5000, "cust_id": 70, "items": [{ "code": "CAP", "price": 12.50 }] }],
+    ///   "shipping_methods": [{ "module": "flatrate", "code": "ground", "name": "Ground" }],
     ///   "tracking_types": ["UPS"],
     ///   "queues": [{ "code": "erp", "dequeue": "on_retrieval", "orders": [5000] }]
     /// }
@@ -52,6 +53,9 @@ impl Store {
     ///
     /// In an order's `payments`, `{}` is an authorization of the whole total. `tracking_types` are the carriers that
     /// the tag `OrderShipment_SetStatus` takes.
+    ///
+    /// Once a seed has `shipping_methods`, even an empty list, only those exist, and calculating charges for another is
+    /// refused with `invalid_shipping_method`. Until then any code is a method of the server's own six modules.
     ///
     /// A seed may instead be JSON Lines, as the example `export` writes them: one product, category, customer or
     /// order on each line, known by its keys.

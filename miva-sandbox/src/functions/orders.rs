@@ -123,7 +123,7 @@ fn fill(edit: &mut OrderEdit<'_>, input: &Input<'_>, calculation: Calculation) -
     }
     edit.read_custom_fields(input)?;
     if let Calculation::TaxAndShipping { module_id, method } = &calculation {
-        edit.calculate_shipping(*module_id, method);
+        edit.calculate_shipping(*module_id, method)?;
     }
     if !matches!(calculation, Calculation::None) {
         edit.calculate_tax();

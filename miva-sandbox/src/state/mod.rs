@@ -35,7 +35,7 @@ pub(crate) use table::Table;
 
 use self::clock::Clock;
 use self::links::Links;
-use self::orders::Purchases;
+use self::orders::{Purchases, ShippingMethod};
 use self::payments::GatewayScript;
 use self::workflow::Workflows;
 use crate::json::Json;
@@ -52,6 +52,8 @@ pub(crate) struct State {
     pub(crate) gateway: GatewayScript,
     /// The carriers for which the store has a tracking link.
     pub(crate) tracking_types: Vec<String>,
+    /// `None` unless a seed lists them.
+    shipping_methods: Option<Vec<ShippingMethod>>,
     /// By the id of the customer.
     purchases: BTreeMap<i64, Purchases>,
     /// By id.
@@ -90,6 +92,7 @@ impl State {
             workflows: Workflows::default(),
             gateway: GatewayScript::default(),
             tracking_types: Vec::new(),
+            shipping_methods: None,
             purchases: BTreeMap::new(),
             custom_fields: BTreeMap::new(),
             last_field_id: 0,

@@ -7,6 +7,7 @@ mod orders;
 mod products;
 mod queues;
 mod repeats;
+mod shipping;
 
 use super::shape::Type;
 use super::{Record, Shape, State};
@@ -109,7 +110,9 @@ impl State {
         let seed = Input::of(seed);
         let is_section = |key: &str| SECTIONS.iter().any(|(section, _)| *section == key);
         refuse_unknown(&seed, |key| {
-            is_section(key) || groups::is_section(key) || matches!(key, "custom_fields" | "queues" | "tracking_types")
+            is_section(key)
+                || groups::is_section(key)
+                || matches!(key, "custom_fields" | "queues" | "shipping_methods" | "tracking_types")
         })?;
         let fields = seed.value("custom_fields").as_ref().map(object).transpose()?;
         if let Some(fields) = &fields {
@@ -127,9 +130,7 @@ impl State {
             }
             self.import_all(shape, objects(&seed, section)?, now)?;
         }
-        for carrier in seed.elements("tracking_types") {
-            self.tracking_types.push(carrier.text()?);
-        }
+        self.import_shipping(&seed)?;
         objects(&seed, "queues")?.iter().try_for_each(|queue| self.import_queue(queue))
     }
 

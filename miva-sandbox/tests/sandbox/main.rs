@@ -18,6 +18,7 @@ mod records;
 mod samples;
 mod searches;
 mod seeding;
+mod shipping;
 mod stamps;
 mod strict;
 mod workflows;

@@ -147,13 +147,17 @@ fn add_items(edit: &mut OrderEdit<'_>, list: Tag<'_>) -> Result<Parcels, Logged>
     Ok(parcels)
 }
 
+/// Unless the tag names a method, shipping is worked out again for that which the order has.
 fn calculate(edit: &mut OrderEdit<'_>, tag: Tag<'_>) -> Result<(), Logged> {
-    if let Some(code) = tag.optional("ShippingModule", Field::code)? {
-        let method = tag.optional("ShippingModuleData", Field::filled)?.unwrap_or_default();
-        edit.calculate_shipping(
-            modules::shipping_id(&code).ok_or_else(|| tag.log("Invalid shipping module"))?,
-            &method,
-        );
+    let mut module_id = edit.order.int("ship_id");
+    let mut method = edit.order.text("ship_data").to_owned();
+    if tag.child("ShippingModule").is_some() || tag.child("ShippingModuleData").is_some() {
+        let code = tag.required("ShippingModule")?.code()?;
+        method = tag.optional("ShippingModuleData", Field::filled)?.unwrap_or_default();
+        module_id = modules::shipping_id(&code).ok_or_else(|| tag.log("Invalid shipping module"))?;
+    }
+    if modules::is_shipping(module_id) {
+        edit.calculate_shipping(module_id, &method).map_err(|refusal| tag.log_error(&refusal))?;
     }
     edit.calculate_tax();
     Ok(())

@@ -13,6 +13,7 @@ pub(super) mod render;
 mod reprice;
 mod search;
 pub(super) mod shipments;
+mod shipping;
 pub(crate) mod status;
 pub(super) mod totals;
 mod trigger;
@@ -22,6 +23,7 @@ use rust_decimal::Decimal;
 
 pub(crate) use self::catalog::OptionValue;
 pub(crate) use self::edit::OrderEdit;
+pub(super) use self::shipping::ShippingMethod;
 use super::{ADDRESS, Record, Shape, State, two_places};
 
 /// In a store that has never had an order. Seeded and generated orders count from 1.

@@ -5,7 +5,7 @@ pub(crate) const CASH_ON_DELIVERY: i64 = 113;
 pub(super) const STATE_TAX: i64 = 136;
 
 const PAYMENT_AND_TAX: [(i64, &str); 3] = [(CHECK, "check"), (CASH_ON_DELIVERY, "cod"), (STATE_TAX, "statetax")];
-const SHIPPING: [(i64, &str); 6] =
+pub(crate) const SHIPPING: [(i64, &str); 6] =
     [(127, "baseunit"), (128, "flatrate"), (129, "minunit"), (130, "ptbship"), (131, "qship"), (132, "wtbship")];
 
 fn find(modules: &[(i64, &str)], code: &str) -> Option<i64> {
@@ -20,7 +20,7 @@ pub(crate) fn shipping_id(code: &str) -> Option<i64> {
     find(&SHIPPING, code)
 }
 
-pub(super) fn is_shipping(id: i64) -> bool {
+pub(crate) fn is_shipping(id: i64) -> bool {
     SHIPPING.iter().any(|&(own, _)| own == id)
 }
 

@@ -4,6 +4,7 @@ use super::edit::OrderEdit;
 use super::{modules, status};
 use crate::json::Json;
 use crate::state::{Record, Shape};
+use crate::wire::Refusal;
 
 /// What two lines must share to be merged. The SKU and `taxable` may differ.
 #[rustfmt::skip]
@@ -85,9 +86,12 @@ impl OrderEdit<'_> {
         self.replace_charges("TAX", modules::STATE_TAX, "Sales Tax");
     }
 
-    pub(crate) fn calculate_shipping(&mut self, module_id: i64, method: &str) {
+    pub(crate) fn calculate_shipping(&mut self, module_id: i64, method: &str) -> Result<(), Refusal> {
+        let invalid = || Refusal::error("invalid_shipping_method", "The specified shipping method is invalid");
+        let name = self.state.shipping_method_name(module_id, method).ok_or_else(invalid)?;
+        self.replace_charges("SHIPPING", module_id, &format!("Shipping: {name}"));
         self.ship_by(module_id, method);
-        self.replace_charges("SHIPPING", module_id, &format!("Shipping: {method}"));
+        Ok(())
     }
 
     fn replace_charges(&mut self, kind: &str, module_id: i64, description: &str) {

@@ -54,10 +54,10 @@ impl State {
             "cust_pw_email" => of_customer("pw_email"),
             "business_title" => of_customer("business_title"),
             "account_id" => customer().map_or(Json::Null, |customer| customer.get("account_id")),
-            "ship_method" => match order.int("ship_id") {
-                id if modules::is_shipping(id) => order.stated(key).unwrap_or_else(|| order.get("ship_data")),
-                id => order.stated(key).unwrap_or_else(|| nameless_module(id)),
-            },
+            "ship_method" => {
+                let described = order.stated(key).or_else(|| self.describe_shipping(order));
+                described.unwrap_or_else(|| nameless_module(order.int("ship_id")))
+            }
             "payment_module" => self.payment_module_name(order),
             "product_code" => order.items().map(|item| item.text("code")).collect(),
             "payment" => payment_conditions(order),
