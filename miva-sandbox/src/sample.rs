@@ -4,8 +4,8 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use rust_decimal::Decimal;
 
-use crate::json::{Json, object};
-use crate::query::{Columns, Query};
+use crate::json::{Json, Members, object};
+use crate::query::{CUSTOM_FIELD, Columns, Query};
 use crate::spec::{Field, Function, element_type, get};
 use crate::wire::{Input, success};
 
@@ -88,7 +88,7 @@ impl<'a> Sampler<'a> {
 
     fn add_field(&mut self, object: &mut Json, field: &'a Field, row: i64) {
         let asked_for = match &field.column {
-            _ if field.r#type == "custom_fields" => self.columns.starting("CustomField_Values:").next().is_some(),
+            _ if field.r#type == "custom_fields" => self.columns.starting(CUSTOM_FIELD).next().is_some(),
             Some(column) if !column.ends_with('*') => self.columns.has(column),
             _ => true,
         };
@@ -140,13 +140,32 @@ impl<'a> Sampler<'a> {
             "timestamp" => (FIRST_TIME + row).into(),
             "binary" if self.base64 => STANDARD.encode(text()).into(),
             "string" | "code" | "binary" => text().into(),
-            "custom_fields" => object! { "customfields": object! { "sample": text() } },
+            "custom_fields" => self.custom_fields(&text()),
             "json" => object! {},
             name => match get().enum_values(name) {
                 Some(values) => values.into_iter().next()?,
                 None => self.model(name, row)?,
             },
         })
+    }
+
+    /// Each field that is asked for by its code, since a store leaves out only those that it lacks.
+    fn custom_fields(&self, text: &str) -> Json {
+        let mut modules = Members::from([("customfields".into(), object! { "sample": text })]);
+        for column in self.columns.starting(CUSTOM_FIELD).filter(|column| !column.ends_with('*')) {
+            let Some((module, code)) = column[CUSTOM_FIELD.len()..].split_once(':') else {
+                continue;
+            };
+            if !modules.iter().any(|(known, _)| known == module) {
+                modules.push((module.to_owned().into(), object! {}));
+            }
+            for (_, fields) in
+                modules.iter_mut().filter(|(known, fields)| known == module && fields.get(code).is_none())
+            {
+                fields.push(code.to_owned(), text);
+            }
+        }
+        Json::Object(modules)
     }
 
     fn model(&mut self, name: &'a str, row: i64) -> Option<Json> {

@@ -28,6 +28,8 @@ pub(super) enum Operator {
     Like,
     NotLike,
     Blank,
+    /// Equals a number that is written into the SQL, so that text too is taken for the number it starts with.
+    EqAsNumber,
 }
 
 pub(super) struct Test {
@@ -200,6 +202,7 @@ impl Test {
             Operator::Ge => order().is_some_and(Ordering::is_ge),
             Operator::Lt => order().is_some_and(Ordering::is_lt),
             Operator::Le => order().is_some_and(Ordering::is_le),
+            Operator::EqAsNumber => !null && value.coerce() == self.number,
             Operator::Like => !null && like(),
             Operator::NotLike => !null && !like(),
             // The server asks `IS NULL OR = ''`, and to MySQL the number 0 equals ''.

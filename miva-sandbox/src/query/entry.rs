@@ -15,6 +15,9 @@ const NEGATIONS: [&str; 5] = ["NE", "NC", "NOTLIKE", "NOT_IN", "NULL"];
 /// negation itself, as one clause that allows for NULL.
 const NEGATED_AS_ONE: [&str; 5] = ["attr_code", "attr_prompt", "opt_code", "opt_prompt", "image"];
 
+/// The fields that the server declares as `NULL_CHAR`, for which alone `DB_Filter_TRUE` and its twin compare text.
+const NULLABLE_TEXT: [&str; 5] = ["cancat_code", "parent_category", "business_title", "cust_login", "cust_pw_email"];
+
 /// What an entry adds to its group.
 pub(super) struct Clause {
     /// How it joins the entry before it, if not as its group says.
@@ -173,6 +176,7 @@ fn comparison(field: &str, operator: &str, value: &Json) -> Option<Condition> {
         }
         Condition::Group(group)
     };
+    let equals_flag = if NULLABLE_TEXT.contains(&field) { Operator::Eq } else { Operator::EqAsNumber };
     Some(match operator {
         "EQ" => test(Operator::Eq, value),
         "NE" => test(Operator::Ne, value),
@@ -184,8 +188,8 @@ fn comparison(field: &str, operator: &str, value: &Json) -> Option<Condition> {
         "NOTLIKE" => test(Operator::NotLike, value),
         "CO" => test(Operator::Like, &anywhere()),
         "NC" => test(Operator::NotLike, &anywhere()),
-        "TRUE" => test(Operator::Eq, &1.into()),
-        "FALSE" => test(Operator::Eq, &0.into()),
+        "TRUE" => test(equals_flag, &1.into()),
+        "FALSE" => test(equals_flag, &0.into()),
         "NULL" => test(Operator::Blank, value),
         "IN" => each(Operator::Eq, Join::Or),
         "NOT_IN" => each(Operator::Ne, Join::And),

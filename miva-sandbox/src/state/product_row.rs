@@ -16,7 +16,10 @@ impl Record {
 
 impl State {
     pub(super) fn add_product_columns(&self, row: &mut Json, product: &Record, columns: &Columns) {
-        self.add_fields(row, product, ["disp_order", "profit", "margin"]);
+        row.push("disp_order", product.display_order());
+        for key in ["profit", "margin"] {
+            row.push(key, self.field(product, key).coerce().normalize());
+        }
         if columns.is_empty() {
             return;
         }

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::shape::{Shape, Type};
 use crate::json::Json;
 use crate::query::Indexed;
-use crate::wire::{AMOUNT, Input, Need, PRICE, Refusal, Value};
+use crate::wire::{AMOUNT, Digits, Input, Need, PRICE, Refusal, Value};
 
 /// A parameter, the column that it sets, and what the handler asks of it. The column's type says how it is read.
 pub(crate) type Param = (&'static str, &'static str, Need);
@@ -54,6 +54,12 @@ impl Type {
     }
 }
 
+/// A number with as many decimal places as a column of these digits gives it.
+pub(super) fn with_places(mut number: Decimal, (_, places): Digits) -> Json {
+    number.rescale(places);
+    number.into()
+}
+
 impl Record {
     pub(crate) fn new(shape: Shape, id: i64) -> Self {
         Self { id, shape, values: Vec::new(), updated: 0, custom: BTreeMap::new(), parts: Vec::new() }
@@ -73,6 +79,15 @@ impl Record {
     pub(crate) fn get(&self, key: &str) -> Json {
         let default = || self.shape.column(key).map(|(_, r#type)| r#type.default());
         self.stored(key).cloned().or_else(default).unwrap_or_default()
+    }
+
+    /// A column's value as the database has it. A decimal has all the places of its column, which `LIKE` sees.
+    pub(crate) fn searched(&self, key: &str) -> Json {
+        match self.shape.column(key) {
+            Some((_, Type::Price | Type::Weight)) => with_places(self.decimal(key), PRICE),
+            Some((_, Type::Amount | Type::Number)) => with_places(self.decimal(key), AMOUNT),
+            _ => self.get(key),
+        }
     }
 
     pub(crate) fn int(&self, key: &str) -> i64 {

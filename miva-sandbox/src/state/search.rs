@@ -2,8 +2,10 @@
 
 use rust_decimal::Decimal;
 
+use super::record::with_places;
 use super::{DiscountModule, Link, Record, Shape, State, two_places};
 use crate::json::Json;
+use crate::wire::PRICE;
 
 pub(super) fn code(record: Option<&Record>) -> Json {
     record.map_or("", |record| record.text("code")).into()
@@ -21,11 +23,11 @@ impl State {
             (_, "id") => record.id.into(),
             (_, "disp_order") => record.display_order().into(),
 
-            (Shape::Product, "profit") => profit().normalize().into(),
+            (Shape::Product, "profit") => with_places(profit(), PRICE),
             (Shape::Product, "margin") => {
                 // `Product_Calculate_Margin` leaves the margin as it was when the price becomes 0.
                 let margin = (profit() * Decimal::ONE_HUNDRED).checked_div(record.decimal("price"));
-                two_places(margin.unwrap_or_else(|| record.decimal("margin"))).normalize().into()
+                two_places(margin.unwrap_or_else(|| record.decimal("margin"))).into()
             }
             (Shape::Product, "catcount") => self.categories_of(record).count().into(),
             (Shape::Product, "cancat_code") => code(self[Shape::Category].get(record.int("cancat_id"))),
@@ -49,7 +51,7 @@ impl State {
                 format!("{} {}", name("fname"), name("lname")).into()
             }
             _ if key.contains(':') => self.custom_value(record, key),
-            _ => record.get(key),
+            _ => record.searched(key),
         }
     }
 

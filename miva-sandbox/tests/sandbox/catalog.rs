@@ -236,3 +236,13 @@ async fn an_image_is_uploaded_by_a_tag_and_found_by_its_exact_path() {
     let images = json!({"data": stored(&sandbox, Kind::Product, 1)["productimagedata"]});
     assert_eq!(column(&images, "width"), json!([3, 4]));
 }
+
+#[tokio::test]
+async fn a_missing_canonical_category_is_a_fault_of_its_parameter() {
+    let sandbox = Sandbox::start().await;
+    for (function, code) in [("Product_Update", "TEE-01"), ("Product_Insert", "NEW")] {
+        let params = json!({"Product_Code": code, "Product_Name": "A", "Product_Canonical_Category_Code": "none"});
+        let refusal = call(&sandbox, function, params).await;
+        assert_eq!(field_error(&refusal), ("Product_Canonical_Category_Code", "Category 'none' not found"));
+    }
+}

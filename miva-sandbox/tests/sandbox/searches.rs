@@ -124,3 +124,55 @@ async fn a_custom_field_is_written_only_by_its_exact_code() {
     let refusal = call(&sandbox, "Product_Update", params).await;
     assert_eq!(refusal["error_field"], "CustomField_Values:customfields:Note");
 }
+
+#[tokio::test]
+async fn text_is_true_or_false_by_the_number_that_it_starts_with() {
+    let seed = json!({"products": [{"code": "TEE"}, {"code": "1-PACK"}, {"code": "12-PACK"}]});
+    let sandbox = Sandbox::builder().empty().seed(seed).start().await.unwrap();
+    for (field, operator, expected) in
+        [("code", "FALSE", json!(["TEE"])), ("code", "TRUE", json!(["1-PACK"])), ("cancat_code", "FALSE", json!([]))]
+    {
+        let params = search(json!([condition(field, operator, "")]));
+        assert_eq!(rows(&sandbox, "ProductList_Load_Query", params, "code").await, expected, "{field} {operator}");
+    }
+}
+
+#[tokio::test]
+async fn a_pattern_sees_every_decimal_place_of_its_column() {
+    let sandbox = Sandbox::start().await;
+    for (function, field, operator, value, expected) in [
+        ("ProductList_Load_Query", "price", "CO", ".00", json!([3, 4, 5])),
+        ("ProductList_Load_Query", "price", "LIKE", "49.50000000", json!([2])),
+        ("ProductList_Load_Query", "price", "LIKE", "49.5", json!([])),
+        ("ProductList_Load_Query", "profit", "LIKE", "6.75000000", json!([3])),
+        ("ProductList_Load_Query", "margin", "LIKE", "75.00", json!([3])),
+        ("OrderList_Load_Query", "total_ship", "LIKE", "5.00", json!([1001, 1002])),
+    ] {
+        let params = search(json!([condition(field, operator, value)]));
+        assert_eq!(rows(&sandbox, function, params, "id").await, expected, "{field} {operator} {value}");
+    }
+}
+
+#[tokio::test]
+async fn a_custom_field_that_the_store_lacks_is_not_searched_and_not_shown() {
+    let sandbox = Sandbox::start().await;
+    let column = |code| format!("CustomField_Values:customfields:{code}");
+    for (function, known, total) in [
+        ("ProductList_Load_Query", "material", 5),
+        ("CategoryList_Load_Query", "banner", 3),
+        ("CustomerList_Load_Query", "erp_id", 2),
+        ("OrderList_Load_Query", "erp_id", 4),
+    ] {
+        let filters = [
+            filter("search", json!([custom("brnad", "EQ", "Acme")])),
+            filter("ondemandcolumns", json!([column("brnad"), column(known)])),
+        ];
+        let page = data(&sandbox, function, json!({"Filter": filters})).await;
+        assert_eq!(page["total_count"], total, "{function}");
+        assert_eq!(page["data"][total - 1]["CustomField_Values"], json!({"customfields": {known: ""}}), "{function}");
+    }
+    // A list that keeps no state has any field.
+    let params = json!({"Filter": [filter("ondemandcolumns", json!([column("brand")]))]});
+    let pages = data(&sandbox, "PageList_Load_Query", params).await;
+    assert!(pages["data"][0]["CustomField_Values"]["customfields"]["brand"].is_string(), "{pages}");
+}

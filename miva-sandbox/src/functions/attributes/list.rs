@@ -16,7 +16,7 @@ struct Row<'a> {
 
 impl Row<'_> {
     fn of_option(&self, key: &str) -> Json {
-        self.option.map_or(Json::Null, |option| option.get(key))
+        self.option.map_or(Json::Null, |option| option.searched(key))
     }
 
     /// The columns behind a field. Those of templates, which come last, are NULL here.
@@ -37,7 +37,7 @@ impl Row<'_> {
         match field {
             "template" => self.attribute.get("attemp_id"),
             "price" | "cost" | "weight" if self.attribute.has_options() => self.of_option(field),
-            "price" | "cost" | "weight" => self.attribute.get(field),
+            "price" | "cost" | "weight" => self.attribute.searched(field),
             _ => self.columns(field),
         }
     }

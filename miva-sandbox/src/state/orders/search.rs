@@ -86,10 +86,10 @@ impl State {
     /// In the list of all payments, `id` is the order's.
     fn payment_field(&self, payment: &Record, key: &str) -> Json {
         match (key, key.strip_prefix("payment_")) {
-            ("type" | "refnum" | "amount" | "available" | "expires" | "pay_id", _) => payment.get(key),
+            ("type" | "refnum" | "amount" | "available" | "expires" | "pay_id", _) => payment.searched(key),
             (_, Some("id")) => payment.id.into(),
             (_, Some("module")) => self.payment_module_name(payment),
-            (_, Some(own)) => payment.get(own),
+            (_, Some(own)) => payment.searched(own),
             (_, None) => self.field_of_owner(payment, key),
         }
     }
