@@ -1,4 +1,6 @@
 use std::fmt::{self, Display};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
@@ -10,6 +12,9 @@ use crate::lock::lock;
 use crate::query::Columns;
 use crate::state::{PRICING_METHODS, Shape, State};
 use crate::wire::Input;
+
+const MAX_SEED_BYTES: u64 = 1 << 30;
+const SEED_TOO_BIG: &str = "a seed may hold at most 1 GiB; split it into several";
 
 /// A sandbox's records. Changes take effect at once, meet no faults and are not recorded as calls.
 /// Clones are handles to the same store.
@@ -62,10 +67,13 @@ impl Store {
     ///
     /// # Errors
     ///
-    /// If the JSON is malformed, a key is unknown, an id or code is taken, or a record names a
+    /// If the JSON is malformed or over 1 GiB, a key is unknown, an id or code is taken, or a record names a
     /// category or a related product that is neither in the store nor in this seed.
     pub fn seed(&self, json: impl Display) -> Result<(), Error> {
         let text = json.to_string();
+        if text.len() as u64 > MAX_SEED_BYTES {
+            return Err(Error::Data(SEED_TOO_BIG.into()));
+        }
         let mut state = self.state();
         let mut seeded = state.clone();
         seeded.seed_from_text(&text, state.clock.now()).map_err(Error::data)?;
@@ -81,7 +89,7 @@ impl Store {
     pub fn seed_file(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         let in_file = |reason: &dyn Display| Error::Data(format!("{}: {reason}", path.display()));
-        let bytes = std::fs::read(path).map_err(|error| in_file(&format_args!("cannot read it: {error}")))?;
+        let bytes = read_seed(path).map_err(|error| in_file(&format_args!("cannot read it: {error}")))?;
         let text = decode_text(bytes).ok_or_else(|| in_file(&"it is neither UTF-8 nor UTF-16"))?;
         self.seed(text).map_err(|error| match error {
             Error::Data(reason) => in_file(&reason),
@@ -107,6 +115,9 @@ impl Store {
     }
 
     /// Changes the keys that `json` holds, and leaves the others alone.
+    ///
+    /// `dt_updated` moves, as it does for `{}`, unless every key is one whose change a store does not date: a product's
+    /// stock, images, shipping rules, categories or subscription terms, URIs, a customer's credit or sums, or notes.
     ///
     /// # Errors
     ///
@@ -222,6 +233,18 @@ fn shape(kind: Kind) -> Shape {
         Kind::Customer => Shape::Customer,
         Kind::Order => Shape::Order,
     }
+}
+
+fn read_seed(path: &Path) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let mut bytes = Vec::new();
+    // A pipe does not know its length, so reading has a limit too.
+    if file.metadata()?.len() > MAX_SEED_BYTES
+        || file.take(MAX_SEED_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_SEED_BYTES
+    {
+        return Err(io::Error::other(SEED_TOO_BIG));
+    }
+    Ok(bytes)
 }
 
 /// Windows PowerShell writes UTF-16 when it redirects a command's output to a file.

@@ -47,6 +47,21 @@ fn other_keys(shape: Shape) -> &'static [&'static str] {
     }
 }
 
+/// Whether a store would date a record for these changes. Changing nothing stands for an update that does so.
+fn moves_stamp(shape: Shape, changes: &Input<'_>) -> bool {
+    #[rustfmt::skip]
+    let undated: &[&str] = match shape {
+        Shape::Product => &[
+            "product_inventory", "product_inventory_active", "productinventorysettings", "productimagedata",
+            "productshippingrules", "categories", "uris", "subscriptionsettings", "subscriptionterms",
+        ],
+        Shape::Category => &["uris"],
+        Shape::Customer => &["credit", "order_cnt", "order_avg", "order_tot"],
+        _ => &["notes", "note_count"],
+    };
+    changes.own_keys().next().is_none() || changes.own_keys().any(|key| !undated.contains(&key))
+}
+
 fn refuse_unknown(input: &Input<'_>, is_known: impl Fn(&str) -> bool) -> Result<(), Refusal> {
     match input.own_keys().find(|key| !is_known(key)) {
         Some(key) => Err(Refusal::input(input.path(key), "Unknown key")),
@@ -189,7 +204,9 @@ impl State {
             (Some(id), _) => {
                 let missing = || Refusal::input("id", format!("No record has the id {id}"));
                 record = table.get(id).ok_or_else(missing)?.clone();
-                record.set("dt_updated", now);
+                if moves_stamp(shape, input) {
+                    record.set("dt_updated", now);
+                }
             }
             (None, Some(id)) if table.get(id).is_some() => {
                 return Err(Refusal::input(input.path("id"), format!("The id {id} is taken")));

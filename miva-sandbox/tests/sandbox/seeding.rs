@@ -187,3 +187,11 @@ async fn a_key_that_is_given_twice_is_refused() {
         assert!(error.to_string().contains(complaint), "{error}");
     }
 }
+
+#[tokio::test]
+async fn a_seed_file_over_the_limit_is_refused_unread() {
+    let sparse = tempfile::NamedTempFile::new().unwrap();
+    sparse.as_file().set_len((1 << 30) + 1).unwrap();
+    let error = Sandbox::builder().seed_file(sparse.path()).start().await.unwrap_err().to_string();
+    assert!(error.contains("at most 1 GiB") && error.contains(sparse.path().to_str().unwrap()), "{error}");
+}

@@ -98,3 +98,21 @@ async fn a_search_by_time_finds_just_what_moved() {
         assert_eq!(rows(&sandbox, "ProductList_Load_Query", params, "id").await, ids);
     }
 }
+
+#[tokio::test]
+async fn a_direct_change_moves_the_stamp_only_if_a_store_would() {
+    let sandbox = Sandbox::start().await;
+    let changes = [
+        (Kind::Product, json!({"product_inventory": 3}), false),
+        (Kind::Product, json!({"categories": ["kitchen"], "productimagedata": []}), false),
+        (Kind::Product, json!({"product_inventory": 2, "name": "New"}), true),
+        (Kind::Product, json!({}), true),
+        (Kind::Customer, json!({"credit": 5}), false),
+        (Kind::Customer, json!({"ship_city": "Bath"}), true),
+    ];
+    for (now, (kind, change, moves)) in (500..).zip(changes) {
+        sandbox.store().set_time(now);
+        sandbox.store().update(kind, 1, &change).unwrap();
+        assert_eq!(stored(&sandbox, kind, 1)["dt_updated"] == now, moves, "{change}");
+    }
+}
