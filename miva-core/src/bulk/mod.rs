@@ -4,3 +4,4 @@ pub(crate) mod batch;
 pub(crate) mod changes;
 mod finish;
 pub(crate) mod stream;
+mod task;

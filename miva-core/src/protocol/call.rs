@@ -6,9 +6,10 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use crate::protocol::error::{Error, ErrorKind, Outcome};
-use crate::protocol::{envelope, progress, reply};
+use crate::protocol::reply::{self, charset, log};
+use crate::protocol::{envelope, progress};
 use miva_model::function::{Function, Info};
-use miva_model::record::Record;
+use miva_model::record::{Reader, Record};
 use miva_model::request::tag::WrittenTag;
 use miva_model::request::{Invalid, Params, Value, Writer};
 use miva_model::types::BinaryEncoding;
@@ -70,7 +71,7 @@ pub(crate) struct Call {
     /// For a provisioning tag, the XML that `members` holds.
     pub tag: Option<Arc<WrittenTag>>,
     credential: Credential,
-    unfinished: Unfinished,
+    pub unfinished: Unfinished,
 }
 
 impl Call {
@@ -123,21 +124,38 @@ impl Call {
 
     /// Decodes this call's reply into `response`. A success that is not finished is an error, unless accepted.
     pub fn conclude(&self, body: Bytes, encoding: BinaryEncoding, response: &mut dyn Record) -> Result<(), Error> {
-        let error = match self.decode(&body, encoding, response) {
-            Ok(None) => return Ok(()),
-            Ok(Some(_)) if self.unfinished == Unfinished::Accept => return Ok(()),
-            Ok(Some(unfinished)) => unfinished.in_call(&self.name, self.info),
-            Err(error) => self.failed(error),
+        let concluded = match &self.tag {
+            Some(_) => log::read(&body).map_err(|error| self.failed(error)).and_then(|log| self.conclude_tag(log)),
+            None => self.read(&mut Reader::new(encoding), &charset::to_text(&body), response),
         };
-        Err(error.with_body(body, encoding))
+        concluded.map_err(|error| error.with_body(body, encoding))
     }
 
-    /// On success, gives the error that says what the store left undone, if anything.
-    fn decode(&self, body: &[u8], encoding: BinaryEncoding, response: &mut dyn Record) -> Result<Option<Error>, Error> {
-        if let Some(tag) = &self.tag {
-            return reply::log::judge(body, self.info, &tag.echoes).map(|()| None);
+    /// Judges a provisioning tag by its own entries of the log.
+    pub fn conclude_tag(&self, entries: Vec<log::Entry>) -> Result<(), Error> {
+        let Some(tag) = &self.tag else {
+            return Err(self.failed(Error::protocol("a log came for a call that is no tag")));
+        };
+        log::judge(entries, self.info, &tag.echoes).map_err(|error| self.failed(error))
+    }
+
+    /// Like [`conclude`](Self::conclude), for a function, with a reader that the caller goes on to ask.
+    pub fn read<'t>(&self, reader: &mut Reader<'t>, text: &'t str, response: &mut dyn Record) -> Result<(), Error> {
+        let read = reply::read_success(reader, text, response);
+        match read.and_then(|()| self.left_undone(reader.unfinished, text, response)) {
+            Ok(Some(undone)) if self.unfinished == Unfinished::Fail => Err(undone.in_call(&self.name, self.info)),
+            Ok(_) => Ok(()),
+            Err(error) => Err(self.failed(error)),
         }
-        let flag = reply::decode_into(body, encoding, response)?;
+    }
+
+    /// The error that says what a success left undone, if anything. `flag` is a key and value that say so.
+    fn left_undone(
+        &self,
+        flag: Option<(&str, &str)>,
+        text: &str,
+        response: &mut dyn Record,
+    ) -> Result<Option<Error>, Error> {
         let left = self.unprocessed_ids(response)?;
         if let Some((_, key)) = self.info.resume
             && let Some(id) = progress::paused_session(response, key)?
@@ -149,7 +167,7 @@ impl Call {
             return Ok(Some(Error::unfinished(format!("the reply has `{key}: {value}`"))));
         }
         if self.info.data_is_errors
-            && let Some(failures) = progress::logged_failures(response, body)
+            && let Some(failures) = progress::logged_failures(response, text)
         {
             return Ok(Some(Error::unfinished(failures)));
         }

@@ -13,7 +13,6 @@ use std::any::Any;
 use serde_json::Value;
 
 use crate::protocol::error::{Error, ErrorKind, ListWarning, Outcome, printable};
-use crate::protocol::reply::charset;
 use miva_model::record::Record;
 
 const PROCESSED: &str = "processed";
@@ -49,12 +48,12 @@ pub(crate) fn paused_session(response: &mut dyn Record, key: &str) -> Result<Opt
     Ok(session.clone().filter(|id| !id.trim().is_empty()))
 }
 
-/// What the log in `data` complains of, if it has any line. `body` is the reply that `response` was read from.
-pub(crate) fn logged_failures(response: &dyn Record, body: &[u8]) -> Option<String> {
+/// What the log in `data` complains of, if it has any line. `text` is the reply that `response` was read from.
+pub(crate) fn logged_failures(response: &dyn Record, text: &str) -> Option<String> {
     if !response.has_items("data") {
         return None;
     }
-    let reply: Value = serde_json::from_str(&charset::to_text(body)).unwrap_or_default();
+    let reply: Value = serde_json::from_str(text).unwrap_or_default();
     let log = reply["data"].as_array().map(Vec::as_slice).unwrap_or_default();
     let mut lines: Vec<String> = log.iter().filter_map(log_line).take(MOST_LOG_LINES_SHOWN).collect();
     if lines.is_empty() {

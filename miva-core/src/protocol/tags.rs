@@ -42,7 +42,7 @@ impl TagLines {
         Some((Self(tags), out.bytes))
     }
 
-    /// Gives each tag a reply with its own entries of the log.
+    /// Gives each tag its own entries of the log.
     ///
     /// Silence means success only if every entry has found its tag. Otherwise any silent tag may be the one that failed.
     pub fn split(&self, body: &Bytes) -> Vec<Part> {
@@ -50,14 +50,14 @@ impl TagLines {
             Ok(entries) => entries,
             Err(error) => {
                 let error = error.with_body(body.clone(), BinaryEncoding::Text);
-                return vec![Err(error); self.0.len()];
+                return vec![Part::Failed(error); self.0.len()];
             }
         };
         let (shares, stray) = self.share_out(entries);
         let doubt = stray.map(|entry| self.doubt(&entry).with_body(body.clone(), BinaryEncoding::Text));
         let part = |share: Vec<Entry>| match &doubt {
-            Some(doubt) if share.is_empty() => Err(doubt.clone()),
-            _ => Ok((log::write(&share), BinaryEncoding::Text)),
+            Some(doubt) if share.is_empty() => Part::Failed(doubt.clone()),
+            _ => Part::Log(share, body.clone()),
         };
         shares.into_iter().map(part).collect()
     }

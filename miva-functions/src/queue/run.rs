@@ -2,16 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use miva_core::__jobs::{highest_id_passed, rows_at_hand, stream_with_columns_of};
+use miva_core::__jobs::{MAX_IDS_IN_A_SEARCH, highest_id_passed, rows_at_hand, stream_with_columns_of};
 use miva_core::{Client, CustomFields, Error, Outcome, RowStream};
 
 use super::report::{DrainCause, DrainError, Drained, HandlerError, Report};
 use super::{Drain, journal};
 use crate::order::{Order, OrderField, OrderListLoadQuery};
 use crate::orderworkflow::{OrderListAcknowledge, QueueOrderListLoadQuery};
-
-/// Keeps a request small, and its SQL within every database's limit on bound values.
-const MAX_IDS_IN_A_SEARCH: usize = 500;
 
 /// The store shows each queue as a checkbox among an order's custom fields, under this module.
 const QUEUES_MODULE: &str = "orderworkflow";

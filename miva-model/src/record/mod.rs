@@ -11,7 +11,7 @@
 
 mod macros;
 mod read;
-mod scalar;
+pub mod scalar;
 mod slot;
 mod stored;
 mod write;
@@ -19,7 +19,7 @@ mod write;
 use std::any::Any;
 use std::fmt;
 
-pub use read::{Fault, Reader};
+pub use read::{Fault, Reader, RowText, Tolerance};
 pub use slot::{Sink, Slot, View, WireEnum};
 pub use stored::{deserialize_enum, deserialize_record, deserialize_slot, serialize_enum, serialize_record};
 

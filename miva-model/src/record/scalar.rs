@@ -3,7 +3,6 @@
 //! Problems are fixed phrases: the value may be a customer's or a secret.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 
 use base64::Engine;
 use jiff::Timestamp;
@@ -11,6 +10,7 @@ use rust_decimal::Decimal;
 use serde_json::value::RawValue;
 
 use crate::types::decimal::exact_decimal;
+use crate::types::node::{member, members};
 use crate::types::{BASE64, BinaryEncoding, CustomValue, Json};
 
 pub(super) fn kind_of(raw: &str) -> &'static str {
@@ -39,7 +39,7 @@ pub(super) fn decimal(raw: &str) -> Option<Decimal> {
     exact_decimal(raw).or_else(|| exact_decimal(text(raw)?.trim_ascii()))
 }
 
-pub(super) fn int(raw: &str) -> Option<i64> {
+pub fn int(raw: &str) -> Option<i64> {
     raw.parse().ok().or_else(|| decimal(raw).filter(Decimal::is_integer)?.try_into().ok())
 }
 
@@ -56,13 +56,8 @@ pub(super) fn flag(raw: &str) -> Option<bool> {
 }
 
 /// Unix seconds, an object with them in `time_t`, or RFC 3339 text.
-pub(super) fn time(raw: &str) -> Option<Timestamp> {
-    let seconds = if raw.starts_with('{') {
-        let parts: BTreeMap<String, &RawValue> = serde_json::from_str(raw).ok()?;
-        int(parts.get("time_t")?.get())
-    } else {
-        int(raw)
-    };
+pub fn time(raw: &str) -> Option<Timestamp> {
+    let seconds = int(if raw.starts_with('{') { member(&members(raw)?, "time_t")? } else { raw });
     match seconds {
         Some(seconds) => Timestamp::from_second(seconds).ok(),
         None => text(raw)?.parse().ok(),

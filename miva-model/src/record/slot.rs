@@ -82,6 +82,7 @@ pub trait Optional {
 pub trait List {
     fn item(&self, index: usize) -> Option<&dyn Slot>;
     fn push_blank(&mut self) -> &mut dyn Slot;
+    fn pop(&mut self);
     fn clear(&mut self);
     fn shrink(&mut self);
 }
@@ -201,6 +202,10 @@ impl<T: Slot> List for Vec<T> {
         let at = self.len();
         self.push(T::blank());
         &mut self[at]
+    }
+
+    fn pop(&mut self) {
+        Vec::pop(self);
     }
 
     fn clear(&mut self) {

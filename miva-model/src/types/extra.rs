@@ -94,7 +94,7 @@ impl<'de> Deserialize<'de> for Extra {
             let Some(value) = Json::compact(raw, MAX_DEPTH) else {
                 return Err(D::Error::custom(format_args!("at `{key}`: nested more than {MAX_DEPTH} deep")));
             };
-            extra.unknown.push((key, value));
+            extra.unknown.push((key.into_owned(), value));
         }
         Ok(extra)
     }

@@ -47,22 +47,7 @@ impl Json {
             return Some(Self(raw.to_owned()));
         }
         let mut text = String::with_capacity(raw.get().len());
-        let mut depth = 0;
-        let mut place = Place::OutsideString;
-        for c in raw.get().chars() {
-            match (place, c) {
-                (Place::AfterBackslash, _) => place = Place::InString,
-                (Place::InString, '\\') => place = Place::AfterBackslash,
-                (Place::InString, '"') => place = Place::OutsideString,
-                (Place::OutsideString, '"') => place = Place::InString,
-                (Place::OutsideString, '{' | '[') if depth == depth_left => return None,
-                (Place::OutsideString, '{' | '[') => depth += 1,
-                (Place::OutsideString, '}' | ']') => depth -= 1,
-                (Place::OutsideString, ' ' | '\t' | '\r' | '\n') => continue,
-                _ => {}
-            }
-            text.push(c);
-        }
+        push_without_layout(&mut text, raw.get(), depth_left)?;
         RawValue::from_string(text).ok().map(Self)
     }
 
@@ -74,6 +59,31 @@ impl Json {
 
 pub fn json_of_any_depth(raw: &RawValue) -> Json {
     Json::compact(raw, usize::MAX).unwrap_or_else(Json::null)
+}
+
+/// Appends JSON text without the space between its tokens. `None` if it is nested beyond `depth_left`.
+pub fn push_without_layout(out: &mut String, json: &str, depth_left: usize) -> Option<()> {
+    let mut depth: usize = 0;
+    let mut place = Place::OutsideString;
+    let mut kept_from = 0;
+    for (at, byte) in json.bytes().enumerate() {
+        match (place, byte) {
+            (Place::AfterBackslash, _) => place = Place::InString,
+            (Place::InString, b'\\') => place = Place::AfterBackslash,
+            (Place::InString, b'"') => place = Place::OutsideString,
+            (Place::OutsideString, b'"') => place = Place::InString,
+            (Place::OutsideString, b'{' | b'[') if depth == depth_left => return None,
+            (Place::OutsideString, b'{' | b'[') => depth += 1,
+            (Place::OutsideString, b'}' | b']') => depth = depth.saturating_sub(1),
+            (Place::OutsideString, b' ' | b'\t' | b'\r' | b'\n') => {
+                out.push_str(&json[kept_from..at]);
+                kept_from = at + 1;
+            }
+            _ => {}
+        }
+    }
+    out.push_str(&json[kept_from..]);
+    Some(())
 }
 
 /// Where a character of JSON text stands.

@@ -7,7 +7,7 @@ mod extra;
 pub(crate) mod formats;
 mod html;
 mod json;
-pub(crate) mod node;
+pub mod node;
 mod weight;
 
 pub use binary::BASE64;
@@ -17,6 +17,6 @@ pub use extra::Extra;
 pub(crate) use extra::Unset;
 pub use formats::without_value;
 pub use html::plain_text;
-pub use json::{Json, json_of_any_depth};
+pub use json::{Json, json_of_any_depth, push_without_layout};
 pub(crate) use node::MAX_DEPTH;
 pub use weight::Weight;

@@ -1,19 +1,20 @@
 //! Takes JSON text apart one level at a time, leaving numbers as their digits.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::Deserializer;
 use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use super::decimal::exact_decimal;
 
 /// How deep a reply may nest. The deepest real one has about ten levels.
-pub(crate) const MAX_DEPTH: usize = 64;
+pub const MAX_DEPTH: usize = 64;
 
 /// An object's keys and values, in their order.
-pub(crate) type Members<'a> = Vec<(String, &'a RawValue)>;
+pub type RawMembers<'a> = Vec<(Cow<'a, str>, &'a RawValue)>;
 
 /// The top level of a JSON value.
 pub(super) enum Node<'a> {
@@ -22,7 +23,7 @@ pub(super) enum Node<'a> {
     Number(&'a str),
     Text(String),
     List(Vec<&'a RawValue>),
-    Object(Members<'a>),
+    Object(RawMembers<'a>),
 }
 
 impl<'a> Node<'a> {
@@ -42,11 +43,15 @@ impl<'a> Node<'a> {
 }
 
 /// The members of `text`, if it is an object.
-pub(crate) fn members(text: &str) -> Option<Members<'_>> {
+pub fn members(text: &str) -> Option<RawMembers<'_>> {
+    /// A bare `Cow` would always copy.
+    #[derive(Deserialize)]
+    struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
+
     struct InOrder;
 
     impl<'de> Visitor<'de> for InOrder {
-        type Value = Members<'de>;
+        type Value = RawMembers<'de>;
 
         fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
             f.write_str("an object")
@@ -54,14 +59,19 @@ pub(crate) fn members(text: &str) -> Option<Members<'_>> {
 
         fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
             let mut members = Vec::new();
-            while let Some(member) = map.next_entry()? {
-                members.push(member);
+            while let Some((Key(key), value)) = map.next_entry()? {
+                members.push((key, value));
             }
             Ok(members)
         }
     }
 
     serde_json::Deserializer::from_str(text).deserialize_map(InOrder).ok()
+}
+
+/// The JSON text under `key`. Of two equal keys, the last counts.
+pub fn member<'a>(members: &RawMembers<'a>, key: &str) -> Option<&'a str> {
+    members.iter().rfind(|(name, _)| name == key).map(|(_, value)| value.get())
 }
 
 /// Whether two texts are one value, whatever their order of keys, their escapes and their trailing zeros.

@@ -2,12 +2,10 @@
 
 use std::borrow::Cow;
 
-use tokio::task::JoinHandle;
-use tracing::Instrument;
-
+use crate::bulk::task::Task;
 use crate::client::{Connection, Effort, Job, Transport};
 use crate::protocol::call::{Call, Effect};
-use crate::protocol::error::{Error, ErrorKind, Outcome};
+use crate::protocol::error::Error;
 use crate::protocol::multicall::{Multicall, Part};
 use crate::protocol::reply::Reply;
 use crate::protocol::tags::TagLines;
@@ -59,7 +57,8 @@ impl Request {
 
     /// The parts for the leading calls: all of them, unless the store paused. An error is that of every call.
     pub async fn send(self, transport: &Transport) -> (Result<Vec<Part>, Error>, Effort) {
-        let (reply, mut effort) = exchange_in_task(transport.clone(), self.job).await;
+        let (reply, mut effort) =
+            exchange_in_task(transport.clone(), self.job).await.unwrap_or_else(|error| (Err(error), Effort::default()));
         effort.batch_size = Some(self.calls);
         (reply.and_then(|reply| self.packing.unpack(reply)), effort)
     }
@@ -68,33 +67,13 @@ impl Request {
 impl Packing {
     fn unpack(&self, reply: Reply) -> Result<Vec<Part>, Error> {
         match self {
-            Self::Alone => reply.whole().map(|reply| vec![Ok((reply.body, reply.encoding))]),
+            Self::Alone => reply.whole().map(|reply| vec![Part::Reply(reply.body, reply.encoding)]),
             Self::Multicall(multicall) => multicall.split(&reply),
             Self::Tags(lines) => reply.whole().map(|reply| lines.split(&reply.body)),
         }
     }
 }
 
-/// A caller may stop polling for a while, as in a `select!`. A request that stood still meanwhile would run out of
-/// time although the store had answered, so it goes on in a task of its own.
-async fn exchange_in_task(transport: Transport, job: Job<'static>) -> (Result<Reply, Error>, Effort) {
-    let runtime = match Transport::runtime() {
-        Ok(runtime) => runtime,
-        Err(error) => return (Err(error), Effort::default()),
-    };
-    let exchange = async move { transport.exchange(&job).await };
-    let mut task = AbortOnDrop(runtime.spawn(exchange.in_current_span()));
-    (&mut task.0).await.unwrap_or_else(|cause| {
-        let error = Error::new(ErrorKind::ConnectionLost { cause: cause.to_string() }, Outcome::Unknown);
-        (Err(error), Effort::default())
-    })
-}
-
-/// No further attempt is made for a caller who has gone.
-struct AbortOnDrop<T>(JoinHandle<T>);
-
-impl<T> Drop for AbortOnDrop<T> {
-    fn drop(&mut self) {
-        self.0.abort();
-    }
+async fn exchange_in_task(transport: Transport, job: Job<'static>) -> Result<(Result<Reply, Error>, Effort), Error> {
+    Task::spawn(&Transport::runtime()?, async move { transport.exchange(&job).await }).await
 }

@@ -66,7 +66,7 @@ impl Runner {
         };
         let parts = parts.unwrap_or_else(|error| {
             self.stop(&error);
-            vec![Err(error); count]
+            vec![Part::Failed(error); count]
         });
         self.answer(parts, effort)
     }
@@ -99,7 +99,8 @@ impl Runner {
             let answer = match &pending.call {
                 Ok(call) => {
                     let Some(part) = parts.next() else { break };
-                    let answer = conclude(call, part, (pending.blank_response)());
+                    let mut response = (pending.blank_response)();
+                    let answer = part.conclude(call, &mut *response).map(|()| response);
                     effort.report(&call.name, answer.as_ref().err());
                     answer
                 }
@@ -128,12 +129,6 @@ impl Runner {
 /// others' parameters are read and their replies written.
 fn can_share_request(first: &Call, later: &Call) -> bool {
     !first.info.standalone && !later.info.standalone && first.encoding == later.encoding
-}
-
-fn conclude(call: &Call, part: Part, mut response: Box<dyn Record>) -> Answer {
-    let (body, encoding) = part.map_err(|error| call.failed(error))?;
-    call.conclude(body, encoding, &mut *response)?;
-    Ok(response)
 }
 
 fn skipped(cause: &Error) -> Error {

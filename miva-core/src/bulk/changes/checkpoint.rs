@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::digest::Digest;
+use super::digest::ShortDigest;
 use super::memory::{Memory, Notes, Run};
 use super::scope::Scope;
 use super::stored::{Fields, Form, Malformed, serde_as_text};
@@ -48,7 +48,7 @@ impl Progress {
         self.newest_stamp = self.newest_stamp.max(stamp);
     }
 
-    pub fn remember(&mut self, id: i64, stamp: Option<i64>, digest: Digest) {
+    pub fn remember(&mut self, id: i64, stamp: Option<i64>, digest: ShortDigest) {
         let row = Run::of_row(id, digest);
         match stamp {
             Some(stamp) if stamp < self.settled_before => self.notes.add_settled(row),

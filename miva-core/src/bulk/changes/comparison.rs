@@ -8,7 +8,7 @@ use std::vec::IntoIter;
 
 use futures_util::{Stream, StreamExt};
 
-use super::digest::Digest;
+use super::digest::ShortDigest;
 use super::row_digests::{Ledger, RowDigests, Told};
 use super::scan::{Pages, Scanned, scan};
 use super::scope::Scope;
@@ -102,7 +102,7 @@ impl<F: Paged> DifferenceStream<F> {
         let pages = scan::<F, _>(self.query.clone(), None, self.options, |id, raw, row| Scanned {
             id,
             stamp: None,
-            digest: Digest::of_row(raw),
+            digest: ShortDigest::of_row(raw),
             row,
         });
         Ok(State::Scanning(pages, IntoIter::default().peekable()))

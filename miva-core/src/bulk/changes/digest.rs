@@ -4,18 +4,18 @@ use std::fmt;
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use miva_model::types::node::RawMembers;
+use miva_model::types::push_without_layout;
 use sha2::{Digest as _, Sha256};
-
-use crate::bulk::stream::raw_page::Members;
 
 /// The store moves it on every update, even one that changes nothing, so it does not count as content.
 const UPDATE_TIME_KEY: &str = "dt_updated";
 
 /// The first 64 bits of a SHA-256.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Digest(pub u64);
+pub(super) struct ShortDigest(pub u64);
 
-impl Digest {
+impl ShortDigest {
     pub fn of(bytes: impl AsRef<[u8]>) -> Self {
         let mut leading = [0; size_of::<u64>()];
         leading.copy_from_slice(&Sha256::digest(bytes)[..size_of::<u64>()]);
@@ -24,13 +24,17 @@ impl Digest {
 
     /// Covers the row as the store wrote it, so it does not depend on which keys the spec knows. The text that is
     /// digested is `key:value,` for each key in order, without the JSON's layout.
-    pub fn of_row(row: &Members<'_>) -> Self {
-        let mut content = Vec::new();
-        for (key, value) in row.iter().filter(|(key, _)| *key != UPDATE_TIME_KEY) {
-            content.extend_from_slice(key.as_bytes());
-            content.push(b':');
-            push_without_layout(&mut content, value.get());
-            content.push(b',');
+    pub fn of_row(mut row: RawMembers<'_>) -> Self {
+        // Of two equal keys, the last counts.
+        row.reverse();
+        row.sort_by(|(first, _), (second, _)| first.cmp(second));
+        row.dedup_by(|(first, _), (second, _)| first == second);
+        let mut content = String::new();
+        for (key, value) in row.iter().filter(|(key, _)| key != UPDATE_TIME_KEY) {
+            content.push_str(key);
+            content.push(':');
+            push_without_layout(&mut content, value.get(), usize::MAX);
+            content.push(',');
         }
         Self::of(content)
     }
@@ -41,33 +45,8 @@ impl Digest {
     }
 }
 
-impl fmt::Display for Digest {
+impl fmt::Display for ShortDigest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&URL_SAFE_NO_PAD.encode(self.0.to_be_bytes()))
-    }
-}
-
-fn push_without_layout(out: &mut Vec<u8>, json: &str) {
-    enum Place {
-        Outside,
-        InText,
-        AfterBackslash,
-    }
-    if !json.starts_with(['{', '[']) {
-        return out.extend_from_slice(json.as_bytes());
-    }
-    let mut place = Place::Outside;
-    for byte in json.bytes() {
-        place = match (place, byte) {
-            (Place::Outside, b' ' | b'\t' | b'\r' | b'\n') => {
-                place = Place::Outside;
-                continue;
-            }
-            (Place::Outside, b'"') | (Place::AfterBackslash, _) => Place::InText,
-            (Place::InText, b'"') => Place::Outside,
-            (Place::InText, b'\\') => Place::AfterBackslash,
-            (unchanged, _) => unchanged,
-        };
-        out.push(byte);
     }
 }

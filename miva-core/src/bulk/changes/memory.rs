@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use super::digest::Digest;
+use super::digest::ShortDigest;
 
 /// The most runs of recent rows. It is even, so that they can be joined in pairs.
 const MAX_RECENT_RUNS: usize = 256;
@@ -32,7 +32,7 @@ pub(super) struct Run {
 }
 
 impl Run {
-    pub fn of_row(id: i64, digest: Digest) -> Self {
+    pub fn of_row(id: i64, digest: ShortDigest) -> Self {
         Self { first: id, last: id, rows: 1, sum: digest.0, weighted_sum: weighted(id, digest.0) }
     }
 
@@ -67,13 +67,13 @@ impl Run {
     /// Reads what `Display` writes.
     pub fn parse(text: &str) -> Option<Self> {
         match text.split(':').collect::<Vec<_>>()[..] {
-            [id, digest] => Some(Self::of_row(id.parse().ok()?, Digest::parse(digest)?)),
+            [id, digest] => Some(Self::of_row(id.parse().ok()?, ShortDigest::parse(digest)?)),
             [first, last, rows, sum, weighted_sum] => Some(Self {
                 first: first.parse().ok()?,
                 last: last.parse().ok()?,
                 rows: rows.parse().ok()?,
-                sum: Digest::parse(sum)?.0,
-                weighted_sum: Digest::parse(weighted_sum)?.0,
+                sum: ShortDigest::parse(sum)?.0,
+                weighted_sum: ShortDigest::parse(weighted_sum)?.0,
             }),
             _ => None,
         }
@@ -84,8 +84,8 @@ impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { first, last, rows, sum, weighted_sum } = *self;
         match rows {
-            1 => write!(f, "{first}:{}", Digest(sum)),
-            _ => write!(f, "{first}:{last}:{rows}:{}:{}", Digest(sum), Digest(weighted_sum)),
+            1 => write!(f, "{first}:{}", ShortDigest(sum)),
+            _ => write!(f, "{first}:{last}:{rows}:{}:{}", ShortDigest(sum), ShortDigest(weighted_sum)),
         }
     }
 }
@@ -96,7 +96,7 @@ fn weighted(id: i64, amount: u64) -> u64 {
 
 /// Which rows must be delivered, of those up to `last_id`.
 #[derive(Clone, Copy)]
-pub(super) struct Verdict {
+pub(super) struct Judgement {
     pub last_id: i64,
     changed: Changed,
 }
@@ -109,7 +109,7 @@ enum Changed {
     All,
 }
 
-impl Verdict {
+impl Judgement {
     pub fn is_changed(self, id: i64) -> bool {
         match self.changed {
             Changed::None => false,
@@ -132,11 +132,11 @@ pub(super) struct Memory(pub Vec<Run>);
 
 impl Memory {
     /// Judges the first of the rows at hand, and those in the same run. `None` if that takes more rows.
-    pub fn judge(&self, rows: impl Iterator<Item = (i64, Digest)>, more: MoreRows) -> Option<Verdict> {
+    pub fn judge(&self, rows: impl Iterator<Item = (i64, ShortDigest)>, more: MoreRows) -> Option<Judgement> {
         let mut rows = rows.peekable();
         let (first_id, _) = *rows.peek()?;
         let Some(run) = self.run_covering(first_id) else {
-            return Some(Verdict { last_id: first_id, changed: Changed::All });
+            return Some(Judgement { last_id: first_id, changed: Changed::All });
         };
         let mut in_run = Vec::new();
         while let Some((id, digest)) = rows.next_if(|(id, _)| run.covers(*id)) {
@@ -146,7 +146,7 @@ impl Memory {
         let is_whole = last_id == run.last || rows.peek().is_some() || more == MoreRows::None;
         // With two rows too many, the rest of the run cannot help, and waiting for it could fill the memory.
         let is_beyond_help = in_run.len() > run.rows.saturating_add(1);
-        (is_whole || is_beyond_help).then(|| Verdict { last_id, changed: run.compare(&in_run) })
+        (is_whole || is_beyond_help).then(|| Judgement { last_id, changed: run.compare(&in_run) })
     }
 
     pub fn forget(&mut self, id: i64) {

@@ -27,5 +27,6 @@ mod tracked;
 pub use self::checkpoint::Checkpoint;
 pub use self::comparison::{Difference, DifferenceStream};
 pub use self::feed::ChangeStream;
+pub use self::pass::MAX_IDS_IN_A_SEARCH;
 pub use self::row_digests::RowDigests;
 pub use self::tracked::{Related, TracksChanges};

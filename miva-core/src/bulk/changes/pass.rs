@@ -7,8 +7,8 @@ use std::task::{Context, Poll, ready};
 use futures_util::{StreamExt, stream};
 
 use super::checkpoint::Progress;
-use super::digest::Digest;
-use super::memory::{Memory, MoreRows, Verdict};
+use super::digest::ShortDigest;
+use super::memory::{Judgement, Memory, MoreRows};
 use super::scan::{Pages, Scanned, scan, time_at};
 use super::tracked::{RelatedStamps, TracksChanges};
 use crate::bulk::stream::options::Options;
@@ -21,7 +21,7 @@ use miva_model::request::Value;
 use miva_model::request::query::{Condition, Expr, Operator};
 
 /// Keeps a request small, and its SQL within every database's limit on bound values.
-const MAX_IDS_IN_A_SEARCH: usize = 500;
+pub const MAX_IDS_IN_A_SEARCH: usize = 500;
 
 pub(super) struct Plan {
     pub query: PagedQuery,
@@ -36,7 +36,7 @@ pub(super) struct Pass<Row> {
     pages: Pages<Scanned<Row>>,
     more: MoreRows,
     at_hand: VecDeque<Scanned<Row>>,
-    verdict: Option<Verdict>,
+    judgement: Option<Judgement>,
 }
 
 /// A row, and whether the checkpoint's memory shows that it was delivered as it is.
@@ -69,11 +69,11 @@ impl<Row: Send + 'static> Pass<Row> {
         let pages = stream::iter(searches).flat_map(move |Search { after, filter }| {
             let related = Arc::clone(&related);
             scan::<F, _>(query.narrowed(filter), after, options, move |id, raw, row| {
-                let stamp = time_at(raw, F::STAMP).max(related.get(&id).copied());
-                Scanned { id, stamp, digest: Digest::of_row(raw), row }
+                let stamp = time_at(&raw, F::STAMP).max(related.get(&id).copied());
+                Scanned { id, stamp, digest: ShortDigest::of_row(raw), row }
             })
         });
-        let pass = Self { pages: pages.boxed(), more: MoreRows::MayCome, at_hand: VecDeque::new(), verdict: None };
+        let pass = Self { pages: pages.boxed(), more: MoreRows::MayCome, at_hand: VecDeque::new(), judgement: None };
         Ok((pass, progress))
     }
 
@@ -95,10 +95,10 @@ impl<Row: Send + 'static> Pass<Row> {
 
     fn next_judged(&mut self, memory: &Memory) -> Option<Judged<Row>> {
         let next_id = self.at_hand.front()?.id;
-        if self.verdict.is_none_or(|verdict| verdict.last_id < next_id) {
-            self.verdict = memory.judge(self.at_hand.iter().map(|row| (row.id, row.digest)), self.more);
+        if self.judgement.is_none_or(|judgement| judgement.last_id < next_id) {
+            self.judgement = memory.judge(self.at_hand.iter().map(|row| (row.id, row.digest)), self.more);
         }
-        let is_changed = self.verdict?.is_changed(next_id);
+        let is_changed = self.judgement?.is_changed(next_id);
         let row = self.at_hand.pop_front()?;
         Some(if is_changed { Judged::New(row) } else { Judged::Remembered(row) })
     }

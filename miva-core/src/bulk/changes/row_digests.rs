@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Bound;
 use std::str::FromStr;
 
-use super::digest::Digest;
+use super::digest::ShortDigest;
 use super::scope::Scope;
 use super::stored::{Form, serde_as_text};
 use crate::protocol::error::Error;
@@ -22,7 +22,7 @@ const FORM: Form = Form { kind: "miva-digests", label: "the saved set of digests
 pub struct RowDigests {
     scope: Option<Scope>,
     /// `None` where the copy may or may not have the row, in any version.
-    rows: BTreeMap<i64, Option<Digest>>,
+    rows: BTreeMap<i64, Option<ShortDigest>>,
 }
 
 impl RowDigests {
@@ -39,7 +39,7 @@ impl RowDigests {
 
 impl fmt::Display for RowDigests {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let write_row = |(id, digest): (&i64, &Option<Digest>)| match digest {
+        let write_row = |(id, digest): (&i64, &Option<ShortDigest>)| match digest {
             Some(digest) => format!("{id}:{digest}"),
             None => id.to_string(),
         };
@@ -55,7 +55,7 @@ impl FromStr for RowDigests {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let parse_row = |row: &str| match row.split_once(':') {
-            Some((id, digest)) => Some((id.parse::<i64>().ok()?, Some(Digest::parse(digest)?))),
+            Some((id, digest)) => Some((id.parse::<i64>().ok()?, Some(ShortDigest::parse(digest)?))),
             None => Some((row.parse().ok()?, None)),
         };
         FORM.read(text, |fields| {
@@ -75,7 +75,7 @@ impl fmt::Debug for RowDigests {
 /// What the caller has been told of a row.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Told {
-    Content(Digest),
+    Content(ShortDigest),
     /// It could not be decoded, so the copy is out of date and stays so.
     Odd,
     Deleted,
@@ -100,7 +100,7 @@ impl Ledger {
         self.digests.scope = Some(scope);
     }
 
-    pub fn has(&self, id: i64, digest: Digest) -> bool {
+    pub fn has(&self, id: i64, digest: ShortDigest) -> bool {
         match self.unhandled.get(&id) {
             Some(told) => *told == Told::Content(digest),
             None => self.digests.rows.get(&id) == Some(&Some(digest)),

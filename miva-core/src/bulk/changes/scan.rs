@@ -2,26 +2,25 @@
 
 use std::sync::Arc;
 
-use futures_util::StreamExt;
-use futures_util::stream::{BoxStream, try_unfold};
-use serde_json::value::RawValue;
-
-use super::digest::Digest;
+use super::digest::ShortDigest;
 use super::row_digests::Told;
 use crate::bulk::stream::options::Options;
 use crate::bulk::stream::pager::Pager;
 use crate::bulk::stream::query::PagedQuery;
-use crate::bulk::stream::raw_page::{Members, RawPage, members, whole_number};
 use crate::protocol::error::Error;
-use crate::protocol::reply::charset;
+use bytes::Bytes;
+use futures_util::StreamExt;
+use futures_util::stream::{BoxStream, try_unfold};
 use miva_model::function::Paged;
+use miva_model::record::scalar;
+use miva_model::types::node::{RawMembers, member, members};
 
 pub(super) type Pages<T> = BoxStream<'static, Result<Vec<T>, Error>>;
 
 pub(super) struct Scanned<Row> {
     pub id: i64,
     pub stamp: Option<i64>,
-    pub digest: Digest,
+    pub digest: ShortDigest,
     /// An error for an odd row.
     pub row: Result<Row, Error>,
 }
@@ -37,38 +36,28 @@ pub(super) fn scan<F: Paged, T: Send + 'static>(
     query: PagedQuery,
     after: Option<i64>,
     options: Options,
-    read: impl Fn(i64, &Members<'_>, Result<F::Row, Error>) -> T + Send + Sync + 'static,
+    read: impl Fn(i64, RawMembers<'_>, Result<F::Row, Error>) -> T + Send + Sync + 'static,
 ) -> Pages<T> {
-    let query = Arc::new(query);
-    let read = Arc::new(read);
-    let pager = Pager::new(Arc::clone(&query), after);
-    let pages = try_unfold(pager, move |mut pager| {
-        let query = Arc::clone(&query);
-        let read = Arc::clone(&read);
-        async move {
-            let Some(page) = pager.next_page::<F>(options).await? else { return Ok(None) };
-            let body = page.body.clone();
-            let text = charset::to_text(&body);
-            let raw_rows = RawPage::split(&text).map(|page| page.rows).unwrap_or_default();
-            let mut rows = page.into_rows();
-            // One request at a time, pages do not overlap, so the pager has dropped no row.
-            if raw_rows.len() != rows.len() {
-                return Err(query.paging_error("its rows cannot be told apart as JSON, so they have no digests"));
-            }
-            let mut items = Vec::with_capacity(raw_rows.len());
-            for raw in raw_rows {
-                let id = rows.next_key().and_then(|key| i64::try_from(key).ok());
-                let Some((id, row)) = id.zip(rows.next_row().transpose()) else { break };
-                items.push(read(id, &raw.members(), row));
-            }
-            Ok(Some((items, pager)))
+    let options = Options { keeps_texts: true, ..options };
+    let pages = try_unfold((Pager::new(Arc::new(query), after), read), move |(mut pager, read)| async move {
+        let Some(mut page) = pager.next_page::<F>(options).await? else { return Ok(None) };
+        let texts = std::mem::take(&mut page.texts);
+        let mut rows = page.into_rows();
+        if texts.len() != rows.len() {
+            return Err(pager.query.paging_error("its rows cannot be told apart as JSON, so they have no digests"));
         }
+        let read_next = |text: &Bytes| {
+            let id = i64::try_from(rows.next_key()?).ok()?;
+            let raw = str::from_utf8(text).ok().and_then(members).unwrap_or_default();
+            Some(read(id, raw, rows.next_row().transpose()?))
+        };
+        let items = texts.iter().map_while(read_next).collect();
+        Ok(Some((items, (pager, read))))
     });
     pages.boxed()
 }
 
-/// A time is Unix seconds in most places, and an object that holds them in others.
-pub(super) fn time_at(row: &Members<'_>, key: &str) -> Option<i64> {
-    let time: &RawValue = row.get(key)?;
-    whole_number(time).or_else(|| whole_number(members(time.get())?.get("time_t")?))
+/// In Unix seconds.
+pub(super) fn time_at(row: &RawMembers<'_>, key: &str) -> Option<i64> {
+    Some(scalar::time(member(row, key)?)?.as_second())
 }

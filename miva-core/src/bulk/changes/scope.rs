@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use super::digest::Digest;
+use super::digest::ShortDigest;
 use crate::bulk::stream::query::PagedQuery;
 use crate::protocol::error::Error;
 use miva_model::request::query::{Expr, Joint};
@@ -13,8 +13,8 @@ use miva_model::request::{Params, Writer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Scope {
-    store: Digest,
-    query: Digest,
+    store: ShortDigest,
+    query: ShortDigest,
 }
 
 impl Scope {
@@ -39,7 +39,7 @@ impl Scope {
     /// Reads what `Display` writes.
     pub fn parse(text: &str) -> Option<Self> {
         let (store, query) = text.split_once(':')?;
-        Some(Self { store: Digest::parse(store)?, query: Digest::parse(query)? })
+        Some(Self { store: ShortDigest::parse(store)?, query: ShortDigest::parse(query)? })
     }
 }
 
@@ -50,48 +50,48 @@ impl fmt::Display for Scope {
 }
 
 /// A new token, or a move from `http` to `https`, does not make it another store.
-fn store_digest(query: &PagedQuery) -> Digest {
+fn store_digest(query: &PagedQuery) -> ShortDigest {
     let address = query.client.address();
     let without_scheme = address.split_once("://").map_or(address.as_str(), |(_, rest)| rest);
     let store_code = query.client.terms.store_code.as_deref().unwrap_or_default();
-    Digest::of(format!("{without_scheme} {}", store_code.to_ascii_lowercase()))
+    ShortDigest::of(format!("{without_scheme} {}", store_code.to_ascii_lowercase()))
 }
 
 /// The page size does not count, nor the order in which things were set.
-fn query_digest(query: &PagedQuery) -> Digest {
+fn query_digest(query: &PagedQuery) -> ShortDigest {
     let list = query.params.query.as_deref().cloned().unwrap_or_default();
     let parts = [
         params_digest("params", &query.params),
         params_digest("filters", &list.named),
-        set_digest("columns", list.columns.iter().map(Digest::of)),
+        set_digest("columns", list.columns.iter().map(ShortDigest::of)),
         search_digest(&list.search),
     ];
     set_digest(&query.name, parts)
 }
 
 /// A secret is left out, as it could be guessed from its digest, and changing one changes no row.
-fn params_digest(label: &str, params: &Params) -> Digest {
+fn params_digest(label: &str, params: &Params) -> ShortDigest {
     let public = params.entries().iter().filter(|(param, _)| !param.is_secret());
     let digests = public.map(|(param, value)| {
         let mut out = Writer::default();
         out.members(&Params::new().with(param.clone(), value.clone()));
-        Digest::of(out.bytes)
+        ShortDigest::of(out.bytes)
     });
     set_digest(label, digests)
 }
 
-fn search_digest(search: &Expr) -> Digest {
+fn search_digest(search: &Expr) -> ShortDigest {
     match search {
-        Expr::Always => Digest::of("always"),
-        Expr::Never(_) => Digest::of("never"),
-        Expr::Invalid(_) => Digest::of("invalid"),
+        Expr::Always => ShortDigest::of("always"),
+        Expr::Never(_) => ShortDigest::of("never"),
+        Expr::Invalid(_) => ShortDigest::of("invalid"),
         Expr::Condition(condition) => {
             let mut out = Writer::default();
             out.raw(&format!("{} {} ", condition.field.name(), condition.operator.as_str()));
             if let Some(value) = &condition.value {
                 out.value(value);
             }
-            Digest::of(out.bytes)
+            ShortDigest::of(out.bytes)
         }
         Expr::Group(group) => {
             let label = match group.joint {
@@ -104,10 +104,10 @@ fn search_digest(search: &Expr) -> Digest {
 }
 
 /// Of the label followed by the members' bytes in rising order.
-fn set_digest(label: &str, members: impl IntoIterator<Item = Digest>) -> Digest {
-    let mut members: Vec<Digest> = members.into_iter().collect();
+fn set_digest(label: &str, members: impl IntoIterator<Item = ShortDigest>) -> ShortDigest {
+    let mut members: Vec<ShortDigest> = members.into_iter().collect();
     members.sort_unstable();
     let mut bytes = label.as_bytes().to_vec();
     bytes.extend(members.iter().flat_map(|member| member.0.to_be_bytes()));
-    Digest::of(bytes)
+    ShortDigest::of(bytes)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Write};
 
-use super::digest::Digest;
+use super::digest::ShortDigest;
 use crate::protocol::error::Error;
 
 const VERSION: u32 = 1;
@@ -39,7 +39,7 @@ impl Form {
         let Some((content, check)) = text.rsplit_once(CHECK) else {
             return Err(refuse("is damaged: its end is missing"));
         };
-        if Digest::parse(check) != Some(Digest::of(content)) {
+        if ShortDigest::parse(check) != Some(ShortDigest::of(content)) {
             return Err(refuse("is damaged: it does not match its checksum"));
         }
         let fields = Fields(content.split(' ').filter_map(|field| field.split_once('=')).collect());
@@ -67,7 +67,7 @@ impl FieldWriter {
     }
 
     pub fn finish(self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}{CHECK}{}", self.0, Digest::of(&self.0))
+        write!(out, "{}{CHECK}{}", self.0, ShortDigest::of(&self.0))
     }
 }
 

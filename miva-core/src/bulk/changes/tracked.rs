@@ -8,12 +8,13 @@ use futures_util::{FutureExt, TryStreamExt};
 use super::scan::{scan, time_at};
 use crate::bulk::stream::options::{OddRows, Options};
 use crate::bulk::stream::query::PagedQuery;
-use crate::bulk::stream::raw_page::whole_number;
 use crate::client::Client;
 use crate::protocol::error::Error;
 use miva_model::function::Paged;
+use miva_model::record::scalar;
 use miva_model::request::query::{Condition, Operator};
 use miva_model::request::{Params, Value};
+use miva_model::types::node::member;
 
 /// A list whose update time can be searched, so that [`Client::changes`] can follow it.
 ///
@@ -54,8 +55,8 @@ impl Related {
         // Only two keys are needed, so it does not matter if the rest of a row is odd.
         let options = Options { odd_rows: OddRows::Report, ..Options::default() };
         let mut pages = scan::<F, _>(query.clone(), None, options, move |_, row, _| {
-            let id = whole_number(row.get(self.id_key)?)?;
-            Some((id, time_at(row, self.time_key).unwrap_or(since)))
+            let id = scalar::int(member(&row, self.id_key)?)?;
+            Some((id, time_at(&row, self.time_key).unwrap_or(since)))
         });
         let mut stamps = RelatedStamps::new();
         while let Some(page) = pages.try_next().await? {

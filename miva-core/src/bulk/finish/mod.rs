@@ -23,6 +23,7 @@ impl Client {
     ///
     /// On an error, [`Error::unhandled_ids`] or [`Error::session_id`] says where to go on. Work that the store
     /// itself gave up on has no session id.
+    #[doc(alias("resume", "continue", "send_until_done"))]
     pub async fn finish<F: Function>(&self, request: &F) -> Result<F::Response, Error> {
         let info = request.info();
         match (info.processed, info.resume) {

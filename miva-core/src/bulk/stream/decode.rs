@@ -1,24 +1,24 @@
-//! Decodes a page's reply: in one go, or if that fails, row by row to single out the odd ones.
+//! Decodes a page's reply in one pass, and singles out its odd rows.
 
 use bytes::Bytes;
+use miva_model::function::{Page, Paged};
+use miva_model::record::{Fault, Reader, Slot, Tolerance, scalar};
+use miva_model::types::json_of_any_depth;
+use miva_model::types::node::{member, members};
+use serde_json::value::RawValue;
 
 use super::load::Loaded;
-use super::options::OddRows;
-use super::raw_page::{RawPage, RawRow};
+use super::options::{OddRows, Options};
+use crate::protocol::call::Unfinished;
 use crate::protocol::error::{Error, ErrorKind, OddRow, Outcome};
 use crate::protocol::reply::charset;
-use miva_model::function::{Page, Paged};
-use miva_model::record::Slot;
-
-/// Where the reader places the only row of a page.
-const PATH_OF_A_LONE_ROW: &str = "data.data[0]";
 
 pub(super) struct Decoded<Row> {
-    pub total: Option<i64>,
-    pub start: Option<i64>,
-    pub rows: Vec<Row>,
+    pub page: Page<Row>,
     /// In the order of their indexes.
     pub odd_rows: Vec<OddPlace>,
+    /// The JSON of each row, odd or not, if the options ask for it.
+    pub texts: Vec<Bytes>,
 }
 
 pub(super) struct OddPlace {
@@ -28,51 +28,35 @@ pub(super) struct OddPlace {
     pub error: Error,
 }
 
-pub(super) fn decode<F: Paged>(loaded: &Loaded, odd_rows: OddRows) -> Result<Decoded<F::Row>, Error> {
-    match decode_body::<F>(loaded, loaded.reply.body.clone()) {
-        Ok(Page { total, start, rows }) => Ok(Decoded { total, start, rows, odd_rows: Vec::new() }),
-        Err(error) if odd_rows == OddRows::Report => decode_row_by_row::<F>(loaded).ok_or(error),
-        Err(error) => Err(error),
-    }
-}
-
-fn decode_body<F: Paged>(loaded: &Loaded, body: Bytes) -> Result<Page<F::Row>, Error> {
+pub(super) fn decode<F: Paged>(loaded: &Loaded, options: Options) -> Result<Decoded<F::Row>, Error> {
+    let Loaded { call, reply, .. } = loaded;
+    let with_body = |error: Error| error.with_body(reply.body.clone(), reply.encoding);
+    let text = charset::to_text(&reply.body);
+    let mut reader = Reader::new(reply.encoding);
+    reader.notes_rows = Some(match (options.odd_rows, call.unfinished) {
+        (OddRows::FailThePage, _) => Tolerance::None,
+        (OddRows::Report, Unfinished::Accept) => Tolerance::Undecodable,
+        (OddRows::Report, Unfinished::Fail) => Tolerance::UndecodableOrUnfinished,
+    });
     let mut response = F::Response::blank();
-    loaded.call.conclude(body, loaded.reply.encoding, &mut response)?;
-    Ok(F::into_page(response))
-}
+    call.read(&mut reader, &text, &mut response).map_err(with_body)?;
 
-/// Decodes each row as a page of its own. `None` if the fault does not lie within rows.
-fn decode_row_by_row<F: Paged>(loaded: &Loaded) -> Option<Decoded<F::Row>> {
-    let text = charset::to_text(&loaded.reply.body);
-    let raw = RawPage::split(&text)?;
-    let Page { total, start, rows } = decode_body::<F>(loaded, raw.with_only("").into()).ok()?;
-    let mut decoded = Decoded { total, start, rows, odd_rows: Vec::new() };
-    for (index, row) in raw.rows.iter().enumerate() {
-        match decode_body::<F>(loaded, raw.with_only(row.text()).into()) {
-            Ok(page) => decoded.rows.extend(page.rows),
-            Err(error) => {
-                let odd = describe(row, &error)?;
-                let id = odd.id;
-                let error = Error::new(ErrorKind::OddRow(Box::new(odd)), Outcome::Applied)
-                    .in_call(&loaded.call.name, loaded.call.info)
-                    .with_body(loaded.reply.body.clone(), loaded.reply.encoding);
-                decoded.odd_rows.push(OddPlace { index, id, error });
-            }
+    let mut decoded = Decoded { page: F::into_page(response), odd_rows: Vec::new(), texts: Vec::new() };
+    for (index, row) in reader.rows.into_iter().enumerate() {
+        if options.keeps_texts {
+            decoded.texts.push(charset::share(&reply.body, row.json));
+        }
+        if let Some(fault) = row.fault {
+            let odd = odd_row(row.json, *fault);
+            let id = odd.id;
+            let error = Error::new(ErrorKind::OddRow(Box::new(odd)), Outcome::Applied).in_call(&call.name, call.info);
+            decoded.odd_rows.push(OddPlace { index, id, error: with_body(error) });
         }
     }
-    Some(decoded)
+    Ok(decoded)
 }
 
-fn describe(row: &RawRow<'_>, error: &Error) -> Option<OddRow> {
-    let (path, problem) = match error.kind() {
-        ErrorKind::Decode { path, problem } => {
-            let within_row = path.strip_prefix(PATH_OF_A_LONE_ROW).unwrap_or(path);
-            (within_row.trim_start_matches('.'), problem)
-        }
-        // Such as an order whose payment the store could not decrypt.
-        ErrorKind::Unfinished { reason } => ("", reason),
-        _ => return None,
-    };
-    Some(OddRow { id: row.id(), path: path.to_owned(), problem: problem.clone(), json: row.to_json() })
+fn odd_row(json: &str, Fault { path, problem }: Fault) -> OddRow {
+    let id = members(json).and_then(|row| scalar::int(member(&row, "id")?));
+    OddRow { id, path, problem, json: json_of_any_depth(serde_json::from_str(json).unwrap_or(RawValue::NULL)) }
 }

@@ -2,17 +2,12 @@
 
 use std::sync::Arc;
 
-use tokio::runtime::Handle;
-use tokio::task::JoinHandle;
-use tracing::instrument::WithSubscriber;
-use tracing::subscriber::NoSubscriber;
-use tracing::{Dispatch, Instrument};
-
 use super::options::Options;
 use super::query::{PagedQuery, RowKey};
+use crate::bulk::task::Task;
 use crate::client::{Client, Effort, Job, Transport};
 use crate::protocol::call::{Call, Effect};
-use crate::protocol::error::{Error, ErrorKind, Outcome};
+use crate::protocol::error::Error;
 use crate::protocol::reply::Reply;
 
 /// A page that is still bytes, which take less memory than its rows will.
@@ -29,7 +24,7 @@ pub(super) struct Load {
     pub after: Option<RowKey>,
     /// It runs ahead on the caller's runtime, so it stands still if the caller blocks that runtime's thread.
     pub can_stall: bool,
-    task: JoinHandle<Result<Loaded, Error>>,
+    task: Task<Result<Loaded, Error>>,
 }
 
 impl Load {
@@ -37,7 +32,7 @@ impl Load {
     pub fn needed(query: &Arc<PagedQuery>, after: Option<RowKey>, options: Options) -> Result<Self, Error> {
         let runtime = Transport::runtime().map_err(|error| query.failed(error))?;
         let request = request(query.client.clone(), Arc::clone(query), after, options);
-        Ok(Self { after, can_stall: false, task: spawn_traced(&runtime, request) })
+        Ok(Self { after, can_stall: false, task: Task::spawn(&runtime, request) })
     }
 
     /// Starts a load that runs while the caller works.
@@ -48,28 +43,15 @@ impl Load {
             return Ok(load);
         };
         let request = request(client, Arc::clone(query), after, options);
-        Ok(Self { after, can_stall: false, task: spawn_traced(runtime, request) })
+        Ok(Self { after, can_stall: false, task: Task::spawn(runtime, request) })
     }
 
     pub fn is_answered(&self) -> bool {
         self.task.is_finished()
     }
 
-    pub async fn wait(mut self) -> Result<Loaded, Error> {
-        match (&mut self.task).await.map_err(|failure| failure.try_into_panic()) {
-            Ok(result) => result,
-            Err(Ok(panic)) => std::panic::resume_unwind(panic),
-            Err(Err(_cancelled)) => {
-                let cause = "the Tokio runtime that sent the request was shut down".to_owned();
-                Err(Error::new(ErrorKind::ConnectionLost { cause }, Outcome::Unknown))
-            }
-        }
-    }
-}
-
-impl Drop for Load {
-    fn drop(&mut self) {
-        self.task.abort();
+    pub async fn wait(self) -> Result<Loaded, Error> {
+        self.task.await?
     }
 }
 
@@ -92,14 +74,4 @@ async fn request(
             Err(error)
         }
     }
-}
-
-/// Spawns a task whose events go where the caller's do, within the caller's span.
-fn spawn_traced<T: Send + 'static>(runtime: &Handle, task: impl Future<Output = T> + Send + 'static) -> JoinHandle<T> {
-    let subscriber = tracing::dispatcher::get_default(Dispatch::clone);
-    // Setting any subscriber, even this empty one, would end tracing's forwarding to the `log` crate for good.
-    if subscriber.is::<NoSubscriber>() {
-        return runtime.spawn(task);
-    }
-    runtime.spawn(task.in_current_span().with_subscriber(subscriber))
 }

@@ -10,7 +10,6 @@ mod page;
 pub(super) mod pager;
 mod position;
 pub(super) mod query;
-pub(super) mod raw_page;
 mod read_ahead;
 
 use std::fmt;
@@ -22,9 +21,9 @@ use futures_util::future::BoxFuture;
 use futures_util::{FutureExt, Stream, StreamExt};
 
 use self::options::{OddRows, Options};
-use self::page::{Page, PageRows};
+use self::page::{CheckedPage, PageRows};
 use self::pager::Pager;
-use self::position::Order;
+use self::position::PagedBy;
 pub use self::position::Position;
 use self::query::PagedQuery;
 use crate::client::Client;
@@ -53,7 +52,7 @@ enum State<Row> {
     Ended,
 }
 
-type NextPage<Row> = Result<Option<Page<Row>>, Error>;
+type NextPage<Row> = Result<Option<CheckedPage<Row>>, Error>;
 
 impl Client {
     /// Walks every row of a query, a page at a time. The query's `count` is the page size, 250 by default.
@@ -95,8 +94,8 @@ pub fn rows_at_hand<F: Paged>(stream: &RowStream<F>) -> usize {
 
 /// The id up to which every row has been yielded. There is none before the first row, or unless ids rise.
 pub fn highest_id_passed<F: Paged>(stream: &RowStream<F>) -> Option<i64> {
-    let (order, id) = stream.position.0?;
-    (order == Order::Id).then_some(id)
+    let (paged_by, id) = stream.position.0?;
+    (paged_by == PagedBy::Id).then_some(id)
 }
 
 impl<F: Paged> RowStream<F> {
@@ -176,8 +175,8 @@ impl<F: Paged> RowStream<F> {
     fn next_row_at_hand(&mut self) -> Result<Option<F::Row>, Error> {
         let State::Yielding(_, rows) = &mut self.state else { return Ok(None) };
         if let Some(key) = rows.next_key() {
-            let order = self.query.order;
-            self.position = Position(Some((order, order.number_of(key))));
+            let paged_by = self.query.paged_by;
+            self.position = Position(Some((paged_by, paged_by.number_of(key))));
         }
         rows.next_row()
     }
@@ -203,7 +202,7 @@ impl<F: Paged> RowStream<F> {
     fn pager_at_position(&self) -> Result<Pager, Error> {
         let after = match self.position.0 {
             None => None,
-            Some((order, number)) if order == self.query.order => Some(number),
+            Some((paged_by, number)) if paged_by == self.query.paged_by => Some(number),
             Some(_) => {
                 let error = Error::config("the saved position", "comes from a query with another sort");
                 return Err(self.query.failed(error));

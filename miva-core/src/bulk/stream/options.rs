@@ -8,6 +8,8 @@ pub(crate) struct Options {
     /// The caller says that a load with side effects may be sent twice.
     pub is_safe_to_repeat: bool,
     pub odd_rows: OddRows,
+    /// Each row comes with its JSON, from which the feed takes its digest.
+    pub keeps_texts: bool,
 }
 
 /// What a row that cannot be decoded leads to.
@@ -19,6 +21,12 @@ pub(crate) enum OddRows {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { concurrency: 1, reads_ahead: true, is_safe_to_repeat: false, odd_rows: OddRows::FailThePage }
+        Self {
+            concurrency: 1,
+            reads_ahead: true,
+            is_safe_to_repeat: false,
+            odd_rows: OddRows::FailThePage,
+            keeps_texts: false,
+        }
     }
 }

@@ -8,13 +8,13 @@ use bytes::Bytes;
 
 use super::decode::{Decoded, OddPlace, decode};
 use super::load::Loaded;
-use super::options::OddRows;
-use super::position::Order;
+use super::options::Options;
+use super::position::PagedBy;
 use super::query::{PagedQuery, RowKey};
 use crate::protocol::error::Error;
-use miva_model::function::{Paged, Paging};
+use miva_model::function::{Page, Paged, Paging};
 
-pub(crate) struct Page<Row> {
+pub(crate) struct CheckedPage<Row> {
     /// One for each row, odd or not.
     pub(super) keys: Vec<RowKey>,
     rows: Vec<Row>,
@@ -24,19 +24,19 @@ pub(crate) struct Page<Row> {
     /// By offset, tells pages apart: a store can echo an `Offset` that it ignores.
     pub(super) fingerprint: Option<u64>,
     pub(super) is_last: bool,
-    /// The reply as it came.
-    pub body: Bytes,
+    /// One for each row, odd or not, if the options ask for them.
+    pub texts: Vec<Bytes>,
 }
 
-impl<Row> Page<Row> {
+impl<Row> CheckedPage<Row> {
     pub(super) fn read<F: Paged<Row = Row>>(
         query: &PagedQuery,
         loaded: Loaded,
-        odd_rows: OddRows,
+        options: Options,
     ) -> Result<Self, Error> {
         let body = &loaded.reply.body;
-        let page = decode::<F>(&loaded, odd_rows).and_then(|decoded| {
-            Self::check::<F>(query, decoded, loaded.after, body.clone())
+        let page = decode::<F>(&loaded, options).and_then(|decoded| {
+            Self::check::<F>(query, decoded, loaded.after, body)
                 .map_err(|problem| query.paging_error(problem).with_body(body.clone(), loaded.reply.encoding))
         });
         loaded.effort.report(&query.name, page.as_ref().err());
@@ -47,18 +47,18 @@ impl<Row> Page<Row> {
         query: &PagedQuery,
         decoded: Decoded<Row>,
         after: Option<RowKey>,
-        body: Bytes,
+        body: &[u8],
     ) -> Result<Self, &'static str> {
         let offset = query.offset(after);
-        let keys = keys::<F>(&decoded, query.order, offset).ok_or("a row has no `id` to page by")?;
-        let Decoded { total, start, rows, odd_rows } = decoded;
+        let keys = keys::<F>(&decoded, query.paged_by, offset).ok_or("a row has no `id` to page by")?;
+        let Decoded { page: Page { total, start, rows }, odd_rows, texts } = decoded;
         let total = total.and_then(|total| u64::try_from(total).ok());
         let len = keys.len() as u64;
         let odd_rows = odd_rows.into_iter().map(|odd| (keys[odd.index], odd.error)).collect();
         let Some(page_size) = query.page_size.map(u64::from) else {
-            let skipped = after.map_or(0, |key| query.order.number_of(key).unsigned_abs());
+            let skipped = after.map_or(0, |key| query.paged_by.number_of(key).unsigned_abs());
             let counted = Some(len.saturating_sub(skipped));
-            return Ok(Self { keys, rows, odd_rows, counted, fingerprint: None, is_last: true, body });
+            return Ok(Self { keys, rows, odd_rows, counted, fingerprint: None, is_last: true, texts });
         };
         if !after.iter().chain(&keys).is_sorted_by(|earlier, later| earlier < later) {
             return Err("the store ignored the search or the sort by `id`, so going on could skip or repeat rows");
@@ -78,8 +78,8 @@ impl<Row> Page<Row> {
         // A row can arrive between the store's counting and listing, so a full page is never the last. Nor is a
         // short one, unless the count shows that the store did not cut it short.
         let is_last = len == 0 || (len != page_size && total == offset.checked_add(len));
-        let fingerprint = (query.order == Order::Offset).then(|| fingerprint(&body, total));
-        Ok(Self { keys, rows, odd_rows, counted, fingerprint, is_last, body })
+        let fingerprint = (query.paged_by == PagedBy::Offset).then(|| fingerprint(body, total));
+        Ok(Self { keys, rows, odd_rows, counted, fingerprint, is_last, texts })
     }
 
     /// The page is empty, though the store's count says that there is more.
@@ -92,6 +92,7 @@ impl<Row> Page<Row> {
         let odd_count = self.odd_rows.partition_point(|(key, _)| *key <= last_dropped);
         self.odd_rows.drain(..odd_count);
         self.rows.drain(..count - odd_count);
+        self.texts.drain(..count.min(self.texts.len()));
     }
 
     pub fn into_rows(self) -> PageRows<Row> {
@@ -126,19 +127,19 @@ impl<Row> PageRows<Row> {
 }
 
 /// `None` if the list pages by id, and a row has none.
-fn keys<F: Paged>(page: &Decoded<F::Row>, order: Order, offset: u64) -> Option<Vec<RowKey>> {
+fn keys<F: Paged>(decoded: &Decoded<F::Row>, paged_by: PagedBy, offset: u64) -> Option<Vec<RowKey>> {
     let id_of = match F::PAGING {
-        Paging::Id(id_of) if order != Order::Offset => id_of,
+        Paging::Id(id_of) if paged_by != PagedBy::Offset => id_of,
         _ => {
-            let places = 1..=(page.rows.len() + page.odd_rows.len()) as RowKey;
+            let places = 1..=(decoded.page.rows.len() + decoded.odd_rows.len()) as RowKey;
             return Some(places.map(|place| RowKey::from(offset) + place).collect());
         }
     };
-    let mut ids: Vec<Option<i64>> = page.rows.iter().map(id_of).collect();
-    for OddPlace { index, id, .. } in &page.odd_rows {
+    let mut ids: Vec<Option<i64>> = decoded.page.rows.iter().map(id_of).collect();
+    for OddPlace { index, id, .. } in &decoded.odd_rows {
         ids.insert(*index, *id);
     }
-    ids.into_iter().map(|id| Some(order.key_of(id?))).collect()
+    ids.into_iter().map(|id| Some(paged_by.key_of(id?))).collect()
 }
 
 /// Covers the list of rows, and the total, since new rows can push the same ones onto the next page.

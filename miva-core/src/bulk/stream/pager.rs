@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::load::{Load, Loaded};
 use super::options::Options;
-use super::page::Page;
-use super::position::Order;
+use super::page::CheckedPage;
+use super::position::PagedBy;
 use super::query::{PagedQuery, RowKey};
 use super::read_ahead::ReadAhead;
 use crate::protocol::error::{Error, ErrorKind};
@@ -30,7 +30,7 @@ enum End {
 }
 
 pub(crate) struct Pager {
-    query: Arc<PagedQuery>,
+    pub query: Arc<PagedQuery>,
     /// Every row up to this key has been handed over.
     cursor: Option<RowKey>,
     end: End,
@@ -46,7 +46,7 @@ impl Pager {
     /// Starts after the row with this id, or at this place.
     pub fn new(query: Arc<PagedQuery>, after: Option<i64>) -> Self {
         Self {
-            cursor: after.map(|number| query.order.key_of(number)),
+            cursor: after.map(|number| query.paged_by.key_of(number)),
             query,
             end: End::AtTheLastPage,
             read_ahead: ReadAhead::default(),
@@ -61,7 +61,7 @@ impl Pager {
     }
 
     /// The next page, without the rows that were handed over before. It may be empty.
-    pub async fn next_page<F: Paged>(&mut self, options: Options) -> Result<Option<Page<F::Row>>, Error> {
+    pub async fn next_page<F: Paged>(&mut self, options: Options) -> Result<Option<CheckedPage<F::Row>>, Error> {
         self.limit_growth::<F>(options).await?;
         if self.end == End::Reached {
             return Ok(None);
@@ -81,7 +81,7 @@ impl Pager {
         Ok(Some(page))
     }
 
-    fn move_past<Row>(&mut self, page: &mut Page<Row>) -> Result<(), Error> {
+    fn move_past<Row>(&mut self, page: &mut CheckedPage<Row>) -> Result<(), Error> {
         if self.rows_read == 0 {
             self.total = page.counted;
         }
@@ -119,7 +119,7 @@ impl Pager {
 
     /// Asking loads rows that are not handed over, which would take orders out of a queue.
     fn must_ask_for_the_end(&self) -> bool {
-        self.query.info.is_read && self.query.order != Order::Offset && self.has_grown(GROWTH_TO_ASK_FOR_THE_END)
+        self.query.info.is_read && self.query.paged_by != PagedBy::Offset && self.has_grown(GROWTH_TO_ASK_FOR_THE_END)
     }
 
     fn has_grown(&self, times: u64) -> bool {
@@ -128,15 +128,19 @@ impl Pager {
     }
 }
 
-async fn read_page<F: Paged>(query: &Arc<PagedQuery>, load: Load, options: Options) -> Result<Page<F::Row>, Error> {
+async fn read_page<F: Paged>(
+    query: &Arc<PagedQuery>,
+    load: Load,
+    options: Options,
+) -> Result<CheckedPage<F::Row>, Error> {
     let after = load.after;
-    let page = Page::read::<F>(query, wait(query, load, options).await?, options.odd_rows)?;
+    let page = CheckedPage::read::<F>(query, wait(query, load, options).await?, options)?;
     if !page.lacks_counted_rows() {
         return Ok(page);
     }
     // The store counts and lists in two queries, so the last rows can vanish in between, but hardly twice.
     let loaded = Load::needed(query, after, options)?.wait().await?;
-    let page = Page::read::<F>(query, loaded, options.odd_rows)?;
+    let page = CheckedPage::read::<F>(query, loaded, options)?;
     if page.lacks_counted_rows() {
         return Err(query.paging_error("the store counts further rows but sends none of them"));
     }

@@ -12,17 +12,17 @@ use crate::protocol::error::Error;
 /// It is saved as short text, such as `id:1042`, through `Display` and `FromStr` or through serde. The default is
 /// the start. It does not record the query, so keep one position for each.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Position(pub(super) Option<(Order, i64)>);
+pub struct Position(pub(super) Option<(PagedBy, i64)>);
 
 /// What the number in a position counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Order {
+pub(super) enum PagedBy {
     Id,
     IdDescending,
     Offset,
 }
 
-impl Order {
+impl PagedBy {
     /// Saved positions hold these words, so they never change.
     fn as_str(self) -> &'static str {
         match self {
@@ -37,7 +37,7 @@ impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
             None => f.write_str("start"),
-            Some((order, number)) => write!(f, "{}:{number}", order.as_str()),
+            Some((paged_by, number)) => write!(f, "{}:{number}", paged_by.as_str()),
         }
     }
 }
@@ -57,14 +57,15 @@ impl FromStr for Position {
     }
 }
 
-fn parse_place(text: &str) -> Option<(Order, i64)> {
+fn parse_place(text: &str) -> Option<(PagedBy, i64)> {
     let (word, number) = text.split_once(':')?;
-    let order = [Order::Id, Order::IdDescending, Order::Offset].into_iter().find(|order| order.as_str() == word)?;
+    let paged_by =
+        [PagedBy::Id, PagedBy::IdDescending, PagedBy::Offset].into_iter().find(|paged_by| paged_by.as_str() == word)?;
     let number: i64 = number.parse().ok()?;
-    if order == Order::Offset && number < 0 {
+    if paged_by == PagedBy::Offset && number < 0 {
         return None;
     }
-    Some((order, number))
+    Some((paged_by, number))
 }
 
 impl Serialize for Position {

@@ -3,7 +3,7 @@
 //! Every row gets a *key* that rises along the stream: its id, its negated id, or its place in the list. A page
 //! loaded after key `k` holds every row from `k` up to its own last key, or up to the end.
 
-use super::position::Order;
+use super::position::PagedBy;
 use crate::client::Client;
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
@@ -22,7 +22,7 @@ pub(crate) struct PagedQuery {
     pub name: String,
     pub info: &'static Info,
     pub params: Params,
-    pub(super) order: Order,
+    pub(super) paged_by: PagedBy,
     /// `None` for a function that cannot page, and is asked once for everything.
     pub(super) page_size: Option<u32>,
     /// The query's own `offset`, which applies only at the start.
@@ -36,18 +36,18 @@ impl PagedQuery {
 
     pub fn new<F: Paged>(client: Client, params: Params) -> Self {
         let own = params.query.as_deref().cloned().unwrap_or_default();
-        let order = match (F::PAGING, &own.sort) {
-            (Paging::Id(_), None) => Order::Id,
-            (Paging::Id(_), Some((field, false))) if field == "id" => Order::Id,
-            (Paging::Id(_), Some((field, true))) if field == "id" => Order::IdDescending,
-            _ => Order::Offset,
+        let paged_by = match (F::PAGING, &own.sort) {
+            (Paging::Id(_), None) => PagedBy::Id,
+            (Paging::Id(_), Some((field, false))) if field == "id" => PagedBy::Id,
+            (Paging::Id(_), Some((field, true))) if field == "id" => PagedBy::IdDescending,
+            _ => PagedBy::Offset,
         };
         let page_size = match F::PAGING {
             Paging::None => None,
             Paging::Id(_) | Paging::Offset => Some(own.count.filter(|count| *count > 0).unwrap_or(DEFAULT_PAGE_SIZE)),
         };
         let skip = own.offset.unwrap_or(0);
-        Self { client, name: F::INFO.name.to_owned(), info: F::INFO, params, order, page_size, skip }
+        Self { client, name: F::INFO.name.to_owned(), info: F::INFO, params, paged_by, page_size, skip }
     }
 
     /// The same query, of the rows that also match `filter`.
@@ -59,7 +59,7 @@ impl PagedQuery {
     pub fn check_reads_all_by_id(&self) -> Result<(), Error> {
         if !self.info.is_read {
             Err(self.invalid("Function", "has side effects, so its rows cannot be read again and again"))
-        } else if self.order != Order::Id {
+        } else if self.paged_by != PagedBy::Id {
             Err(self.invalid("Sort", "must be by rising `id` here, in a list that can page by it"))
         } else if self.skip > 0 {
             Err(self.invalid("Offset", "would skip rows that have changed"))
@@ -70,7 +70,7 @@ impl PagedQuery {
 
     /// The call for the page that follows key `after`, or for the first page.
     pub fn call(&self, after: Option<RowKey>) -> Result<Call, Error> {
-        if self.order == Order::Offset && self.page_size.is_some() && !self.info.is_read {
+        if self.paged_by == PagedBy::Offset && self.page_size.is_some() && !self.info.is_read {
             let problem = "must be `id` here: loading rows may remove them, so paging by offset would skip some";
             return Err(self.invalid("Sort", problem));
         }
@@ -82,7 +82,7 @@ impl PagedQuery {
         match after {
             _ if self.page_size.is_none() => 0,
             None => self.skip,
-            Some(key) if self.order == Order::Offset => self.order.number_of(key).unsigned_abs(),
+            Some(key) if self.paged_by == PagedBy::Offset => self.paged_by.number_of(key).unsigned_abs(),
             Some(_) => 0,
         }
     }
@@ -91,8 +91,8 @@ impl PagedQuery {
     pub(super) fn backwards(&self, after: Option<RowKey>) -> Self {
         /// With one row alone, a sort that the store ignored would not show.
         const ROWS: u32 = 2;
-        let order = if self.order == Order::Id { Order::IdDescending } else { Order::Id };
-        Self { params: self.params_after(after), order, page_size: Some(ROWS), skip: 0, ..self.clone() }
+        let paged_by = if self.paged_by == PagedBy::Id { PagedBy::IdDescending } else { PagedBy::Id };
+        Self { params: self.params_after(after), paged_by, page_size: Some(ROWS), skip: 0, ..self.clone() }
     }
 
     /// The store ran each request, but its pages do not add up.
@@ -112,21 +112,21 @@ impl PagedQuery {
 
     fn params_after(&self, after: Option<RowKey>) -> Params {
         let mut params = self.params.clone();
-        if let Some(key) = after.filter(|_| self.order != Order::Offset) {
-            let operator = if self.order == Order::Id { Operator::Gt } else { Operator::Lt };
-            params = params.and(Condition::plain("id", operator, Value::Int(self.order.number_of(key))).into());
+        if let Some(key) = after.filter(|_| self.paged_by != PagedBy::Offset) {
+            let operator = if self.paged_by == PagedBy::Id { Operator::Gt } else { Operator::Lt };
+            params = params.and(Condition::plain("id", operator, Value::Int(self.paged_by.number_of(key))).into());
         }
         params.edit_query(|query: &mut ListQuery| {
             query.count = self.page_size;
             query.offset = Some(self.offset(after)).filter(|offset| *offset > 0);
-            if self.order != Order::Offset {
-                query.sort = Some(("id".to_owned(), self.order == Order::IdDescending));
+            if self.paged_by != PagedBy::Offset {
+                query.sort = Some(("id".to_owned(), self.paged_by == PagedBy::IdDescending));
             }
         })
     }
 }
 
-impl Order {
+impl PagedBy {
     /// The key of the row with this id, or at this place.
     pub(super) fn key_of(self, number: i64) -> RowKey {
         if self == Self::IdDescending { -RowKey::from(number) } else { number.into() }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::load::Load;
 use super::options::Options;
-use super::page::Page;
+use super::page::CheckedPage;
 use super::query::{PagedQuery, RowKey};
 use crate::protocol::error::Error;
 
@@ -47,7 +47,7 @@ impl ReadAhead {
     }
 
     /// Takes note of a page that brought `gained` new rows.
-    pub fn learn<Row>(&mut self, page: &Page<Row>, gained: usize) {
+    pub fn learn<Row>(&mut self, page: &CheckedPage<Row>, gained: usize) {
         let Some(first) = page.keys.first() else { return };
         let last = page.keys.last().unwrap_or(first);
         let span = last - first + 1;

@@ -8,10 +8,12 @@
 mod split;
 
 use bytes::Bytes;
+use miva_model::record::Record;
 
 use crate::protocol::call::Call;
 use crate::protocol::envelope::SEAL_BYTES;
 use crate::protocol::error::Error;
+use crate::protocol::reply::log::Entry;
 use miva_model::types::BinaryEncoding;
 
 /// `JSON_API` checks its time limit between operations and never between iterations, so an operation must stay short.
@@ -23,7 +25,26 @@ const OPEN_OPERATIONS: &[u8] = b"\"Operations\":[";
 pub(crate) const BYTES_AROUND_CALLS: usize = OPEN_OPERATIONS.len() + "]".len() + SEAL_BYTES;
 
 /// One call's share of a reply.
-pub(crate) type Part = Result<(Bytes, BinaryEncoding), Error>;
+#[derive(Clone)]
+pub(crate) enum Part {
+    /// What the call would have got by itself.
+    Reply(Bytes, BinaryEncoding),
+    /// A provisioning tag's own entries, and the reply that they are from.
+    Log(Vec<Entry>, Bytes),
+    Failed(Error),
+}
+
+impl Part {
+    pub fn conclude(self, call: &Call, response: &mut dyn Record) -> Result<(), Error> {
+        match self {
+            Self::Reply(body, encoding) => call.conclude(body, encoding, response),
+            Self::Log(entries, body) => {
+                call.conclude_tag(entries).map_err(|error| error.with_body(body, BinaryEncoding::Text))
+            }
+            Self::Failed(error) => Err(call.failed(error)),
+        }
+    }
+}
 
 /// How many calls each operation of a request holds. More than one are `Iterations`.
 pub(crate) struct Multicall {

@@ -80,7 +80,7 @@ impl Multicall {
             parts.extend(iterations.into_iter().map(|result| results.part(result)));
         }
         let calls_run = self.operations[..ran].iter().sum();
-        parts.resize(calls_run, Err(results.attach_to(broken)));
+        parts.resize(calls_run, Part::Failed(results.attach_to(broken)));
         Ok(parts)
     }
 
@@ -147,21 +147,17 @@ impl Results<'_> {
             _ => {
                 let problem = format!("an operation of {calls} iterations did not get {calls} results");
                 let error = Error::protocol(problem).with_body(self.bytes(entry), self.reply.encoding);
-                parts.extend(iter::repeat_n(Err(error), calls));
+                parts.extend(iter::repeat_n(Part::Failed(error), calls));
             }
         }
     }
 
     fn part(&self, result: &RawValue) -> Part {
-        Ok((self.bytes(result), self.reply.encoding))
+        Part::Reply(self.bytes(result), self.reply.encoding)
     }
 
     fn bytes(&self, value: &RawValue) -> Bytes {
-        match self.text {
-            // The text is the body itself, so a share of it needs no copy.
-            Cow::Borrowed(_) => self.reply.body.slice_ref(value.get().as_bytes()),
-            Cow::Owned(_) => Bytes::copy_from_slice(value.get().as_bytes()),
-        }
+        charset::share(&self.reply.body, value.get())
     }
 
     fn attach_to(&self, error: Error) -> Error {

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use bytes::Bytes;
+
 /// Windows-1252 differs from Latin-1 only from 0x80 to 0x9F. Its five gaps keep their Latin-1 meaning.
 const WINDOWS_1252: [char; 32] = [
     '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8D}', 'Ž', '\u{8F}', '\u{90}', '‘', '’',
@@ -31,6 +33,12 @@ pub(crate) fn to_text(body: &[u8]) -> Cow<'_, str> {
         rest = after;
     }
     Cow::Owned(text)
+}
+
+/// A piece of what [`to_text`] made of `body`. It needs no copy if that is the body itself.
+pub(crate) fn share(body: &Bytes, piece: &str) -> Bytes {
+    let piece = piece.as_bytes();
+    if body.as_ptr_range().contains(&piece.as_ptr()) { body.slice_ref(piece) } else { Bytes::copy_from_slice(piece) }
 }
 
 /// The length up to and including the next quote that opens or closes a string, or all of it.

@@ -1,13 +1,10 @@
 //! The log with which a store answers provisioning tags. It reports success whatever they did, and has an entry for
 //! each complaint. An entry has no code and no severity.
 
-use bytes::Bytes;
-use serde_json::json;
-
-use super::decode_into;
+use super::{charset, read_success};
 use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome, Verdict};
 use miva_model::function::Info;
-use miva_model::record::{Key, Slot};
+use miva_model::record::{Key, Reader, Slot};
 use miva_model::request::tag::Echoes;
 use miva_model::types::{BinaryEncoding, Extra};
 
@@ -22,6 +19,7 @@ struct Log {
 
 miva_model::__record!(Log { data: Key::required("data") }, Nested);
 
+#[derive(Clone)]
 pub(crate) struct Entry {
     dtstamp: Option<String>,
     pub lineno: Option<i64>,
@@ -61,24 +59,17 @@ impl Entry {
 
 pub(crate) fn read(body: &[u8]) -> Result<Vec<Entry>, Error> {
     let mut log: Log = Slot::blank();
-    match decode_into(body, BinaryEncoding::Text, &mut log) {
-        Ok(_) => Ok(log.data),
+    match read_success(&mut Reader::new(BinaryEncoding::Text), &charset::to_text(body), &mut log) {
+        Ok(()) => Ok(log.data),
         // Without the log, success says nothing about any tag.
         Err(error) if error.outcome() == Outcome::Applied => Err(error.with_outcome(Outcome::Unknown)),
         Err(error) => Err(error),
     }
 }
 
-/// The reply that a tag would have had, had it been sent by itself.
-pub(crate) fn write(entries: &[Entry]) -> Bytes {
-    let entry = |entry: &Entry| json!({ "dtstamp": entry.dtstamp, "lineno": entry.lineno, "tag": entry.tag, "message": entry.message });
-    let data: Vec<_> = entries.iter().map(entry).collect();
-    json!({ "success": 1, "data": data }).to_string().into()
-}
-
-/// Judges the reply to one tag. It succeeded only if the log is empty.
-pub(crate) fn judge(body: &[u8], info: &Info, echoes: &Echoes) -> Result<(), Error> {
-    let entries = rejoin(read(body)?);
+/// Judges one tag by its entries. It succeeded only if it has none.
+pub(crate) fn judge(entries: Vec<Entry>, info: &Info, echoes: &Echoes) -> Result<(), Error> {
+    let entries = rejoin(entries);
     let messages: Vec<&str> = entries.iter().map(Entry::message).collect();
     if messages.is_empty() {
         return Ok(());

@@ -3,17 +3,16 @@
 pub(crate) mod charset;
 pub(crate) mod log;
 
-use std::collections::BTreeMap;
-
 use bytes::Bytes;
 use jiff::Timestamp;
-use serde_json::value::RawValue;
+use serde::de::IgnoredAny;
 
 use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome};
 use miva_model::function::Function;
 use miva_model::record::{Fault, Reader, Record, Slot};
 use miva_model::request::tag::Echoes;
 use miva_model::types::BinaryEncoding;
+use miva_model::types::node::{member, members};
 
 /// A reply with a 2xx status that is not a refusal worth repeating.
 pub(crate) struct Reply {
@@ -49,8 +48,8 @@ pub fn decode<F: Function>(body: &[u8]) -> Result<F::Response, Error> {
 pub fn decode_with<F: Function>(body: &[u8], encoding: BinaryEncoding) -> Result<F::Response, Error> {
     let mut response = F::Response::blank();
     let decoded = match F::INFO.tag {
-        Some(_) => log::judge(body, F::INFO, &Echoes::default()),
-        None => decode_into(body, encoding, &mut response).map(drop),
+        Some(_) => log::read(body).and_then(|entries| log::judge(entries, F::INFO, &Echoes::default())),
+        None => read_success(&mut Reader::new(encoding), &charset::to_text(body), &mut response),
     };
     match decoded {
         Ok(()) => Ok(response),
@@ -77,19 +76,13 @@ impl Error {
     }
 }
 
-/// On success, gives the key and value that say the work is not finished, if there is one.
-pub(crate) fn decode_into(
-    body: &[u8],
-    encoding: BinaryEncoding,
-    response: &mut dyn Record,
-) -> Result<Option<(&'static str, &'static str)>, Error> {
-    let text = charset::to_text(body);
-    let mut reader = Reader::new(encoding);
-    let read = reader.read_envelope(&text, response);
+/// Fills `response` if `text` is a success. The reader then holds what it noted on the way.
+pub(crate) fn read_success<'t>(reader: &mut Reader<'t>, text: &'t str, response: &mut dyn Record) -> Result<(), Error> {
+    let read = reader.read_envelope(text, response);
     if read.is_ok() && reader.success == Some(true) {
-        return Ok(reader.unfinished);
+        return Ok(());
     }
-    Err(diagnose(&text, read.err()))
+    Err(diagnose(text, read.err()))
 }
 
 /// The store's error, if that is what `body` is.
@@ -118,19 +111,16 @@ pub(crate) fn diagnose(text: &str, fault: Option<Fault>) -> Error {
     if text.starts_with('<') {
         return Error::new(ErrorKind::Html, Outcome::Unknown);
     }
-    let keys = match serde_json::from_str::<BTreeMap<String, &RawValue>>(text) {
-        Ok(keys) => keys,
-        Err(error) if error.is_data() => return undecodable(at_root("it is not a JSON object"), Outcome::Unknown),
-        Err(error) => {
-            let path = fault.map(|fault| fault.path).unwrap_or_default();
-            return undecodable(Fault { path, problem: format!("malformed JSON: {error}") }, Outcome::Unknown);
-        }
-    };
-    let Some(flag) = keys.get("success") else {
+    if let Err(error) = serde_json::from_str::<IgnoredAny>(text) {
+        let path = fault.map(|fault| fault.path).unwrap_or_default();
+        return undecodable(Fault { path, problem: format!("malformed JSON: {error}") }, Outcome::Unknown);
+    }
+    let Some(keys) = members(text) else { return undecodable(at_root("it is not a JSON object"), Outcome::Unknown) };
+    let Some(flag) = member(&keys, "success") else {
         return undecodable(at_root("it has no `success` key, so it is not an API reply"), Outcome::Unknown);
     };
     let mut success = false;
-    if let Err(fault) = Reader::new(BinaryEncoding::Text).read(flag.get(), &mut success) {
+    if let Err(fault) = Reader::new(BinaryEncoding::Text).read(flag, &mut success) {
         return undecodable(Fault { path: "success".to_owned(), ..fault }, Outcome::Unknown);
     }
     if success {
@@ -140,7 +130,7 @@ pub(crate) fn diagnose(text: &str, fault: Option<Fault>) -> Error {
         };
     }
     // Gateways also answer with `"success": false`, and may do so after the store has done the work.
-    if !keys.contains_key("error_code") {
+    if member(&keys, "error_code").is_none() {
         let problem = "it reports failure without an `error_code`, so it is not the store's";
         return undecodable(at_root(problem), Outcome::Unknown);
     }

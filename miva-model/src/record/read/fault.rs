@@ -25,6 +25,10 @@ impl Fault {
         Self::here(format_args!("nested more than {MAX_DEPTH} deep"))
     }
 
+    pub(super) fn at_root(self) -> Self {
+        Self { path: self.path.trim_start_matches('.').to_owned(), problem: self.problem }
+    }
+
     /// The path is built from the inside out while a fault unwinds, so that success costs nothing.
     #[cold]
     pub(super) fn under_key(mut self: Box<Self>, key: &str) -> Box<Self> {

@@ -56,10 +56,23 @@ impl<'a> FieldMatcher<'a> {
     /// Reads the `data` of a response with [`Layout::Inline`].
     pub fn read_inline_data(&mut self, reader: &mut Reader<'_>) -> Read {
         match reader.json.peek() {
-            Some(b'{') => reader.members(|reader, key| self.read_member(reader, key)),
+            Some(b'{') => reader.members(|reader, key| self.read_member_of_data(reader, key)),
             _ if self.is_page() => Err(reader.unexpected("an object")),
             _ => self.read_unlisted(reader, "data"),
         }
+    }
+
+    fn read_member_of_data(&mut self, reader: &mut Reader<'_>, name: &str) -> Read {
+        if let Some(tolerance) = reader.notes_rows
+            && name == "data"
+            && reader.json.peek() == Some(b'[')
+            && let Some(field) = self.fields.iter_mut().find(|field| field.key.name == name)
+            && let Sink::List(list) = field.slot.sink()
+        {
+            field.seen = true;
+            return reader.page_rows(list, tolerance);
+        }
+        self.read_member(reader, name)
     }
 
     /// `layout` says where the object stood, for the path of a missing key.

@@ -12,6 +12,7 @@
 
 mod fault;
 mod fields;
+mod rows;
 mod scanner;
 
 use jiff::Timestamp;
@@ -20,6 +21,7 @@ use serde_json::value::RawValue;
 pub use self::fault::Fault;
 use self::fault::Read;
 use self::fields::FieldMatcher;
+pub use self::rows::{RowText, Tolerance};
 use self::scanner::{Brackets, Scanner};
 use super::slot::{List, Map};
 use super::{FieldMut, Layout, Record, Sink, Slot, scalar};
@@ -51,6 +53,9 @@ pub struct Reader<'t> {
     pub success: Option<bool>,
     /// The first key and value that said the call is not finished.
     pub unfinished: Option<(&'static str, &'static str)>,
+    /// Set to have the rows of a page noted.
+    pub notes_rows: Option<Tolerance>,
+    pub rows: Vec<RowText<'t>>,
 }
 
 impl<'t> Reader<'t> {
@@ -62,6 +67,8 @@ impl<'t> Reader<'t> {
             spare_lists: Vec::new(),
             success: None,
             unfinished: None,
+            notes_rows: None,
+            rows: Vec::new(),
         }
     }
 
@@ -81,7 +88,7 @@ impl<'t> Reader<'t> {
             Ok(()) => self.malformed(),
             Err(fault) => fault,
         };
-        Err(Fault { path: fault.path.trim_start_matches('.').to_owned(), problem: fault.problem })
+        Err(fault.at_root())
     }
 
     fn envelope(&mut self, response: &mut dyn Record) -> Read {

@@ -35,6 +35,15 @@ impl<'t> Scanner<'t> {
         self.at
     }
 
+    pub fn go_back_to(&mut self, offset: usize) {
+        self.at = offset;
+    }
+
+    /// What has been stepped over since `offset`.
+    pub fn since(&self, offset: usize) -> &'t str {
+        self.text.get(offset..self.at).unwrap_or_default()
+    }
+
     /// The first byte of the next token.
     #[inline]
     pub fn peek(&mut self) -> Option<u8> {

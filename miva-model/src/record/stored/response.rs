@@ -17,7 +17,7 @@ use serde::{Serialize, Serializer};
 use crate::record::write::for_each_entry;
 use crate::record::{Fault, Layout, Reader, Record, Sink, View};
 use crate::types::formats::Tree;
-use crate::types::node::{Members, members};
+use crate::types::node::{RawMembers, members};
 use crate::types::{BinaryEncoding, Json};
 
 const SUCCESS: &str = "success";
@@ -105,7 +105,7 @@ fn can_stand_alone(data: View<'_>, response: &dyn Record) -> bool {
     let keys: Vec<String> = match data {
         View::Map(map) => map.entries().into_iter().map(|(key, _)| key.to_owned()).collect(),
         View::Json(json) if data.is_object() => {
-            members(json.as_json()).unwrap_or_default().into_iter().map(|(key, _)| key).collect()
+            members(json.as_json()).unwrap_or_default().into_iter().map(|(key, _)| key.into_owned()).collect()
         }
         _ => return true,
     };
@@ -155,11 +155,11 @@ pub(super) fn read(json: &str, response: &mut dyn Record) -> Result<(), Fault> {
 }
 
 /// Moves the keys of `data` back under it. If there are none, `data` is `when_empty`.
-fn unflatten(members: Members<'_>, response: &dyn Record, when_empty: Option<&str>) -> String {
+fn unflatten(members: RawMembers<'_>, response: &dyn Record, when_empty: Option<&str>) -> String {
     let mut reply = Vec::new();
     let mut data = Vec::new();
     for (key, value) in members {
-        let member = format!("{}:{value}", Json::from(key.as_str()));
+        let member = format!("{}:{value}", Json::from(&*key));
         if is_reply_key(response, &key) { reply.push(member) } else { data.push(member) }
     }
     let data = if data.is_empty() { when_empty.map(str::to_owned) } else { Some(format!("{{{}}}", data.join(","))) };
