@@ -36,7 +36,6 @@ pages! {
     shell: "shell.md",
     spec: "spec.md",
     testing: "testing.md",
-    testing_orders: "testing-orders.md",
     webhooks: "webhooks.md",
     values: "values.md",
 }

@@ -74,8 +74,17 @@ impl Builder {
         self
     }
 
-    /// Refuses the parameters, filters, search fields, operators, sort fields and columns that a
-    /// real store would silently ignore, and values of the wrong shape, such as an object for a list.
+    /// Refuses, with a validation error, the parameters, filters, search fields, operators, sort fields and columns
+    /// that a real store would silently ignore. It also refuses:
+    ///
+    /// - A call without a parameter that the spec requires and the server defaults, such as a shipment's `tracknum`.
+    /// - Anything but a list where a list belongs, such as `Filter`, and likewise for an object.
+    /// - A filter or search entry with an unknown key, or without the single `value` that its operator needs.
+    /// - A value that a named filter does not have, such as `Alll` for `Product_Show`.
+    /// - A `CustomField_Values:` column for a module or field that the store lacks; a seed's `custom_fields` adds
+    ///   yours. Lists of pages and subscriptions take any.
+    /// - A column without the one that it needs, such as `parts` without `items`.
+    /// - A key above `Operations` that none of them knows. No operation runs.
     pub fn strict(mut self, strict: bool) -> Self {
         self.config.strict = strict;
         self

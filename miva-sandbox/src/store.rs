@@ -56,8 +56,11 @@ impl Store {
     /// `CustomField_Values` also defines the fields that it names, and a `product_inventory` makes the store track
     /// stock.
     ///
-    /// In an order's `payments`, `{}` is an authorization of the whole total. `tracking_types` are the carriers that
-    /// the tag `OrderShipment_SetStatus` takes.
+    /// Text is not cut. Variants and kits are in no product's row, so make them by calls.
+    ///
+    /// An order's status and totals follow from its items and charges. If it leaves those out, as an export without
+    /// those columns does, the values that it states stand. In its `payments`, `{}` is an authorization of the whole
+    /// total. `tracking_types` are the carriers that the tag `OrderShipment_SetStatus` takes.
     ///
     /// Once a seed has `shipping_methods`, even an empty list, only those exist, and calculating charges for another is
     /// refused with `invalid_shipping_method`. Until then any code is a method of the server's own six modules.
@@ -104,6 +107,7 @@ impl Store {
     }
 
     /// Adds a record and returns its id, which is the next free one unless the record has an `id`.
+    /// That is the way to make an order arrive after one with a higher id.
     ///
     /// # Errors
     ///

@@ -202,9 +202,9 @@ fn stateful_lists_know_every_field_that_the_spec_searches_or_sorts_by() {
 }
 
 #[test]
-fn the_manual_lists_exactly_the_stateful_functions() {
-    let manual = include_str!("../../../docs/testing.md");
-    let section = manual.split("\n## ").find(|section| section.starts_with("Which functions keep state")).unwrap();
+fn the_reference_lists_exactly_the_stateful_functions() {
+    let reference = include_str!("../reference.md");
+    let section = reference.split("## ").find(|section| section.starts_with("Which functions keep state")).unwrap();
     let table = section.lines().filter(|line| line.starts_with('|'));
     let listed: BTreeSet<&str> = table.flat_map(|row| row.split('`').skip(1).step_by(2)).collect();
     assert_eq!(listed, functions::all().map(|(name, _)| name).collect());
