@@ -1,6 +1,6 @@
 //! Checks a call's parameters against the spec. Like the server, it reports only the first fault.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use rust_decimal::Decimal;
 
@@ -152,7 +152,7 @@ impl Function {
 }
 
 /// Refuses a key above `Operations` that none of their `functions` knows.
-pub(crate) fn check_shared_keys(top: &Input<'_>, functions: &BTreeSet<String>) -> Result<(), Refusal> {
+pub(crate) fn check_shared_keys(top: &Input<'_>, functions: &HashSet<String>) -> Result<(), Refusal> {
     let mut known = [&ENVELOPE[..], &["Operations"]].concat();
     for name in functions {
         match get().functions.get(name).and_then(Function::known_keys) {

@@ -218,7 +218,7 @@ impl State {
                     FieldType::Unstated if is_kept_as_given => value.clone(),
                     r#type => r#type.normalize(value),
                 };
-                record.custom.insert(id, value);
+                record.set_custom(id, value);
             }
         }
         Ok(())
@@ -255,7 +255,7 @@ impl State {
     }
 
     pub(crate) fn value_of_field(&self, record: &Record, id: usize, field: &CustomField) -> Json {
-        match (record.custom.get(&id), field.r#type) {
+        match (record.custom(id), field.r#type) {
             (Some(value), _) => value.clone(),
             (None, FieldType::Multitext) => Json::List(Vec::new()),
             (None, _) => "".into(),
@@ -279,11 +279,5 @@ impl State {
         if !modules.is_empty() {
             row.push(KEY, Json::Object(modules));
         }
-    }
-}
-
-impl Record {
-    pub(crate) fn set_custom(&mut self, field_id: usize, value: Json) {
-        self.custom.insert(field_id, value);
     }
 }

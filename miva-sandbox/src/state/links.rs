@@ -1,11 +1,11 @@
 //! Which records are assigned to which.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashMap};
 
 use super::shape::Shape;
 
 /// A kind of assignment, named for its holder and then for the member that is assigned to it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Link {
     CategoryProduct,
     RelatedProduct,
@@ -62,9 +62,9 @@ impl Link {
 pub(crate) struct Links {
     /// The display order of each assignment, by holder and then member.
     by_holder: BTreeMap<(Link, i64, i64), i64>,
-    /// By member and then holder.
-    by_member: BTreeSet<(Link, i64, i64)>,
-    last_display_orders: BTreeMap<Link, i64>,
+    /// The same, by member and then holder.
+    by_member: BTreeMap<(Link, i64, i64), i64>,
+    last_display_orders: HashMap<Link, i64>,
 }
 
 impl Links {
@@ -85,15 +85,16 @@ impl Links {
     /// In order of id.
     pub(crate) fn holders(&self, link: Link, member: i64) -> impl Iterator<Item = i64> {
         let entries = self.by_member.range((link, member, i64::MIN)..=(link, member, i64::MAX));
-        entries.map(|&(_, _, holder)| holder)
+        entries.map(|(&(_, _, holder), _)| holder)
     }
 
     /// Puts a member last in display order, unless it is assigned already.
     pub(crate) fn add(&mut self, link: Link, holder: i64, member: i64) {
-        if self.by_member.insert((link, member, holder)) {
+        if !self.has(link, holder, member) {
             let last = self.last_display_orders.entry(link).or_default();
             *last += 1;
             self.by_holder.insert((link, holder, member), *last);
+            self.by_member.insert((link, member, holder), *last);
         }
     }
 

@@ -17,7 +17,7 @@ mod seed;
 mod shape;
 mod table;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::{Index, IndexMut};
 use std::sync::LazyLock;
 
@@ -55,12 +55,12 @@ pub(crate) struct State {
     /// `None` unless a seed lists them.
     shipping_methods: Option<Vec<ShippingMethod>>,
     /// By the id of the customer.
-    purchases: BTreeMap<i64, Purchases>,
+    purchases: HashMap<i64, Purchases>,
     /// By id.
     custom_fields: BTreeMap<usize, CustomField>,
     last_field_id: usize,
     /// Of records that no function here shows: what each is, and its code in lower case.
-    pub(crate) unlisted_codes: BTreeSet<(&'static str, String)>,
+    pub(crate) unlisted_codes: HashSet<(&'static str, String)>,
     /// The store's own switch, without which no product's stock is shown or taken.
     pub(crate) tracks_stock: bool,
     /// Items, their options and charges share one series of ids.
@@ -93,10 +93,10 @@ impl State {
             gateway: GatewayScript::default(),
             tracking_types: Vec::new(),
             shipping_methods: None,
-            purchases: BTreeMap::new(),
+            purchases: HashMap::new(),
             custom_fields: BTreeMap::new(),
             last_field_id: 0,
-            unlisted_codes: BTreeSet::new(),
+            unlisted_codes: HashSet::new(),
             tracks_stock: false,
             last_line_id: 0,
             last_note_id: 0,

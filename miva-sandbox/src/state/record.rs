@@ -1,5 +1,3 @@
-use std::collections::BTreeMap;
-
 use rust_decimal::Decimal;
 
 use super::shape::{Shape, Type};
@@ -18,8 +16,8 @@ pub(crate) struct Record {
     values: Vec<(&'static str, Json)>,
     /// A copy of `dt_updated`, by which a search can pass over a million rows quickly.
     updated: i64,
-    /// By the id of the custom field.
-    pub(super) custom: BTreeMap<usize, Json>,
+    /// Each with the id of its custom field.
+    custom: Vec<(usize, Json)>,
     /// An order's items and charges, or an item's options.
     pub(crate) parts: Vec<Record>,
 }
@@ -62,7 +60,7 @@ pub(super) fn with_places(mut number: Decimal, (_, places): Digits) -> Json {
 
 impl Record {
     pub(crate) fn new(shape: Shape, id: i64) -> Self {
-        Self { id, shape, values: Vec::new(), updated: 0, custom: BTreeMap::new(), parts: Vec::new() }
+        Self { id, shape, values: Vec::new(), updated: 0, custom: Vec::new(), parts: Vec::new() }
     }
 
     pub(super) fn stored(&self, key: &str) -> Option<&Json> {
@@ -166,6 +164,20 @@ impl Record {
     /// Sets those of `columns` that `input` has under the same name.
     pub(crate) fn copy(&mut self, input: &Input<'_>, columns: &[&str]) -> Result<(), Refusal> {
         columns.iter().try_for_each(|key| self.read(input, &[(key, key)]))
+    }
+
+    pub(crate) fn custom(&self, field_id: usize) -> Option<&Json> {
+        self.custom.iter().find(|(id, _)| *id == field_id).map(|(_, value)| value)
+    }
+
+    pub(crate) fn set_custom(&mut self, field_id: usize, value: Json) {
+        self.take_custom(field_id);
+        self.custom.push((field_id, value));
+    }
+
+    pub(crate) fn take_custom(&mut self, field_id: usize) -> Option<Json> {
+        let at = self.custom.iter().position(|(id, _)| *id == field_id)?;
+        Some(self.custom.swap_remove(at).1)
     }
 
     pub(crate) fn parts_of(&self, shape: Shape) -> impl Iterator<Item = &Self> {

@@ -1,6 +1,6 @@
 //! What an order's items take from the catalog: options, variants, prices and stock.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use rust_decimal::Decimal;
 
@@ -114,11 +114,11 @@ impl State {
             let option_id = listed.map_or(option.int("option_id"), |listed| listed.id);
             (option_id != 0).then_some((attribute.id, option_id))
         };
-        let chosen: BTreeSet<(i64, i64)> = self.inventory_attributes(product).filter_map(choice).collect();
+        let chosen: HashSet<(i64, i64)> = self.inventory_attributes(product).filter_map(choice).collect();
         if chosen.is_empty() { None } else { self.variant_with(product, &chosen) }
     }
 
-    fn variant_with(&self, product: &Record, wanted: &BTreeSet<(i64, i64)>) -> Option<&Record> {
+    fn variant_with(&self, product: &Record, wanted: &HashSet<(i64, i64)>) -> Option<&Record> {
         self[Shape::Variant].of(product.id).find(|variant| {
             let choices = self[Shape::VariantChoice].of(variant.id);
             *wanted == choices.map(|choice| (choice.int("attr_id"), choice.int("option_id"))).collect()
@@ -126,7 +126,7 @@ impl State {
     }
 
     fn default_variant(&self, product: &Record) -> Option<&Record> {
-        self.variant_with(product, &BTreeSet::new())
+        self.variant_with(product, &HashSet::new())
     }
 
     /// For an item that is already in an order, the default variant stands in for one that does not exist.

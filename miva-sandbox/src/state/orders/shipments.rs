@@ -1,7 +1,5 @@
 //! Shipments and returns, each of which holds some of an order's items.
 
-use std::collections::BTreeSet;
-
 use jiff::Timestamp;
 
 use super::edit::OrderEdit;
@@ -133,7 +131,7 @@ impl State {
 
     /// Saves shipments, or returns, each given as it was and as it is to be. Their items and orders follow their
     /// statuses, and no order's `dt_updated` moves. Returns the ids of the orders.
-    pub(crate) fn update_holders(&mut self, updates: &[Change], now: i64) -> BTreeSet<i64> {
+    pub(crate) fn update_holders(&mut self, updates: &[Change], now: i64) -> Vec<i64> {
         for (old, new) in updates {
             self.save(new.clone());
             if new.int("status") != old.int("status")
@@ -143,7 +141,9 @@ impl State {
             }
         }
         self.report_updates(updates, now);
-        let order_ids: BTreeSet<i64> = updates.iter().map(|(old, _)| old.int("order_id")).collect();
+        let mut order_ids: Vec<i64> = updates.iter().map(|(old, _)| old.int("order_id")).collect();
+        order_ids.sort_unstable();
+        order_ids.dedup();
         for &id in &order_ids {
             if let Some(mut edit) = self.edit_order(id, now) {
                 edit.update_status();

@@ -1,6 +1,6 @@
 //! Refuses an object that has a key twice, of which a parser would keep one value and say nothing.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
@@ -30,7 +30,7 @@ impl<'de> Visitor<'de> for Checked {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Self, A::Error> {
-        let mut seen = BTreeSet::new();
+        let mut seen = HashSet::new();
         while let Some(key) = members.next_key::<String>()? {
             // Members are found whatever their case.
             if !seen.insert(key.to_ascii_lowercase()) {

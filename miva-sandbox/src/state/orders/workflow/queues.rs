@@ -40,7 +40,7 @@ enum Origin {
 
 impl Queue {
     pub(crate) fn holds(&self, order: &Record) -> bool {
-        order.custom.get(&self.field_id).is_some_and(|checkbox| checkbox.text() == "1")
+        order.custom(self.field_id).is_some_and(|checkbox| checkbox.text() == "1")
     }
 
     pub(super) fn add(&self, order: &mut Record) {
@@ -48,7 +48,7 @@ impl Queue {
     }
 
     pub(super) fn remove(&self, order: &mut Record) {
-        order.custom.remove(&self.field_id);
+        order.take_custom(self.field_id);
     }
 
     fn has_code(&self, code: &str) -> bool {
@@ -135,7 +135,7 @@ impl State {
             queue.origin = Origin::Defined;
         }
         for order in self[Shape::Order].rows_mut() {
-            if let Some(checkbox) = order.custom.remove(&UNSEEN_FIELD) {
+            if let Some(checkbox) = order.take_custom(UNSEEN_FIELD) {
                 order.set_custom(field_id, checkbox);
             }
         }
