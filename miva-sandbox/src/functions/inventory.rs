@@ -1,6 +1,6 @@
 //! Stock. No change of it moves a product's `dt_updated`.
 
-use super::lookup::SkuError;
+use super::lookup::{SkuError, product_by_sku};
 use super::{Context, Functions, Tags};
 use crate::state::{Param, Record, Shape};
 use crate::wire::Need::{NotBlank, Optional};
@@ -38,7 +38,7 @@ fn product_id(call: &Context<'_>, entry: &Input<'_>) -> Result<i64, Refusal> {
         let found = products.find(&code.json.text());
         (code, found.ok_or(SkuError::NotFound))
     } else if let Some(sku) = entry.value("product_sku") {
-        let found = call.product_by_sku(&sku.json.text());
+        let found = product_by_sku(call.state, &sku.json.text());
         (sku, found)
     } else {
         let message = "One of product_id, product_code or product_sku must be specified";

@@ -78,7 +78,7 @@ fn read_option(state: &State, item: &Record, given: &Input<'_>) -> Result<Option
     option.read_params(given, OPTION_NUMBERS)?;
 
     let attribute = state.product_of(item).and_then(|product| match attribute_id {
-        0 => state.attribute_by_code(product.id, &code),
+        0 => state[Shape::Attribute].find_of(product.id, &code),
         id => state[Shape::Attribute].get(id),
     });
     option.set("attr_code", attribute.map_or(code.as_str(), |attribute| attribute.text("code")));

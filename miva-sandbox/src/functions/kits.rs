@@ -25,10 +25,6 @@ struct KitOption<'a> {
     parts: Vec<Part>,
 }
 
-fn inventory_attributes(state: &State, product_id: i64) -> impl Iterator<Item = &Record> {
-    state[Shape::Attribute].of(product_id).filter(|attribute| attribute.flag("inventory"))
-}
-
 /// In order of id.
 fn options_of<'a>(state: &'a State, attribute: &Record) -> Vec<KitOption<'a>> {
     let kit_option = |option_id, code, prompt, display_order| {
@@ -102,7 +98,7 @@ fn rows_of(state: &State, attribute: &Record, option: &KitOption<'_>) -> Vec<Row
 fn list(call: &mut Context<'_>) -> Outcome {
     let product_id = call.product()?.id;
     let mut all = Vec::new();
-    for attribute in inventory_attributes(call.state, product_id) {
+    for attribute in call.state.inventory_attributes(product_id) {
         for option in options_of(call.state, attribute) {
             all.extend(rows_of(call.state, attribute, &option));
         }
@@ -151,7 +147,7 @@ fn update_parts(call: &mut Context<'_>) -> Outcome {
 /// Each combination of options that has any parts, with those parts added up.
 fn kit_variants(state: &State, product_id: i64) -> Result<Vec<KitVariant>, Refusal> {
     let mut levels = Vec::new();
-    for attribute in inventory_attributes(state, product_id) {
+    for attribute in state.inventory_attributes(product_id) {
         let mut level: Vec<_> = options_of(state, attribute).into_iter().map(Some).collect();
         if level.is_empty() {
             continue;

@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::json::Json;
-use crate::state::{Record, Shape, Table};
+use crate::state::{Record, Shape, State, Table};
 use crate::wire::{Input, Refusal};
 
 /// How a function names a record: by id, then by each code parameter. Each way has its error code.
@@ -133,6 +133,16 @@ impl SkuError {
     }
 }
 
+pub(super) fn product_by_sku<'a>(state: &'a State, sku: &str) -> Result<&'a Record, SkuError> {
+    let products = state[Shape::Product].rows().iter();
+    let mut matches = products.filter(|product| product.text("sku").eq_ignore_ascii_case(sku));
+    match (matches.next(), matches.next()) {
+        (Some(product), None) => Ok(product),
+        (None, _) => Err(SkuError::NotFound),
+        _ => Err(SkuError::Ambiguous),
+    }
+}
+
 impl Context<'_> {
     /// A copy of the record of this shape that the call names.
     pub(super) fn named(&self, shape: Shape) -> Result<Record, Refusal> {
@@ -163,22 +173,12 @@ impl Context<'_> {
         ways.load(self.input, table)
     }
 
-    pub(super) fn product_by_sku(&self, sku: &str) -> Result<&Record, SkuError> {
-        let products = self.state[Shape::Product].rows().iter();
-        let mut matches = products.filter(|product| product.text("sku").eq_ignore_ascii_case(sku));
-        match (matches.next(), matches.next()) {
-            (Some(product), None) => Ok(product),
-            (None, _) => Err(SkuError::NotFound),
-            _ => Err(SkuError::Ambiguous),
-        }
-    }
-
     pub(super) fn product(&self) -> Result<Record, Refusal> {
         if let Some(found) = PRODUCT.try_load(self.input, &self.state[Shape::Product]) {
             return found;
         }
         let sku = self.input.text("Product_SKU").ok_or_else(|| PRODUCT.refuse_unnamed())?;
-        self.product_by_sku(&sku).cloned().map_err(|error| match error {
+        product_by_sku(self.state, &sku).cloned().map_err(|error| match error {
             SkuError::NotFound => Refusal::error("MER-JSN-PRD-00071", error.message()),
             SkuError::Ambiguous => Refusal::error("MER-JSN-PRD-00072", error.message()),
         })

@@ -1,5 +1,6 @@
 //! The `Items`, `Products` and `Charges` of `Order_Create`.
 
+use super::lookup::{SkuError, product_by_sku};
 use crate::state::{OptionValue, OrderEdit, Param, Record, Shape, State, modules, status};
 use crate::wire::Need::{NotBlank, Optional, Required};
 use crate::wire::{Input, Refusal};
@@ -54,11 +55,6 @@ fn check_quantity(item: &Record, entry: &Input<'_>) -> Result<(), Refusal> {
     Ok(())
 }
 
-fn with_sku<'a>(state: &'a State, sku: &str) -> Vec<&'a Record> {
-    let products = state[Shape::Product].rows().iter();
-    products.filter(|product| product.text("sku").eq_ignore_ascii_case(sku)).collect()
-}
-
 /// An entry of `Items`, which says all about itself and takes no stock.
 pub(super) fn add_described_item(edit: &mut OrderEdit<'_>, entry: &Input<'_>) -> Result<(), Refusal> {
     let mut item = draft_item(edit.state, entry)?;
@@ -69,7 +65,7 @@ pub(super) fn add_described_item(edit: &mut OrderEdit<'_>, entry: &Input<'_>) ->
 
     let by_sku = || match item.text("sku") {
         "" => None,
-        sku => <[_; 1]>::try_from(with_sku(edit.state, sku)).ok().map(|[only]| only),
+        sku => product_by_sku(edit.state, sku).ok(),
     };
     if let Some(product) = edit.state.product_of(&item).or_else(by_sku) {
         item.link_product(product);
@@ -91,7 +87,7 @@ fn read_option(state: &State, item: &Record, given: &Input<'_>) -> Result<Record
         Some(either) => OptionValue::CodeOrData(either),
         None => OptionValue::Separate { code: text("opt_code"), data: text("data") },
     };
-    let attribute = state.attribute_by_code(item.int("product_id"), &text("attr_code"));
+    let attribute = state[Shape::Attribute].find_of(item.int("product_id"), &text("attr_code"));
     state.fill_option(&mut option, attribute, &value);
     Ok(option)
 }
@@ -152,11 +148,10 @@ fn named_product<'a>(state: &'a State, entry: &Input<'_>) -> Result<&'a Record, 
     let Some(sku) = filled("sku") else {
         return Err(Refusal::field(entry.path(""), "Unable to load product: One of code or sku must be specified"));
     };
-    match with_sku(state, &sku)[..] {
-        [] => Err(not_found("sku", &sku)),
-        [only] => Ok(only),
-        _ => Err(Refusal::field(entry.path("sku"), "Ambiguous product SKU")),
-    }
+    product_by_sku(state, &sku).map_err(|error| match error {
+        SkuError::NotFound => not_found("sku", &sku),
+        SkuError::Ambiguous => Refusal::field(entry.path("sku"), error.message()),
+    })
 }
 
 pub(super) fn add_charge(edit: &mut OrderEdit<'_>, entry: &Input<'_>) -> Result<(), Refusal> {

@@ -6,7 +6,7 @@ use super::common::Form;
 use super::lookup::Ways;
 use super::{Context, Functions, uris};
 use crate::json::{Json, object};
-use crate::state::{Link, Param, Record, Shape};
+use crate::state::{Link, Param, Record, Shape, modules};
 use crate::wire::Need::{NotBlank, Optional, Required};
 use crate::wire::{Outcome, Refusal, success};
 
@@ -118,9 +118,8 @@ fn assign_related(call: &mut Context<'_>) -> Outcome {
 
 /// The carriers' modules are not in the published source, so any code that names a carrier is taken.
 fn is_shipping_module(code: &str) -> bool {
-    const PUBLISHED: [&str; 6] = ["baseunit", "flatrate", "minunit", "ptbship", "qship", "wtbship"];
     const CARRIERS: [&str; 5] = ["ups", "usps", "fedex", "canadapost", "dhl"];
-    PUBLISHED.contains(&code) || CARRIERS.iter().any(|carrier| code.contains(carrier))
+    modules::shipping_id(code).is_some() || CARRIERS.iter().any(|carrier| code.contains(carrier))
 }
 
 fn update_shipping_rules(call: &mut Context<'_>) -> Outcome {

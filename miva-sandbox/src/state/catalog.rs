@@ -54,6 +54,11 @@ impl State {
         records
     }
 
+    /// The attributes that choose a product's variant, in order of id.
+    pub(crate) fn inventory_attributes(&self, product_id: i64) -> impl Iterator<Item = &Record> {
+        self[Shape::Attribute].of(product_id).filter(|attribute| attribute.flag("inventory"))
+    }
+
     /// A product's or a category's URIs.
     pub(crate) fn uris_of(&self, record: &Record) -> Vec<&Record> {
         match record.shape {

@@ -120,6 +120,22 @@ fn read_columns(record: &mut Record, input: &Input<'_>) -> Result<(), Refusal> {
     Ok(())
 }
 
+/// The value of a key, unless it is absent or null.
+fn given<'a>(input: &Input<'a>, key: &str) -> Option<&'a Json> {
+    input.get(key).filter(|value| **value != Json::Null)
+}
+
+impl Record {
+    /// Keeps values as they stand, to be shown again.
+    fn keep_stated(&mut self, input: &Input<'_>, keys: &[&'static str]) {
+        for &key in keys {
+            if let Some(value) = given(input, key) {
+                self.set_uncut(key, value.clone());
+            }
+        }
+    }
+}
+
 impl State {
     pub(crate) fn seed(&mut self, seed: &Json, now: i64) -> Result<(), Refusal> {
         let seed = Input::of(seed);

@@ -214,7 +214,7 @@ fn read_option(state: &State, item: &Record, tag: Tag<'_>) -> Result<Record, Log
     option.set("weight", tag.optional("Weight", Field::weight)?.unwrap_or_default());
     let code = tag.optional("OptionCode", Field::filled)?.unwrap_or_default();
     let data = tag.optional("Data", Field::filled)?.unwrap_or_default();
-    let attribute = state.attribute_by_code(item.int("product_id"), option.text("attr_code"));
+    let attribute = state[Shape::Attribute].find_of(item.int("product_id"), option.text("attr_code"));
     state.fill_option(&mut option, attribute, &OptionValue::Separate { code, data });
     Ok(option)
 }

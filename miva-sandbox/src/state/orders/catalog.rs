@@ -41,17 +41,9 @@ impl State {
         self[Shape::Product].find(item.text("code"))
     }
 
-    pub(crate) fn attribute_by_code(&self, product_id: i64, code: &str) -> Option<&Record> {
-        self[Shape::Attribute].of(product_id).find(|attribute| attribute.has_code(code))
-    }
-
-    fn option_by_code(&self, attribute: &Record, code: &str) -> Option<&Record> {
-        self[Shape::AttributeOption].of(attribute.id).find(|option| option.has_code(code))
-    }
-
     /// Gives an item's option its value, and the ids of what that names in the catalog.
     pub(crate) fn fill_option(&self, option: &mut Record, attribute: Option<&Record>, value: &OptionValue) {
-        let listed = |code: &str| self.option_by_code(attribute?, code);
+        let listed = |code: &str| self[Shape::AttributeOption].find_of(attribute?.id, code);
         option.set("attr_id", attribute.map_or(0, |attribute| attribute.id));
         match value {
             OptionValue::CodeOrData(text) => {
@@ -83,7 +75,11 @@ impl State {
         for attribute in self[Shape::Attribute].of(product_id) {
             let given = values.iter().rev().find(|(code, _)| attribute.has_code(code));
             let value = given.map_or("", |(_, value)| value);
-            let source = if attribute.has_options() { self.option_by_code(attribute, value) } else { Some(attribute) };
+            let source = if attribute.has_options() {
+                self[Shape::AttributeOption].find_of(attribute.id, value)
+            } else {
+                Some(attribute)
+            };
             if attribute.flag("required") && (value.is_empty() || source.is_none()) {
                 return Err(
                     "One or more required attributes are missing, or an invalid combination of attributes was specified",
@@ -110,11 +106,11 @@ impl State {
                 return Some((attribute.id, i64::from(option.is_some())));
             }
             let option = option?;
-            let listed = self.option_by_code(attribute, option.text("opt_code"));
+            let listed = self[Shape::AttributeOption].find_of(attribute.id, option.text("opt_code"));
             let option_id = listed.map_or(option.int("option_id"), |listed| listed.id);
             (option_id != 0).then_some((attribute.id, option_id))
         };
-        let chosen: HashSet<(i64, i64)> = self.inventory_attributes(product).filter_map(choice).collect();
+        let chosen: HashSet<(i64, i64)> = self.inventory_attributes(product.id).filter_map(choice).collect();
         if chosen.is_empty() { None } else { self.variant_with(product, &chosen) }
     }
 
@@ -136,14 +132,10 @@ impl State {
 
     /// `Validate_Attributes_DetermineVariant` has no such stand-in if the product has attributes that choose variants.
     fn variant_for_sale(&self, product: &Record, item: &Record) -> Option<&Record> {
-        match self.inventory_attributes(product).next() {
+        match self.inventory_attributes(product.id).next() {
             Some(_) => self.chosen_variant(product, item),
             None => self.default_variant(product),
         }
-    }
-
-    fn inventory_attributes(&self, product: &Record) -> impl Iterator<Item = &Record> {
-        self[Shape::Attribute].of(product.id).filter(|attribute| attribute.flag("inventory"))
     }
 
     /// The products that make up one of an item, each with its quantity.
@@ -195,7 +187,7 @@ impl State {
             }
         }
         if item.text("sku").is_empty() {
-            let has_variants = self.inventory_attributes(product).next().is_some();
+            let has_variants = self.inventory_attributes(product.id).next().is_some();
             let sku = match self.parts_of_variant(variant)[..] {
                 [(only, _)] => only.text("sku"),
                 [] if !has_variants => product.text("sku"),

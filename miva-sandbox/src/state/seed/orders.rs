@@ -1,6 +1,6 @@
 //! Reads the orders of a seed, with all that belongs to them.
 
-use super::{chosen_id, object, objects, read_columns};
+use super::{chosen_id, given, object, objects, read_columns};
 use crate::json::{Json, object};
 use crate::state::orders::payments::kind;
 use crate::state::orders::render::{PART_LISTS, PAYMENT_DATA, ROW_LISTS};
@@ -30,20 +30,7 @@ pub(super) fn other_keys(shape: Shape) -> &'static [&'static str] {
     }
 }
 
-fn given<'a>(input: &Input<'a>, key: &str) -> Option<&'a Json> {
-    input.get(key).filter(|value| **value != Json::Null)
-}
-
 impl Record {
-    /// Keeps values as they stand, to be shown again.
-    fn keep_stated(&mut self, input: &Input<'_>, keys: &[&'static str]) {
-        for &key in keys {
-            if let Some(value) = given(input, key) {
-                self.set_uncut(key, value.clone());
-            }
-        }
-    }
-
     /// Reads columns that would otherwise be worked out.
     fn read_stated(&mut self, input: &Input<'_>, keys: &[&str]) -> Result<(), Refusal> {
         let keys: Vec<&str> = keys.iter().copied().filter(|key| given(input, key).is_some()).collect();

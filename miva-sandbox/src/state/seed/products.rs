@@ -8,12 +8,6 @@ use crate::wire::{Input, Refusal, Value};
 /// The keys of a product that the sandbox has no functions for. They come back as they were given.
 const KEPT_AS_GIVEN: [&str; 3] = ["url", "subscriptionsettings", "subscriptionterms"];
 
-fn keep_as_given(record: &mut Record, input: &Input<'_>, key: &'static str) {
-    if let Some(json) = input.get(key).filter(|json| **json != Json::Null) {
-        record.set_uncut(key, json.clone());
-    }
-}
-
 impl State {
     /// The id of the product or category that is given as a code or as a record. `None` for a blank code.
     fn id_by_code(&self, shape: Shape, value: &Value<'_>) -> Result<Option<i64>, Refusal> {
@@ -40,7 +34,7 @@ impl State {
         if !input.has("depth") {
             category.set("depth", self.depth_of(category));
         }
-        keep_as_given(category, input, "url");
+        category.keep_stated(input, &["url"]);
         self.import_uris(category, input)
     }
 
@@ -49,9 +43,7 @@ impl State {
             product.set("cancat_id", self.id_by_code(Shape::Category, &canonical)?.unwrap_or(0));
         }
         let categories = self.ids_by_code(Shape::Category, input, "categories")?;
-        for key in KEPT_AS_GIVEN {
-            keep_as_given(product, input, key);
-        }
+        product.keep_stated(input, &KEPT_AS_GIVEN);
         let image_ids = self.import_image_ids(input)?;
         if image_ids.members().next().is_some() {
             product.set_uncut("image_ids", image_ids);
@@ -61,7 +53,7 @@ impl State {
             let given = object(&given)?;
             let mut rules = self.product_settings(Shape::ShippingRules, product.id);
             read_columns(&mut rules, &given)?;
-            keep_as_given(&mut rules, &given, "methods");
+            rules.keep_stated(&given, &["methods"]);
             rules.set("product_id", product.id);
             self.save(rules);
         }
@@ -126,7 +118,7 @@ impl State {
                     return Err(Refusal::input(given.path(key), "An attribute of this type has none"));
                 }
             }
-            keep_as_given(&mut attribute, &given, "attributes");
+            attribute.keep_stated(&given, &["attributes"]);
             let attribute_id = self.save(attribute);
             for given in objects(&given, "options")? {
                 let mut option = self.read_seeded(Shape::AttributeOption, &given)?;
