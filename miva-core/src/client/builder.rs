@@ -37,6 +37,7 @@ pub struct ClientBuilder {
     pub(super) deadline: Option<Duration>,
     pub(super) operation_timeout: Option<Duration>,
     pub(super) rate_limit: Option<(u32, Duration)>,
+    pub(super) refusal_window: Option<Duration>,
     pub(super) overlong_text: OverlongText,
     pub(super) binary_encoding: BinaryEncoding,
     pub(super) retry: RetryPolicy,
@@ -67,6 +68,7 @@ impl Default for ClientBuilder {
             deadline: None,
             operation_timeout: None,
             rate_limit: None,
+            refusal_window: None,
             overlong_text: OverlongText::Warn,
             binary_encoding: BinaryEncoding::default(),
             retry: RetryPolicy::default(),
@@ -154,7 +156,9 @@ impl ClientBuilder {
     /// Sends through your own client, for what no other setting covers, such as a client certificate.
     ///
     /// Build it with `redirect(Policy::none())`, as reqwest would otherwise forward the token to wherever a redirect
-    /// points. Give it a short `pool_idle_timeout` too, for the reason that [`idle_timeout`](Self::idle_timeout)
+    /// points, and a write that HTTP/2 declined could not be told from one that ran and was redirected.
+    ///
+    /// Give it a short `pool_idle_timeout` too, for the reason that [`idle_timeout`](Self::idle_timeout)
     /// gives. That setting, [`proxy`](Self::proxy) and [`root_certificate`](Self::root_certificate) cannot be
     /// combined with this one; all others still apply.
     pub fn http_client(self, client: reqwest::Client) -> Self {
@@ -185,6 +189,8 @@ impl ClientBuilder {
     }
 
     /// Sends at most so many requests in each period, evenly spaced. Clones share the limit, and retries count.
+    ///
+    /// Requests go in order of arrival. One whose future is not being polled is passed by.
     pub fn rate_limit(self, requests: u32, period: Duration) -> Self {
         Self { rate_limit: Some((requests, period)), ..self }
     }
@@ -214,6 +220,22 @@ impl ClientBuilder {
     /// How often and how patiently to repeat what is safe to repeat.
     pub fn retry(self, policy: RetryPolicy) -> Self {
         Self { retry: policy, ..self }
+    }
+
+    /// How soon after the request a web server's 401, 407, 413, 414, 421, 429 or 431 must come, to prove that a write
+    /// did not run. It is then [`Rejected`](crate::Outcome::Rejected), and after a 429 it is repeated. A later one may
+    /// be the error page for a store that was too slow, and leaves the write [`Unknown`](crate::Outcome::Unknown).
+    ///
+    /// By default the window is one round trip and 250 ms, and at most 900 ms. The round trip is taken to be the time
+    /// of connecting or of the store's quickest reply, whichever is longer. For a minute after a 429 within the
+    /// window, any 429 gets the full 900 ms.
+    ///
+    /// That can be wrong only if an error page answers with one of these statuses, as when the page has a login or a
+    /// limit of its own, and the store has worked and then failed, or been given up on, within the window. **Zero rules
+    /// that out:** no such status is then believed of a write. If instead you know your gateway's time-out, a window
+    /// well under it lets writes through a limiter that is slow or far away.
+    pub fn refusal_window(self, window: Duration) -> Self {
+        Self { refusal_window: Some(window), ..self }
     }
 
     /// The largest reply to accept, after decompression. 256 MiB by default.

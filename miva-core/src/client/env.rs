@@ -76,6 +76,7 @@ impl ClientBuilder {
         self.deadline = variables.seconds("MIVA_DEADLINE")?;
         self.operation_timeout = variables.seconds("MIVA_OPERATION_TIMEOUT")?;
         self.idle_timeout = variables.seconds("MIVA_IDLE_TIMEOUT")?;
+        self.refusal_window = variables.seconds("MIVA_REFUSAL_WINDOW")?;
         if let Some(rate) = variables.get("MIVA_RATE_LIMIT")? {
             self.rate_limit = Some((1, gap_between_requests(&rate)?));
         }
@@ -150,7 +151,10 @@ fn read_file(path: &str) -> io::Result<Vec<u8>> {
         _ => PathBuf::from(path),
     };
     let mut content = Vec::new();
-    File::open(path)?.take(MAX_FILE_BYTES).read_to_end(&mut content)?;
+    File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut content)?;
+    if content.len() as u64 > MAX_FILE_BYTES {
+        return Err(io::Error::other("it is larger than 1 MiB"));
+    }
     Ok(content)
 }
 

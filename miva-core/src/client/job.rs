@@ -24,7 +24,7 @@ pub(crate) enum Connection {
     ///
     /// A web server closes idle connections when its keep-alive ends or it reloads. Over HTTP/1.1 a request that
     /// crosses such a close is dropped unread, and looks just like one that ran and lost its reply, so this takes a
-    /// new connection. HTTP/2 names the requests that it dropped, and reqwest sends those again, so there it is reused.
+    /// new connection. HTTP/2 names the requests that it dropped unread, which are sent again, so there it is reused.
     RaceFree,
 }
 

@@ -2,18 +2,25 @@
 
 mod auth;
 mod background;
+mod body;
 mod builder;
 mod connections;
 mod endpoint;
 mod env;
 mod job;
+mod network_error;
 mod pace;
+#[cfg(any(feature = "ssh", feature = "rustls", feature = "native-tls"))]
+mod pem;
+mod refusal_window;
 mod response;
 mod retry;
 mod settings;
 mod setup;
 #[cfg(feature = "ssh")]
 mod ssh;
+#[cfg(any(feature = "rustls", feature = "native-tls"))]
+mod tls;
 mod trace;
 mod transport;
 
@@ -37,7 +44,10 @@ use miva_model::record::{Record, Slot};
 
 /// A connection to one Miva installation. Clones are cheap and share their connections.
 ///
-/// It needs a Tokio runtime; the `blocking` feature has a client that does not.
+/// It needs a Tokio runtime; the `blocking` feature has a client that does not. A connection is driven by the runtime
+/// that opened it, so a client belongs to one runtime that keeps running: shared with one that stands still between
+/// calls of `block_on`, its requests stall. Under `tokio::time::pause` every request times out at once, as the clock
+/// jumps ahead whenever the runtime waits for the network.
 #[derive(Clone)]
 pub struct Client {
     pub(crate) transport: Transport,

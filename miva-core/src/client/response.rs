@@ -1,17 +1,18 @@
 //! Turns an HTTP response into the store's reply, or into the reason that it is none.
 
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use bytes::Bytes;
 use jiff::Timestamp;
+use jiff::fmt::rfc2822;
 use reqwest::header::{self, HeaderName};
 use reqwest::{Response, StatusCode, Url};
 
-use super::connections::lost_reply;
 use super::endpoint;
+use super::network_error::lost_reply;
 use super::settings::Settings;
 use crate::protocol::call::Effect;
-use crate::protocol::error::{Error, ErrorKind, Outcome};
+use crate::protocol::error::{ApiError, Denial, Error, ErrorKind, Outcome};
 use crate::protocol::reply::{self, Reply, charset};
 use crate::protocol::status::{self, Circumstances};
 use miva_model::types::BinaryEncoding;
@@ -74,10 +75,20 @@ pub(super) async fn read(
 /// Refuses a response from anywhere but `url`: whatever answered there, it is not known what reached the store.
 pub(super) fn check_origin(response: &Response, url: &Url) -> Result<(), Error> {
     let reached = response.url();
-    if reached.path() == url.path() && reached.authority() == url.authority() {
+    if reached.origin() == url.origin() && reached.path() == url.path() && reached.query() == url.query() {
         return Ok(());
     }
     Err(redirect(Some(reached), Outcome::Unknown))
+}
+
+/// Refuses the store's answer to a GET: redirects have led back to its URL, and what became of the POST is not known.
+pub(super) fn check_method(reply: &Reply) -> Result<(), Error> {
+    match reply::short_refusal(&reply.body)
+        .filter(|error| error.api().and_then(ApiError::denial) == Some(Denial::InvalidMethod))
+    {
+        Some(error) => Err(error.with_outcome(Outcome::Unknown)),
+        None => Ok(()),
+    }
 }
 
 /// As much of the body as came, and why the rest did not.
@@ -117,19 +128,28 @@ fn text(response: &Response, name: HeaderName) -> Option<&str> {
     response.headers().get(name)?.to_str().ok()
 }
 
-fn time(response: &Response, name: HeaderName) -> Option<SystemTime> {
-    httpdate::parse_http_date(text(response, name)?).ok()
+/// HTTP's own forms, or that of mail, which some servers write: `Sun, 06 Nov 1994 08:49:37 +0000`.
+fn time(response: &Response, name: HeaderName) -> Option<Timestamp> {
+    let text = text(response, name)?.trim();
+    if let Ok(time) = httpdate::parse_http_date(text) {
+        return time.try_into().ok();
+    }
+    // jiff takes a zone's name that it does not know for UTC, which would be wrong by hours.
+    let (_, zone) = text.rsplit_once(' ')?;
+    let is_known_zone = zone.starts_with(['+', '-']) || matches!(zone, "GMT" | "UTC" | "UT" | "Z");
+    rfc2822::DateTimeParser::new().parse_timestamp(text).ok().filter(|_| is_known_zone)
 }
 
 fn date(response: &Response) -> Option<Timestamp> {
-    time(response, header::DATE)?.try_into().ok()
+    time(response, header::DATE)
 }
 
 /// The header holds seconds or a date. A date is measured against the server's own clock, as ours may be wrong.
 fn retry_after(response: &Response) -> Option<Duration> {
-    if let Ok(seconds) = text(response, header::RETRY_AFTER)?.trim().parse() {
-        return Some(Duration::from_secs(seconds));
+    if let Ok(seconds) = text(response, header::RETRY_AFTER)?.trim().parse::<f64>() {
+        // The cast saturates, so a number of any length stays a long wait.
+        return Some(Duration::from_secs(seconds.ceil() as u64));
     }
-    let now = time(response, header::DATE).unwrap_or_else(SystemTime::now);
-    time(response, header::RETRY_AFTER)?.duration_since(now).ok()
+    let now = date(response).unwrap_or_else(Timestamp::now);
+    time(response, header::RETRY_AFTER)?.duration_since(now).try_into().ok()
 }

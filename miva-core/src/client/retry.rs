@@ -11,7 +11,8 @@ const MAX_TURNS_LOST: u32 = 100;
 /// How often and how patiently a client repeats a request.
 ///
 /// A read is repeated after a lost connection, a time-out, 408, 500, 502 to 504 and 520 to 524. A write is repeated only
-/// when it provably did not run: no connection, 429, `api_offline` or a refused timestamp. No setting changes that.
+/// when it did not run: after no connection, `api_offline`, a refused timestamp, or a 429 within the
+/// [`refusal_window`](crate::ClientBuilder::refusal_window).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct RetryPolicy {

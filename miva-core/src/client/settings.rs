@@ -34,6 +34,7 @@ pub(crate) struct Settings {
     pub(super) headers: HeaderMap,
     pub(super) timeout: Duration,
     pub(super) deadline: Option<Duration>,
+    pub(super) refusal_window: Option<Duration>,
     pub(super) timestamps: bool,
     pub(super) binary_encoding: BinaryEncoding,
     pub(super) retry: RetryPolicy,

@@ -57,6 +57,7 @@ impl ClientBuilder {
             headers: self.fixed_headers()?,
             timeout: self.timeout.min(LONGEST_TIME),
             deadline: self.deadline.map(|deadline| deadline.min(LONGEST_TIME)),
+            refusal_window: self.refusal_window,
             timestamps: self.timestamps || self.ssh_key.is_some(),
             binary_encoding: self.binary_encoding,
             retry: self.retry,

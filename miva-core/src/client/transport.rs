@@ -13,6 +13,7 @@ use super::auth::Auth;
 use super::connections::Connections;
 use super::job::Job;
 use super::pace::Pacer;
+use super::refusal_window::RefusalWindow;
 use super::response::{self, Failure};
 use super::retry::Retries;
 use super::settings::{AUTHORIZATION, BINARY_ENCODING, Settings};
@@ -34,6 +35,7 @@ struct Shared {
     settings: Settings,
     auth: Auth,
     pacer: Option<Pacer>,
+    refusal_window: RefusalWindow,
     /// Seconds by which the store's clock is ahead of ours.
     clock_offset: AtomicI64,
     /// How many requests have got through to the store.
@@ -42,7 +44,8 @@ struct Shared {
 
 impl Transport {
     pub(super) fn new(connections: Connections, settings: Settings, auth: Auth, pacer: Option<Pacer>) -> Self {
-        let shared = Shared { settings, auth, pacer, clock_offset: 0.into(), replies: 0.into() };
+        let refusal_window = RefusalWindow::new(settings.refusal_window);
+        let shared = Shared { settings, auth, pacer, refusal_window, clock_offset: 0.into(), replies: 0.into() };
         Self { connections: Arc::new(connections), shared: Arc::new(shared) }
     }
 
@@ -56,6 +59,14 @@ impl Transport {
 
     pub(super) fn proxy(&self) -> Option<String> {
         self.connections.proxy()
+    }
+
+    /// How many requests may start at once under the rate limit, and each keep half of its deadline for the store.
+    /// `None` unless the client has both.
+    pub fn turns_within_deadline(&self) -> Option<usize> {
+        let gap = self.shared.pacer.as_ref()?.gap;
+        let turns = (self.settings().deadline? / 2).div_duration_f64(gap) as usize;
+        Some(turns.max(1))
     }
 
     /// Fails outside a Tokio runtime, where reqwest would panic.
@@ -91,6 +102,7 @@ impl Transport {
                 Err(failure) => failure,
             };
             if failure.error.is_refused_timestamp()
+                && failure.error.outcome() == Outcome::Rejected
                 && let Some(store_time) = failure.date
             {
                 self.follow_clock(store_time);
@@ -124,7 +136,7 @@ impl Transport {
         let settings = self.settings();
         let encoding =
             if settings.binary_encoding == BinaryEncoding::Text { job.encoding } else { settings.binary_encoding };
-        let mut request = match deadline {
+        let (mut request, body) = match deadline {
             None => self.request(job, encoding).await?,
             Some(_) => {
                 let in_time = tokio::time::timeout(time_left(deadline), self.request(job, encoding)).await;
@@ -138,20 +150,24 @@ impl Transport {
         *request.timeout_mut() = Some(timeout);
         effort.attempts = effort.attempts.saturating_add(1);
         span.record("attempt", effort.attempts);
-        let sent = Instant::now();
-        let mut response = self.connections.send(request, job.connection).await?;
-        span.record("status", response.status().as_u16());
-        if self.connections.may_follow_redirects() {
+        let (mut response, timing) = self.connections.send(request, body, job.connection).await?;
+        let status = response.status().as_u16();
+        span.record("status", status);
+        if self.connections.may_follow_redirects {
             response::check_origin(&response, &settings.url)?;
         }
-        let circumstances = Circumstances { effect: job.effect, waited: sent.elapsed() };
-        let reply = response::read(&mut response, settings, circumstances, encoding).await?;
+        let is_quick = self.shared.refusal_window.judge(status, timing);
+        let reply =
+            response::read(&mut response, settings, Circumstances { effect: job.effect, is_quick }, encoding).await?;
+        if self.connections.may_follow_redirects {
+            response::check_method(&reply)?;
+        }
         self.shared.replies.fetch_add(1, Ordering::Relaxed);
         Ok(reply)
     }
 
     /// The wait for the rate limit comes first, so that the timestamp is fresh.
-    async fn request(&self, job: &Job<'_>, encoding: BinaryEncoding) -> Result<Request, Error> {
+    async fn request(&self, job: &Job<'_>, encoding: BinaryEncoding) -> Result<(Request, Vec<u8>), Error> {
         if let Some(pacer) = &self.shared.pacer {
             pacer.wait_for_turn().await;
         }
@@ -165,8 +181,7 @@ impl Transport {
         if encoding == BinaryEncoding::Base64 {
             request.headers_mut().insert(BINARY_ENCODING, HeaderValue::from_static("base64"));
         }
-        *request.body_mut() = Some(body.into());
-        Ok(request)
+        Ok((request, body))
     }
 
     fn replies(&self) -> u64 {

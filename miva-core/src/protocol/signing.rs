@@ -16,7 +16,8 @@ use miva_model::types::BASE64;
 /// The length in base64 of the longer signature, that of SHA-256.
 const LONGEST_SIGNATURE: usize = 44;
 
-/// The hash under a request's signature.
+/// The hash under a request's signature. It has nothing to do with the digests of rows.
+#[doc(alias = "SignatureHash", alias = "SigningAlgorithm", alias = "MIVA_SIGNING_DIGEST")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Digest {

@@ -10,17 +10,16 @@ use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::reply;
 
 const UNAUTHORIZED: u16 = 401;
+const RANGE_NOT_SATISFIABLE: u16 = 416;
 const TOO_MANY_REQUESTS: u16 = 429;
-
-/// Far longer than it takes to turn a request away, and shorter than any usual gateway waits for the store.
-const LONGEST_TURNING_AWAY: Duration = Duration::from_secs(10);
+const SERVICE_UNAVAILABLE: u16 = 503;
 
 /// What bears on the meaning of a status.
 #[derive(Clone, Copy)]
 pub(crate) struct Circumstances {
     pub effect: Effect,
-    /// From sending the request until the status came.
-    pub waited: Duration,
+    /// The status came too soon to follow a gateway's time-out.
+    pub is_quick: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,12 +35,11 @@ enum Meaning {
     Failed,
 }
 
-fn meaning(status: u16, waited: Duration) -> Meaning {
+fn meaning(status: u16, is_quick: bool) -> Meaning {
     // An error page can have a login or a limit from which the API is exempt: nginx answers 413 in place of 504 if the
     // body is too large for the page's location. Only the wait before it tells the two apart.
-    let is_prompt = waited < LONGEST_TURNING_AWAY;
     match status {
-        UNAUTHORIZED | 407 | 413 | 414 | 421 | TOO_MANY_REQUESTS | 431 if is_prompt => Meaning::TurnedAway,
+        UNAUTHORIZED | 407 | 413 | 414 | 421 | TOO_MANY_REQUESTS | 431 if is_quick => Meaning::TurnedAway,
         408 | 499.. => Meaning::Failed,
         300.. => Meaning::RefusedOrReplaced,
         _ => Meaning::Failed,
@@ -49,8 +47,8 @@ fn meaning(status: u16, waited: Duration) -> Meaning {
 }
 
 /// The outcome of a call that got `status` without the store's own error.
-pub(crate) fn outcome(status: u16, Circumstances { effect, waited }: Circumstances) -> Outcome {
-    match meaning(status, waited) {
+pub(crate) fn outcome(status: u16, Circumstances { effect, is_quick }: Circumstances) -> Outcome {
+    match meaning(status, is_quick) {
         Meaning::TurnedAway => Outcome::Rejected,
         // A read leaves nothing behind, whichever it was.
         Meaning::RefusedOrReplaced if effect == Effect::Read => Outcome::Rejected,
@@ -60,18 +58,24 @@ pub(crate) fn outcome(status: u16, Circumstances { effect, waited }: Circumstanc
 
 /// The error for a status that is neither a success nor a redirect.
 pub(crate) fn error(status: u16, body: &[u8], retry_after: Option<Duration>, circumstances: Circumstances) -> Error {
-    // Gateways write errors as JSON too, so with a status of theirs only `api_offline` is taken for the store's.
-    let may_be_the_stores = meaning(status, circumstances.waited) != Meaning::Failed && !is_throttled(status);
-    if let Some(refusal) = reply::refusal(body)
-        && (may_be_the_stores || refusal.is_offline())
-    {
-        return refusal;
+    if let Some(refusal) = reply::refusal(body) {
+        if status == RANGE_NOT_SATISFIABLE || (status == SERVICE_UNAVAILABLE && refusal.is_offline()) {
+            return refusal;
+        }
+        // Gateways and error pages write JSON too, so under any other status it proves nothing by itself.
+        if meaning(status, circumstances.is_quick) != Meaning::Failed && !is_throttled(status) {
+            return if circumstances.is_quick { refusal } else { refusal.with_outcome(outcome(status, circumstances)) };
+        }
     }
     let kind = match status {
         UNAUTHORIZED => ErrorKind::Unauthorized,
         _ => ErrorKind::Status { status, retry_after },
     };
     Error::new(kind, outcome(status, circumstances))
+}
+
+pub(crate) fn is_success(status: u16) -> bool {
+    matches!(status, 200..300)
 }
 
 /// Whether a rate limiter held the request back.
@@ -83,18 +87,4 @@ pub(crate) fn is_throttled(status: u16) -> bool {
 /// 520 to 524 are Cloudflare's forms of 502 to 504.
 pub(crate) fn may_pass(status: u16) -> bool {
     matches!(status, 408 | TOO_MANY_REQUESTS | 500 | 502..=504 | 520..=524)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_write_that_is_turned_away_only_after_a_gateways_wait_may_have_run() {
-        let write_after = |seconds| Circumstances { effect: Effect::Write, waited: Duration::from_secs(seconds) };
-        for status in [401, 413, 429] {
-            assert_eq!(outcome(status, write_after(2)), Outcome::Rejected);
-            assert_eq!(outcome(status, write_after(30)), Outcome::Unknown);
-        }
-    }
 }

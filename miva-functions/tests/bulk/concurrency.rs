@@ -134,3 +134,11 @@ async fn a_caller_slower_than_the_time_out_gets_no_error() {
     tokio::time::sleep(timeout).await;
     assert_eq!(read_all(stream).await, list(4..=9));
 }
+
+#[tokio::test]
+async fn a_streams_own_requests_do_not_use_up_its_deadline_under_a_rate_limit() {
+    let ids = list(1..=17 * PAGE as i64);
+    let second = Duration::from_secs(1);
+    let client = store(ids.clone()).builder().rate_limit(5, second).deadline(2 * second).build().unwrap();
+    assert_eq!(read_all(client.stream(query()).concurrency(16)).await, ids);
+}

@@ -4,7 +4,7 @@ pub use http_mock::{Answer, Mock, Request};
 use miva_functions::{Client, ClientBuilder};
 use serde_json::{Value, json};
 
-use crate::support::quick_retries;
+use crate::support::{REFUSAL_WINDOW, quick_retries};
 
 pub trait Connect {
     fn builder(&self) -> ClientBuilder;
@@ -16,7 +16,12 @@ pub trait Connect {
 
 impl Connect for Mock {
     fn builder(&self) -> ClientBuilder {
-        Client::builder().url(&self.url).store_code("S").api_token("token").retry(quick_retries())
+        Client::builder()
+            .url(&self.url)
+            .store_code("S")
+            .api_token("token")
+            .retry(quick_retries())
+            .refusal_window(REFUSAL_WINDOW)
     }
 }
 

@@ -7,6 +7,9 @@ use miva_functions::{Client, ClientBuilder, Error, Outcome, RetryPolicy, RowStre
 use miva_sandbox::{Kind, Sandbox, Store};
 use serde_json::json;
 
+/// So wide that a refusal is believed however loaded the machine is.
+pub const REFUSAL_WINDOW: Duration = Duration::from_secs(60);
+
 pub fn quick_retries() -> RetryPolicy {
     RetryPolicy::default().first_delay(Duration::ZERO)
 }
@@ -18,6 +21,7 @@ pub fn builder(sandbox: &Sandbox) -> ClientBuilder {
         .api_token(sandbox.api_token())
         .signing_key(sandbox.signing_key())
         .retry(quick_retries())
+        .refusal_window(REFUSAL_WINDOW)
 }
 
 pub fn client(sandbox: &Sandbox) -> Client {

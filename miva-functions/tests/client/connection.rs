@@ -84,7 +84,7 @@ async fn a_callers_own_client_is_used_under_the_same_time_out() {
 #[tokio::test]
 async fn a_redirect_that_a_callers_client_followed_is_not_a_success() {
     let target = Mock::script([success()]);
-    let mock = Mock::script([reply(307, &[("Location", &target.url)], "")]);
+    let mock = Mock::script([reply(302, &[("Location", &target.url)], "")]);
     let own = reqwest::Client::builder().no_proxy().build().unwrap();
     let error = mock.builder().http_client(own).build().unwrap().send(&write()).await.unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::Redirect { .. }), "{error}");

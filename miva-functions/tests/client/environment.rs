@@ -141,7 +141,8 @@ fn a_malformed_setting_is_named_and_not_shown() {
     let quoted = format!("\"{KEY}\"");
     let misplaced = ["MIVA_URL", "MIVA_API_TOKEN", "MIVA_SIGNING_KEY", "MIVA_SIGNING_DIGEST", "MIVA_TIMEOUT"];
     let timeouts = ["0", "-1", "inf", "NaN", "30s", "1e400"].map(|value| ("MIVA_TIMEOUT", value));
-    let limits = ["MIVA_DEADLINE", "MIVA_OPERATION_TIMEOUT", "MIVA_IDLE_TIMEOUT", "MIVA_RATE_LIMIT"];
+    let limits =
+        ["MIVA_DEADLINE", "MIVA_OPERATION_TIMEOUT", "MIVA_IDLE_TIMEOUT", "MIVA_RATE_LIMIT", "MIVA_REFUSAL_WINDOW"];
     let route = ["MIVA_PROXY", "MIVA_ROOT_CERTIFICATE"];
     let rates = ["0", "-1", "inf", "NaN"].map(|value| ("MIVA_RATE_LIMIT", value));
     let misplaced = misplaced.into_iter().chain(limits).chain(route).map(|name| (name, &*quoted));

@@ -200,6 +200,15 @@ async fn what_may_be_an_error_page_keeps_its_advice_and_leaves_only_a_write_in_d
 }
 
 #[tokio::test]
+async fn a_gateways_time_out_has_its_advice_and_casts_doubt_only_on_a_write() {
+    for status in [502, 504, 524] {
+        assert_says(failure(gateway(status)).await, "may or may not have run");
+        let of_read = Mock::script([gateway(status)]).client().send(&read()).await.unwrap_err().to_string();
+        assert!(of_read.ends_with("ask for less in one request"), "{of_read}");
+    }
+}
+
+#[tokio::test]
 async fn the_stores_own_error_is_believed_under_a_status_that_a_web_server_put_on_it() {
     for status in [400, 403, 404, 416] {
         let error = failure(reply(status, &[], refusal("access_denied", "Access denied"))).await;

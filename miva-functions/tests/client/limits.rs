@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
+use futures_util::{StreamExt, stream};
 use miva_functions::{ErrorKind, Outcome, RetryPolicy};
 
 use crate::mock::{Connect, Mock, offline, reply, silence, success};
@@ -56,6 +57,19 @@ async fn clones_and_retries_share_the_rate_limit() {
     for (earlier, request) in (0..).zip(mock.received()) {
         assert!(request.at - started >= Duration::from_millis(50) * earlier);
     }
+}
+
+#[tokio::test]
+async fn requests_that_wait_unpolled_for_the_rate_limit_hold_up_no_other() {
+    let mock = Mock::script([success()]);
+    let client = mock.builder().rate_limit(10, Duration::from_secs(1)).build().unwrap();
+    let send = || async { client.send(&read()).await.unwrap() };
+    // While the loop's body runs, nothing polls the buffer.
+    let mut buffered = stream::iter(0..4).map(|_| send()).buffered(3);
+    while buffered.next().await.is_some() {
+        tokio::time::timeout(Duration::from_secs(60), send()).await.expect("it hangs");
+    }
+    assert_eq!(mock.count(), 8);
 }
 
 #[tokio::test]

@@ -4,9 +4,11 @@
 
 mod blocking;
 mod connection;
+mod doubt;
 mod environment;
 mod errors;
 mod finish;
+mod http2;
 mod limits;
 mod mock;
 mod refusals;

@@ -6,7 +6,7 @@ use http_mock::Request;
 use miva_functions::{Client, ClientBuilder};
 use serde_json::Value;
 
-use crate::support::{KEY, TOKEN, quick_retries};
+use crate::support::{KEY, REFUSAL_WINDOW, TOKEN, quick_retries};
 
 pub fn reply(status: u16, headers: &[(&str, &str)], body: impl AsRef<[u8]>) -> Answer {
     let answer = Answer::bytes(body.as_ref()).status(status);
@@ -51,7 +51,8 @@ pub trait Connect {
 
 impl Connect for Mock {
     fn builder(&self) -> ClientBuilder {
-        Client::builder().url(&self.url).store_code("SHOP").api_token(TOKEN).signing_key(KEY).retry(quick_retries())
+        let builder = Client::builder().url(&self.url).store_code("SHOP").api_token(TOKEN).signing_key(KEY);
+        builder.retry(quick_retries()).refusal_window(REFUSAL_WINDOW)
     }
 }
 

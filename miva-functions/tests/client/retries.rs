@@ -161,8 +161,8 @@ async fn retry_after_is_waited_out_and_the_next_attempt_is_signed_afresh() {
 
 #[tokio::test]
 async fn a_wait_past_the_limit_is_left_to_the_caller() {
-    for seconds in [61, u64::MAX] {
-        let mock = Mock::script([reply(429, &[("Retry-After", &seconds.to_string())], ""), success()]);
+    for (header, seconds) in [("61", 61), ("60.5", 61), ("99999999999999999999", u64::MAX)] {
+        let mock = Mock::script([reply(429, &[("Retry-After", header)], ""), success()]);
         let error = mock.client().send(&read()).await.unwrap_err();
         let asked = Some(Duration::from_secs(seconds));
         assert!(matches!(error.kind(), ErrorKind::Status { retry_after, .. } if *retry_after == asked), "{error}");
@@ -182,6 +182,23 @@ async fn a_wrong_clock_is_corrected_once_for_all_clones() {
         client.send(&ProductInsert::new("C", "After the clock is mended")).await.unwrap();
         let ran: Vec<_> = sandbox.calls().iter().map(|call| call.ran()).collect();
         assert_eq!(ran, [false, true, true, false, true]);
+    }
+}
+
+#[tokio::test]
+async fn a_date_is_read_in_any_form_that_names_its_offset() {
+    // `date -ud 'Sun, 06 Nov 1994 08:49:37 GMT' +%s`
+    const THEN: i64 = 784_111_777;
+    for (date, is_read) in [
+        ("Sun, 06 Nov 1994 08:49:37 +0000", true),
+        ("Sun, 6 Nov 1994 03:49:37 -0500", true),
+        ("Sun, 06 Nov 1994 08:49:37 UTC", true),
+        ("Sunday, 06-Nov-94 08:49:37 GMT", true),
+        ("Sun, 06 Nov 1994 08:49:37 CET", false),
+    ] {
+        let mock = Mock::script([late(&[("Date", date)]), success()]);
+        mock.client().send(&read()).await.unwrap();
+        assert_eq!((THEN..THEN + 600).contains(&mock.last().timestamp()), is_read, "{date}");
     }
 }
 

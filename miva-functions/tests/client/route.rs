@@ -8,8 +8,8 @@ use tokio::net::TcpSocket;
 
 use crate::environment::{CHILD_MARK, SHOW_CLIENT, run_child};
 use crate::mock::{Connect, Mock, reply, success};
-use crate::support::{TOKEN, assert_no_secret, assert_says, printed, write};
-use crate::tools::Tools;
+use crate::support::{TOKEN, assert_bad_setting, assert_no_secret, assert_says, printed, write};
+use crate::tools::{Server, Tools};
 
 /// A client that would wait for an hour before a second attempt, so that a test ends only if there is none.
 fn never_again(url: &str) -> ClientBuilder {
@@ -28,9 +28,9 @@ async fn lasting_failure(builder: ClientBuilder) -> String {
     error.to_string()
 }
 
-#[tokio::test]
-async fn a_certificate_is_refused_at_once_until_its_authority_is_trusted() {
-    let tools = Tools::new();
+/// A server whose certificate is from the authority `ca`, beside which there is an `other`. It prints what it
+/// receives, and sends what it reads from its standard input.
+fn tls_server(tools: &Tools, options: &str) -> (Server, String) {
     let new_certificate = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2";
     tools.run(&format!("{new_certificate} -keyout other-key -out other -subj /CN=other"));
     tools.run(&format!("{new_certificate} -keyout ca-key -out ca -subj /CN=authority"));
@@ -38,11 +38,36 @@ async fn a_certificate_is_refused_at_once_until_its_authority_is_trusted() {
         "{new_certificate} -CA ca -CAkey ca-key -keyout key -out cert -subj /CN=store \
          -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE"
     ));
-    // It prints what it receives, and sends what it reads from its standard input.
-    let mut server = tools.serve("openssl s_server -accept 127.0.0.1:0 -cert cert -key key");
+    let mut server = tools.serve(format!("openssl s_server -accept 127.0.0.1:0 -cert cert -key key {options}").trim());
     let greeting = server.read_until("ACCEPT ");
     let url = format!("https://{}/mm5/json.mvc", greeting.split_whitespace().last().unwrap());
+    (server, url)
+}
 
+#[tokio::test]
+async fn a_demand_for_a_client_certificate_is_named_at_once_however_its_authoritys_file_was_saved() {
+    let tools = Tools::new();
+    let (_server, url) = tls_server(&tools, "-tls1_3 -Verify 1");
+    let (ca, other) = (tools.read("ca"), tools.read("other"));
+    let files = [
+        format!("\u{feff}{ca}").into_bytes(),
+        format!("\u{feff}{ca}{other}").into_bytes(),
+        format!("\u{feff}{}\u{feff}{ca}", other.trim()).into_bytes(),
+        ca.replace('\n', "\r\n  ").into_bytes(),
+        format!("\u{feff}{ca}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for file in files {
+        // The server gets as far as its demand only with a client that trusts it.
+        assert_says(lasting_failure(never_again(&url).root_certificate(file)).await, "wants a client certificate");
+    }
+    let cut_short = other + &ca[..ca.len() / 2];
+    assert_bad_setting(never_again(&url).root_certificate(cut_short), "MIVA_ROOT_CERTIFICATE", "number 2");
+}
+
+#[tokio::test]
+async fn a_certificate_is_refused_at_once_until_its_authority_is_trusted() {
+    let tools = Tools::new();
+    let (mut server, url) = tls_server(&tools, "");
     for builder in [never_again(&url), never_again(&url).root_certificate(tools.read("other"))] {
         assert_says(lasting_failure(builder).await, "set MIVA_ROOT_CERTIFICATE");
     }

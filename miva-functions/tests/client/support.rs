@@ -13,6 +13,8 @@ pub const PASSWORD: &str = "open sesame";
 /// `printf 'Aladdin:open sesame' | base64`
 pub const BASIC: &str = "QWxhZGRpbjpvcGVuIHNlc2FtZQ==";
 pub const CUSTOMER: &str = "ada@example.com";
+/// So wide that a refusal is believed however loaded the machine is.
+pub const REFUSAL_WINDOW: Duration = Duration::from_secs(60);
 
 pub fn read() -> RawCall {
     RawCall::read("Thing_Load").param("Customer_Login", CUSTOMER)
@@ -28,7 +30,7 @@ pub fn quick_retries() -> RetryPolicy {
 
 pub fn builder_for(sandbox: &Sandbox) -> ClientBuilder {
     let builder = Client::builder().url(sandbox.url()).store_code(sandbox.store_code()).retry(quick_retries());
-    builder.api_token(sandbox.api_token()).signing_key(sandbox.signing_key())
+    builder.api_token(sandbox.api_token()).signing_key(sandbox.signing_key()).refusal_window(REFUSAL_WINDOW)
 }
 
 pub fn client_for(sandbox: &Sandbox) -> Client {

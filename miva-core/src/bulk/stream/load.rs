@@ -22,7 +22,8 @@ pub(super) struct Loaded {
 /// Dropping it stops the request.
 pub(super) struct Load {
     pub after: Option<RowKey>,
-    /// It runs ahead on the caller's runtime, so it stands still if the caller blocks that runtime's thread.
+    /// It runs ahead on the caller's runtime, so it stands still if the caller blocks that runtime's thread. Or
+    /// it spends its deadline behind the stream's other loads, waiting for the rate limit.
     pub can_stall: bool,
     task: Task<Result<Loaded, Error>>,
 }
@@ -43,7 +44,8 @@ impl Load {
             return Ok(load);
         };
         let request = request(client, Arc::clone(query), after, options);
-        Ok(Self { after, can_stall: false, task: Task::spawn(runtime, request) })
+        let can_stall = query.client.transport.turns_within_deadline().is_some();
+        Ok(Self { after, can_stall, task: Task::spawn(runtime, request) })
     }
 
     pub fn is_answered(&self) -> bool {

@@ -113,9 +113,11 @@ impl<F: Paged> RowStream<F> {
     ///
     /// The default is 1, as the store does not throttle and serves its customers from the same machine. A stream that
     /// does not read ahead, such as a queue's, always stays at 1. Each request holds a page in memory, and where ids
-    /// are unevenly spread, the stream may send up to about twice as many.
+    /// are unevenly spread, the stream may send up to about twice as many. Under a rate limit and a deadline,
+    /// it keeps to the requests that get their turns within half of the deadline.
     pub fn concurrency(mut self, requests: usize) -> Self {
-        self.options.concurrency = requests.clamp(1, MAX_CONCURRENCY);
+        let in_time = self.query.client.transport.turns_within_deadline().unwrap_or(usize::MAX);
+        self.options.concurrency = requests.min(in_time).clamp(1, MAX_CONCURRENCY);
         self
     }
 

@@ -147,7 +147,7 @@ async fn read_page<F: Paged>(
     Ok(page)
 }
 
-/// A load that the caller may have held up says nothing about the store by failing, so it is sent again.
+/// A load that the caller or the other loads may have held up says nothing about the store by failing, so it is sent again.
 async fn wait(query: &Arc<PagedQuery>, load: Load, options: Options) -> Result<Loaded, Error> {
     let after = load.after;
     let can_stall = load.can_stall;
@@ -158,5 +158,8 @@ async fn wait(query: &Arc<PagedQuery>, load: Load, options: Options) -> Result<L
 }
 
 fn could_be_a_stall(error: &Error) -> bool {
-    matches!(error.kind(), ErrorKind::Timeout | ErrorKind::Connect { .. } | ErrorKind::ConnectionLost { .. })
+    matches!(
+        error.kind(),
+        ErrorKind::Timeout | ErrorKind::Deadline | ErrorKind::Connect { .. } | ErrorKind::ConnectionLost { .. }
+    )
 }

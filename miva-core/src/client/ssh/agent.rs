@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use ssh_key::public::{KeyData, RsaPublicKey};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::task::JoinSet;
 
 use super::openssh::magnitude;
 use super::wire::{put_string, take_string};
@@ -51,25 +52,15 @@ impl Agent {
         put_string(&mut request, body);
         request.extend(flags.to_be_bytes());
 
-        let in_time = tokio::time::timeout(WAIT, self.exchange(&request)).await;
-        let reply = in_time.unwrap_or(Err(SshError::AgentSilent(WAIT)))?;
+        // Some agents serve one connection at a time, so ours must not stay open while the caller does not poll.
+        // The set stops its task when dropped.
+        let mut task = JoinSet::new();
+        task.spawn(tokio::time::timeout(WAIT, exchange(self.socket.clone(), request)));
+        let reply = match task.join_next().await {
+            Some(Ok(in_time)) => in_time.unwrap_or(Err(SshError::AgentSilent(WAIT)))?,
+            _ => return Err(SshError::SigningFailed),
+        };
         self.signature_in(&reply, algorithm)
-    }
-
-    async fn exchange(&self, request: &[u8]) -> Result<Vec<u8>, SshError> {
-        let unreachable = |cause| SshError::AgentUnreachable { socket: self.socket.clone(), cause };
-        let mut stream = connect(&self.socket).await.map_err(unreachable)?;
-        let mut frame = Vec::new();
-        put_string(&mut frame, request);
-        stream.write_all(&frame).await.map_err(SshError::AgentHungUp)?;
-
-        let len = stream.read_u32().await.map_err(SshError::AgentHungUp)?;
-        if len > MAX_REPLY_LEN {
-            return Err(SshError::AgentReplyInvalid);
-        }
-        let mut reply = vec![0; len as usize];
-        stream.read_exact(&mut reply).await.map_err(SshError::AgentHungUp)?;
-        Ok(reply)
     }
 
     fn signature_in(&self, reply: &[u8], asked: &'static str) -> Result<Vec<u8>, SshError> {
@@ -90,6 +81,22 @@ impl Agent {
         padded.extend(signature);
         Ok(padded)
     }
+}
+
+async fn exchange(socket: PathBuf, request: Vec<u8>) -> Result<Vec<u8>, SshError> {
+    let unreachable = |cause| SshError::AgentUnreachable { socket: socket.clone(), cause };
+    let mut stream = connect(&socket).await.map_err(unreachable)?;
+    let mut frame = Vec::new();
+    put_string(&mut frame, &request);
+    stream.write_all(&frame).await.map_err(SshError::AgentHungUp)?;
+
+    let len = stream.read_u32().await.map_err(SshError::AgentHungUp)?;
+    if len > MAX_REPLY_LEN {
+        return Err(SshError::AgentReplyInvalid);
+    }
+    let mut reply = vec![0; len as usize];
+    stream.read_exact(&mut reply).await.map_err(SshError::AgentHungUp)?;
+    Ok(reply)
 }
 
 fn algorithm_and_signature(mut fields: &[u8]) -> Option<(&[u8], &[u8])> {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use std::{fmt, io};
 
 use super::private_key::{MAX_BITS, MIN_BITS};
+use crate::client::pem::Damaged;
 
 const MAKE_A_KEY: &str = "make one with `ssh-keygen -t rsa -b 4096` and add its public key to the Miva user";
 
@@ -50,6 +51,12 @@ pub(crate) enum SshError {
         asked: &'static str,
     },
     AgentReplyInvalid,
+}
+
+impl From<Damaged> for SshError {
+    fn from(Damaged(part): Damaged) -> Self {
+        Self::Damaged(part)
+    }
 }
 
 impl fmt::Display for SshError {

@@ -3,9 +3,9 @@
 use ssh_key::public::RsaPublicKey;
 
 use super::private_key::PrivateKey;
-use super::text::{self, PemBlock};
 use super::work_limits::WorkLimits;
 use super::{SshError, legacy_pem, openssh, pkcs};
+use crate::client::pem;
 
 /// Room for the largest key in UTF-16, along with a chain of certificates.
 const MAX_FILE_LEN: usize = 256 << 10;
@@ -19,8 +19,8 @@ pub(super) fn read(file: &[u8], passphrase: Option<&str>, limits: &WorkLimits) -
     if file.len() > MAX_FILE_LEN {
         return Err(SshError::NotAKey);
     }
-    let text = text::decode(file);
-    let blocks = |kind: &'static str| text::pem_blocks(&text).filter(move |block| block.label.ends_with(kind));
+    let text = pem::decode(file);
+    let blocks = |kind: &'static str| pem::blocks(&text).filter(move |block| block.label.ends_with(kind));
 
     if let Some(block) = at_most_one(blocks("PRIVATE KEY"))? {
         return match private_key(&block, passphrase, limits) {
@@ -39,7 +39,7 @@ pub(super) fn read(file: &[u8], passphrase: Option<&str>, limits: &WorkLimits) -
         return Err(SshError::Ssh2Key);
     }
     if let Some(encoded) = at_most_one(text.lines().filter_map(openssh::public_key_in_line))? {
-        return openssh::public_key(&text::decode_base64(encoded)?).map(Key::Public);
+        return openssh::public_key(&pem::decode_base64(encoded)?).map(Key::Public);
     }
     Err(if blocks("CERTIFICATE").next().is_some() { SshError::Certificate } else { SshError::NotAKey })
 }
@@ -49,7 +49,7 @@ fn at_most_one<T>(mut keys: impl Iterator<Item = T>) -> Result<Option<T>, SshErr
     if keys.next().is_some() { Err(SshError::SeveralKeys) } else { Ok(first) }
 }
 
-fn private_key(block: &PemBlock<'_>, passphrase: Option<&str>, limits: &WorkLimits) -> Result<PrivateKey, SshError> {
+fn private_key(block: &pem::Block<'_>, passphrase: Option<&str>, limits: &WorkLimits) -> Result<PrivateKey, SshError> {
     let content = block.content()?;
     match (block.label, content.dek_info) {
         ("OPENSSH PRIVATE KEY", _) => openssh::private_key(&content.bytes, passphrase, limits),
@@ -63,7 +63,7 @@ fn private_key(block: &PemBlock<'_>, passphrase: Option<&str>, limits: &WorkLimi
     }
 }
 
-fn public_key(block: &PemBlock<'_>) -> Result<RsaPublicKey, SshError> {
+fn public_key(block: &pem::Block<'_>) -> Result<RsaPublicKey, SshError> {
     match block.label {
         "RSA PUBLIC KEY" => pkcs::pkcs1_public_key(&block.content()?.bytes),
         "PUBLIC KEY" => pkcs::spki_public_key(&block.content()?.bytes),

@@ -7,7 +7,6 @@ mod legacy_pem;
 mod openssh;
 mod pkcs;
 mod private_key;
-mod text;
 mod wire;
 mod work_limits;
 

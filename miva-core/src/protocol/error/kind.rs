@@ -25,7 +25,7 @@ pub enum ErrorKind {
         /// What is wrong with it.
         problem: String,
     },
-    /// No connection could be made.
+    /// No connection could be made, or none took the request.
     #[non_exhaustive]
     Connect {
         /// What the network or TLS layer said.
@@ -153,7 +153,9 @@ fn write_connect(f: &mut fmt::Formatter<'_>, cause: &str, proxy: Option<&str>) -
         None if is_about_certificate(cause) => write!(f, "the TLS handshake failed over a certificate: {cause}")?,
         None => write!(f, "cannot connect to the store: {cause}")?,
     }
-    if is_about_certificate(cause) {
+    if is_about_our_certificate(cause) {
+        f.write_str("; the web server wants a client certificate that it trusts, which takes an `http_client`")?;
+    } else if is_about_certificate(cause) {
         f.write_str("; if a private authority issued the store's, set MIVA_ROOT_CERTIFICATE (`root_certificate`)")?;
     }
     Ok(())
@@ -164,13 +166,26 @@ pub(crate) fn is_about_certificate(cause: &str) -> bool {
     cause.to_ascii_lowercase().contains("certificate")
 }
 
+/// Whether the server sent a TLS alert about a certificate, which can only be the client's.
+pub(crate) fn is_about_our_certificate(cause: &str) -> bool {
+    let cause = cause.to_ascii_lowercase().replace(' ', "");
+    cause.split_once("alert").is_some_and(|(_, alert)| alert.contains("certificate") || alert.contains("unknownca"))
+}
+
 fn write_status_advice(f: &mut fmt::Formatter<'_>, status: u16) -> fmt::Result {
     match status {
+        400 => {
+            f.write_str("the web server found fault with the request, as nginx does if it wants a client certificate")
+        }
         403 | 406 => f.write_str("a firewall or CDN before the store refused the request, or its reply"),
         404 | 405 => write!(f, "{CHECK_URL}. {OR_ERROR_PAGE}"),
         407 => f.write_str("the proxy wants a user name and password, which go in its URL"),
         413 => f.write_str("the request is too large for the web server; for a batch, lower `max_batch_bytes`"),
         429 => f.write_str("too many requests; MIVA_RATE_LIMIT (`rate_limit`) spaces them out"),
+        // Apache's `ProxyTimeout` answers 502.
+        502 => f.write_str(
+            "the store failed, or a gateway gave up waiting for it; if it was slow, ask for less in one request",
+        ),
         504 | 524 => f.write_str("a gateway gave up waiting for the store; ask for less in one request"),
         521..=523 => f.write_str("Cloudflare cannot reach the store's web server"),
         525 | 526 => f.write_str("Cloudflare cannot make a secure connection to the store's web server"),

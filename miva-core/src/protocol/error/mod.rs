@@ -16,7 +16,7 @@ pub use api::{ApiError, ErrorCode, FieldError, ListError, ListWarning};
 pub(crate) use api::{Verdict, printable};
 pub use denial::Denial;
 pub use kind::ErrorKind;
-pub(crate) use kind::is_about_certificate;
+pub(crate) use kind::{is_about_certificate, is_about_our_certificate};
 pub use odd_row::OddRow;
 pub(crate) use prospect::Prospect;
 
@@ -145,8 +145,8 @@ impl Error {
         self
     }
 
-    pub(crate) fn lasting(mut self) -> Self {
-        self.0.is_lasting = true;
+    pub(crate) fn lasting(mut self, is_lasting: bool) -> Self {
+        self.0.is_lasting = is_lasting;
         self
     }
 
@@ -220,10 +220,11 @@ impl fmt::Display for Error {
         if let Some(changes) = self.refusal_leaves() {
             write!(f, ". The store may have changed data all the same: {changes}")?;
         }
+        let is_write = self.0.info.is_some_and(|info| !info.is_read);
         match self.outcome() {
             Outcome::Applied => f.write_str(" (the call itself succeeded)"),
-            Outcome::Unknown => f.write_str(" (the call may or may not have run)"),
-            Outcome::NotSent | Outcome::Rejected | Outcome::Incomplete => Ok(()),
+            Outcome::Unknown if is_write => f.write_str(" (the call may or may not have run)"),
+            Outcome::NotSent | Outcome::Rejected | Outcome::Incomplete | Outcome::Unknown => Ok(()),
         }
     }
 }

@@ -92,13 +92,14 @@ pub(crate) fn refusal(body: &[u8]) -> Option<Error> {
 
 /// The store's error, if it is one of the two that come before anything runs and may pass.
 pub(crate) fn passing_refusal(body: &[u8]) -> Option<Error> {
-    /// Both are short, so a longer body is not worth a look.
+    short_refusal(body).filter(|error| error.is_offline() || error.is_refused_timestamp())
+}
+
+/// As [`refusal`], but cheap enough for every reply. It finds all that come before anything runs, as those are short.
+pub(crate) fn short_refusal(body: &[u8]) -> Option<Error> {
     const LONGEST: usize = 1024;
     let may_be_one = body.len() < LONGEST && str::from_utf8(body).is_ok_and(|text| text.contains("error_code"));
-    if !may_be_one {
-        return None;
-    }
-    refusal(body).filter(|error| error.is_offline() || error.is_refused_timestamp())
+    if may_be_one { refusal(body) } else { None }
 }
 
 /// Works out why `text` is not the success that was expected. `fault` is where reading it as one stopped.

@@ -1,5 +1,6 @@
 //! Replies that the real agent cannot be made to give.
 
+use futures_util::FutureExt;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::UnixListener;
 
@@ -71,6 +72,19 @@ async fn a_reply_cut_anywhere_is_an_error() {
     for end in 4..reply.len() {
         assert_fails(answered_with(&string(&reply[4..end])).await, "is not a signature");
     }
+}
+
+#[tokio::test]
+async fn a_request_that_is_not_polled_does_not_keep_the_agent_busy() {
+    let (_dir, listener, signer) = listen();
+    let mut parked = Box::pin(signer.authorization(BODY));
+    assert!((&mut parked).now_or_never().is_none());
+    let (mut stream, _) = listener.accept().await.unwrap();
+    stream.write_all(&sign_response("rsa-sha2-256", &[1; 256])).await.unwrap();
+    let mut request = Vec::new();
+    let until_hang_up = tokio::time::timeout(std::time::Duration::from_secs(60), stream.read_to_end(&mut request));
+    until_hang_up.await.expect("the connection stays open").unwrap();
+    parked.await.unwrap();
 }
 
 #[tokio::test(start_paused = true)]

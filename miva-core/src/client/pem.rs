@@ -1,14 +1,16 @@
-//! The text of a key file, read as leniently as editors, shells and secret stores make necessary.
+//! The text of a key or certificate file, read as leniently as editors, shells and secret stores make necessary.
 
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT as BASE64;
 use secrecy::zeroize::Zeroizing;
 
-use super::SshError;
+/// Says which part of the file is at fault.
+#[cfg_attr(not(feature = "ssh"), expect(dead_code))]
+pub(super) struct Damaged(pub &'static str);
 
 /// Decodes UTF-8 or UTF-16, with or without a byte order mark.
 ///
-/// Keys are ASCII, so any other character (the mark, a no-break space, part of a comment) becomes a space.
+/// PEM is ASCII, so any other character (the mark, a no-break space, part of a comment) becomes a space.
 pub(super) fn decode(file: &[u8]) -> Zeroizing<String> {
     let ascii = |unit: u16| match u8::try_from(unit) {
         Ok(byte) if byte.is_ascii_graphic() || byte == b'\n' => char::from(byte),
@@ -26,33 +28,34 @@ pub(super) fn decode(file: &[u8]) -> Zeroizing<String> {
     text
 }
 
-pub(super) fn decode_base64(encoded: &str) -> Result<Zeroizing<Vec<u8>>, SshError> {
+pub(super) fn decode_base64(encoded: &str) -> Result<Zeroizing<Vec<u8>>, Damaged> {
     let mut bytes = Zeroizing::new(Vec::new());
-    BASE64.decode_vec(encoded, &mut bytes).map_err(|_| SshError::Damaged("its base64 text is not valid"))?;
+    BASE64.decode_vec(encoded, &mut bytes).map_err(|_| Damaged("its base64 text is not valid"))?;
     Ok(bytes)
 }
 
 /// One `-----BEGIN label-----` section.
-pub(super) struct PemBlock<'a> {
+pub(super) struct Block<'a> {
     pub(super) label: &'a str,
     rest: &'a str,
 }
 
-pub(super) struct PemContent<'a> {
+pub(super) struct Content<'a> {
     /// The cipher and IV, where the block has legacy encryption.
+    #[cfg_attr(not(feature = "ssh"), expect(dead_code))]
     pub(super) dek_info: Option<&'a str>,
     pub(super) bytes: Zeroizing<Vec<u8>>,
 }
 
-pub(super) fn pem_blocks(text: &str) -> impl Iterator<Item = PemBlock<'_>> {
+pub(super) fn blocks(text: &str) -> impl Iterator<Item = Block<'_>> {
     let sections = text.split("-----BEGIN ").skip(1);
-    sections.filter_map(|section| section.split_once("-----")).map(|(label, rest)| PemBlock { label, rest })
+    sections.filter_map(|section| section.split_once("-----")).map(|(label, rest)| Block { label, rest })
 }
 
-impl<'a> PemBlock<'a> {
+impl<'a> Block<'a> {
     /// Reads by words and not by lines, so that wrapping, indentation and blank lines do not matter.
-    pub(super) fn content(&self) -> Result<PemContent<'a>, SshError> {
-        let (body, _) = self.rest.split_once("-----END ").ok_or(SshError::Damaged("its END line is missing"))?;
+    pub(super) fn content(&self) -> Result<Content<'a>, Damaged> {
+        let (body, _) = self.rest.split_once("-----END ").ok_or(Damaged("its END line is missing"))?;
         let mut dek_info = None;
         let mut encoded = Zeroizing::new(String::with_capacity(body.len()));
         let mut words = body.split_ascii_whitespace();
@@ -63,6 +66,6 @@ impl<'a> PemBlock<'a> {
                 _ => encoded.push_str(word),
             }
         }
-        Ok(PemContent { dek_info, bytes: decode_base64(&encoded)? })
+        Ok(Content { dek_info, bytes: decode_base64(&encoded)? })
     }
 }
