@@ -81,11 +81,7 @@ fn field_doc(field: &Field, scope: &Scope<'_>) -> TokenStream {
         let column = scope.column(column, &mut doc);
         doc = doc.sentence(format!("Comes with the on-demand column {column}."));
     }
-    // A user's crate may forbid `missing_docs`, which no `allow` can lift but an empty doc satisfies.
-    let needs_empty_doc = doc.is_empty() && field.meta.since.is_none() && scope.spec.builtin.is_some();
-    let empty_doc = needs_empty_doc.then(|| quote!(#[doc = ""]));
-    let doc = doc.finish(&field.meta);
-    quote!(#empty_doc #doc)
+    scope.finish_member_doc(doc, &field.meta)
 }
 
 /// A struct's fields while they are collected.

@@ -115,7 +115,7 @@ fn constructor(params: &Params, scope: &Scope<'_>) -> TokenStream {
 fn setter(params: &Params, param: &Param, target: &Target, scope: &Scope<'_>) -> TokenStream {
     let rust_name = params.rust_name(param);
     let name = ident(&rust_name);
-    let doc = describe(scope.doc(&param.meta), param, target.verb).finish(&param.meta);
+    let doc = scope.finish_member_doc(describe(scope.doc(&param.meta), param, target.verb), &param.meta);
     let alias = param.wire_keys().first().map(|key| alias(key, &rust_name));
     let own_lints = lints(&rust_name);
     let Argument { generic, ty, call } = Argument::new(param, &ident("value"), "Id", target, scope);

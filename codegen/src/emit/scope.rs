@@ -82,6 +82,15 @@ impl<'a> Scope<'a> {
         self.text(meta.doc.as_deref().unwrap_or_default())
     }
 
+    /// Like [`Doc::finish`], for a field or a parameter, of which there may be nothing to say.
+    pub fn finish_member_doc(&self, doc: Doc, meta: &Meta) -> TokenStream {
+        // A user's crate may forbid `missing_docs`, which no `allow` can lift but an empty doc satisfies.
+        let needs_empty_doc = doc.is_empty() && meta.since.is_none() && self.spec.builtin.is_some();
+        let empty_doc = needs_empty_doc.then(|| quote!(#[doc = ""]));
+        let doc = doc.finish(meta);
+        quote!(#empty_doc #doc)
+    }
+
     /// Plain text, in which a name in backticks becomes a link to its Rust item.
     pub fn text(&self, text: &str) -> Doc {
         Doc::linked(text, &|name, paragraph| self.link(name, paragraph))
