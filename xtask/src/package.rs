@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::{Result, cargo, workspace};
 
-const CRATES: [&str; 4] = ["miva-core", "miva-codegen", "miva-sandbox", "miva-functions"];
+const CRATES: [&str; 5] = ["miva-model", "miva-core", "miva-codegen", "miva-sandbox", "miva-functions"];
 
 /// Refers to a built-in type, so it builds only if miva-codegen brought the built-in spec along.
 const OWN_SPEC: &str = r#"format = 1

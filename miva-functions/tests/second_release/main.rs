@@ -7,6 +7,7 @@
 
 mod calls;
 mod changes;
+mod names;
 mod program;
 mod queue;
 mod requests;
