@@ -154,10 +154,10 @@ async fn a_charge_goes_with_its_parent_and_other_children_must_be_named() {
         |line_id, code, kind, parent| json!({"line_id": line_id, "code": code, "type": kind, "parent_id": parent});
     let lines = [
         tee(10, "S", 1),
-        child(20, "DEPOSIT", "core_charge", 10),
+        child(20, "DEPOSIT", "core", 10),
         child(30, "BAG", "product", 10),
         tee(40, "M", 1),
-        child(50, "DEPOSIT", "core_charge", 40),
+        child(50, "DEPOSIT", "core", 40),
     ];
     let sandbox = shop(json!(lines)).await;
     assert_eq!(ship(&sandbox, parcel().sku("TEE-S", 1)).await, [(10, 1), (20, 1)]);
@@ -166,7 +166,7 @@ async fn a_charge_goes_with_its_parent_and_other_children_must_be_named() {
 
 #[tokio::test]
 async fn a_charge_that_the_store_split_with_its_parent_ships_too() {
-    let deposit = |line_id, parent, quantity| json!({"line_id": line_id, "code": "DEPOSIT", "type": "core_charge", "parent_id": parent, "quantity": quantity});
+    let deposit = |line_id, parent, quantity| json!({"line_id": line_id, "code": "DEPOSIT", "type": "core", "parent_id": parent, "quantity": quantity});
     let sandbox = shop(json!([tee(10, "M", 3), deposit(20, 10, 3)])).await;
     // The lines as `OrderItem_Split_Children` leaves them.
     let after = json!({"items": [tee(10, "M", 2), deposit(20, 10, 2), tee(30, "M", 1), deposit(40, 30, 1)]});

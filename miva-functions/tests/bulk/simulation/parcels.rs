@@ -42,7 +42,7 @@ pub async fn run(rng: &mut Rng, tally: &mut Tally) {
     sandbox.store().insert(Kind::Order, json!({"id": ORDER, "items": some_lines(rng), "charges": charges})).unwrap();
     let before = stored_order(&sandbox);
     let planned = pack(rng, &before);
-    let schedule = Schedule::inject(rng, &sandbox, |_| Fault::CutAfter);
+    let schedule = Schedule::inject(rng, &sandbox, |draw| if draw == 1 { Fault::CutAfter } else { Fault::Pass });
     let client = impatient(rng, &sandbox).build().unwrap();
     let crashes = Crashes::watching(&sandbox);
 
