@@ -1,5 +1,6 @@
 //! Runs the examples as users do. `cargo test` builds them, unless it is told to build only this test.
 
+mod push_catalog;
 mod sync;
 
 use std::io::Write;
