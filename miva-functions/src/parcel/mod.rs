@@ -24,7 +24,8 @@ pub use self::report::{ParcelError, Shipped};
 /// Goods of one order that leave together, and become one shipment that is marked shipped.
 ///
 /// **After any failure or crash, ship the same parcel again.** It keeps no state of its own: it looks at the order,
-/// splits a line only where no whole lines will do, and ships those under its code, which the store takes only once.
+/// splits off what it needs unless an earlier attempt has, and ships whole lines under its code, which the store takes
+/// only once.
 ///
 /// Grant `OrderList_Load_Query`, `OrderShipmentList_Load_Query`, `OrderItem_Split` and `Provision_Store` to the token.
 ///

@@ -7,7 +7,7 @@ use miva_functions::{Timestamp, dec};
 use miva_sandbox::{Fault, Kind, Reply, Sandbox};
 use serde_json::{Value, json};
 
-use crate::support::{builder, client};
+use crate::support::{builder, client, quick_retries};
 
 const GRANTS: [&str; 4] =
     ["OrderList_Load_Query", "OrderShipmentList_Load_Query", "OrderItem_Split", "Provision_Store"];
@@ -75,13 +75,13 @@ async fn half_a_line_ships_with_its_details_and_the_next_edit_keeps_the_total() 
     let sandbox = shop(json!([tee(10, "M", 2)])).await;
     let time = Timestamp::from_second(1_800_000_000).unwrap();
     let parcel = parcel().product("TEE", 1).tracking_number("1Z<1>").carrier("UPS").cost(dec!(8.20)).shipped_at(time);
-    let client = client(&sandbox);
-    let shipment = tokio::spawn(async move { parcel.ship(&client).await }).await.unwrap().unwrap().shipment;
+    let in_task = client(&sandbox);
+    let shipment = tokio::spawn(async move { parcel.ship(&in_task).await }).await.unwrap().unwrap().shipment;
     assert_eq!((&*shipment.code, &*shipment.tracknum, &*shipment.tracktype), ("P-1", "1Z<1>", "UPS"));
     assert_eq!((shipment.cost, shipment.ship_date), (dec!(8.20), Some(time)));
     assert_eq!(sandbox.calls().len(), 4 + 2);
 
-    crate::support::client(&sandbox).send(&OrderItemUpdate::new(1, 10).name("Tee")).await.unwrap();
+    client(&sandbox).send(&OrderItemUpdate::new(1, 10).name("Tee")).await.unwrap();
     assert_eq!(order(&sandbox).total, dec!(24));
 }
 
@@ -94,7 +94,7 @@ async fn a_lost_reply_at_any_step_costs_no_second_split_or_shipment() {
                 sandbox.inject(Fault::Pass);
             }
             sandbox.inject(fault);
-            let client = builder(&sandbox).retry(miva_functions::RetryPolicy::default().attempts(1)).build().unwrap();
+            let client = builder(&sandbox).retry(quick_retries().attempts(1)).build().unwrap();
             let parcel = parcel().line(10, quantity);
             let _ = parcel.ship(&client).await;
             sandbox.clear_faults();
@@ -259,7 +259,7 @@ async fn a_split_that_never_shows_ends_the_run() {
 #[tokio::test]
 async fn it_ships_without_a_runtime() {
     let sandbox = shop(json!([tee(10, "M", 2)])).await;
-    let client = miva_functions::blocking::Client::from_variables(sandbox.variables()).unwrap();
+    let client = builder(&sandbox).build_blocking().unwrap();
     let ship = move || [0, 1].map(|_| parcel().product("TEE", 1).ship_blocking(&client).unwrap().had_shipped_already);
     assert_eq!(std::thread::spawn(ship).join().unwrap(), [false, true]);
 }
