@@ -66,8 +66,7 @@ fn unfinished_replies_are_errors() {
 
 #[test]
 fn records_give_identifiers_and_requests() {
-    let mut parcel = Parcel::default();
-    parcel.id = 3;
+    let parcel = Parcel { id: 3, ..Parcel::default() };
     assert_eq!(ParcelRef::from(&parcel), ParcelRef::id(3));
     assert_eq!(ParcelSend::from_parcel(&parcel), ParcelSend::new(ParcelRef::id(3)));
     assert_eq!(NewBox::from_parcel(&parcel), NewBox::new(3));
