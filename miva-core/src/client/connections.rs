@@ -1,6 +1,7 @@
 //! The HTTP clients under the transport.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use hyper_util::client::proxy::matcher::Matcher;
@@ -15,7 +16,7 @@ use super::refusal_window::Timing;
 use super::settings::PROXY;
 #[cfg(any(feature = "rustls", feature = "native-tls"))]
 use super::tls;
-use crate::protocol::error::Error;
+use crate::protocol::error::{Error, is_about_our_certificate};
 
 /// The most that HTTP/2 allows. Replies that nobody polls for count against their connection's window, and three
 /// large ones would fill the default and stop all others. Each is still bounded by the window of its own stream.
@@ -40,6 +41,8 @@ pub(super) struct Connections {
     /// `None` for the user's own client, whose settings are not known.
     route: Option<Route>,
     pub may_follow_redirects: bool,
+    /// A status has come, so the server does not turn every handshake away.
+    has_answered: AtomicBool,
 }
 
 impl Connections {
@@ -49,13 +52,20 @@ impl Connections {
             race_free: OnceLock::new(),
             route: Some(route),
             may_follow_redirects: false,
+            has_answered: false.into(),
         })
     }
 
     pub fn of_user(client: reqwest::Client) -> Self {
         // Only `Debug` shows a client's policy. Should its wording change, we err on the safe side.
         let may_follow_redirects = !format!("{client:?}").contains(r#"redirect_policy: "Policy(None)""#);
-        Self { pooled: client, race_free: OnceLock::new(), route: None, may_follow_redirects }
+        Self {
+            pooled: client,
+            race_free: OnceLock::new(),
+            route: None,
+            may_follow_redirects,
+            has_answered: false.into(),
+        }
     }
 
     /// The same route, with no connection in common.
@@ -72,6 +82,7 @@ impl Connections {
         &self,
         mut request: Request,
         body: Vec<u8>,
+        timeout: Duration,
         connection: Connection,
     ) -> Result<(Response, Timing), Error> {
         let client = match connection {
@@ -83,17 +94,36 @@ impl Connections {
         };
         let handover = Handover::default();
         *request.body_mut() = Some(handover.body(body));
+        *request.timeout_mut() = Some(timeout);
         let started = Instant::now();
-        let response = client.execute(request).await.map_err(|cause| {
-            let reach = match handover.settle() {
-                None => Reach::Unsent,
-                Some(_) if self.may_follow_redirects => Reach::MaybeRedirected,
-                Some(_) => Reach::Sent,
-            };
-            network_error::no_response(cause, reach, self.proxy())
-        })?;
+        let response = match client.execute(request).await {
+            Ok(response) => response,
+            // Boxed, so that the probe's large future does not weigh on every call.
+            Err(cause) => return Err(Box::pin(self.explain(cause, &handover, started + timeout)).await),
+        };
+        self.has_answered.store(true, Ordering::Relaxed);
         let sent = handover.taken().unwrap_or(started);
         Ok((response, Timing { connecting: sent - started, waiting: sent.elapsed() }))
+    }
+
+    async fn explain(&self, cause: reqwest::Error, handover: &Handover, deadline: Instant) -> Error {
+        let reach = match handover.settle() {
+            None => Reach::Unsent,
+            Some(_) if self.may_follow_redirects => Reach::MaybeRedirected,
+            Some(_) => Reach::Sent,
+        };
+        let was_hung_up_on = !cause.is_connect() && !cause.is_timeout();
+        let error = network_error::no_response(cause, reach, self.proxy());
+        if was_hung_up_on
+            && error.is_transient()
+            && !self.has_answered.load(Ordering::Relaxed)
+            && let Some(route) = self.route.as_ref().filter(|route| route.url.scheme() == "https")
+            && let Ok(Some(demand)) = tokio::time::timeout_at(deadline.into(), route.demand_for_certificate()).await
+        {
+            // It came on another connection, so it explains this failure, but proves nothing about it.
+            return network_error::no_response(demand, Reach::Unsent, self.proxy()).with_outcome(error.outcome());
+        }
+        error
     }
 
     fn race_free(&self) -> Result<&reqwest::Client, Error> {
@@ -108,6 +138,28 @@ impl Connections {
 
 impl Route {
     fn http_client(&self) -> Result<reqwest::Client, Error> {
+        self.builder()?.build().map_err(|cause| {
+            Error::config("the HTTP client", format!("cannot start: {}", root_cause(&cause))).with_source(cause)
+        })
+    }
+
+    /// The TLS alert, if the server wants a client certificate. In TLS 1.3 it sends that after we have begun to write,
+    /// and hangs up, so a request that takes several writes can fail on one and never read why. This asks with a
+    /// single write, which holds no credentials and does not go to the API.
+    async fn demand_for_certificate(&self) -> Option<reqwest::Error> {
+        /// Even a single write can cross the server's close.
+        const TRIES: usize = 3;
+        let client = self.builder().ok()?.http1_only().timeout(self.connect_timeout).build().ok()?;
+        for _ in 0..TRIES {
+            let error = client.head(self.url.join("/").ok()?).send().await.err().filter(|error| !error.is_timeout())?;
+            if is_about_our_certificate(&root_cause(&error)) {
+                return Some(error);
+            }
+        }
+        None
+    }
+
+    fn builder(&self) -> Result<reqwest::ClientBuilder, Error> {
         let mut builder = self
             .builder_with_tls()?
             .redirect(reqwest::redirect::Policy::none())
@@ -123,9 +175,7 @@ impl Route {
         } else if endpoint::is_loopback(&self.url) {
             builder = builder.no_proxy();
         }
-        builder.build().map_err(|cause| {
-            Error::config("the HTTP client", format!("cannot start: {}", root_cause(&cause))).with_source(cause)
-        })
+        Ok(builder)
     }
 
     #[cfg(any(feature = "rustls", feature = "native-tls"))]

@@ -136,7 +136,7 @@ impl Transport {
         let settings = self.settings();
         let encoding =
             if settings.binary_encoding == BinaryEncoding::Text { job.encoding } else { settings.binary_encoding };
-        let (mut request, body) = match deadline {
+        let (request, body) = match deadline {
             None => self.request(job, encoding).await?,
             Some(_) => {
                 let in_time = tokio::time::timeout(time_left(deadline), self.request(job, encoding)).await;
@@ -147,10 +147,9 @@ impl Transport {
         if timeout.is_zero() {
             return Err(too_late().into());
         }
-        *request.timeout_mut() = Some(timeout);
         effort.attempts = effort.attempts.saturating_add(1);
         span.record("attempt", effort.attempts);
-        let (mut response, timing) = self.connections.send(request, body, job.connection).await?;
+        let (mut response, timing) = self.connections.send(request, body, timeout, job.connection).await?;
         let status = response.status().as_u16();
         span.record("status", status);
         if self.connections.may_follow_redirects {

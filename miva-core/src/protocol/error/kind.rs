@@ -168,8 +168,9 @@ pub(crate) fn is_about_certificate(cause: &str) -> bool {
 
 /// Whether the server sent a TLS alert about a certificate, which can only be the client's.
 pub(crate) fn is_about_our_certificate(cause: &str) -> bool {
-    let cause = cause.to_ascii_lowercase().replace(' ', "");
-    cause.split_once("alert").is_some_and(|(_, alert)| alert.contains("certificate") || alert.contains("unknownca"))
+    let cause = cause.to_ascii_lowercase().replace(':', "");
+    let Some((_, alert)) = cause.split_once(" alert ") else { return false };
+    ["certificate", "unknownca", "unknown ca"].iter().any(|name| alert.contains(name))
 }
 
 fn write_status_advice(f: &mut fmt::Formatter<'_>, status: u16) -> fmt::Result {
