@@ -35,7 +35,7 @@ enum Command {
     /// Calls any function of the spec on a store, and prints the reply
     #[command(disable_help_flag = true)]
     Call(forward::Args),
-    /// Proves the client behind a real nginx, over HTTP/1.1 and HTTP/2
+    /// Proves the client behind a real nginx and Apache, over HTTP/1.1 and HTTP/2
     #[command(disable_help_flag = true)]
     Fronts(forward::Args),
     /// Runs the official Python SDK against the sandbox, and compares its requests with ours
