@@ -91,7 +91,7 @@ fn field<'a, T: Any>(response: &'a mut dyn Record, key: &str) -> Result<&'a mut 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use miva_model::raw::RawResponse;
+    use miva_model::RawResponse;
     use miva_model::record::Slot;
 
     #[test]
