@@ -23,15 +23,12 @@ pub(super) fn certificates(file: &[u8]) -> Result<Vec<Certificate>, Error> {
     for (number, block) in (1..).zip(pem::blocks(&text).filter(|block| block.label.ends_with("CERTIFICATE"))) {
         let certificate = block.content().ok().and_then(|content| Certificate::from_der(&content.bytes).ok());
         let damaged = || unusable(&format!("holds PEM whose certificate number {number} is not valid"));
-        certificates.push(certificate.filter(is_valid).ok_or_else(damaged)?);
+        certificates.push(certificate.ok_or_else(damaged)?);
     }
-    if certificates.is_empty() {
-        return Err(unusable("holds no certificate in PEM form (`BEGIN CERTIFICATE`)"));
+    // Only building a client reads what is inside the PEM lines.
+    let trial = client_builder().no_proxy().tls_certs_only(certificates.clone()).build();
+    if certificates.is_empty() || trial.is_err() {
+        return Err(unusable("is not a file of valid certificates in PEM form (`BEGIN CERTIFICATE`)"));
     }
     Ok(certificates)
-}
-
-/// Only building a client reads what is inside.
-fn is_valid(certificate: &Certificate) -> bool {
-    client_builder().no_proxy().tls_certs_only([certificate.clone()]).build().is_ok()
 }
