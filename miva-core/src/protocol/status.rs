@@ -82,9 +82,3 @@ pub(crate) fn is_success(status: u16) -> bool {
 pub(crate) fn is_throttled(status: u16) -> bool {
     status == TOO_MANY_REQUESTS
 }
-
-/// Whether a later request may fare better. Over HTTP/2, Apache answers 500 when its connection to the store drops.
-/// 520 to 524 are Cloudflare's forms of 502 to 504.
-pub(crate) fn may_pass(status: u16) -> bool {
-    matches!(status, 408 | TOO_MANY_REQUESTS | 500 | 502..=504 | 520..=524)
-}

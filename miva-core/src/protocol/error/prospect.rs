@@ -1,7 +1,6 @@
 //! Which failures may pass by themselves. The client's retries and its callers' waiting both go by this table.
 
 use super::{Error, ErrorKind, Outcome};
-use crate::protocol::status;
 
 /// What a failure says about a later attempt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,16 +32,16 @@ impl Error {
         let may_pass = match self.kind() {
             ErrorKind::Connect { .. } => !self.0.is_lasting,
             ErrorKind::ConnectionLost { .. } | ErrorKind::Timeout | ErrorKind::Deadline => true,
-            ErrorKind::Status { status, .. } => status::may_pass(*status),
+            // Over HTTP/2, Apache answers 500 when its connection to the store drops. 520 to 524 are Cloudflare's
+            // forms of 502 to 504.
+            ErrorKind::Status { status, .. } => matches!(status, 408 | 429 | 500 | 502..=504 | 520..=524),
             ErrorKind::Api(_) => self.is_offline() || self.is_refused_timestamp(),
             ErrorKind::Skipped { cause } => cause.is_transient(),
             _ => false,
         };
         match (self.outcome(), self.kind()) {
             _ if !may_pass => Prospect::Hopeless,
-            (Outcome::Rejected, ErrorKind::Status { status, .. }) if status::is_throttled(*status) => {
-                Prospect::Throttled
-            }
+            (Outcome::Rejected, ErrorKind::Status { status: 429, .. }) => Prospect::Throttled,
             (Outcome::NotSent | Outcome::Rejected, _) => Prospect::DidNotRun,
             (Outcome::Applied | Outcome::Incomplete | Outcome::Unknown, _) => Prospect::MayHaveRun,
         }
