@@ -177,6 +177,13 @@ pub struct Responses<'a, F: Function> {
     driver: Driver,
 }
 
+impl<F: Function> Responses<'_, F> {
+    /// See [`ResponseStream::concurrency`].
+    pub fn concurrency(self, requests: usize) -> Self {
+        Self { inner: self.inner.concurrency(requests), ..self }
+    }
+}
+
 impl<F: Function> Iterator for Responses<'_, F> {
     type Item = Result<F::Response, Error>;
 

@@ -54,7 +54,7 @@ pub mod __private {
 /// For the jobs of `miva-functions`, which pins this crate to one version. None of it is promised.
 #[doc(hidden)]
 pub mod __jobs {
-    pub use crate::bulk::changes::MAX_IDS_IN_A_SEARCH;
+    pub use crate::bulk::changes::for_jobs::*;
     pub use crate::bulk::stream::{highest_id_passed, rows_at_hand, stream_with_columns_of};
     pub use crate::protocol::reply::decode_record;
 }

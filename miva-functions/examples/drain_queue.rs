@@ -2,13 +2,16 @@
 //!
 //! `cargo run --example drain_queue -- new_orders`, with the `MIVA_*` variables set. An order that cannot be decoded
 //! is named on standard error and not acknowledged, and the exit status is then 1.
+//!
+//! Send the output to a file (`>>`). A pipe cannot confirm that its reader has stored an order before it is acknowledged.
+
+mod common;
 
 use std::error::Error;
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use miva_functions::Client;
-use miva_functions::order::{Order, OrderColumn};
+use miva_functions::order::OrderColumn;
 use miva_functions::orderworkflow::{QueueOrderListLoadQuery, QueueRef};
 use miva_functions::queue::Drain;
 
@@ -32,20 +35,19 @@ async fn main() -> ExitCode {
 
 async fn run() -> Result<(), Box<dyn Error>> {
     let drain = drain_from_arguments().ok_or(USAGE)?;
-    let result = drain.run(&Client::from_env()?, async |order| Ok(hand_over(&order)?)).await;
+    let control = common::stop_on_signal()?;
+    common::print_warnings();
+    let client = Client::from_env()?;
+    // Stands for your ERP. It must be safe to repeat for one order id, and must not return until the order is stored.
+    let output = common::Output::open()?;
+    let result =
+        drain.control(&control).run(&client, async |order| Ok(output.write([serde_json::to_string(&order)])?)).await;
     let drained = result.as_ref().unwrap_or_else(|error| error.drained());
     for warning in &drained.warnings {
         eprintln!("warning: order {} was passed over: {}", warning.identifier, warning.message);
     }
     eprintln!("{} orders written and acknowledged", result?.handled);
-    Ok(())
-}
-
-/// Stands for your ERP. It must be safe to repeat for one order id, and must not return until the order is stored.
-fn hand_over(order: &Order) -> io::Result<()> {
-    let mut out = io::stdout().lock();
-    writeln!(out, "{}", serde_json::to_string(order)?)?;
-    out.flush()
+    if control.is_stopped() { Err("stopped by a signal; other orders may still be queued".into()) } else { Ok(()) }
 }
 
 fn drain_from_arguments() -> Option<Drain> {

@@ -17,16 +17,17 @@ use axum::http::{HeaderMap, Method, StatusCode, Uri};
 use axum::routing::any;
 use miva_functions::Client;
 use miva_functions::order::{OrderColumn, OrderField, OrderListLoadQuery};
-use miva_functions::webhook::Webhook;
+use miva_functions::webhook::{Webhook, WebhookError};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc::{self, Receiver, Sender};
 
-const MOST_WAITING_ORDERS: usize = 10_000;
+const MOST_WAITING_CALLS: usize = 10_000;
 
 #[derive(Clone)]
 struct App {
     webhook: Webhook,
-    order_ids: Sender<i64>,
+    /// Each call's order id, or why it was refused.
+    calls: Sender<Result<i64, WebhookError>>,
 }
 
 #[tokio::main]
@@ -39,44 +40,44 @@ async fn main() -> ExitCode {
 async fn serve() -> Result<(), Box<dyn Error>> {
     let client = Client::from_env()?;
     let webhook = Webhook::with_basic_auth(&setting("WEBHOOK_USER")?, &setting("WEBHOOK_PASSWORD")?);
-    let (order_ids, waiting) = mpsc::channel(MOST_WAITING_ORDERS);
+    let (calls, waiting) = mpsc::channel(MOST_WAITING_CALLS);
     let router = Router::new()
         .route("/orders", any(receive))
         .layer(DefaultBodyLimit::max(Webhook::DEFAULT_MAX_BODY_BYTES))
-        .with_state(App { webhook, order_ids });
+        .with_state(App { webhook, calls });
 
     let address = env::args().nth(1).unwrap_or_else(|| "127.0.0.1:3000".to_owned());
     let listener = TcpListener::bind(&address).await.map_err(|cause| format!("cannot listen on {address}: {cause}"))?;
     eprintln!("listening on http://{}/orders", listener.local_addr()?);
+    // A task of its own, since printing blocks this thread for as long as the output's reader stalls.
+    let server = tokio::spawn(async { axum::serve(listener, router).await });
     tokio::select! {
-        served = axum::serve(listener, router) => Ok(served?),
+        served = server => Ok(served??),
         printed = print_orders(&client, waiting) => printed,
     }
 }
 
 fn setting(name: &str) -> Result<String, String> {
-    env::var(name).ok().filter(|value| !value.is_empty()).ok_or_else(|| format!("{name} is not set"))
+    env::var(name)
+        .ok()
+        .map(|value| value.trim().to_owned())
+        .filter(|value| !value.is_empty())
+        .ok_or_else(|| format!("{name} is not set"))
 }
 
-/// Answers at once, because the shopper's checkout waits for the answer.
+/// Answers at once, and so prints nothing, because the shopper's checkout waits for the answer.
 async fn receive(State(app): State<App>, method: Method, uri: Uri, headers: HeaderMap, body: Bytes) -> StatusCode {
-    let id = match app.webhook.read(method.as_str(), uri.query(), &headers, &body) {
-        Ok(notice) => notice.order_id(),
-        Err(error) => {
-            eprintln!("refused: {error}");
-            return StatusCode::from_u16(error.status()).unwrap_or(StatusCode::BAD_REQUEST);
-        }
-    };
-    if app.order_ids.try_send(id).is_err() {
-        eprintln!("order {id} was not taken, as too many are waiting");
-        return StatusCode::SERVICE_UNAVAILABLE;
-    }
-    StatusCode::NO_CONTENT
+    let call = app.webhook.read(method.as_str(), uri.query(), &headers, &body).map(|notice| notice.order_id());
+    let refusal =
+        call.as_ref().err().map(|error| StatusCode::from_u16(error.status()).unwrap_or(StatusCode::BAD_REQUEST));
+    let is_taken = app.calls.try_send(call).is_ok();
+    refusal.unwrap_or(if is_taken { StatusCode::NO_CONTENT } else { StatusCode::SERVICE_UNAVAILABLE })
 }
 
 /// Loads each order afresh, because the one in the call may be half-finished.
-async fn print_orders(client: &Client, mut waiting: Receiver<i64>) -> Result<(), Box<dyn Error>> {
-    while let Some(id) = waiting.recv().await {
+async fn print_orders(client: &Client, mut waiting: Receiver<Result<i64, WebhookError>>) -> Result<(), Box<dyn Error>> {
+    while let Some(call) = waiting.recv().await {
+        let Ok(id) = call.inspect_err(|error| eprintln!("refused: {error}")) else { continue };
         let columns = [OrderColumn::Items, OrderColumn::Charges];
         let query = OrderListLoadQuery::new().filter(OrderField::ID.eq(id)).include(columns);
         match client.send(&query).await.map(|page| page.data.into_iter().next()) {

@@ -17,7 +17,8 @@
 //! ```
 //!
 //! Each module is one area of the API and one Cargo feature. To find a function, search for its name on the wire,
-//! such as `Product_Update`. Start at [`Client`] for sending, and at [`Error`] for what a failure means.
+//! such as `Product_Update`. Start at [`Client`] for sending, and at [`Error`] for what a failure means. The modules
+//! `queue`, [`mirror`], `parcel` and `webhook` are whole jobs.
 //!
 //! | Feature | Default | Gives |
 //! |---|---|---|
@@ -25,9 +26,12 @@
 //! | `rustls` | yes | TLS through rustls |
 //! | `native-tls` | no | TLS through the system's library; it wins if both are on |
 //! | `ssh` | no | Signing with an admin user's RSA key or `ssh-agent` |
-//! | `blocking` | no | `blocking::Client`, with the same methods, iterators for streams, and no need for a runtime |
+//! | `blocking` | no | `blocking::Client`, which needs no runtime and has iterators for streams; and each job's `…_blocking` |
 
 mod generated;
+mod held_file;
+pub mod job;
+pub mod mirror;
 #[cfg(all(feature = "order_item", feature = "provision"))]
 pub mod parcel;
 #[cfg(feature = "orderworkflow")]

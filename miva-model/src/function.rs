@@ -105,6 +105,8 @@ pub struct Info {
     pub data_is_errors: bool,
     /// `None` for a raw call, and in bindings from before there were shapes.
     pub shape: Option<&'static Shape>,
+    /// The key of the rows' update time, in a list whose changes can be followed.
+    pub stamp: Option<&'static str>,
     /// What may stay changed after a refusal.
     pub refusal_leaves: Option<&'static str>,
     /// The refusals that come before a function's first write. A tag has its own.
@@ -128,6 +130,7 @@ impl Info {
             resume: None,
             data_is_errors: false,
             shape: None,
+            stamp: None,
             refusal_leaves: None,
             harmless: &[],
             wordings: Wordings::NONE,
@@ -165,6 +168,10 @@ impl Info {
 
     pub const fn shape(self, shape: &'static Shape) -> Self {
         Self { shape: Some(shape), rules: shape.rules, ..self }
+    }
+
+    pub const fn stamp(self, key: &'static str) -> Self {
+        Self { stamp: Some(key), ..self }
     }
 
     pub const fn refusal_leaves(self, sentence: &'static str) -> Self {

@@ -46,6 +46,8 @@ enum Row {
     Overlap,
     /// 10,000 price updates in multicalls
     Updates,
+    /// A mirror's first pass over 100,000 and 1,000,000 products
+    Mirror,
     /// The `export` example on 100,000 products
     Export,
     /// Peak memory on the products and the orders, and on a tenth of them

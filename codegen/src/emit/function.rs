@@ -10,7 +10,7 @@ use super::request::Builder;
 use super::scope::Scope;
 use super::source::{Source, ident};
 use super::{changes, example, query, shape, tag};
-use crate::model::{Effect, Evidence, Function, Paging, Path, Query, Resume, Returns, Wording};
+use crate::model::{Changes, Effect, Evidence, Function, Paging, Path, Query, Resume, Returns, Wording};
 
 pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Source {
     let path = &function.path;
@@ -200,6 +200,7 @@ fn info(function: &Function) -> TokenStream {
         function.processed.as_ref().map(|ids| quote!(.processed(#ids))),
         function.resume.as_ref().map(|Resume { param, key }| quote!(.resume(#param, #key))),
         function.data_is_errors.then(|| quote!(.data_is_errors())),
+        function.changes.as_ref().map(|Changes { field, .. }| quote!(.stamp(#field))),
         function.refusal_leaves.is_some().then(|| quote!(.refusal_leaves(REFUSAL_LEAVES))),
     ];
     quote!(rt::Info::#effect(#name).shape(SHAPE) #(#modifiers)* #wordings)

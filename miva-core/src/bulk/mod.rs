@@ -5,3 +5,6 @@ pub(crate) mod changes;
 mod finish;
 pub(crate) mod stream;
 mod task;
+
+/// The most requests that one stream keeps in flight.
+const MAX_CONCURRENCY: usize = 16;

@@ -32,7 +32,7 @@ pub(crate) use background::RuntimeThread;
 pub use builder::ClientBuilder;
 pub(crate) use job::{Connection, Job};
 pub use retry::RetryPolicy;
-pub(crate) use settings::BatchLimits;
+pub(crate) use settings::{BatchLimits, Settings};
 pub(crate) use trace::Effort;
 pub(crate) use transport::Transport;
 

@@ -36,7 +36,7 @@ pub(crate) struct Settings {
     pub(super) deadline: Option<Duration>,
     pub(super) refusal_window: Option<Duration>,
     pub(super) timestamps: bool,
-    pub(super) binary_encoding: BinaryEncoding,
+    pub binary_encoding: BinaryEncoding,
     pub(super) retry: RetryPolicy,
     pub(super) max_reply_bytes: usize,
     pub batch: BatchLimits,

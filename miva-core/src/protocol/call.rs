@@ -10,6 +10,7 @@ use crate::protocol::reply::{self, charset, log};
 use crate::protocol::{envelope, progress};
 use miva_model::function::{Function, Info};
 use miva_model::record::{Reader, Record};
+use miva_model::request::query::Witnesses;
 use miva_model::request::tag::WrittenTag;
 use miva_model::request::{Invalid, Params, Value, Writer};
 use miva_model::types::BinaryEncoding;
@@ -70,6 +71,10 @@ pub(crate) struct Call {
     pub ids: Vec<i64>,
     /// For a provisioning tag, the XML that `members` holds.
     pub tag: Option<Arc<WrittenTag>>,
+    /// Base64 could change what it means: it has a parameter that the spec does not know, which may be binary, or it
+    /// is a read, whose reply may have such a key.
+    pub minds_base64: bool,
+    witnesses: Option<Box<Witnesses>>,
     credential: Credential,
     pub unfinished: Unfinished,
 }
@@ -96,6 +101,8 @@ impl Call {
             encoding: if out.used_base64 { BinaryEncoding::Base64 } else { BinaryEncoding::Text },
             ids,
             tag: tag.map(Arc::new),
+            minds_base64: info.is_read || info.shape.is_none() || has_free_form(params),
+            witnesses: Witnesses::of(params, info.shape),
             credential: terms.credential,
             unfinished: terms.unfinished,
         })
@@ -126,7 +133,7 @@ impl Call {
     pub fn conclude(&self, body: Bytes, encoding: BinaryEncoding, response: &mut dyn Record) -> Result<(), Error> {
         let concluded = match &self.tag {
             Some(_) => log::read(&body).map_err(|error| self.failed(error)).and_then(|log| self.conclude_tag(log)),
-            None => self.read(&mut Reader::new(encoding), &charset::to_text(&body), response),
+            None => self.text_of(&body).and_then(|text| self.read(&mut Reader::new(encoding), &text, response)),
         };
         concluded.map_err(|error| error.with_body(body, encoding))
     }
@@ -137,6 +144,16 @@ impl Call {
             return Err(self.failed(Error::protocol("a log came for a call that is no tag")));
         };
         log::judge(entries, self.info, &tag.echoes).map_err(|error| self.failed(error))
+    }
+
+    /// The reply as text. It fails if that shows that the store ignored a custom field.
+    pub fn text_of<'t>(&self, body: &'t [u8]) -> Result<Cow<'t, str>, Error> {
+        let text = charset::to_text(body);
+        let Some(witnesses) = &self.witnesses else { return Ok(text) };
+        witnesses.take_from(text).map_err(|(module, field)| {
+            let kind = ErrorKind::UnknownCustomField { module: module.to_owned(), field: field.to_owned() };
+            self.failed(Error::new(kind, Outcome::Applied))
+        })
     }
 
     /// Like [`conclude`](Self::conclude), for a function, with a reader that the caller goes on to ask.
@@ -223,6 +240,19 @@ fn write(out: &mut Writer, terms: &Terms, name: &str, info: &Info, params: &Para
 
 fn not_sent(Invalid { field, problem }: Invalid) -> Error {
     Error::new(ErrorKind::InvalidRequest { field, problem }, Outcome::NotSent)
+}
+
+fn has_free_form(params: &Params) -> bool {
+    fn is_free_form(value: &Value) -> bool {
+        match value {
+            Value::Json(_) => true,
+            Value::List(items) => items.iter().any(is_free_form),
+            Value::Map(entries) => entries.iter().any(|(_, item)| is_free_form(item)),
+            Value::Object(params, _) => has_free_form(params),
+            _ => false,
+        }
+    }
+    params.entries().iter().any(|(_, value)| is_free_form(value))
 }
 
 fn listed_ids(info: &Info, params: &Params) -> Vec<i64> {

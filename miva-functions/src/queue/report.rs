@@ -1,13 +1,31 @@
 //! What a drain did, and what it left undone.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::{fmt, io};
 
 use miva_core::{Error, ListWarning, OddRow};
 
-/// Any error of your handler. `?` converts to it.
-pub type HandlerError = Box<dyn std::error::Error + Send + Sync>;
+use crate::job::HandlerError;
+
+/// What a handler returns to leave its order in the queue, and have the run go on: `Err(leave_queued(why))`.
+///
+/// The order is not acknowledged, so the next run brings it again, unless loading empties the queue.
+/// [`Drained::left_queued`] lists it.
+pub fn leave_queued(reason: impl fmt::Display) -> HandlerError {
+    Box::new(Leave(reason.to_string()))
+}
+
+#[derive(Debug)]
+pub(super) struct Leave(pub String);
+
+impl fmt::Display for Leave {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Leave {}
 
 /// What a [`Drain`](super::Drain) did.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +37,13 @@ pub struct Drained {
     pub handled_again: usize,
     /// Orders that the store passed over when acknowledging, as it does one that has been deleted.
     pub warnings: Vec<ListWarning>,
+    /// The orders that the handler [left for the next run](leave_queued), by id, each with its reason.
+    pub left_queued: BTreeMap<i64, String>,
+    /// Orders that were still in the queue, and unchanged, after they were acknowledged. Most likely the store has no
+    /// workflow that takes them out on `order_acknowledged`, and every run will bring them again.
+    ///
+    /// Only a run that [loads them again](super::Drain::carrying_updates), from a queue named by its code, can tell.
+    pub still_queued: Vec<i64>,
 }
 
 /// Why a [`Drain`](super::Drain) failed.
@@ -35,7 +60,7 @@ pub enum DrainCause {
         /// What it returned.
         error: HandlerError,
     },
-    /// The journal cannot be read or written.
+    /// The journal cannot be read or written, or another run is using it.
     #[non_exhaustive]
     Journal {
         /// Its path.
@@ -80,7 +105,7 @@ impl DrainError {
         &self.report.odd_orders
     }
 
-    /// Orders that were loaded and not handled, because the handler failed on the first of them. They are still in
+    /// Orders that were loaded and not handled, as when the handler failed on the first of them. They are still in
     /// the queue, unless loading empties it.
     pub fn not_handled(&self) -> &[i64] {
         &self.report.not_handled
@@ -105,7 +130,7 @@ impl DrainError {
 
 impl fmt::Display for DrainError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Report { odd_orders, not_handled, unacknowledged, unchecked, reply_lost_after, .. } = &*self.report;
+        let Report { drained, odd_orders, not_handled, unacknowledged, unchecked, reply_lost_after } = &*self.report;
         match &self.cause {
             DrainCause::Store(error) => write!(f, "{error}")?,
             DrainCause::Handler { order_id, error } => write!(f, "the handler failed on order {order_id}: {error}")?,
@@ -114,6 +139,9 @@ impl fmt::Display for DrainError {
         }
         for odd in odd_orders {
             write!(f, "\nPassed over: {odd}")?;
+        }
+        for (id, reason) in &drained.left_queued {
+            write!(f, "\nLeft for the next run: order {id}: {reason}")?;
         }
         if !not_handled.is_empty() {
             write!(f, "\nLoaded and not handled, so still queued unless loading empties the queue: {not_handled:?}")?;

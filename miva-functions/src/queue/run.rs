@@ -1,202 +1,295 @@
 //! One run of a drain.
+//!
+//! An order goes from loaded to handled to acknowledged and, in a queue that carries updates, to checked. The report
+//! holds those that are between two steps, so it is true whenever the run ends.
 
 use std::collections::BTreeMap;
+use std::io;
+use std::pin::pin;
+use std::time::Duration;
 
-use miva_core::__jobs::{MAX_IDS_IN_A_SEARCH, highest_id_passed, rows_at_hand, stream_with_columns_of};
-use miva_core::{Client, CustomFields, Error, Outcome, RowStream};
+use futures_util::future::join;
+use miva_core::__jobs::{MAX_IDS_IN_A_SEARCH, highest_id_passed, rows_at_hand};
+use miva_core::{Client, Error, ErrorKind, Outcome, RowStream};
+use tokio::time::{Instant, timeout_at};
 
-use super::report::{DrainCause, DrainError, Drained, HandlerError, Report};
+use super::reload::{Reload, content_of};
+use super::report::{DrainCause, DrainError, Drained, Leave, Report};
 use super::{Drain, journal};
-use crate::order::{Order, OrderField, OrderListLoadQuery};
+use crate::held_file::HeldFile;
+use crate::job::HandlerError;
+use crate::order::Order;
 use crate::orderworkflow::{OrderListAcknowledge, QueueOrderListLoadQuery};
 
-/// The store shows each queue as a checkbox among an order's custom fields, under this module.
-const QUEUES_MODULE: &str = "orderworkflow";
+/// How long progress may go unrecorded, so that a run which is killed again and again still gets through the queue.
+const PATIENCE: Duration = Duration::from_millis(750);
 
 type Orders = RowStream<QueueOrderListLoadQuery>;
 
-pub(super) async fn run<Handler>(drain: &Drain, client: &Client, handler: Handler) -> Result<Drained, DrainError>
-where
-    Handler: AsyncFnMut(Order) -> Result<(), HandlerError>,
-{
-    let mut run = Run { drain, client, handler, as_handled: BTreeMap::new(), report: Report::default() };
-    let cause = match run.empty_the_queue().await {
-        Ok(()) if run.report.odd_orders.is_empty() => return Ok(run.report.drained),
-        Ok(()) => DrainCause::OddOrders,
-        Err(cause) => cause,
-    };
-    Err(DrainError { cause, report: Box::new(run.report) })
+pub(super) async fn run(
+    drain: &Drain,
+    client: &Client,
+    mut handler: impl AsyncFnMut(Order) -> Result<(), HandlerError>,
+) -> Result<Drained, DrainError> {
+    let mut run = Run::new(drain, client);
+    run.open_journal();
+    run.check_for_changes(&mut handler).await;
+
+    let mut orders = client.stream(drain.query.clone()).report_odd_rows();
+    if drain.is_safe_to_repeat {
+        orders = orders.safe_to_repeat();
+    }
+    while run.failure.is_none() && !drain.control.is_stopped() && run.handle_page(&mut orders, &mut handler).await {
+        run.acknowledge().await;
+        run.check_for_changes(&mut handler).await;
+    }
+    run.into_result()
 }
 
-struct Run<'a, Handler> {
+struct Run<'a> {
     drain: &'a Drain,
     client: &'a Client,
-    handler: Handler,
-    /// In a queue that carries updates, the content of this page's orders as the handler got them.
-    as_handled: BTreeMap<i64, Order>,
+    journal: Option<HeldFile>,
     report: Report,
+    /// When the oldest of the unacknowledged orders has waited long enough.
+    acknowledge_by: Option<Instant>,
+    /// The acknowledged orders that this run has still to load again.
+    to_check: Vec<i64>,
+    /// The content of those, and of the unacknowledged ones, as the handler got them.
+    as_handled: BTreeMap<i64, Order>,
+    /// The first failure. No page is loaded after it, but the one at hand is seen through, as it may have left the queue.
+    failure: Option<DrainCause>,
+    has_handler_failed: bool,
+    /// Acknowledging runs workflows, so one that may have run is not repeated.
+    has_acknowledging_failed: bool,
+    /// A change that the handler left, of an order that is no longer queued and that no journal will bring again.
+    change_left: Option<DrainCause>,
 }
 
-#[derive(PartialEq)]
-enum Queue {
-    MayHaveMore,
-    Ended,
-}
-
-impl<Handler: AsyncFnMut(Order) -> Result<(), HandlerError>> Run<'_, Handler> {
-    async fn empty_the_queue(&mut self) -> Result<(), DrainCause> {
-        self.read_journal()?;
-        let left_over: Vec<i64> = self.report.unchecked.iter().copied().collect();
-        self.check_for_changes(&left_over).await?;
-
-        let mut orders = self.client.stream(self.drain.query.clone()).report_odd_rows();
-        if self.drain.is_safe_to_repeat {
-            orders = orders.safe_to_repeat();
-        }
-        loop {
-            let handled = self.handle_page(&mut orders).await;
-            // What was handled is acknowledged even after a failure, whose error then comes first.
-            let acknowledged = self.acknowledge().await;
-            let queue = handled?;
-            acknowledged?;
-            if queue == Queue::Ended {
-                return Ok(());
-            }
+impl<'a> Run<'a> {
+    fn new(drain: &'a Drain, client: &'a Client) -> Self {
+        Self {
+            drain,
+            client,
+            journal: None,
+            report: Report::default(),
+            acknowledge_by: None,
+            to_check: Vec::new(),
+            as_handled: BTreeMap::new(),
+            failure: None,
+            has_handler_failed: false,
+            has_acknowledging_failed: false,
+            change_left: None,
         }
     }
 
-    async fn handle_page(&mut self, orders: &mut Orders) -> Result<Queue, DrainCause> {
+    fn into_result(self) -> Result<Drained, DrainError> {
+        let still_queued = &self.report.drained.still_queued;
+        if !still_queued.is_empty() {
+            tracing::warn!(
+                target: "miva_functions::queue",
+                "{} acknowledged orders are still queued, and will come again; add a workflow that takes an order out \
+                 of the queue on `order_acknowledged`",
+                still_queued.len()
+            );
+        }
+        let odd_orders = (!self.report.odd_orders.is_empty()).then_some(DrainCause::OddOrders);
+        match self.failure.or(self.change_left).or(odd_orders) {
+            None => Ok(self.report.drained),
+            Some(cause) => Err(DrainError { cause, report: Box::new(self.report) }),
+        }
+    }
+
+    fn fail(&mut self, cause: DrainCause) {
+        self.has_handler_failed |= matches!(cause, DrainCause::Handler { .. });
+        self.failure.get_or_insert(cause);
+    }
+
+    /// Says whether there was a page.
+    async fn handle_page(
+        &mut self,
+        orders: &mut Orders,
+        handler: &mut impl AsyncFnMut(Order) -> Result<(), HandlerError>,
+    ) -> bool {
         loop {
             match orders.try_next().await {
-                Ok(None) => return Ok(Queue::Ended),
-                Ok(Some(order)) => {
-                    if let Err(cause) = self.handle_from_queue(order).await {
-                        self.note_rest_of_page(orders).await;
-                        return Err(cause);
-                    }
-                }
-                Err(error) => self.note_load_error(error, orders)?,
+                Ok(None) => return false,
+                Ok(Some(order)) if self.has_handler_failed => self.report.not_handled.push(order.id),
+                Ok(Some(order)) => self.handle(order, handler).await,
+                Err(error) => self.note_load_error(error, orders),
             }
-            if rows_at_hand(orders) == 0 {
-                return Ok(Queue::MayHaveMore);
+            if rows_at_hand(orders) == 0 || (self.drain.is_safe_to_repeat && self.drain.control.is_stopped()) {
+                return true;
             }
+            if self.acknowledge_by.is_some_and(|time| time <= Instant::now()) {
+                self.acknowledge().await;
+            }
+            self.check_for_changes(handler).await;
         }
     }
 
-    async fn handle_from_queue(&mut self, order: Order) -> Result<(), DrainCause> {
+    async fn handle(&mut self, order: Order, handler: &mut impl AsyncFnMut(Order) -> Result<(), HandlerError>) {
         let id = order.id;
-        if self.drain.carries_updates {
-            self.as_handled.insert(id, content_of(&order));
+        let content = self.drain.carries_updates.then(|| content_of(&order));
+        let mut handling = pin!(handler(order));
+        let result = match self.acknowledge_by {
+            None => handling.await,
+            Some(time) => match timeout_at(time, &mut handling).await {
+                Ok(result) => result,
+                // One slow order must not hold up the acknowledgement of those before it.
+                Err(_) => join(handling, self.acknowledge()).await.0,
+            },
+        };
+        let Err(error) = result else {
+            self.as_handled.extend(content.map(|content| (id, content)));
+            self.report.drained.handled += 1;
+            self.report.unacknowledged.push(id);
+            self.acknowledge_by.get_or_insert_with(|| Instant::now() + PATIENCE);
+            return;
+        };
+        if !self.note_if_left(id, &error) {
+            self.report.not_handled.push(id);
+            self.fail(DrainCause::Handler { order_id: id, error });
         }
-        self.hand_over(order).await.inspect_err(|_| self.report.not_handled.push(id))?;
-        self.report.drained.handled += 1;
-        self.report.unacknowledged.push(id);
-        Ok(())
     }
 
-    async fn hand_over(&mut self, order: Order) -> Result<(), DrainCause> {
-        let order_id = order.id;
-        (self.handler)(order).await.map_err(|error| DrainCause::Handler { order_id, error })
-    }
-
-    async fn note_rest_of_page(&mut self, orders: &mut Orders) {
-        while rows_at_hand(orders) > 0 {
-            match orders.try_next().await {
-                Ok(order) => self.report.not_handled.extend(order.map(|order| order.id)),
-                Err(error) => self.report.odd_orders.extend(error.odd_row().cloned()),
-            }
-        }
+    fn note_if_left(&mut self, id: i64, error: &HandlerError) -> bool {
+        let Some(Leave(reason)) = error.downcast_ref() else { return false };
+        self.report.drained.left_queued.insert(id, reason.clone());
+        true
     }
 
     /// Only an odd order lets the run go on.
-    fn note_load_error(&mut self, error: Error, orders: &Orders) -> Result<(), DrainCause> {
+    fn note_load_error(&mut self, error: Error, orders: &Orders) {
         if let Some(odd) = error.odd_row() {
-            self.report.odd_orders.push(odd.clone());
-            return Ok(());
+            return self.report.odd_orders.push(odd.clone());
         }
+        let is_unfiltered = matches!(error.kind(), ErrorKind::UnknownCustomField { .. });
         let may_have_run = !matches!(error.outcome(), Outcome::NotSent | Outcome::Rejected);
-        if may_have_run && !self.drain.is_safe_to_repeat {
+        if is_unfiltered && let Some(page) = error.response::<QueueOrderListLoadQuery>() {
+            self.report.not_handled.extend(page.data.iter().map(|order| order.id));
+        } else if may_have_run && !self.drain.is_safe_to_repeat {
             self.report.reply_lost_after = Some(highest_id_passed(orders).unwrap_or(0));
         }
-        Err(DrainCause::Store(error))
+        self.fail(DrainCause::Store(error));
     }
 
-    async fn acknowledge(&mut self) -> Result<(), DrainCause> {
+    async fn acknowledge(&mut self) {
+        self.acknowledge_by = None;
         let ids = self.report.unacknowledged.clone();
-        if ids.is_empty() {
-            return Ok(());
+        if ids.is_empty() || self.has_acknowledging_failed {
+            return;
         }
         if self.drain.carries_updates {
             self.report.unchecked.extend(&ids);
-            self.write_journal()?;
+            if !self.write_journal() {
+                return;
+            }
         }
-        let request = OrderListAcknowledge::new(ids.iter().copied());
-        let response = self.client.finish(&request).await.map_err(DrainCause::Store)?;
-        self.report.drained.warnings.extend(response.warnings.into_iter().flatten());
-        self.report.unacknowledged.clear();
-        if self.drain.carries_updates {
-            self.check_for_changes(&ids).await?;
-        }
-        Ok(())
-    }
-
-    /// Loads these orders again, and hands over each that is not as it was handled. A later change queues it anew.
-    async fn check_for_changes(&mut self, ids: &[i64]) -> Result<(), DrainCause> {
-        for ids in ids.chunks(MAX_IDS_IN_A_SEARCH) {
-            let odd_ids = self.hand_over_changed(ids).await?;
-            // An order that did not come is deleted, and needs no further check.
-            self.report.unchecked.retain(|id| !ids.contains(id) || odd_ids.contains(id));
-            self.write_journal()?;
-        }
-        Ok(())
-    }
-
-    /// Gives the ids of the orders that could not be decoded.
-    async fn hand_over_changed(&mut self, ids: &[i64]) -> Result<Vec<i64>, DrainCause> {
-        let query = OrderListLoadQuery::new().filter(OrderField::ID.is_in(ids.iter().copied()));
-        let mut orders = stream_with_columns_of(self.client, &query, &self.drain.query).report_odd_rows();
-        let mut odd_ids = Vec::new();
-        loop {
-            match orders.try_next().await {
-                Ok(None) => return Ok(odd_ids),
-                Ok(Some(order)) => {
-                    if self.as_handled.remove(&order.id) != Some(content_of(&order)) {
-                        self.hand_over(order).await?;
-                        self.report.drained.handled_again += 1;
-                    }
-                }
-                Err(error) => {
-                    let Some(odd) = error.odd_row() else { return Err(DrainCause::Store(error)) };
-                    odd_ids.extend(odd.id);
-                    self.report.odd_orders.push(odd.clone());
-                }
+        match self.client.finish(&OrderListAcknowledge::new(ids.iter().copied())).await {
+            Ok(response) => {
+                self.report.drained.warnings.extend(response.warnings.into_iter().flatten());
+                self.report.unacknowledged.clear();
+                self.to_check.extend(ids.into_iter().filter(|_| self.drain.carries_updates));
+            }
+            Err(error) => {
+                self.has_acknowledging_failed = true;
+                self.fail(DrainCause::Store(error));
             }
         }
     }
 
-    fn read_journal(&mut self) -> Result<(), DrainCause> {
-        let Some(file) = &self.drain.journal else { return Ok(()) };
-        self.report.unchecked =
-            journal::read(file).map_err(|error| DrainCause::Journal { file: file.clone(), error })?;
-        // A file that cannot be written should fail the run before any order is loaded.
-        self.write_journal()
+    /// Loads acknowledged orders again, and hands over each that is not as it was handled. A later change queues it anew.
+    async fn check_for_changes(&mut self, handler: &mut impl AsyncFnMut(Order) -> Result<(), HandlerError>) {
+        let ids = std::mem::take(&mut self.to_check);
+        if ids.is_empty() {
+            return;
+        }
+        let reload = Reload::of(&self.drain.query);
+        let mut written = Instant::now();
+        'chunks: for ids in ids.chunks(MAX_IDS_IN_A_SEARCH) {
+            let mut orders = reload.orders(self.client, ids);
+            let mut deleted = ids.to_vec();
+            while let Some(result) = orders.try_next().await.transpose() {
+                match result {
+                    Ok(order) => {
+                        deleted.retain(|id| *id != order.id);
+                        // What an earlier run left can wait for a later one.
+                        let is_left_over = !self.as_handled.contains_key(&order.id);
+                        if is_left_over && (self.has_handler_failed || self.drain.control.is_stopped()) {
+                            break 'chunks;
+                        }
+                        self.check(order, &reload, handler).await;
+                    }
+                    Err(error) => {
+                        let Some(odd) = error.odd_row() else {
+                            self.fail(DrainCause::Store(error));
+                            break 'chunks;
+                        };
+                        deleted.retain(|id| Some(*id) != odd.id);
+                        self.report.odd_orders.push(odd.clone());
+                    }
+                }
+                if written.elapsed() >= PATIENCE {
+                    self.write_journal();
+                    written = Instant::now();
+                }
+            }
+            for id in deleted {
+                self.report.unchecked.remove(&id);
+            }
+        }
+        self.write_journal();
     }
 
-    fn write_journal(&self) -> Result<(), DrainCause> {
-        let Some(file) = &self.drain.journal else { return Ok(()) };
-        journal::write(file, &self.report.unchecked).map_err(|error| DrainCause::Journal { file: file.clone(), error })
+    async fn check(
+        &mut self,
+        mut order: Order,
+        reload: &Reload<'_>,
+        handler: &mut impl AsyncFnMut(Order) -> Result<(), HandlerError>,
+    ) {
+        let order_id = order.id;
+        let is_queued = reload.take_is_queued(&mut order);
+        if self.as_handled.remove(&order_id) == Some(content_of(&order)) {
+            self.report.drained.still_queued.extend(is_queued.then_some(order_id));
+        } else if self.has_handler_failed {
+            return;
+        } else if let Err(error) = handler(order).await {
+            if !self.note_if_left(order_id, &error) {
+                self.fail(DrainCause::Handler { order_id, error });
+            } else if self.journal.is_none() {
+                self.change_left.get_or_insert(DrainCause::Handler { order_id, error });
+            }
+            return;
+        } else {
+            self.report.drained.handled_again += 1;
+        }
+        self.report.unchecked.remove(&order_id);
     }
-}
 
-/// The order without what acknowledging itself changes: moving it between queues sets their checkboxes, and stamps it
-/// (`OWFWorkflow_Apply`).
-fn content_of(order: &Order) -> Order {
-    let without_queues = |fields: &CustomFields| {
-        let kept = fields.iter().filter(|(module, _, _)| *module != QUEUES_MODULE);
-        kept.fold(CustomFields::new(), |fields, (module, field, value)| fields.with(module, field, value.clone()))
-    };
-    let mut content = order.clone();
-    content.dt_updated = None;
-    content.custom_fields = order.custom_fields.as_ref().map(without_queues);
-    content
+    fn open_journal(&mut self) {
+        let Some(path) = &self.drain.journal else { return };
+        let opened = HeldFile::lock(path).and_then(|file| Ok((journal::read(&file)?, file)));
+        match opened {
+            Ok((ids, file)) => {
+                self.report.unchecked = ids;
+                self.journal = Some(file);
+                // A file that cannot be written should fail the run before any order is loaded.
+                if self.write_journal() {
+                    self.to_check.extend(&self.report.unchecked);
+                }
+            }
+            Err(error) => self.fail_in_journal(error),
+        }
+    }
+
+    /// Says whether the journal, if there is one, now holds the unchecked ids.
+    fn write_journal(&mut self) -> bool {
+        let Some(file) = &self.journal else { return true };
+        journal::write(file, &self.report.unchecked).map_err(|error| self.fail_in_journal(error)).is_ok()
+    }
+
+    fn fail_in_journal(&mut self, error: io::Error) {
+        self.fail(DrainCause::Journal { file: self.drain.journal.clone().unwrap_or_default(), error });
+    }
 }

@@ -13,6 +13,8 @@ pub(super) struct Credentials([u8; 32]);
 
 impl Credentials {
     pub fn new(user: &str, password: &str) -> Self {
+        // A setting that was read from a file often keeps its line's end, which no credentials can hold.
+        let [user, password] = [user, password].map(|text| text.trim_matches(['\r', '\n']));
         Self(Sha256::digest(format!("{user}:{password}")).into())
     }
 

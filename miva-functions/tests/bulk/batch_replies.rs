@@ -198,7 +198,7 @@ async fn an_unreadable_reply_to_a_standalone_call_stops_the_batch() {
 
 #[tokio::test]
 async fn one_call_s_binary_parameter_does_not_change_another_s_encoding() {
-    for (encoding, expected) in [(BinaryEncoding::Text, [false, true, false]), (BinaryEncoding::Base64, [true; 3])] {
+    for (encoding, expected) in [(BinaryEncoding::Text, &[false, true, false][..]), (BinaryEncoding::Base64, &[true])] {
         let mock = Mock::start(|request| {
             let source = if says_base64(request) { "YWJjZA==" } else { "abcd" };
             let row = json!({"id": 1, "templ_id": 1, "filename": "", "source": source});
@@ -215,7 +215,28 @@ async fn one_call_s_binary_parameter_does_not_change_another_s_encoding() {
 
         let requests = mock.received();
         assert_eq!(requests.iter().map(says_base64).collect::<Vec<_>>(), expected);
-        let images = &requests[1].json()["Operations"][0]["Iterations"];
+        let mut operations =
+            requests.iter().flat_map(|request| request.json()["Operations"].as_array().unwrap().clone());
+        let images = &operations.nth(1).unwrap()["Iterations"];
         assert_eq!([&images[0]["Image_Data"], &images[1]["Image_Data"]], ["/wA=", "YWJj"]);
+    }
+}
+
+#[tokio::test]
+async fn typed_writes_share_a_request_with_uploads() {
+    use miva_functions::image::ProductImageAdd;
+    use miva_functions::product::{ProductInsert, ProductRef};
+
+    for encoding in [BinaryEncoding::Text, BinaryEncoding::Base64] {
+        let mock = Mock::start(|request| echo(request, &json!({"success": 1})));
+        let mut batch = Batch::new();
+        for id in 0..50 {
+            batch.add(ProductInsert::new(code(id), "abcd"));
+            batch.add(ProductImageAdd::new(ProductRef::code(code(id)), "a.png", 0).image_data(*b"abc"));
+        }
+        let _ = mock.builder().binary_encoding(encoding).build().unwrap().run(batch).await;
+        assert!(mock.count() == 1 && says_base64(&mock.last()));
+        let operations = &mock.last().json()["Operations"];
+        assert_eq!([&operations[98]["Product_Name"], &operations[99]["Image_Data"]], ["abcd", "YWJj"]);
     }
 }

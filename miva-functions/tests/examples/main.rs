@@ -22,14 +22,16 @@ impl Run {
     }
 }
 
-fn run(example: &str, arguments: &[&str], store: Option<&Sandbox>, input: &[u8]) -> Run {
+fn command(example: &str, arguments: &[&str], store: Option<&Sandbox>) -> Command {
     let profile_dir = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().to_owned();
     let mut command = Command::new(profile_dir.join("examples").join(example));
-    command.args(arguments).env_clear().stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    if let Some(store) = store {
-        command.env("MIVA_URL", store.url()).env("MIVA_STORE_CODE", store.store_code());
-        command.env("MIVA_API_TOKEN", store.api_token()).env("MIVA_SIGNING_KEY", store.signing_key());
-    }
+    command.args(arguments).env_clear().envs(store.into_iter().flat_map(Sandbox::variables));
+    command
+}
+
+fn run(example: &str, arguments: &[&str], store: Option<&Sandbox>, input: &[u8]) -> Run {
+    let mut command = command(example, arguments, store);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().expect("run `cargo build --examples` first");
     child.stdin.take().unwrap().write_all(input).unwrap();
     let output = child.wait_with_output().unwrap();
@@ -139,4 +141,44 @@ async fn export_and_drain_queue_name_an_odd_order_and_handle_the_others() {
         assert!(!run.succeeded && run.stderr.contains("id 2 at `dt_updated`"), "{}", run.stderr);
     }
     assert_eq!(sandbox.store().queue("new_orders"), Some(vec![2]));
+}
+
+#[cfg(unix)]
+#[tokio::test]
+async fn a_record_never_goes_on_the_half_line_that_a_full_disk_left() {
+    let folder = temp_dir::TempDir::new().unwrap();
+    let (output, state) = (folder.child("output"), folder.child("state"));
+    for (example, arguments) in [("drain_queue", &[][..]), ("sync", &["orders", "--state", state.to_str().unwrap()])] {
+        let sandbox = Sandbox::start().await;
+        std::fs::write(&output, r#"{"id":10"#).unwrap();
+        for _ in 0..2 {
+            let file = std::fs::File::options().append(true).open(&output).unwrap();
+            assert!(command(example, arguments, Some(&sandbox)).stdout(file).output().unwrap().status.success());
+        }
+        let text = std::fs::read_to_string(&output).unwrap();
+        let whole = text.strip_prefix("{\"id\":10\n").unwrap();
+        assert!(whole.lines().count() >= 3 && whole.lines().all(|line| serde_json::from_str::<Value>(line).is_ok()));
+    }
+}
+
+#[tokio::test]
+async fn the_webhook_answers_while_nobody_reads_its_output() {
+    use std::io::{BufRead, BufReader};
+
+    let sandbox = Sandbox::start().await;
+    let mut command = command("webhook", &["127.0.0.1:0"], Some(&sandbox));
+    command.env("WEBHOOK_USER", "miva").env("WEBHOOK_PASSWORD", "secret\r");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut errors = BufReader::new(child.stderr.take().unwrap()).lines();
+    let url = errors.next().unwrap().unwrap().replace("listening on ", "") + "?Order_ID=1002";
+    let http = reqwest::Client::builder().no_proxy().timeout(std::time::Duration::from_secs(20)).build().unwrap();
+    // Several times as much output as a pipe holds.
+    let mut statuses = Vec::new();
+    for _ in 0..150 {
+        let answer = http.get(&url).basic_auth("miva", Some("secret")).send().await;
+        statuses.push(answer.map(|answer| answer.status().as_u16()).ok());
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!(statuses, [Some(204); 150]);
 }

@@ -75,3 +75,14 @@ fn a_run_that_failed_is_finished() {
     assert_eq!(state.run(&store, &["products"]), [2, 4, 6, 7]);
     assert_eq!(state.run(&store, &["products", "--full"]), NONE);
 }
+
+#[test]
+fn without_its_digests_a_run_warns_and_goes_on_from_the_checkpoint() {
+    let state = State::of("products");
+    for file in fs::read_dir(state.0.path()).unwrap().map(Result::unwrap).filter(|file| file.file_name() != "state") {
+        fs::remove_file(file.path()).unwrap();
+    }
+    let store = Store::start();
+    store.stamp(PRODUCTS, 1, "dt_updated");
+    assert!(state.run(&store, &["products"]).contains(&1));
+}

@@ -87,8 +87,9 @@ fn a_shipments_custom_fields_bring_its_order() {
     let all = OrderShipmentListLoadQuery::new().include(OrderShipmentColumn::CustomFields);
     assert_eq!(columns(&all), json!(["CustomField_Values:*", "order"]));
     let erp_id = CustomField::new("customfields", "erp_id");
-    assert_eq!(columns(&shipments(erp_id.text().eq("A1"))), json!(["order"]));
-    assert_eq!(columns(&OrderListLoadQuery::new().filter(erp_id.text().eq("A1"))), Value::Null);
+    let witness = "CustomField_Values:customfields:erp_id";
+    assert_eq!(columns(&shipments(erp_id.text().eq("A1"))), json!(["order", witness]));
+    assert_eq!(columns(&OrderListLoadQuery::new().filter(erp_id.text().eq("A1"))), json!([witness]));
 }
 
 #[tokio::test]
@@ -124,7 +125,7 @@ async fn what_the_store_cannot_do_with_a_shipments_custom_field_is_refused() {
 fn a_queue_is_searched_as_a_flag() {
     let queued = CustomField::new("orderworkflow", "new_orders").flag().is_true();
     let condition = json!({"field": "CustomField_Values:orderworkflow:new_orders", "operator": "TRUE"});
-    assert_eq!(filters(&OrderListLoadQuery::new().filter(queued)), json!([{"name": "search", "value": [condition]}]));
+    assert_eq!(filters(&OrderListLoadQuery::new().filter(queued))[0], json!({"name": "search", "value": [condition]}));
 }
 
 #[test]

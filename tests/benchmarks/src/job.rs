@@ -13,6 +13,8 @@ pub enum Work {
     Updates,
     /// Reads every product, with no on-demand column.
     Products,
+    /// The same, as a mirror's first pass. It runs against the server of `Products`.
+    Mirror,
     /// Reads every order with its items, charges and payments.
     Orders,
     /// Writes every product as JSON Lines, with the columns that the `export` example asks for.
@@ -25,6 +27,7 @@ impl Work {
             Self::Calls => "calls",
             Self::Updates => "updates",
             Self::Products => "products",
+            Self::Mirror => "mirror",
             Self::Orders => "orders",
             Self::Export => "export",
         }
@@ -33,7 +36,7 @@ impl Work {
     /// The on-demand columns that the replies hold.
     pub fn columns(self) -> &'static [&'static str] {
         match self {
-            Self::Calls | Self::Updates | Self::Products => &[],
+            Self::Calls | Self::Updates | Self::Products | Self::Mirror => &[],
             Self::Orders => &["items", "charges", "payments"],
             Self::Export => &["descrip", "product_inventory", "CustomField_Values:*"],
         }
@@ -66,13 +69,14 @@ impl Job {
     /// The job that this process was started with.
     pub fn from_args() -> Result<Self> {
         let args: Vec<_> = std::env::args_os().skip(1).map(|arg| arg.to_string_lossy().into_owned()).collect();
-        Ok(Self::parse(&args)
-            .ok_or("usage: calls|updates|products|orders|export ROWS PAGE_SIZE CONCURRENCY LATENCY_MS CALLER_MS")?)
+        Ok(Self::parse(&args).ok_or(
+            "usage: calls|updates|products|mirror|orders|export ROWS PAGE_SIZE CONCURRENCY LATENCY_MS CALLER_MS",
+        )?)
     }
 
     fn parse(args: &[String]) -> Option<Self> {
         let [work, rows, page_size, concurrency, latency, caller] = args else { return None };
-        let kinds = [Work::Calls, Work::Updates, Work::Products, Work::Orders, Work::Export];
+        let kinds = [Work::Calls, Work::Updates, Work::Products, Work::Mirror, Work::Orders, Work::Export];
         Some(Self {
             work: kinds.into_iter().find(|kind| kind.name() == work)?,
             rows: rows.parse().ok()?,

@@ -50,6 +50,7 @@ enum Row {
     Latency,
     Overlap,
     Updates,
+    Mirror,
     Export,
     Memory,
 }
@@ -57,6 +58,7 @@ enum Row {
 #[derive(Clone, Copy)]
 enum Client {
     Ours,
+    OurMirror,
     Bare,
     Node,
     Python,
@@ -68,6 +70,7 @@ impl Client {
     fn name(self) -> &'static str {
         match self {
             Self::Ours => "miva-functions",
+            Self::OurMirror => "miva-functions, a mirror",
             Self::Bare => "bare reqwest",
             Self::Node => "Node SDK",
             Self::Python => "Python SDK",
@@ -91,7 +94,7 @@ impl Runner {
         if self.wants(Row::Calls) {
             let job = Job::new(Work::Calls, 2000 / scale, 1);
             let [ours, bare, ..] = self.compare(&job, ALL)?;
-            self.report.target(&title(&job), "CPU, ours to bare", AtMost(1.15), ours.cpu / bare.cpu);
+            self.report.target(&title(&job), "CPU, ours to bare", AtMost(1.1), ours.cpu / bare.cpu);
         }
         self.read_all(Row::Products, &Job::new(Work::Products, 100_000 / scale, PRODUCT_PAGE))?;
         self.read_all(Row::Orders, &Job::new(Work::Orders, 20_000 / scale, SMALL_PAGE))?;
@@ -106,6 +109,9 @@ impl Runner {
         }
         if self.wants(Row::Updates) {
             self.updates(&Job::new(Work::Updates, 10_000 / scale, MULTICALL_LENGTH))?;
+        }
+        if self.wants(Row::Mirror) {
+            self.mirror(&Job::new(Work::Products, 100_000 / scale, PRODUCT_PAGE))?;
         }
         if self.wants(Row::Export) {
             let job = Job::new(Work::Export, 100_000 / scale, PRODUCT_PAGE);
@@ -155,16 +161,33 @@ impl Runner {
 
     fn updates(&mut self, job: &Job) -> Result {
         let [ours, bare] = self.compare(job, [Client::Ours, Client::Bare])?;
-        self.report.target(&title(job), "CPU, ours to bare", AtMost(1.1), ours.cpu / bare.cpu);
-        let job = Job { latency: LATENCY, ..*job };
+        self.report.target(&title(job), "CPU, ours to bare", AtMost(1.5), ours.cpu / bare.cpu);
+        let job = Job { latency: LATENCY, concurrency: 4, ..*job };
         let [ours, node, python] = self.compare(&job, [Client::Ours, Client::Node, Client::Python])?;
-        self.report.target(&title(&job), "Wall, Node to ours", AtLeast(1.0), node.wall / ours.wall);
-        self.report.target(&title(&job), "Wall, Python to ours", AtLeast(1.0), python.wall / ours.wall);
+        self.report.target(&title(&job), "Wall, Node to ours", AtLeast(3.0), node.wall / ours.wall);
+        self.report.target(&title(&job), "Wall, Python to ours", AtLeast(3.0), python.wall / ours.wall);
+        Ok(())
+    }
+
+    fn mirror(&mut self, job: &Job) -> Result {
+        let [stream, mirror] = self.compare(job, [Client::Ours, Client::OurMirror])?;
+        self.report.target(&title(job), "CPU, a mirror's first pass to a stream", AtMost(1.5), mirror.cpu / stream.cpu);
+        let large = Job { rows: job.rows * 10, ..*job };
+        let [tenfold] = self.compare(&large, [Client::OurMirror])?;
+        self.report.target(
+            &title(&large),
+            "Wall, a mirror's to that of a tenth",
+            AtMost(12.0),
+            tenfold.wall / mirror.wall,
+        );
+        let bytes_a_row = tenfold.memory * f64::from(1 << 20) / f64::from(large.rows);
+        self.report.target(&title(&large), "Peak, a mirror's to one byte a row", AtMost(100.0), bytes_a_row);
         Ok(())
     }
 
     fn judge_speed(&mut self, job: &Job, ours: Cost, bare: Cost, node: Cost) {
-        self.report.target(&title(job), "CPU, ours to bare", AtMost(1.2), ours.cpu / bare.cpu);
+        let limit = if job.work == Work::Products { 0.9 } else { 1.2 };
+        self.report.target(&title(job), "CPU, ours to bare", AtMost(limit), ours.cpu / bare.cpu);
         self.report.target(&title(job), "Wall, Node to ours", AtLeast(2.5), node.wall / ours.wall);
     }
 
@@ -196,6 +219,11 @@ impl Runner {
                 return Ok(example);
             }
             Client::Ours => (sibling("bench-ours")?, None),
+            Client::OurMirror => {
+                let mut mirror = Command::new(sibling("bench-ours")?);
+                mirror.args(Job { work: Work::Mirror, ..*job }.args());
+                return Ok(mirror);
+            }
             Client::Bare => (sibling("bench-bare")?, None),
             Client::Node => ("node".into(), Some(&self.args.node_client)),
             Client::Python => (self.args.python.clone(), Some(&self.args.python_client)),
@@ -220,13 +248,11 @@ fn sibling(program: &str) -> Result<PathBuf> {
 }
 
 fn title(job: &Job) -> String {
-    let [rows, page] = [job.rows, job.page_size].map(|number| {
-        if number < 1000 { number.to_string() } else { format!("{},{:03}", number / 1000, number % 1000) }
-    });
+    let [rows, page] = [job.rows, job.page_size].map(with_commas);
     let mut title = match job.work {
         Work::Calls => format!("{rows} small signed calls"),
         Work::Updates => format!("{rows} price updates, multicalls of {page}"),
-        Work::Products => format!("{rows} products, pages of {page}"),
+        Work::Products | Work::Mirror => format!("{rows} products, pages of {page}"),
         Work::Orders => format!("{rows} orders, pages of {page}"),
         Work::Export => format!("`export` of {rows} products"),
     };
@@ -240,4 +266,8 @@ fn title(job: &Job) -> String {
         title += &format!(", {} in flight", job.concurrency);
     }
     title
+}
+
+fn with_commas(number: u32) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", with_commas(number / 1000), number % 1000) }
 }

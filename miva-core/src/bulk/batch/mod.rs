@@ -1,11 +1,13 @@
 //! Many calls in few requests, each with its own typed result.
 
 mod each;
+mod grouping;
 mod request;
 mod runner;
 
 use std::any::Any;
 use std::fmt;
+use std::future::poll_fn;
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -132,8 +134,8 @@ impl Client {
         });
         let mut runner = Runner::new(self.transport.clone());
         let mut answers = Vec::with_capacity(calls.len());
-        while runner.refill(&mut calls) {
-            answers.extend(runner.step().await.into_iter().map(Some));
+        while let Some(next) = poll_fn(|context| runner.poll_answers(context, &mut calls)).await {
+            answers.extend(next.into_iter().map(Some));
         }
         BatchResults { batch: batch.id, answers }
     }

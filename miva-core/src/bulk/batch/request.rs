@@ -1,6 +1,9 @@
 //! One request of a batch: how its calls are packed, and how its reply is shared out among them.
 
 use std::borrow::Cow;
+use std::task::{Context, Poll, ready};
+
+use futures_util::FutureExt;
 
 use crate::bulk::task::Task;
 use crate::client::{Connection, Effort, Job, Transport};
@@ -50,17 +53,34 @@ impl Request {
         let effect = calls.iter().map(|call| call.effect).max().unwrap_or(Effect::Read);
         // What can be repeated needs no such care. For a write, one race would stop the whole batch.
         let connection = if effect == Effect::Write { Connection::RaceFree } else { Connection::Any };
-        let encoding = calls.first().map_or(BinaryEncoding::Text, |call| call.encoding);
+        let has_base64 = calls.iter().any(|call| call.encoding == BinaryEncoding::Base64);
+        let encoding = if has_base64 { BinaryEncoding::Base64 } else { BinaryEncoding::Text };
         let job = Job { label, members: Cow::Owned(members), effect, encoding, connection };
         Self { job, packing, calls: calls.len() }
     }
 
+    pub fn send(self, transport: &Transport) -> Result<Sent, Error> {
+        let Self { job, packing, calls } = self;
+        let transport = transport.clone();
+        let task = Task::spawn(&Transport::runtime()?, async move { transport.exchange(&job).await });
+        Ok(Sent { task, packing, calls })
+    }
+}
+
+/// A request that is on its way.
+pub(super) struct Sent {
+    task: Task<(Result<Reply, Error>, Effort)>,
+    packing: Packing,
+    calls: usize,
+}
+
+impl Sent {
     /// The parts for the leading calls: all of them, unless the store paused. An error is that of every call.
-    pub async fn send(self, transport: &Transport) -> (Result<Vec<Part>, Error>, Effort) {
+    pub fn poll_parts(&mut self, context: &mut Context<'_>) -> Poll<(Result<Vec<Part>, Error>, Effort)> {
         let (reply, mut effort) =
-            exchange_in_task(transport.clone(), self.job).await.unwrap_or_else(|error| (Err(error), Effort::default()));
+            ready!(self.task.poll_unpin(context)).unwrap_or_else(|error| (Err(error), Effort::default()));
         effort.batch_size = Some(self.calls);
-        (reply.and_then(|reply| self.packing.unpack(reply)), effort)
+        Poll::Ready((reply.and_then(|reply| self.packing.unpack(reply)), effort))
     }
 }
 
@@ -72,8 +92,4 @@ impl Packing {
             Self::Tags(lines) => reply.whole().map(|reply| lines.split(&reply.body)),
         }
     }
-}
-
-async fn exchange_in_task(transport: Transport, job: Job<'static>) -> Result<(Result<Reply, Error>, Effort), Error> {
-    Task::spawn(&Transport::runtime()?, async move { transport.exchange(&job).await }).await
 }

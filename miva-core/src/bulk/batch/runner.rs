@@ -1,14 +1,16 @@
 //! Takes calls from a source, one request's worth at a time, and answers them in order.
 
 use std::collections::VecDeque;
+use std::task::{Context, Poll, ready};
 
-use super::request::Request;
-use crate::client::{BatchLimits, Effort, Transport};
+use miva_model::record::Record;
+
+use super::grouping::Grouping;
+use super::request::Sent;
+use crate::client::{Effort, Transport};
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::multicall::{self, Part};
-use crate::protocol::tags;
-use miva_model::record::Record;
 
 pub(super) type Answer = Result<Box<dyn Record>, Error>;
 
@@ -24,78 +26,95 @@ impl Pending {
     }
 }
 
+/// One request, and the calls that its reply answers.
+struct Flight {
+    /// How many of the pending calls it stands for, invalid ones included.
+    len: usize,
+    /// `None` if no call is valid. An error is why nothing was sent.
+    request: Option<Result<Sent, Error>>,
+}
+
 pub(super) struct Runner {
     transport: Transport,
-    /// With `bytes` less what a body holds beside its calls.
-    limits: BatchLimits,
-    waiting: VecDeque<Pending>,
+    grouping: Grouping,
+    pub concurrency: usize,
+    /// The calls of the flights, in their order, and then those that wait for one.
+    pending: VecDeque<Pending>,
+    flights: VecDeque<Flight>,
     /// The failure of a whole request, or the first unknown outcome, after which nothing more is sent.
     stopped: Option<Error>,
 }
 
 impl Runner {
     pub fn new(transport: Transport) -> Self {
-        let mut limits = transport.settings().batch;
-        limits.bytes = limits.bytes.saturating_sub(multicall::BYTES_AROUND_CALLS);
-        Self { transport, limits, waiting: VecDeque::new(), stopped: None }
+        let grouping = Grouping::of(transport.settings());
+        Self { transport, grouping, concurrency: 1, pending: VecDeque::new(), flights: VecDeque::new(), stopped: None }
     }
 
-    /// Tops up the waiting calls, and says whether there are any.
-    pub fn refill(&mut self, source: &mut dyn Iterator<Item = Pending>) -> bool {
-        let mut bytes: usize = self.waiting.iter().map(Pending::bytes).sum();
-        while self.waiting.is_empty() || (self.waiting.len() < self.limits.calls && bytes < self.limits.bytes) {
-            let Some(pending) = source.next() else { break };
-            bytes += pending.bytes();
-            self.waiting.push_back(pending);
-        }
-        !self.waiting.is_empty()
-    }
-
-    /// Sends at most one request, and answers at least the first waiting call.
+    /// The answers to the next request's calls, which are at least one. `None` once all are answered.
     ///
-    /// Calls that a paused store did not reach stay waiting. They go out in a new body, stamped and signed afresh,
-    /// which leaves no `Range` to get wrong.
-    pub async fn step(&mut self) -> Vec<Answer> {
-        let calls = self.next_calls();
-        let count = calls.len();
-        let (parts, effort) = match (&self.stopped, calls.as_slice()) {
-            (_, []) => (Ok(Vec::new()), Effort::default()),
-            (Some(cause), _) => (Err(skipped(cause)), Effort::default()),
-            (None, [call]) if self.travels_alone(call) => Request::alone(call).send(&self.transport).await,
-            (None, calls) => Request::together(calls).send(&self.transport).await,
-        };
-        let parts = parts.unwrap_or_else(|error| {
-            self.stop(&error);
-            vec![Part::Failed(error); count]
-        });
-        self.answer(parts, effort)
-    }
-
-    /// The leading valid calls that go out together. This is the one place that decides which calls share a request.
-    fn next_calls(&self) -> Vec<&Call> {
-        let mut calls: Vec<&Call> = Vec::with_capacity(self.waiting.len());
-        let mut bytes = 0;
-        for call in self.waiting.iter().filter_map(|pending| pending.call.as_ref().ok()) {
-            bytes += multicall::bytes_for(call);
-            let can_join = |first: &&Call| can_share_request(first, call) || tags::can_join(&calls, call);
-            if calls.first().is_some_and(|first| bytes > self.limits.bytes || !can_join(first)) {
+    /// Calls that a paused store did not reach go out in a new body, stamped and signed afresh, which leaves no
+    /// `Range` to get wrong.
+    pub fn poll_answers(
+        &mut self,
+        context: &mut Context<'_>,
+        source: &mut dyn Iterator<Item = Pending>,
+    ) -> Poll<Option<Vec<Answer>>> {
+        while self.flights.len() < self.concurrency {
+            let in_flight = self.flights.iter().map(|flight| flight.len).sum();
+            self.refill(in_flight, source);
+            if self.pending.len() == in_flight {
                 break;
             }
-            calls.push(call);
+            self.flights.push_back(self.launch(in_flight..self.pending.len()));
         }
-        calls
+        let Some(flight) = self.flights.front_mut() else { return Poll::Ready(None) };
+        let (parts, effort) = match &mut flight.request {
+            Some(Ok(sent)) => ready!(sent.poll_parts(context)),
+            Some(Err(unsent)) => (Err(unsent.clone()), Effort::default()),
+            None => (Ok(Vec::new()), Effort::default()),
+        };
+        let len = flight.len;
+        self.flights.pop_front();
+        let parts = parts.unwrap_or_else(|error| {
+            self.stop(&error);
+            vec![Part::Failed(error); len]
+        });
+        let answers = self.answer(len, parts, effort);
+        // With no flight behind them, calls that were not reached just wait for the next.
+        if answers.len() < len && !self.flights.is_empty() {
+            self.flights.push_front(self.launch(0..len - answers.len()));
+        }
+        Poll::Ready(Some(answers))
     }
 
-    /// A call too large for a multicall may still fit under the web server's limit without one around it.
-    fn travels_alone(&self, call: &Call) -> bool {
-        call.info.standalone || multicall::bytes_for(call) > self.limits.bytes
+    /// Tops up the calls that wait, to one request's worth.
+    fn refill(&mut self, in_flight: usize, source: &mut dyn Iterator<Item = Pending>) {
+        let mut bytes: usize = self.pending.range(in_flight..).map(Pending::bytes).sum();
+        while self.grouping.has_room(self.pending.len() - in_flight, bytes) {
+            let Some(pending) = source.next() else { break };
+            bytes += pending.bytes();
+            self.pending.push_back(pending);
+        }
     }
 
-    /// Gives each part to the next valid call, and answers the invalid calls among and after them.
-    fn answer(&mut self, parts: Vec<Part>, effort: Effort) -> Vec<Answer> {
-        let mut answers = Vec::with_capacity(parts.len());
+    /// Sends as many of these pending calls as go together. What is left of a request goes together again.
+    fn launch(&self, waiting: std::ops::Range<usize>) -> Flight {
+        let (len, calls) = self.grouping.leading(self.pending.range(waiting).map(|pending| pending.call.as_ref().ok()));
+        let request = (!calls.is_empty()).then(|| match &self.stopped {
+            Some(cause) => Err(Error::new(ErrorKind::Skipped { cause: cause.clone() }, Outcome::NotSent)),
+            None => self.grouping.request(&calls).send(&self.transport),
+        });
+        Flight { len, request }
+    }
+
+    /// Gives each part to the next valid call of a flight, and answers the invalid calls among and after them.
+    fn answer(&mut self, len: usize, parts: Vec<Part>, effort: Effort) -> Vec<Answer> {
+        let mut answers = Vec::with_capacity(len);
         let mut parts = parts.into_iter();
-        while let Some(pending) = self.waiting.front() {
+        while answers.len() < len
+            && let Some(pending) = self.pending.front()
+        {
             let answer = match &pending.call {
                 Ok(call) => {
                     let Some(part) = parts.next() else { break };
@@ -109,7 +128,7 @@ impl Runner {
                     Err(invalid.clone())
                 }
             };
-            self.waiting.pop_front();
+            self.pending.pop_front();
             if let Err(error) = &answer
                 && error.outcome() == Outcome::Unknown
             {
@@ -123,14 +142,4 @@ impl Runner {
     fn stop(&mut self, cause: &Error) {
         self.stopped.get_or_insert_with(|| cause.clone());
     }
-}
-
-/// The binary encoding covers a whole request, so calls that differ in it never share one: it would change how the
-/// others' parameters are read and their replies written.
-fn can_share_request(first: &Call, later: &Call) -> bool {
-    !first.info.standalone && !later.info.standalone && first.encoding == later.encoding
-}
-
-fn skipped(cause: &Error) -> Error {
-    Error::new(ErrorKind::Skipped { cause: cause.clone() }, Outcome::NotSent)
 }

@@ -8,12 +8,9 @@ use std::vec::IntoIter;
 
 use futures_util::{Stream, StreamExt};
 
-use super::digest::ShortDigest;
 use super::row_digests::{Ledger, RowDigests, Told};
-use super::scan::{Pages, Scanned, scan};
-use super::scope::Scope;
-use crate::bulk::stream::options::{OddRows, Options};
-use crate::bulk::stream::query::PagedQuery;
+use super::scan::{Pages, Scanned};
+use super::source::Source;
 use crate::client::Client;
 use crate::protocol::error::Error;
 use miva_model::function::Paged;
@@ -33,9 +30,7 @@ pub enum Difference<Row> {
 /// It ends after the last row, or after the first error that is not a [reported odd row](Self::report_odd_rows).
 #[must_use = "nothing is sent until the stream is read"]
 pub struct DifferenceStream<F: Paged> {
-    query: PagedQuery,
-    scope: Scope,
-    options: Options,
+    source: Source<F>,
     ledger: Ledger,
     /// Every id up to this has been compared.
     cursor: Option<i64>,
@@ -62,11 +57,8 @@ impl Client {
     /// Use it as [`changes`](Self::changes), with [`DifferenceStream::digests`] for the checkpoint. After an
     /// interruption it reads from the first row again, and yields only what was not handled.
     pub fn compare<F: Paged>(&self, query: F, digests: RowDigests) -> DifferenceStream<F> {
-        let query = PagedQuery::of(self.clone(), &query);
         DifferenceStream {
-            scope: Scope::of(&query),
-            query,
-            options: Options::default(),
+            source: Source::new(self, &query),
             ledger: Ledger::new(digests),
             cursor: None,
             state: State::Unstarted,
@@ -77,7 +69,7 @@ impl Client {
 impl<F: Paged> DifferenceStream<F> {
     /// See [`RowStream::report_odd_rows`](crate::RowStream::report_odd_rows). Every comparison reports such a row.
     pub fn report_odd_rows(mut self) -> Self {
-        self.options.odd_rows = OddRows::Report;
+        self.source.report_odd_rows();
         self
     }
 
@@ -97,15 +89,9 @@ impl<F: Paged> DifferenceStream<F> {
     }
 
     fn start(&self) -> Result<State<F::Row>, Error> {
-        self.query.check_reads_all_by_id()?;
-        self.ledger.check_scope(self.scope)?;
-        let pages = scan::<F, _>(self.query.clone(), None, self.options, |id, raw, row| Scanned {
-            id,
-            stamp: None,
-            digest: ShortDigest::of_row(raw),
-            row,
-        });
-        Ok(State::Scanning(pages, IntoIter::default().peekable()))
+        self.source.check()?;
+        self.ledger.check_scope(self.source.scope)?;
+        Ok(State::Scanning(self.source.every_row(None), IntoIter::default().peekable()))
     }
 
     /// Takes one step, which may bring an item. An error ends the stream.
@@ -120,7 +106,7 @@ impl<F: Paged> DifferenceStream<F> {
                 (None, _) => match ready!(pages.poll_next_unpin(context)) {
                     Some(page) => {
                         *rows = page?.into_iter().peekable();
-                        self.ledger.set_scope(self.scope);
+                        self.ledger.set_scope(self.source.scope);
                     }
                     None => self.state = State::PastTheLastRow,
                 },
@@ -175,7 +161,7 @@ impl<F: Paged> Stream for DifferenceStream<F> {
 impl<F: Paged> fmt::Debug for DifferenceStream<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut out = f.debug_struct("DifferenceStream");
-        out.field("function", &self.query.name).field("after_id", &self.cursor);
+        out.field("function", &self.source.query.name).field("after_id", &self.cursor);
         out.finish_non_exhaustive()
     }
 }

@@ -8,28 +8,22 @@ use std::time::Duration;
 use futures_util::future::BoxFuture;
 use futures_util::{FutureExt, Stream, StreamExt};
 
-use super::checkpoint::{self, Checkpoint, Progress};
-use super::pass::{Judged, Pass, Plan};
+use super::checkpoint::{self, Checkpoint};
+use super::cursor::Progress;
+use super::pass::{Judged, Pass};
 use super::row_digests::{Ledger, RowDigests};
-use super::scope::Scope;
+use super::scan::{Pages, Scanned};
+use super::source::Source;
 use super::tracked::TracksChanges;
-use crate::bulk::stream::options::{OddRows, Options};
-use crate::bulk::stream::query::PagedQuery;
 use crate::client::Client;
 use crate::protocol::error::Error;
-
-/// A row is stamped within a request, and shows when that request commits. Few stores let one run this long.
-const DEFAULT_OVERLAP: Duration = Duration::from_secs(5 * 60);
 
 /// The rows that changed since a [`Checkpoint`], from [`Client::changes`].
 ///
 /// It ends after the last row, or after the first error that is not a [reported odd row](Self::report_odd_rows).
 #[must_use = "nothing is sent until the stream is read"]
 pub struct ChangeStream<F: TracksChanges> {
-    query: PagedQuery,
-    scope: Scope,
-    options: Options,
-    overlap: Duration,
+    source: Source<F>,
     /// As it will be once every row yielded is handled.
     checkpoint: Checkpoint,
     /// While some are not, the checkpoint from before the first of them, with all of them forgotten.
@@ -41,10 +35,12 @@ pub struct ChangeStream<F: TracksChanges> {
 /// A pass goes through the first three in order.
 enum State<Row> {
     BeforePass,
-    Beginning(PassKind, BoxFuture<'static, Result<(Pass<Row>, Progress), Error>>),
+    Beginning(PassKind, Beginning<Row>),
     Reading(PassKind, Pass<Row>),
     Ended,
 }
+
+type Beginning<Row> = BoxFuture<'static, Result<(Progress, Pages<Scanned<Row>>), Error>>;
 
 #[derive(Clone, Copy)]
 enum PassKind {
@@ -61,7 +57,14 @@ impl Client {
     /// [overlap](ChangeStream::overlap). It cannot see a row that is deleted or leaves the query's filter, nor the
     /// blind spots in the query's docs: [`compare`](Self::compare) finds those.
     ///
+    /// A pass takes the store's time from the `Date` of a request for no rows, and then reads by id the rows stamped
+    /// since the last pass began, less the overlap. A run that ends has yielded every stamped change that had been
+    /// committed when it began. No update time counts as content, so writing a row back unchanged does not echo.
+    ///
     /// The query's filters and columns apply, and its `count` is the page size. It must have no sort and no offset.
+    ///
+    /// To keep a copy in step, use `miva_functions::mirror::Mirror`, which does both and leaves no order of calls to
+    /// get right.
     ///
     /// ```no_run
     /// # use miva_core::{Checkpoint, Client, Error, TracksChanges};
@@ -79,12 +82,8 @@ impl Client {
     /// # }
     /// ```
     pub fn changes<F: TracksChanges>(&self, query: F, checkpoint: Checkpoint) -> ChangeStream<F> {
-        let query = PagedQuery::of(self.clone(), &query);
         ChangeStream {
-            scope: Scope::of(&query),
-            query,
-            options: Options::default(),
-            overlap: DEFAULT_OVERLAP,
+            source: Source::new(self, &query),
             checkpoint,
             before_unhandled: None,
             ledger: None,
@@ -98,15 +97,17 @@ impl<F: TracksChanges> ChangeStream<F> {
     ///
     /// It must cover the longest request that the store runs, since a row is stamped before its change shows, and any
     /// difference between the web server's clock and the store's. A longer one costs reading, not repeated rows.
-    pub fn overlap(self, overlap: Duration) -> Self {
-        Self { overlap, ..self }
+    /// If the store's clock is set back by more, only a comparison finds what changed meanwhile.
+    pub fn overlap(mut self, overlap: Duration) -> Self {
+        self.source.overlap = overlap;
+        self
     }
 
     /// Tells unchanged rows by these digests instead of the checkpoint's, and keeps them up to date.
     ///
     /// A copy that [`Client::compare`] also feeds needs this, or each would be wrong about what the copy holds. It
     /// also lifts the checkpoint's limits, as every row is remembered. Save [`digests`](Self::digests) together with
-    /// each checkpoint.
+    /// each checkpoint that you save.
     pub fn with_digests(mut self, digests: RowDigests) -> Self {
         self.checkpoint.stop_remembering();
         Self { ledger: Some(Ledger::new(digests)), ..self }
@@ -115,7 +116,7 @@ impl<F: TracksChanges> ChangeStream<F> {
     /// See [`RowStream::report_odd_rows`](crate::RowStream::report_odd_rows). Once such a row is marked as handled,
     /// the checkpoint moves past it; it comes again when it changes, and in every comparison.
     pub fn report_odd_rows(mut self) -> Self {
-        self.options.odd_rows = OddRows::Report;
+        self.source.report_odd_rows();
         self
     }
 
@@ -147,21 +148,14 @@ impl<F: TracksChanges> ChangeStream<F> {
     }
 
     fn begin_pass(&self) -> Result<State<F::Row>, Error> {
-        self.query.check_reads_all_by_id()?;
-        self.scope.check(self.checkpoint.scope, checkpoint::FORM.label)?;
+        self.source.check()?;
+        self.source.scope.check(self.checkpoint.scope, checkpoint::FORM.label)?;
         if let Some(ledger) = &self.ledger {
-            ledger.check_scope(self.scope)?;
+            ledger.check_scope(self.source.scope)?;
         }
-        let whole_seconds = self.overlap.as_nanos().div_ceil(Duration::from_secs(1).as_nanos());
-        let plan = Plan {
-            query: self.query.clone(),
-            options: self.options,
-            overlap_seconds: i64::try_from(whole_seconds).unwrap_or(i64::MAX),
-            since: self.checkpoint.since,
-            interrupted: self.checkpoint.pass.clone(),
-        };
-        let kind = if plan.interrupted.is_some() { PassKind::Resumed } else { PassKind::Fresh };
-        Ok(State::Beginning(kind, Pass::begin::<F>(plan).boxed()))
+        let cursor = self.checkpoint.cursor;
+        let kind = if cursor.pass.is_some() { PassKind::Resumed } else { PassKind::Fresh };
+        Ok(State::Beginning(kind, self.source.pass(cursor).boxed()))
     }
 
     /// The next row of this or a following pass.
@@ -170,13 +164,13 @@ impl<F: TracksChanges> ChangeStream<F> {
             self.state = match &mut self.state {
                 State::BeforePass => self.begin_pass()?,
                 State::Beginning(kind, beginning) => {
-                    let (pass, progress) = ready!(beginning.poll_unpin(context))?;
-                    self.checkpoint.pass = Some(progress);
-                    self.checkpoint.scope = Some(self.scope);
+                    let (progress, pages) = ready!(beginning.poll_unpin(context))?;
+                    self.checkpoint.cursor.pass = Some(progress);
+                    self.checkpoint.scope = Some(self.source.scope);
                     if let Some(ledger) = &mut self.ledger {
-                        ledger.set_scope(self.scope);
+                        ledger.set_scope(self.source.scope);
                     }
-                    State::Reading(*kind, pass)
+                    State::Reading(*kind, Pass::over(pages))
                 }
                 State::Reading(kind, pass) => {
                     if let Some(row) = ready!(pass.poll_row(context, &self.checkpoint.memory))? {
@@ -205,11 +199,9 @@ impl<F: TracksChanges> ChangeStream<F> {
                 ledger.tell(scanned.id, scanned.as_told());
             }
         }
-        if let Some(progress) = &mut self.checkpoint.pass {
-            progress.move_past(scanned.id, scanned.stamp);
-            if self.ledger.is_none() && scanned.row.is_ok() {
-                progress.remember(scanned.id, scanned.stamp, scanned.digest);
-            }
+        self.checkpoint.cursor.move_past(scanned.id, scanned.stamp);
+        if self.ledger.is_none() && scanned.row.is_ok() {
+            self.checkpoint.remember(scanned.id, scanned.stamp, scanned.digest);
         }
         is_changed.then_some(scanned.row)
     }
@@ -243,7 +235,7 @@ impl<F: TracksChanges> Stream for ChangeStream<F> {
 impl<F: TracksChanges> fmt::Debug for ChangeStream<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut out = f.debug_struct("ChangeStream");
-        out.field("function", &self.query.name).field("since", &self.checkpoint.since);
+        out.field("function", &self.source.query.name).field("since", &self.checkpoint.cursor.since);
         out.finish_non_exhaustive()
     }
 }

@@ -10,23 +10,42 @@
 //! | digest | Stands for a row's content |
 //!
 //! The `feed` makes passes, and keeps a `checkpoint` whose `memory` tells the rows that it has delivered before. The
-//! `comparison` reads every row, and holds it against `row_digests`. Both get their rows from `scan`.
+//! `comparison` reads every row, and holds it against `row_digests`. Both get their rows from a `source`, as the
+//! mirror of `miva-functions` does.
 
 mod checkpoint;
 mod comparison;
+#[doc(hidden)]
+mod cursor;
+#[doc(hidden)]
 mod digest;
 mod feed;
 mod memory;
 mod pass;
 mod row_digests;
+#[doc(hidden)]
 mod scan;
+#[doc(hidden)]
 mod scope;
+#[doc(hidden)]
+mod source;
+#[doc(hidden)]
 mod stored;
 mod tracked;
 
 pub use self::checkpoint::Checkpoint;
 pub use self::comparison::{Difference, DifferenceStream};
 pub use self::feed::ChangeStream;
-pub use self::pass::MAX_IDS_IN_A_SEARCH;
 pub use self::row_digests::RowDigests;
 pub use self::tracked::{Related, TracksChanges};
+
+/// What the jobs of `miva-functions` are built from.
+pub(crate) mod for_jobs {
+    pub use super::cursor::Cursor;
+    pub use super::digest::ShortDigest;
+    pub use super::row_digests::take_over;
+    pub use super::scan::Scanned;
+    pub use super::scope::Scope;
+    pub use super::source::{MAX_IDS_IN_A_SEARCH, Source};
+    pub use super::stored::{Fields, Form, Malformed, RowEntry};
+}

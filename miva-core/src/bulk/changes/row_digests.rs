@@ -5,9 +5,13 @@ use std::fmt;
 use std::ops::Bound;
 use std::str::FromStr;
 
+use immutable_chunkmap::map::MapS;
+
+use super::checkpoint::Checkpoint;
+use super::cursor::Cursor;
 use super::digest::ShortDigest;
 use super::scope::Scope;
-use super::stored::{Form, serde_as_text};
+use super::stored::{Form, RowEntry, serde_as_text};
 use crate::protocol::error::Error;
 
 const FORM: Form = Form { kind: "miva-digests", label: "the saved set of digests" };
@@ -15,14 +19,15 @@ const FORM: Form = Form { kind: "miva-digests", label: "the saved set of digests
 /// What your copy holds of each row of a list, for [`Client::compare`](crate::Client::compare). The default is no row.
 ///
 /// It is saved as one line of ASCII text, through `Display` and `FromStr` or through serde, at about 20 bytes a row.
-/// The text has a format version and a checksum, and holds only ids and digests.
+/// The text has a format version and a checksum, and holds only ids and digests. A clone is cheap, but writing the text
+/// costs as much as the whole table, so do that once for many rows.
 ///
 /// It belongs to the query and the store that it is first used with, and is refused by any other.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct RowDigests {
     scope: Option<Scope>,
-    /// `None` where the copy may or may not have the row, in any version.
-    rows: BTreeMap<i64, Option<ShortDigest>>,
+    /// `None` where the copy may or may not have the row, in any version. Clones share what they have in common.
+    rows: MapS<i64, Option<ShortDigest>>,
 }
 
 impl RowDigests {
@@ -33,20 +38,26 @@ impl RowDigests {
 
     /// Whether it knows of no row.
     pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
+        self.len() == 0
     }
+}
+
+/// What a mirror takes over from a feed: the scope, the cursor and each row's digest.
+pub fn take_over(
+    checkpoint: &Checkpoint,
+    digests: &RowDigests,
+) -> (Option<Scope>, Cursor, BTreeMap<i64, Option<ShortDigest>>) {
+    let scope = digests.scope.or(checkpoint.scope);
+    let cursor = if checkpoint.scope == scope { checkpoint.cursor } else { Cursor::default() };
+    (scope, cursor, digests.rows.into_iter().map(|(id, digest)| (*id, *digest)).collect())
 }
 
 impl fmt::Display for RowDigests {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let write_row = |(id, digest): (&i64, &Option<ShortDigest>)| match digest {
-            Some(digest) => format!("{id}:{digest}"),
-            None => id.to_string(),
-        };
         let mut text = FORM.writer();
-        text.field("for", self.scope)?;
-        text.field("rows", self.rows.iter().map(write_row))?;
-        text.finish(f)
+        text.field("for", self.scope);
+        text.field("rows", self.rows.into_iter().map(|(id, digest)| RowEntry(*id, *digest)));
+        f.write_str(&text.finish())
     }
 }
 
@@ -54,10 +65,7 @@ impl FromStr for RowDigests {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let parse_row = |row: &str| match row.split_once(':') {
-            Some((id, digest)) => Some((id.parse::<i64>().ok()?, Some(ShortDigest::parse(digest)?))),
-            None => Some((row.parse().ok()?, None)),
-        };
+        let parse_row = |row: &str| RowEntry::parse(row).map(|RowEntry(id, digest)| (id, digest));
         FORM.read(text, |fields| {
             Ok(Self { scope: fields.one("for", Scope::parse)?, rows: fields.list("rows", parse_row)? })
         })
@@ -109,20 +117,20 @@ impl Ledger {
 
     pub fn first_id_after(&self, id: Option<i64>) -> Option<i64> {
         let start = id.map_or(Bound::Unbounded, Bound::Excluded);
-        self.digests.rows.range((start, Bound::Unbounded)).next().map(|(id, _)| *id)
+        self.digests.rows.range::<i64, _>((start, Bound::Unbounded)).next().map(|(id, _)| *id)
     }
 
     pub fn tell(&mut self, id: i64, told: Told) {
-        self.digests.rows.insert(id, None);
+        self.digests.rows.insert_cow(id, None);
         self.unhandled.insert(id, told);
     }
 
     pub fn mark_handled(&mut self) {
         for (id, told) in std::mem::take(&mut self.unhandled) {
             match told {
-                Told::Content(digest) => self.digests.rows.insert(id, Some(digest)),
-                Told::Odd => self.digests.rows.insert(id, None),
-                Told::Deleted => self.digests.rows.remove(&id),
+                Told::Content(digest) => self.digests.rows.insert_cow(id, Some(digest)),
+                Told::Odd => self.digests.rows.insert_cow(id, None),
+                Told::Deleted => self.digests.rows.remove_cow(&id),
             };
         }
     }

@@ -15,9 +15,9 @@ use miva_model::function::Paged;
 use miva_model::record::scalar;
 use miva_model::types::node::{RawMembers, member, members};
 
-pub(super) type Pages<T> = BoxStream<'static, Result<Vec<T>, Error>>;
+pub type Pages<T> = BoxStream<'static, Result<Vec<T>, Error>>;
 
-pub(super) struct Scanned<Row> {
+pub struct Scanned<Row> {
     pub id: i64,
     pub stamp: Option<i64>,
     pub digest: ShortDigest,
@@ -26,7 +26,7 @@ pub(super) struct Scanned<Row> {
 }
 
 impl<Row> Scanned<Row> {
-    pub fn as_told(&self) -> Told {
+    pub(super) fn as_told(&self) -> Told {
         if self.row.is_ok() { Told::Content(self.digest) } else { Told::Odd }
     }
 }

@@ -12,13 +12,13 @@ use miva_model::request::query::{Expr, Joint};
 use miva_model::request::{Params, Writer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Scope {
+pub struct Scope {
     store: ShortDigest,
     query: ShortDigest,
 }
 
 impl Scope {
-    pub fn of(query: &PagedQuery) -> Self {
+    pub(super) fn of(query: &PagedQuery) -> Self {
         Self { store: store_digest(query), query: query_digest(query) }
     }
 

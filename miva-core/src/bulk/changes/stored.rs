@@ -1,4 +1,5 @@
-//! The line of text in which a checkpoint or a set of digests is kept: `KIND/VERSION key=value … check=DIGEST`.
+//! The line of text in which a checkpoint, a set of digests or a mirror's state is kept:
+//! `KIND/VERSION key=value … check=DIGEST`.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Write};
@@ -11,7 +12,7 @@ const VERSION: u32 = 1;
 /// Leads the last field, which is the digest of all that stands before it.
 const CHECK: &str = " check=";
 
-pub(super) struct Form {
+pub struct Form {
     /// Starts the text, so it never changes.
     pub kind: &'static str,
     /// What errors call it.
@@ -52,29 +53,48 @@ impl Form {
     }
 }
 
-pub(super) struct FieldWriter(String);
+pub struct FieldWriter(String);
 
 impl FieldWriter {
     /// Writes the values with commas between them, and leaves the field out if there are none.
-    pub fn field(&mut self, key: &str, values: impl IntoIterator<Item: Display>) -> fmt::Result {
+    pub fn field(&mut self, key: &str, values: impl IntoIterator<Item: Display>) {
         for (index, value) in values.into_iter().enumerate() {
-            match index {
-                0 => write!(self.0, " {key}={value}")?,
-                _ => write!(self.0, ",{value}")?,
-            }
+            // Writing to a String cannot fail.
+            let _ = if index == 0 { write!(self.0, " {key}={value}") } else { write!(self.0, ",{value}") };
         }
-        Ok(())
     }
 
-    pub fn finish(self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}{CHECK}{}", self.0, ShortDigest::of(&self.0))
+    pub fn finish(mut self) -> String {
+        let check = ShortDigest::of(&self.0);
+        self.0.push_str(CHECK);
+        self.0.push_str(&check.to_string());
+        self.0
+    }
+}
+
+/// A row's id and, unless the row is in doubt, its digest: `7:DIGEST` or `7`.
+pub struct RowEntry(pub i64, pub Option<ShortDigest>);
+
+impl RowEntry {
+    pub fn parse(text: &str) -> Option<Self> {
+        match text.split_once(':') {
+            Some((id, digest)) => Some(Self(id.parse().ok()?, Some(ShortDigest::parse(digest)?))),
+            None => Some(Self(text.parse().ok()?, None)),
+        }
+    }
+}
+
+impl Display for RowEntry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)?;
+        self.1.map_or(Ok(()), |digest| f.write_char(':').and_then(|()| digest.fmt(f)))
     }
 }
 
 /// Names the field that cannot be read.
-pub(super) struct Malformed(pub &'static str);
+pub struct Malformed(pub &'static str);
 
-pub(super) struct Fields<'a>(BTreeMap<&'a str, &'a str>);
+pub struct Fields<'a>(BTreeMap<&'a str, &'a str>);
 
 impl Fields<'_> {
     pub fn one<T>(&self, key: &'static str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>, Malformed> {

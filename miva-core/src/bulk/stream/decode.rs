@@ -31,7 +31,7 @@ pub(super) struct OddPlace {
 pub(super) fn decode<F: Paged>(loaded: &Loaded, options: Options) -> Result<Decoded<F::Row>, Error> {
     let Loaded { call, reply, .. } = loaded;
     let with_body = |error: Error| error.with_body(reply.body.clone(), reply.encoding);
-    let text = charset::to_text(&reply.body);
+    let text = call.text_of(&reply.body).map_err(with_body)?;
     let mut reader = Reader::new(reply.encoding);
     reader.notes_rows = Some(match (options.odd_rows, call.unfinished) {
         (OddRows::FailThePage, _) => Tolerance::None,

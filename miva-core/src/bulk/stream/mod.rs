@@ -26,11 +26,10 @@ use self::pager::Pager;
 use self::position::PagedBy;
 pub use self::position::Position;
 use self::query::PagedQuery;
+use super::MAX_CONCURRENCY;
 use crate::client::Client;
 use crate::protocol::error::Error;
 use miva_model::function::Paged;
-
-const MAX_CONCURRENCY: usize = 16;
 
 /// The rows of a query, from [`Client::stream`]. It ends after the last row, or after the first error that is not a
 /// [reported odd row](Self::report_odd_rows). Dropping it stops its requests.
@@ -68,7 +67,8 @@ impl Client {
     /// arrives even if you block your own. With a [`http_client`](crate::ClientBuilder::http_client) of your own,
     /// it is loaded by a task on your runtime instead.
     ///
-    /// Loading an order queue may take the page's orders out of it. So no such page is loaded ahead, a load whose
+    /// Loading an order queue may take the page's orders out of it, which `miva_functions::queue::Drain` deals with.
+    /// So such a stream refuses any sort but by id, no page is loaded ahead, a load whose
     /// reply is lost is [not repeated](RowStream::safe_to_repeat), and a stream dropped in mid-page may hold orders
     /// that the queue no longer does.
     pub fn stream<F: Paged>(&self, query: F) -> RowStream<F> {
@@ -76,11 +76,11 @@ impl Client {
     }
 }
 
-/// Streams `query` with the columns of `model`, and with the secret parameters that unlock them.
+/// Streams `query` with the columns of `model` too, and with the secret parameters that unlock them.
 pub fn stream_with_columns_of<F: Paged>(client: &Client, query: &F, model: &impl Paged) -> RowStream<F> {
     let model = model.params();
-    let columns = model.query.iter().flat_map(|query| query.columns.clone()).collect();
-    let mut params = query.params().clone().edit_query(|query| query.columns = columns);
+    let columns = model.query.iter().flat_map(|query| query.columns.clone());
+    let mut params = query.params().clone().edit_query(|query| columns.for_each(|column| query.include(column)));
     for (param, value) in model.entries().iter().filter(|(param, _)| param.is_secret()) {
         params = params.with(param.clone(), value.clone());
     }

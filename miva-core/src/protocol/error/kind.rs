@@ -100,6 +100,15 @@ pub enum ErrorKind {
     },
     /// One row of a stream could not be decoded. The stream was told to report that, and goes on.
     OddRow(Box<OddRow>),
+    /// The query searches or sorts by a custom field that the store lacks. The store passed over that, so its rows are
+    /// not handed on.
+    #[non_exhaustive]
+    UnknownCustomField {
+        /// The module's code, as the query has it.
+        module: String,
+        /// The field's code, likewise.
+        field: String,
+    },
 }
 
 const CHECK_URL: &str = "check that the URL is the store's json.mvc";
@@ -141,6 +150,13 @@ impl fmt::Display for ErrorKind {
             Self::Protocol { problem } => write!(f, "the reply does not add up: {problem}"),
             Self::Api(api) => api.fmt(f),
             Self::OddRow(row) => row.fmt(f),
+            Self::UnknownCustomField { module, field } => write!(
+                f,
+                "the store has no custom field `{}` in the module `{}` for these records, and ignored the search or \
+                 sort by it",
+                field.escape_debug(),
+                module.escape_debug()
+            ),
             Self::Unfinished { reason } => write!(f, "not finished: {reason}"),
             Self::Skipped { cause } => write!(f, "not sent, because an earlier request failed: {}", cause.kind()),
         }

@@ -74,7 +74,8 @@ rt::query_methods!(AttributeTemplateProductListLoadQuery, ProductField, paged);
 
 impl rt::Function for AttributeTemplateProductListLoadQuery {
     type Response = AttributeTemplateProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AttributeTemplateProductList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("AttributeTemplateProductList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -72,7 +72,8 @@ rt::query_methods!(AvailabilityGroupCategoryListLoadQuery, AvailabilityGroupCate
 
 impl rt::Function for AvailabilityGroupCategoryListLoadQuery {
     type Response = AvailabilityGroupCategoryListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupCategoryList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("AvailabilityGroupCategoryList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

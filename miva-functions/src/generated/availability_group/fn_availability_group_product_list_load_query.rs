@@ -73,7 +73,8 @@ rt::query_methods!(AvailabilityGroupProductListLoadQuery, AvailabilityGroupProdu
 
 impl rt::Function for AvailabilityGroupProductListLoadQuery {
     type Response = AvailabilityGroupProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("AvailabilityGroupProductList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("AvailabilityGroupProductList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -64,7 +64,8 @@ rt::query_methods!(BusinessAccountCustomerListLoadQuery, CustomerField, paged);
 
 impl rt::Function for BusinessAccountCustomerListLoadQuery {
     type Response = BusinessAccountCustomerListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BusinessAccountCustomerList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("BusinessAccountCustomerList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

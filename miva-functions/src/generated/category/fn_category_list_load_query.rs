@@ -61,7 +61,7 @@ rt::query_methods!(CategoryListLoadQuery, CategoryField, paged);
 
 impl rt::Function for CategoryListLoadQuery {
     type Response = CategoryListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CategoryList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info = &rt::Info::read("CategoryList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -92,7 +92,7 @@ rt::query_methods!(CategoryProductListLoadQuery, ProductField, paged);
 
 impl rt::Function for CategoryProductListLoadQuery {
     type Response = CategoryProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CategoryProductList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info = &rt::Info::read("CategoryProductList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -77,11 +77,12 @@ rt::query_methods!(ChildCategoryListLoadQuery, CategoryField, paged);
 
 impl rt::Function for ChildCategoryListLoadQuery {
     type Response = ChildCategoryListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ChildCategoryList_Load_Query").shape(SHAPE).not_found(&[
-        rt::Wording::code("MER-JSN-CAT-00038"),
-        rt::Wording::code("MER-JSN-CAT-00039"),
-        rt::Wording::code("MER-JSN-CAT-00040"),
-    ]);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("ChildCategoryList_Load_Query").shape(SHAPE).stamp("dt_updated").not_found(&[
+            rt::Wording::code("MER-JSN-CAT-00038"),
+            rt::Wording::code("MER-JSN-CAT-00039"),
+            rt::Wording::code("MER-JSN-CAT-00040"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

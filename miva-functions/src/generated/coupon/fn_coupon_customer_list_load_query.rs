@@ -62,7 +62,7 @@ rt::query_methods!(CouponCustomerListLoadQuery, CustomerField, paged);
 
 impl rt::Function for CouponCustomerListLoadQuery {
     type Response = CouponCustomerListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CouponCustomerList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info = &rt::Info::read("CouponCustomerList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -42,7 +42,8 @@ rt::query_methods!(CustomerCreditHistoryListLoadQuery, CustomerCreditHistoryFiel
 
 impl rt::Function for CustomerCreditHistoryListLoadQuery {
     type Response = CustomerCreditHistoryListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CustomerCreditHistoryList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("CustomerCreditHistoryList_Load_Query").shape(SHAPE).stamp("dtstamp");
     fn params(&self) -> &rt::Params {
         &self.0
     }

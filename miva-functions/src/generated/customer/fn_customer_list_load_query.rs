@@ -52,7 +52,7 @@ rt::query_methods!(CustomerListLoadQuery, CustomerField, paged);
 
 impl rt::Function for CustomerListLoadQuery {
     type Response = CustomerListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("CustomerList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info = &rt::Info::read("CustomerList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -86,7 +86,9 @@ rt::query_methods!(CustomerProductPriceListLoadQuery, CustomerProductPriceField,
 impl rt::Function for CustomerProductPriceListLoadQuery {
     type Response = CustomerProductPriceListLoadQueryResponse;
     const INFO: &'static rt::Info =
-        &rt::Info::read("Module:discount_customerspecific:Customer_ProductPriceList_Load_Query").shape(SHAPE);
+        &rt::Info::read("Module:discount_customerspecific:Customer_ProductPriceList_Load_Query")
+            .shape(SHAPE)
+            .stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

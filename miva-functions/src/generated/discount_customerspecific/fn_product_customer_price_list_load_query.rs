@@ -75,7 +75,9 @@ rt::query_methods!(ProductCustomerPriceListLoadQuery, ProductCustomerPriceField,
 impl rt::Function for ProductCustomerPriceListLoadQuery {
     type Response = ProductCustomerPriceListLoadQueryResponse;
     const INFO: &'static rt::Info =
-        &rt::Info::read("Module:discount_customerspecific:Product_CustomerPriceList_Load_Query").shape(SHAPE);
+        &rt::Info::read("Module:discount_customerspecific:Product_CustomerPriceList_Load_Query")
+            .shape(SHAPE)
+            .stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

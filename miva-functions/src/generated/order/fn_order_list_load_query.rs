@@ -90,7 +90,7 @@ rt::query_methods!(OrderListLoadQuery, OrderField, paged);
 
 impl rt::Function for OrderListLoadQuery {
     type Response = OrderListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("OrderList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info = &rt::Info::read("OrderList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

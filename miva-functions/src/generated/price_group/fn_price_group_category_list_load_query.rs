@@ -72,7 +72,8 @@ rt::query_methods!(PriceGroupCategoryListLoadQuery, CategoryField, paged);
 
 impl rt::Function for PriceGroupCategoryListLoadQuery {
     type Response = PriceGroupCategoryListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupCategoryList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("PriceGroupCategoryList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -62,7 +62,8 @@ rt::query_methods!(PriceGroupCustomerListLoadQuery, CustomerField, paged);
 
 impl rt::Function for PriceGroupCustomerListLoadQuery {
     type Response = PriceGroupCustomerListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupCustomerList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("PriceGroupCustomerList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

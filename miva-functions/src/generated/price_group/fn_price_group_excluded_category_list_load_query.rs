@@ -73,7 +73,8 @@ rt::query_methods!(PriceGroupExcludedCategoryListLoadQuery, CategoryField, paged
 
 impl rt::Function for PriceGroupExcludedCategoryListLoadQuery {
     type Response = PriceGroupExcludedCategoryListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupExcludedCategoryList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("PriceGroupExcludedCategoryList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

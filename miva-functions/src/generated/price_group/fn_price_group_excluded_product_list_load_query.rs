@@ -72,7 +72,8 @@ rt::query_methods!(PriceGroupExcludedProductListLoadQuery, ProductField, paged);
 
 impl rt::Function for PriceGroupExcludedProductListLoadQuery {
     type Response = PriceGroupExcludedProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupExcludedProductList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("PriceGroupExcludedProductList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -72,7 +72,8 @@ rt::query_methods!(PriceGroupProductListLoadQuery, ProductField, paged);
 
 impl rt::Function for PriceGroupProductListLoadQuery {
     type Response = PriceGroupProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupProductList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("PriceGroupProductList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

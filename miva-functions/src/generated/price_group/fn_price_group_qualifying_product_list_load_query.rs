@@ -72,7 +72,8 @@ rt::query_methods!(PriceGroupQualifyingProductListLoadQuery, ProductField, paged
 
 impl rt::Function for PriceGroupQualifyingProductListLoadQuery {
     type Response = PriceGroupQualifyingProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("PriceGroupQualifyingProductList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("PriceGroupQualifyingProductList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

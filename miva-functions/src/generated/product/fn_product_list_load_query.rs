@@ -70,7 +70,7 @@ rt::query_methods!(ProductListLoadQuery, ProductField, paged);
 
 impl rt::Function for ProductListLoadQuery {
     type Response = ProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ProductList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info = &rt::Info::read("ProductList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

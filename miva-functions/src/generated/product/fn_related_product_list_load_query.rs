@@ -75,7 +75,7 @@ rt::query_methods!(RelatedProductListLoadQuery, ProductField, paged);
 
 impl rt::Function for RelatedProductListLoadQuery {
     type Response = RelatedProductListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("RelatedProductList_Load_Query").shape(SHAPE);
+    const INFO: &'static rt::Info = &rt::Info::read("RelatedProductList_Load_Query").shape(SHAPE).stamp("dt_updated");
     fn params(&self) -> &rt::Params {
         &self.0
     }

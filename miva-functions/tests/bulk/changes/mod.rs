@@ -4,6 +4,7 @@ mod checkpoint;
 mod comparison;
 mod feed;
 mod shipped;
+mod stamps;
 
 use std::time::Duration;
 

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use futures_util::StreamExt;
 use miva_functions::{Batch, Client, Error, Outcome};
-use miva_sandbox::Fault;
+use miva_sandbox::{Call, Fault};
 
 use super::Tally;
 use super::schedule::{FAULTY_REQUESTS, Schedule, impatient, leaves_doubt, shop_on_one_port};
@@ -21,19 +21,26 @@ pub async fn run(rng: &mut Rng, tally: &mut Tally) {
     for round in 0.. {
         assert!(round <= 2 * FAULTY_REQUESTS, "the batch fails without a fault");
         let calls_before = sandbox.calls().len();
-        let results =
-            if rng.bool() { send_each(&client, &waiting).await } else { send_mixed(rng, &client, &waiting).await };
+        let concurrency = if rng.u8(..3) == 0 { rng.usize(2..=4) } else { 1 };
+        let results = if concurrency > 1 || rng.bool() {
+            send_each(&client, &waiting, concurrency).await
+        } else {
+            send_mixed(rng, &client, &waiting).await
+        };
+        tally.add("sent concurrently", (concurrency > 1).into());
         assert_eq!(results.len(), waiting.len());
         let calls = sandbox.calls().split_off(calls_before);
         let ran: Vec<String> =
             calls.iter().filter(|call| call.ran()).filter_map(|call| call.param("Inventory_Adjustments")).collect();
-        // Nothing is sent after an unknown outcome, so the last request is the one that caused it.
-        let has_cause_for_doubt = calls.last().is_some_and(|call| leaves_doubt(schedule.fault_of(call)));
         let mut again = Vec::new();
         for (id, result) in waiting.into_iter().zip(results) {
             let quoted_code = format!("\"{}\"", code(id));
             let runs = ran.iter().filter(|adjustments| adjustments.contains(&quoted_code)).count();
             assert!(runs <= 1, "the adjustment of {id} ran {runs} times");
+            let carries_it =
+                |call: &&Call| call.param("Inventory_Adjustments").is_some_and(|list| list.contains(&quoted_code));
+            let has_cause_for_doubt =
+                calls.iter().rfind(carries_it).is_some_and(|call| leaves_doubt(schedule.fault_of(call)));
             let exists = existing.contains(&id);
             let applied = exists && stock(&sandbox, id) != 0;
             let event = match (result.as_ref().map_err(Error::outcome), applied) {
@@ -59,8 +66,13 @@ pub async fn run(rng: &mut Rng, tally: &mut Tally) {
     schedule.tally(&sandbox, tally);
 }
 
-async fn send_each(client: &Client, ids: &[i64]) -> Vec<Result<(), Error>> {
-    client.send_each(ids.iter().map(|&id| adjust(id, id))).map(|result| result.map(drop)).collect().await
+async fn send_each(client: &Client, ids: &[i64], concurrency: usize) -> Vec<Result<(), Error>> {
+    client
+        .send_each(ids.iter().map(|&id| adjust(id, id)))
+        .concurrency(concurrency)
+        .map(|result| result.map(drop))
+        .collect()
+        .await
 }
 
 /// Reads between the writes break up the iterations, and must not make a request repeatable.

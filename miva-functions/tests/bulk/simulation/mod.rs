@@ -6,10 +6,13 @@
 mod adjustments;
 mod copying;
 mod draining;
+mod mirroring;
+mod pacing;
 mod parcels;
 mod rows;
 mod schedule;
 mod updates;
+mod world;
 
 use std::collections::BTreeMap;
 
@@ -83,6 +86,7 @@ async fn batches_apply_no_write_twice_and_report_the_truth() {
     let expected = [
         "fault: 206",
         "fault: spared on a new connection",
+        "sent concurrently",
         "applied",
         "rejected",
         "not sent",
@@ -128,7 +132,12 @@ async fn a_copy_kept_from_the_feed_ends_equal_to_the_store() {
 
 #[tokio::test]
 async fn a_queue_that_carries_updates_loses_none() {
-    simulate("queue updates", updates::run, &["handled again", "left to the journal"]).await;
+    simulate(
+        "queue updates",
+        updates::run,
+        &["handled again", "left to the journal", "left queued", "stopped", "killed"],
+    )
+    .await;
 }
 
 #[tokio::test]
@@ -147,4 +156,25 @@ async fn each_parcel_ships_once_with_exactly_its_goods() {
         "parcels interleaved",
     ];
     simulate("parcels", parcels::run, &expected).await;
+}
+
+#[tokio::test]
+async fn a_mirror_ends_equal_to_the_store_wherever_it_is_killed() {
+    let expected = [
+        "change stamped before its commit",
+        "stock moved",
+        "deletion",
+        "columns changed",
+        "store failed, state with the copy",
+        "handler failed, state with the copy",
+        "killed in the handler, state with the copy",
+        "killed while reading, state with the copy",
+        "killed in the handler, state in a file",
+    ];
+    simulate("mirrors", mirroring::run, &expected).await;
+}
+
+#[tokio::test]
+async fn no_parked_or_cancelled_future_holds_up_another() {
+    simulate("pacing", pacing::run, &["parked", "cancelled"]).await;
 }

@@ -1,6 +1,9 @@
 //! The faults of one schedule.
 
 use std::cell::Cell;
+use std::future::poll_fn;
+use std::pin::pin;
+use std::task::Poll;
 
 use fastrand::Rng;
 use miva_functions::ClientBuilder;
@@ -125,4 +128,15 @@ pub async fn shop_on_one_port(ids: impl IntoIterator<Item = i64>) -> Sandbox {
 /// Few attempts, so that some failures reach the caller.
 pub fn impatient(rng: &mut Rng, sandbox: &Sandbox) -> ClientBuilder {
     builder(sandbox).retry(quick_retries().attempts(rng.u32(1..=3)))
+}
+
+/// Drops `run`, as a crash would, once it has waited this many times, or waits with `is_killed` set.
+pub async fn unless_killed<T>(run: impl Future<Output = T>, mut waits: usize, is_killed: &Cell<bool>) -> Option<T> {
+    let mut run = pin!(run);
+    poll_fn(|context| {
+        let polled = run.as_mut().poll(context);
+        waits = waits.saturating_sub(1);
+        if polled.is_pending() && (waits == 0 || is_killed.get()) { Poll::Ready(None) } else { polled.map(Some) }
+    })
+    .await
 }

@@ -11,6 +11,7 @@ mod names;
 mod spelling;
 mod table;
 mod wire;
+mod witness;
 
 use condition::Operators;
 pub use condition::SearchField;
@@ -20,6 +21,7 @@ pub use filter::Filter;
 pub use filter::{Expr, Joint};
 pub use names::{Column, CustomField, HasCustomFields, SearchesCustomFields, Sort, Unchecked};
 pub use table::{ChoiceNames, Choices, CustomFieldUse, Query, QueryNames, middle, parse_condition};
+pub use witness::Witnesses;
 
 use crate::request::{Param, Params, Value, same_in_any_order};
 
@@ -39,6 +41,15 @@ impl ListQuery {
         if !self.columns.contains(&column) {
             self.columns.push(column);
         }
+    }
+
+    /// Whether the caller's columns bring this custom field, by its name or by a `*`.
+    pub fn brings(&self, custom_field: &str) -> bool {
+        let name = custom_field.to_ascii_lowercase();
+        self.columns.iter().map(|column| column.to_ascii_lowercase()).any(|column| match column.strip_suffix(":*") {
+            Some(start) => name.strip_prefix(start).is_some_and(|rest| rest.starts_with(':')),
+            None => column == name,
+        })
     }
 }
 

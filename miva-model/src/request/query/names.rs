@@ -174,9 +174,17 @@ pub trait SearchesCustomFields {}
 
 /// One custom field, to search, sort by or include.
 ///
-/// The store ignores a module or field code that it does not know, so a misspelled one matches every row. It also
-/// ignores an operator that does not suit the field's type, so search a checkbox as a [`flag`](Self::flag) and a
-/// multi-text field by its [`lines`](Self::lines).
+/// Searching or sorting by a field that the store lacks gives an `ErrorKind::UnknownCustomField`, where the store
+/// itself would answer with every row. The client tells from the first row, so a reply without rows is no error. Nor
+/// is it one to include such a field: its value is then absent.
+///
+/// **What no reply shows,** and the store passes over:
+///
+/// - An operator that does not suit the field's type. So search a checkbox as a [`flag`](Self::flag) and a multi-text
+///   field by its [`lines`](Self::lines).
+/// - A field that exists, in a module that cannot search or sort by it. `customfields` can search all of its own, and
+///   sort by all but multi-text. For another module, compare a search's `total_count` with the whole list's before
+///   you write to its rows.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct CustomField {
     name: String,

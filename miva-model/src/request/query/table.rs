@@ -1,5 +1,7 @@
 //! The table in which generated code lists a query's names, and what follows from it.
 
+use std::collections::BTreeMap;
+
 use super::{Condition, Expr, Filter, Joint, ListQuery, Operator, SearchField};
 use crate::request::{Invalid, InvalidRequestError, Value};
 
@@ -64,7 +66,7 @@ pub struct QueryNames {
     sort_needs: Needs,
     column_needs: Needs,
     custom_fields: CustomFieldUse,
-    custom_fields_need: &'static [&'static str],
+    pub(super) custom_fields_need: &'static [&'static str],
 }
 
 impl QueryNames {
@@ -126,9 +128,10 @@ impl QueryNames {
         if is_custom || self.columns.contains(name) { Ok(()) } else { Err(self.columns.unknown("column", name).0) }
     }
 
-    /// The columns that the caller included, and then those that they, the search fields and the sort need.
+    /// The columns that the caller included, then those that they, the search fields and the sort need, and then
+    /// the [witnesses](super::Witnesses).
     pub(super) fn columns_to_send<'a>(&self, query: &'a ListQuery) -> Vec<&'a str> {
-        let mut needed: Vec<&'static str> = Vec::new();
+        let mut needed: Vec<&str> = Vec::new();
         for condition in query.search.conditions() {
             needed.extend(condition.field.needs);
             needed.extend(self.needs_of(condition.field.name(), &[]));
@@ -139,6 +142,7 @@ impl QueryNames {
         for column in &query.columns {
             needed.extend(self.needs_of(column, self.column_needs));
         }
+        needed.extend(self.custom_fields_relied_on(query).into_iter().filter(|name| !query.brings(name)));
         let mut columns: Vec<&str> = query.columns.iter().map(String::as_str).collect();
         for column in needed {
             if !columns.contains(&column) {
@@ -146,6 +150,15 @@ impl QueryNames {
             }
         }
         columns
+    }
+
+    /// The custom fields that the query searches or sorts by, in a list that can also bring them.
+    pub(super) fn custom_fields_relied_on<'a>(&self, query: &'a ListQuery) -> Vec<&'a str> {
+        if !matches!(self.custom_fields, CustomFieldUse::All | CustomFieldUse::SimpleSearch) {
+            return Vec::new();
+        }
+        let searched = query.search.conditions().into_iter().map(|condition| condition.field.name());
+        searched.chain(query.sort.iter().map(|(name, _)| name.as_str())).filter(|name| is_custom_field(name)).collect()
     }
 
     fn needs_of(&self, name: &str, table: Needs) -> &'static [&'static str] {
@@ -160,6 +173,13 @@ impl QueryNames {
     /// which the server uses if the test cannot pass on a missing value and the filter has no `or`
     /// (`CustomFields_Generic_Search_Is_Conjunctive`). Anything else ends in an SQL error.
     pub(super) fn check_custom_fields(&self, query: &ListQuery, spelled: &Expr) -> Result<(), Invalid> {
+        // The store joins a field's table under its first spelling, and drops a search by any other.
+        let mut spellings = BTreeMap::new();
+        for name in self.custom_fields_relied_on(query) {
+            if *spellings.entry(name.to_ascii_lowercase()).or_insert(name) != name {
+                return Err(Invalid::new(name, "is also written with other capitals in this query; write it one way"));
+            }
+        }
         if self.custom_fields != CustomFieldUse::SimpleSearch {
             return Ok(());
         }

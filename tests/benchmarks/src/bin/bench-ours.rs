@@ -4,8 +4,9 @@ use std::hint::black_box;
 use std::process::ExitCode;
 
 use miva_bench::{Job, Result, Tally, Work, exit};
+use miva_functions::mirror::{Changes, Mirror, State};
 use miva_functions::order::{OrderColumn, OrderListLoadQuery};
-use miva_functions::product::{ProductListLoadQuery, ProductRef, ProductUpdate};
+use miva_functions::product::{Product, ProductListLoadQuery, ProductRef, ProductUpdate};
 use miva_functions::{Client, Decimal};
 
 /// A slow caller waits a few times in a page, as Tokio's timer is too coarse for one wait a row.
@@ -28,7 +29,7 @@ async fn run() -> Result {
             }
         }
         Work::Updates => {
-            let mut results = client.send_each((0..job.rows).map(price_update));
+            let mut results = client.send_each((0..job.rows).map(price_update)).concurrency(job.concurrency);
             while let Some(result) = results.next().await {
                 result?;
                 tally.row(0);
@@ -49,6 +50,19 @@ async fn run() -> Result {
                 tally.name(&product.name);
                 tally.money(product.price);
             }
+        }
+        Work::Mirror => {
+            let store = async |batch: Changes<Product>| {
+                for product in &black_box(&batch).changed {
+                    tally.row(product.id);
+                    tally.name(&product.name);
+                    tally.money(product.price);
+                }
+                Ok(())
+            };
+            Mirror::new(ProductListLoadQuery::new().count(job.page_size))
+                .run(&client, &mut State::default(), store)
+                .await?;
         }
         Work::Orders => {
             let query = OrderListLoadQuery::new().count(job.page_size);

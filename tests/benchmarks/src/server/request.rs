@@ -5,7 +5,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::{Result, Work};
 
@@ -78,7 +78,7 @@ impl Request {
     pub fn check(&self, work: Work) -> Result<Page> {
         let function = match work {
             Work::Calls | Work::Updates => "Product_Update",
-            Work::Products | Work::Export => "ProductList_Load_Query",
+            Work::Products | Work::Mirror | Work::Export => "ProductList_Load_Query",
             Work::Orders => "OrderList_Load_Query",
         };
         if self.function != function {
@@ -97,6 +97,10 @@ impl Request {
                 ("search" | "search_AND", [search]) if search["field"] == "id" && search["operator"] == "GT" => {
                     let id = search["value"].as_i64().or_else(|| search["value"].as_str()?.parse().ok());
                     after_id = after_id.max(id.ok_or("`id GT` needs a whole number")?);
+                }
+                // A mirror asks for no row, to learn the time.
+                ("search", [search]) if *search == json!({"field": "id", "operator": "LT", "value": 0}) => {
+                    after_id = i64::MAX
                 }
                 _ => return Err("the only search served is `id GT`".into()),
             }

@@ -32,7 +32,7 @@ impl Table {
             id += if rng.u8(..20) == 0 { rng.i64(2..=4) } else { 1 };
             text += &match job.work {
                 Work::Calls | Work::Updates => break,
-                Work::Products => products::render(id, Columns::Basic, &mut rng, &mut totals),
+                Work::Products | Work::Mirror => products::render(id, Columns::Basic, &mut rng, &mut totals),
                 Work::Export => products::render(id, Columns::Export, &mut rng, &mut totals),
                 Work::Orders => orders::render(id, &mut rng, &mut totals),
             };

@@ -6,7 +6,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use hmac::{Hmac, KeyInit, Mac};
-use miva_bench::{Job, Result};
+use miva_bench::{Job, Result, Work};
 use reqwest::Url;
 use reqwest::header::CONTENT_TYPE;
 use serde::de::DeserializeOwned;
@@ -74,11 +74,17 @@ struct Page<Row> {
 }
 
 impl Client {
-    pub fn from_env() -> Result<Self> {
+    pub fn from_env(work: Work) -> Result<Self> {
         let var = |name: &str| env::var(name).map_err(|cause| format!("{name}: {cause}"));
+        // Our client opens a connection for each multicall with a write, to outlast a web server's reload.
+        let idle_connections = usize::from(work != Work::Updates);
         Ok(Self {
             // Our client loads no certificates and looks for no proxy on loopback, so this one must not pay for them.
-            http: reqwest::Client::builder().tls_certs_only([]).no_proxy().build()?,
+            http: reqwest::Client::builder()
+                .tls_certs_only([])
+                .no_proxy()
+                .pool_max_idle_per_host(idle_connections)
+                .build()?,
             url: var("MIVA_URL")?.parse()?,
             store_code: var("MIVA_STORE_CODE")?,
             token: var("MIVA_API_TOKEN")?,

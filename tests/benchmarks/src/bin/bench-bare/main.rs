@@ -37,7 +37,7 @@ async fn main() -> ExitCode {
 
 async fn run() -> Result {
     let job = Job::from_args()?;
-    let client = Client::from_env()?;
+    let client = Client::from_env(job.work)?;
     let mut tally = Tally::default();
     match job.work {
         Work::Calls => {
@@ -54,7 +54,7 @@ async fn run() -> Result {
                 }
             }
         }
-        Work::Products => {
+        Work::Products | Work::Mirror => {
             let count = |product: &Product| {
                 let product = black_box(product);
                 tally.row(product.id);
