@@ -111,6 +111,8 @@ pub struct Info {
     pub refusal_leaves: Option<&'static str>,
     /// The refusals that come before a function's first write. A tag has its own.
     harmless: &'static [Wording],
+    /// So does every "not found".
+    looks_up_first: bool,
     /// Its own, without those of its identifiers.
     pub wordings: Wordings,
     /// For a provisioning tag. `name` is then that of the function that carries it.
@@ -133,6 +135,7 @@ impl Info {
             stamp: None,
             refusal_leaves: None,
             harmless: &[],
+            looks_up_first: false,
             wordings: Wordings::NONE,
             tag: None,
         }
@@ -182,6 +185,10 @@ impl Info {
         Self { harmless, ..self }
     }
 
+    pub const fn looks_up_first(self) -> Self {
+        Self { looks_up_first: true, ..self }
+    }
+
     pub const fn not_found(mut self, wordings: &'static [Wording]) -> Self {
         self.wordings.not_found = wordings;
         self
@@ -219,11 +226,9 @@ impl Info {
         self.all_wordings().flat_map(|all| all.already_exists).any(|wording| wording.matches(code, field, message))
     }
 
-    /// A spec that lists such refusals also vouches that the function looks its identifiers up before it writes.
     pub fn precedes_every_write(&self, code: &str, field: Option<&str>, message: &str) -> bool {
-        let look_ups = self.identifier_wordings().into_iter().flat_map(|all| all.not_found);
-        !self.harmless.is_empty()
-            && self.harmless.iter().chain(look_ups).any(|wording| wording.matches(code, field, message))
+        self.harmless.iter().any(|wording| wording.matches(code, field, message))
+            || (self.looks_up_first && self.means_not_found(code, field, message))
     }
 
     /// The kinds of record that a refusal may call missing.
@@ -233,10 +238,7 @@ impl Info {
     }
 
     fn all_wordings(&self) -> impl Iterator<Item = Wordings> {
-        std::iter::once(self.wordings).chain(self.identifier_wordings())
-    }
-
-    fn identifier_wordings(&self) -> Vec<Wordings> {
-        self.shape.map(Shape::identifier_wordings).unwrap_or_default()
+        let of_identifiers = self.shape.map(Shape::identifier_wordings).unwrap_or_default();
+        std::iter::once(self.wordings).chain(of_identifiers)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::diagnostics::{Faults, Span, closest};
-use crate::model::{Field, Function, Param, Params, Returns, Scalar, Spec, Type};
+use crate::model::{AddsUp, Field, Function, Param, Params, Path, Returns, Scalar, Spec, Type};
 
 pub(super) fn check(spec: &Spec, faults: &Faults) {
     for function in spec.requests() {
@@ -57,6 +57,7 @@ fn params(spec: &Spec, params: &Params, span: Span, faults: &Faults) {
     for param in &params.list {
         let span = param.meta.span;
         limits(param, faults);
+        adds_up(spec, param, faults);
         for key in &param.needs {
             refer(key, span);
         }
@@ -135,6 +136,8 @@ fn limits(param: &Param, faults: &Faults) {
         ("digits", limits.digits.is_some() && !is_decimal),
         ("min` or `max", limits.min.or(limits.max).is_some() && !is_number),
         ("flatten", param.flatten && !matches!(param.ty, Type::Map(_))),
+        ("distinct", param.distinct && !matches!(param.ty, Type::List(_))),
+        ("adds_up", param.adds_up.is_some() && listed_input(&param.ty).is_none()),
     ];
     for (key, _) in misplaced.iter().filter(|(_, misplaced)| *misplaced && param.ty != Type::UNREADABLE) {
         faults.add(param.meta.span, format!("`{key}` does not apply to `{}`", param.ty));
@@ -150,8 +153,28 @@ fn limits(param: &Param, faults: &Faults) {
     }
 }
 
+fn listed_input(ty: &Type) -> Option<&Path> {
+    let Type::List(item) = ty else { return None };
+    if let Type::Input(path) = &**item { Some(path) } else { None }
+}
+
+fn adds_up(spec: &Spec, list: &Param, faults: &Faults) {
+    let Some(AddsUp { param, by }) = &list.adds_up else { return };
+    let Some(input) = listed_input(&list.ty).and_then(|path| spec.home(path).inputs.get(&path.key)) else { return };
+    let keys = || input.params.list.iter().map(|param| param.key.as_str());
+    for key in [param, by].into_iter().filter(|key| !keys().any(|known| known == *key)) {
+        faults.unknown(list.meta.span, "parameter", key, keys());
+    }
+    if list.distinct {
+        faults.add(list.meta.span, "`distinct` would drop entries that `adds_up` counts");
+    }
+}
+
 fn field(spec: &Spec, field: &Field, faults: &Faults) {
     let span = field.meta.span;
+    if field.html && !field.ty.element().scalar().is_some_and(Scalar::is_text) {
+        faults.add(span, format!("`html` does not apply to `{}`", field.ty));
+    }
     if field.required && (field.column.is_some() || field.key_prefix().is_some()) {
         faults.add(span, "an on-demand or computed key can be absent, so it cannot be `required`");
     }

@@ -165,13 +165,16 @@ impl Checker<'_> {
             _ if param.is_valueless() => {
                 fault("missing key `type`".to_owned(), "only a path of elements takes no value")
             }
-            Type::List(_)
-            | Type::Map(_)
-            | Type::Identifier(_)
-            | Type::Scalar(Scalar::Binary | Scalar::CustomFields | Scalar::Json) => fault(
-                format!("`{ty}` has no form in XML"),
-                "use a number, text, flag, time, enum or input, or a list of one",
-            ),
+            Type::Scalar(Scalar::Binary) if path.end == PathEnd::Text => None,
+            Type::Scalar(Scalar::Binary) => {
+                fault("`binary` is written as an element's text, in base64".to_owned(), "end the path with `text()`")
+            }
+            Type::List(_) | Type::Map(_) | Type::Identifier(_) | Type::Scalar(Scalar::CustomFields | Scalar::Json) => {
+                fault(
+                    format!("`{ty}` has no form in XML"),
+                    "use a number, text, flag, time, enum or input, or a list of one",
+                )
+            }
             _ if form == Some(Form::Object) => {
                 fault(format!("`{item}` is sent as JSON, and this is XML"), "give that input `form = \"element\"`")
             }

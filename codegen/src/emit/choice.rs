@@ -34,7 +34,7 @@ pub(super) fn emit(input: &Input, scope: &Scope<'_>) -> Source {
 fn alternative(params: &Params, param: &Param, scope: &Scope<'_>) -> TokenStream {
     let rust_name = params.rust_name(param);
     let name = ident(&rust_name);
-    let doc = scope.finish_member_doc(describe(scope.doc(&param.meta), param, "Sent as"), &param.meta);
+    let doc = scope.finish_member_doc(describe(scope.doc(&param.meta), param, "Sent as", scope), &param.meta);
     let value = ident("value");
     let Argument { generic, ty, mut call } = Argument::new(param, &value, "Id", &PARAMETER, scope);
     let generics = declare(generic.as_slice());

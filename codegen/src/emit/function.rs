@@ -1,5 +1,7 @@
 //! One function: its request, its response, and the query that is its own.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
@@ -24,7 +26,7 @@ pub(super) fn emit(function: &Function, scope: &Scope<'_>) -> Source {
         source = source.group(quote!(const REFUSAL_LEAVES: &str = #sentence;));
     }
     if let Some(tag) = &function.tag {
-        source = source.group(tag::constant(tag));
+        source = source.group(tag::constant(tag, &function.harmless));
     }
     source = source.group(quote! {
         impl rt::Function for #name {
@@ -169,7 +171,13 @@ fn refusals(mut doc: Doc, function: &Function, scope: &Scope<'_>) -> Doc {
         sentence("Error::is_already_exists", &wordings.already_exists, &function.wordings.already_exists),
     ];
     let methods: Vec<_> = methods.into_iter().flatten().collect();
-    if methods.is_empty() { doc } else { doc.paragraph(format!("Of a refusal, ask {}.", methods.join(" or "))) }
+    if !methods.is_empty() {
+        doc = doc.paragraph(format!("Of a refusal, ask {}.", methods.join(" or ")));
+    }
+    let records: BTreeSet<_> = wordings.not_found.iter().filter_map(|wording| wording.record.as_deref()).collect();
+    let records: Vec<_> = records.into_iter().map(code).collect();
+    let method = scope.core_method("Error::missing_record");
+    doc.sentence_if((!records.is_empty()).then(|| format!("{method} can be {}.", records.join(" or "))))
 }
 
 fn query_types(query: &Query, scope: &Scope<'_>) -> String {
@@ -193,6 +201,7 @@ fn info(function: &Function) -> TokenStream {
     let effect = ident(function.effect.as_str());
     let name = function.tag.as_ref().map_or(&function.path.key, |tag| &tag.carrier);
     let wordings = shape::wordings(&function.wordings);
+    let harmless = &function.harmless;
     let modifiers = [
         function.tag.is_some().then(|| quote!(.tag(TAG))),
         function.domain_scope.then(|| quote!(.domain_scope())),
@@ -202,6 +211,8 @@ fn info(function: &Function) -> TokenStream {
         function.data_is_errors.then(|| quote!(.data_is_errors())),
         function.changes.as_ref().map(|Changes { field, .. }| quote!(.stamp(#field))),
         function.refusal_leaves.is_some().then(|| quote!(.refusal_leaves(REFUSAL_LEAVES))),
+        shape::wording_list("refusal_leaves_unless", &harmless.wordings).filter(|_| function.tag.is_none()),
+        harmless.looks_up_first.then(|| quote!(.looks_up_first())),
     ];
     quote!(rt::Info::#effect(#name).shape(SHAPE) #(#modifiers)* #wordings)
 }

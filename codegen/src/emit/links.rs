@@ -5,14 +5,17 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use super::areas::{Availability, Features};
 use crate::model::{CustomFieldSupport, Function, Path, Query, Spec};
 
-/// The methods of the core that doc text may name.
-const CORE_METHODS: [&str; 6] = [
+/// The methods and functions of the core that doc text may name.
+const CORE_METHODS: [&str; 9] = [
     "Client::finish",
     "Client::run",
     "Client::send",
     "Client::stream",
+    "CustomFields::with",
     "Error::is_already_exists",
     "Error::is_not_found",
+    "Error::missing_record",
+    "plain_text",
 ];
 /// What the columns of custom fields start with.
 const CUSTOM_FIELD_COLUMNS: &str = "CustomField_Values";

@@ -72,6 +72,9 @@ fn key(field: &Field) -> TokenStream {
 
 fn field_doc(field: &Field, scope: &Scope<'_>) -> TokenStream {
     let mut doc = scope.doc(&field.meta);
+    if field.html {
+        doc = doc.sentence(format!("This is HTML, which {} decodes.", scope.core_method("plain_text")));
+    }
     if let Some(prefix) = field.key_prefix() {
         doc = doc.sentence(format!("Every key that starts with {}, by the rest of its name.", code(prefix)));
     } else if field.rust_name().trim_start_matches("r#") != field.key {

@@ -9,7 +9,7 @@ use super::renamed::{earlier_name_of, former_type_names};
 use super::scope::Scope;
 use super::source::{Source, ident};
 use super::{from_record, shape};
-use crate::model::{FromRecord, Input, Param, Params, Query};
+use crate::model::{AddsUp, FromRecord, Input, Param, Params, Query, Scalar};
 
 /// Added after users' specs existed, so it gives way to a setter of the same name.
 const SET_IF_SOME: &str = "set_if_some";
@@ -93,7 +93,7 @@ fn constructor(params: &Params, scope: &Scope<'_>) -> TokenStream {
     for param in &required {
         let name = params.rust_name(param);
         doc = doc.paragraph(format!("`{}`:", name.trim_start_matches("r#")));
-        doc = describe(doc.append(scope.doc(&param.meta)), param, "Sent as");
+        doc = describe(doc.append(scope.doc(&param.meta)), param, "Sent as", scope);
         let name = ident(&name);
         let Argument { generic, ty, call } =
             Argument::new(param, &name, &free_generic(&generics, &required), &PARAMETER, scope);
@@ -115,7 +115,7 @@ fn constructor(params: &Params, scope: &Scope<'_>) -> TokenStream {
 fn setter(params: &Params, param: &Param, target: &Target, scope: &Scope<'_>) -> TokenStream {
     let rust_name = params.rust_name(param);
     let name = ident(&rust_name);
-    let doc = scope.finish_member_doc(describe(scope.doc(&param.meta), param, target.verb), &param.meta);
+    let doc = scope.finish_member_doc(describe(scope.doc(&param.meta), param, target.verb, scope), &param.meta);
     let alias = param.wire_keys().first().map(|key| alias(key, &rust_name));
     let own_lints = lints(&rust_name);
     let Argument { generic, ty, call } = Argument::new(param, &ident("value"), "Id", target, scope);
@@ -152,7 +152,7 @@ fn lints(setter: &str) -> Option<TokenStream> {
     operators.contains(&setter).then(|| quote!(#[allow(clippy::should_implement_trait)]))
 }
 
-pub(super) fn describe(doc: Doc, param: &Param, verb: &str) -> Doc {
+pub(super) fn describe(doc: Doc, param: &Param, verb: &str, scope: &Scope<'_>) -> Doc {
     let limits = &param.limits;
     let keys: Vec<_> = param.ways.iter().map(|way| code(&way.key)).collect();
     let wire = match &keys[..] {
@@ -165,7 +165,13 @@ pub(super) fn describe(doc: Doc, param: &Param, verb: &str) -> Doc {
         let values: Vec<_> = values.iter().map(|value| code(value)).collect();
         format!("Required when {} is {}.", code(key), values.join(" or "))
     });
+    let sums = param.adds_up.as_ref().map(|AddsUp { param, by }| {
+        format!("Entries with the same {} must all have {}, or all lack it.", code(by), code(param))
+    });
     doc.sentence_if(wire)
+        .sentence_if(how_it_is_read(param, scope))
+        .sentence_if(param.distinct.then_some("An entry that is given twice is sent once."))
+        .sentence_if(sums)
         .sentence_if(limits.not_blank.then_some("Not blank."))
         .sentence_if(limits.max_len.map(|len| format!("At most {len} bytes.")))
         .sentence_if(limits.stored_len.map(|len| format!("The store cuts text after {len} bytes.")))
@@ -179,6 +185,20 @@ pub(super) fn describe(doc: Doc, param: &Param, verb: &str) -> Doc {
         .sentence_if(limits.max.map(|max| format!("At most {max}.")))
         .sentence_if((!needs.is_empty()).then(|| format!("Needs {}.", needs.join(" and "))))
         .sentence_if(condition)
+}
+
+/// What the store makes of any value of its type.
+fn how_it_is_read(param: &Param, scope: &Scope<'_>) -> Option<String> {
+    match param.ty.element().scalar()? {
+        // The domain's setting `strictcode`, which no request can read.
+        Scalar::Code => Some("Only letters, digits, `-` and `_`, unless the store allows more.".to_owned()),
+        // A tag shields its text from that.
+        Scalar::String if param.place.is_none() => Some("The store trims it.".to_owned()),
+        Scalar::CustomFields => {
+            Some(format!("{} says how each kind of field takes its value.", scope.core_method("CustomFields::with")))
+        }
+        _ => None,
+    }
 }
 
 /// Its key, or its path in XML. A path that names no element or attribute says nothing to a reader.

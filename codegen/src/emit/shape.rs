@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::scope::Scope;
 use super::source::{Source, ident, number};
-use crate::model::{FixedValue, Identifier, Meta, Param, Params, Scalar, Type, Way, Wording, Wordings};
+use crate::model::{AddsUp, FixedValue, Identifier, Meta, Param, Params, Scalar, Type, Way, Wording, Wordings};
 use crate::names;
 
 /// The constant that lists a request's parameters.
@@ -56,22 +56,25 @@ pub(super) fn ways(ways: &[Way]) -> TokenStream {
 
 /// The calls that list them, on an `Info` or an `IdentifierShape`.
 pub(super) fn wordings(wordings: &Wordings) -> TokenStream {
-    let call = |method: &str, list: &[Wording]| {
-        let method = ident(method);
-        let items = list.iter().map(wording);
-        (!list.is_empty()).then(|| quote!(.#method(&[#(#items),*])))
-    };
-    let not_found = call("not_found", &wordings.not_found);
-    let already_exists = call("already_exists", &wordings.already_exists);
+    let not_found = wording_list("not_found", &wordings.not_found);
+    let already_exists = wording_list("already_exists", &wordings.already_exists);
     quote!(#not_found #already_exists)
 }
 
-pub(super) fn wording(wording: &Wording) -> TokenStream {
+/// The call of `method` with them, if there are any.
+pub(super) fn wording_list(method: &str, list: &[Wording]) -> Option<TokenStream> {
+    let method = ident(method);
+    let items = list.iter().map(wording);
+    (!list.is_empty()).then(|| quote!(.#method(&[#(#items),*])))
+}
+
+fn wording(wording: &Wording) -> TokenStream {
     let code = &wording.code;
     let field = wording.field.as_ref().map(|field| quote!(.with_field(#field)));
-    let Some(message) = &wording.message else { return quote!(rt::Wording::code(#code) #field) };
+    let record = wording.record.as_ref().map(|record| quote!(.of_record(#record)));
+    let Some(message) = &wording.message else { return quote!(rt::Wording::code(#code) #field #record) };
     let code = code.as_ref().map(|code| quote!(.with_code(#code)));
-    quote!(rt::Wording::message(#message) #code #field)
+    quote!(rt::Wording::message(#message) #code #field #record)
 }
 
 fn renamed_from(meta: &Meta) -> Option<TokenStream> {
@@ -101,6 +104,8 @@ fn row(param: &Param, scope: &Scope<'_>) -> TokenStream {
         limits.max.map(number).map(|max| quote!(.max(#max))),
         param.secret.then(|| quote!(.secret())),
         param.flatten.then(|| quote!(.flatten())),
+        param.distinct.then(|| quote!(.distinct())),
+        param.adds_up.as_ref().map(|AddsUp { param, by }| quote!(.adds_up(&(#param, #by)))),
         place(param),
     ];
     quote!(rt::Param::of(#key, #ty) #(#calls)*)

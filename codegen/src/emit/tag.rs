@@ -5,16 +5,15 @@ use quote::quote;
 
 use super::docs::code;
 use super::shape;
-use crate::model::Tag;
+use crate::model::{Harmless, Tag};
 
 /// The constant `TAG`.
-pub(super) fn constant(tag: &Tag) -> TokenStream {
+pub(super) fn constant(tag: &Tag, harmless: &Harmless) -> TokenStream {
     let Tag { element, param, .. } = tag;
-    let harmless = tag.harmless.iter().map(shape::wording);
     let calls = [
         tag.module.as_ref().map(|code| quote!(.module(#code))),
         tag.feature.as_ref().map(|feature| quote!(.feature(#feature))),
-        (!tag.harmless.is_empty()).then(|| quote!(.refusal_leaves_unless(&[#(#harmless),*]))),
+        shape::wording_list("refusal_leaves_unless", &harmless.wordings),
     ];
     quote!(const TAG: &rt::Tag = &rt::Tag::new(#element, #param) #(#calls)*;)
 }

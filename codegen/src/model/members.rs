@@ -15,6 +15,13 @@ pub struct Limits {
     pub max: Option<i64>,
 }
 
+/// The store sums `param` over the entries of a list that agree in `by`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct AddsUp {
+    pub param: String,
+    pub by: String,
+}
+
 #[derive(Clone, Debug)]
 pub struct Param {
     pub key: String,
@@ -25,6 +32,9 @@ pub struct Param {
     pub limits: Limits,
     pub secret: bool,
     pub flatten: bool,
+    /// An element that a list has twice is sent once.
+    pub distinct: bool,
+    pub adds_up: Option<AddsUp>,
     pub needs: Vec<String>,
     /// Another parameter, and the wire values of it that make this one required.
     pub required_if: Option<(String, Vec<String>)>,
@@ -97,6 +107,7 @@ pub struct Field {
     pub ty: Type,
     pub required: bool,
     pub secret: bool,
+    pub html: bool,
     pub column: Option<String>,
     pub unfinished: Vec<String>,
     pub names: Option<Naming>,
@@ -112,6 +123,7 @@ impl Field {
             ty,
             required: false,
             secret: false,
+            html: false,
             column: None,
             unfinished: Vec::new(),
             names: None,

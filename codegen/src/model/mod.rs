@@ -10,9 +10,9 @@ mod types;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::from_record::{FromRecord, Naming, TakenParam};
-pub use self::members::{Field, Limits, Param, Params};
+pub use self::members::{AddsUp, Field, Limits, Param, Params};
 pub use self::query::{Changes, ChangesWith, Choice, CustomFieldSupport, Operators, Query, SearchField};
-pub use self::refusals::{Wording, Wordings};
+pub use self::refusals::{Harmless, Wording, Wordings};
 pub(crate) use self::tag::is_xml_name;
 pub use self::tag::{FixedValue, Form, PathEnd, Place, Tag, XmlPath};
 pub use self::types::{Scalar, Type};
@@ -167,6 +167,7 @@ pub struct Function {
     pub data_is_errors: bool,
     /// What may stay changed after a refusal.
     pub refusal_leaves: Option<String>,
+    pub harmless: Harmless,
     /// Its own; [`Spec::wordings`] adds those of its identifiers.
     pub wordings: Wordings,
     /// Its own, or its query's if it pages by id and its rows hold that time.

@@ -8,12 +8,22 @@ pub struct Wording {
     pub field: Option<String>,
     /// A part of the message.
     pub message: Option<String>,
+    /// For `not_found`, the kind of record that is missing.
+    pub record: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Wordings {
     pub not_found: Vec<Wording>,
     pub already_exists: Vec<Wording>,
+}
+
+/// The refusals that precede every write, to which `refusal_leaves` does not apply.
+#[derive(Clone, Debug, Default)]
+pub struct Harmless {
+    pub wordings: Vec<Wording>,
+    /// Every `not_found` is one too.
+    pub looks_up_first: bool,
 }
 
 impl Wordings {

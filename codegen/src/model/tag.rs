@@ -1,6 +1,5 @@
 //! Provisioning tags, and the places that their parameters take in XML.
 
-use super::Wording;
 use crate::diagnostics::Span;
 
 /// What a tag has beyond a function.
@@ -14,8 +13,6 @@ pub struct Tag {
     /// The function that carries it, and the parameter of that function that takes the XML.
     pub carrier: String,
     pub param: String,
-    /// The refusals to which `refusal_leaves` does not apply.
-    pub harmless: Vec<Wording>,
 }
 
 /// How an input is sent.

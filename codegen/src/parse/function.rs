@@ -1,5 +1,6 @@
 //! Reads one function.
 
+use super::refusals::Channel;
 use super::table::Table;
 use super::types::argument;
 use super::{Declared, Parser, precedence};
@@ -38,7 +39,8 @@ impl<'a> Parser<'a> {
             domain_grant: table.flag("domain_grant"),
             standalone: table.flag("standalone"),
             refusal_leaves: self.refusal_leaves(&table, effect),
-            wordings: self.wordings(&table),
+            harmless: self.harmless(&table, Channel::Reply),
+            wordings: self.wordings(&table, Channel::Reply),
             changes: self.function_changes(&table, query.as_ref(), &returns),
             changes_with: self.changes_with(&table),
             example: table.words("example"),

@@ -1,5 +1,6 @@
 //! Reads models, inputs, enums and identifiers.
 
+use super::refusals::Channel;
 use super::table::{Table, Value};
 use super::tag::give_places;
 use super::{Declared, Parser};
@@ -62,6 +63,11 @@ impl<'a> Parser<'a> {
         if ways.is_empty() {
             self.faults.add(table.span, "an identifier needs at least one way under `by`");
         }
-        Identifier { path: item.path.clone(), meta: self.item_meta(&table), ways, wordings: self.wordings(&table) }
+        let mut wordings = self.wordings(&table, Channel::Reply);
+        let record = item.path.name.strip_suffix("Ref").filter(|rest| !rest.is_empty()).unwrap_or(&item.path.name);
+        for wording in &mut wordings.not_found {
+            wording.record.get_or_insert_with(|| heck::ToSnakeCase::to_snake_case(record));
+        }
+        Identifier { path: item.path.clone(), meta: self.item_meta(&table), ways, wordings }
     }
 }

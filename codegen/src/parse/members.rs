@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::table::{Entry, Table};
 use super::{Parser, precedence};
 use crate::diagnostics::Span;
-use crate::model::{Field, Limits, Param, Params, Scalar, Type, Way};
+use crate::model::{AddsUp, Field, Limits, Param, Params, Scalar, Type, Way};
 
 /// The digits that the server takes, in all and after the point.
 const PRICE_DIGITS: (u32, u32) = (16, 8);
@@ -113,6 +113,8 @@ impl Parser<'_> {
             limits: self.limits(&table, ty.as_ref()),
             secret: table.flag("secret"),
             flatten: table.flag("flatten"),
+            distinct: table.flag("distinct"),
+            adds_up: self.adds_up(&table),
             needs: table.texts("needs"),
             required_if: self.required_if(&table),
             ways: self.ways(&table, ty.as_ref()),
@@ -131,6 +133,7 @@ impl Parser<'_> {
             name: table.text("name"),
             required: table.flag("required"),
             secret: table.flag("secret"),
+            html: table.flag("html"),
             column: table.text("column"),
             unfinished: table.items("unfinished").iter().filter_map(|node| node.wire_value(self.faults)).collect(),
             meta: self.meta(&table),
@@ -162,6 +165,14 @@ impl Parser<'_> {
             min: table.int("min"),
             max: table.int("max"),
         }
+    }
+
+    fn adds_up(&self, table: &Table<'_>) -> Option<AddsUp> {
+        let node = table.get("adds_up")?;
+        let adds_up = Table::new(node, node.span, self.faults);
+        let param = adds_up.required_text("param");
+        let by = adds_up.required_text("by");
+        Some(AddsUp { param: param?, by: by? })
     }
 
     fn required_if(&self, table: &Table<'_>) -> Option<(String, Vec<String>)> {

@@ -1,10 +1,9 @@
 //! Reads provisioning tags. A tag becomes a function with no reply data, whose parameters have places in XML.
 
+use super::refusals::Channel;
 use super::table::Table;
 use super::{Declared, Parser};
-use crate::model::{
-    Effect, Evidence, FixedValue, Function, Params, Path, Place, Returns, Spec, Tag, Wording, Wordings, is_xml_name,
-};
+use crate::model::{Effect, Evidence, FixedValue, Function, Params, Path, Place, Returns, Spec, Tag, is_xml_name};
 use crate::names;
 
 impl<'a> Parser<'a> {
@@ -18,18 +17,12 @@ impl<'a> Parser<'a> {
         let carrier = self.carrier(scope, &table);
         let mut params = self.params(&table);
         give_places(&mut params);
-        let refusal_leaves = self.refusal_leaves(&table, Effect::Write);
-        let harmless = self.log_wordings(&table, "refusal_leaves_unless");
-        if refusal_leaves.is_none() && !harmless.is_empty() {
-            self.faults.add(table.span_of("refusal_leaves_unless"), "`refusal_leaves_unless` needs a `refusal_leaves`");
-        }
         let tag = Tag {
             element: element.to_owned(),
             module: module.map(str::to_owned),
             feature: self.feature(module, scope, &table),
             carrier: carrier.map(|function| function.path.key.clone()).unwrap_or_default(),
             param: carrier.and_then(|function| function.carries_tags.clone()).unwrap_or_default(),
-            harmless,
         };
         Function {
             path: Path { name, ..item.path.clone() },
@@ -48,11 +41,9 @@ impl<'a> Parser<'a> {
             processed: None,
             resume: None,
             data_is_errors: false,
-            refusal_leaves,
-            wordings: Wordings {
-                not_found: self.log_wordings(&table, "not_found"),
-                already_exists: self.log_wordings(&table, "already_exists"),
-            },
+            refusal_leaves: self.refusal_leaves(&table, Effect::Write),
+            harmless: self.harmless(&table, Channel::Log),
+            wordings: self.wordings(&table, Channel::Log),
             changes: None,
             changes_with: None,
             example: table.words("example"),
@@ -108,15 +99,6 @@ impl<'a> Parser<'a> {
             self.faults.add_with_help(table.span, "no function of this tag's scope carries tags", help);
         }
         found
-    }
-
-    /// A log has no codes, so each is a part of a message.
-    fn log_wordings(&self, table: &Table<'_>, key: &'static str) -> Vec<Wording> {
-        let parts = table.texts(key);
-        if parts.iter().any(|part| part.trim().is_empty()) {
-            self.faults.add(table.span_of(key), format!("a blank `{key}` would match every message"));
-        }
-        parts.into_iter().map(|part| Wording { message: Some(part), ..Wording::default() }).collect()
     }
 
     /// Reads a parameter's `xml` and `with`, if it has either.

@@ -64,6 +64,9 @@ fn of_functions() {
         ("one_required = ['A', 'B'], params = { A = 'int', B = 'int' }", "lists of two or more"),
         ("reply.data = 'int'", "which is reserved"),
         ("refusal_leaves = 'Stock.'", "a `read` changes nothing"),
+        ("looks_up_first = true", "`looks_up_first` needs a `refusal_leaves`"),
+        ("refusal_leaves_unless = 'X-1'", "`refusal_leaves_unless` needs a `refusal_leaves`"),
+        ("already_exists = [{ code = 'X-1', record = 'paper' }]", "unknown key `record`"),
         ("not_found = [{ field = 'A' }]", "needs a `code` or a `message`"),
         ("already_exists = [{ message = ' ' }]", "this `message` is blank"),
         ("from_record = { model = 'Paper', params.A = 'code' }", "unknown parameter `A`"),
@@ -86,6 +89,10 @@ fn of_parameters() {
         ("A = { type = 'int', max_len = 1 }", "`max_len` does not apply to `int`"),
         ("A = { type = 'int', stored_len = 1 }", "`stored_len` does not apply to `int`"),
         ("A = { type = 'string', positive = true }", "`positive` does not apply to `string`"),
+        ("A = { type = 'int', distinct = true }", "`distinct` does not apply to `int`"),
+        ("A = { type = 'list<int>', adds_up = { param = 'n', by = 'id' } }", "`adds_up` does not apply to `list<int>`"),
+        ("A = { type = 'list<Line>', adds_up = { param = 'n', by = 'di' } }", "unknown parameter `di`"),
+        ("A = { type = 'list<Line>', distinct = true, adds_up = { param = 'n', by = 'id' } }", "would drop entries"),
         ("A = { type = 'int', positive = true, max = 0 }", "no number is both"),
         ("A = { type = 'string', max_len = -1 }", "a number from 0"),
         ("A = { type = 'decimal', digits = [2, 3] }", "`digits` is the number"),
@@ -98,6 +105,7 @@ fn of_parameters() {
     let function = |params: &str| {
         format!(
             "functions.F = {{ doc = 'd', effect = 'read', include = ['S'], params = {{ {params} }} }}
+            inputs.Line = {{ doc = 'd', params = {{ id = 'int', n = 'int' }} }}
             param_sets.S.Shared = 'PaperRef'"
         )
     };
@@ -112,6 +120,7 @@ fn of_fields() {
         ("a = { type = 'int', required = true, names = 'PaperRef.di' }", "unknown way `di`"),
         ("a = { type = 'int', required = true, names = 'PaperRef.code' }", "takes a field of type `string`"),
         ("a = { type = 'int', names = 'PaperRef.id' }", "only a `required` field"),
+        ("a = { type = 'int', html = true }", "`html` does not apply to `int`"),
         ("extra = 'int'", "which is reserved"),
         ("userID = 'int', user_id = 'int'", "both give the Rust name `user_id`"),
         ("a = { type = 'A', required = true }", "would have to contain another"),

@@ -668,6 +668,8 @@ pub mod productdata;
 /// - Offer subscriptions: [`ProductSubscriptionTermAdd`](crate::provision::ProductSubscriptionTermAdd),
 ///   [`ProductSubscriptionSettingsUpdate`](crate::provision::ProductSubscriptionSettingsUpdate)
 ///
+/// - Upload an image: [`ImageUpload`](crate::provision::ImageUpload)
+///
 /// - Turn on stock tracking: [`InventorySettingsUpdate`](crate::provision::InventorySettingsUpdate)
 ///
 /// The token must be granted [`ProvisionStore`](crate::provision::ProvisionStore), and must require both a
@@ -703,7 +705,7 @@ pub mod productdata;
 /// [`GiftCertificateUpdate`](crate::provision::GiftCertificateUpdate),
 /// [`ImageTypeAdd`](crate::provision::ImageTypeAdd),
 /// [`ImageTypeDelete`](crate::provision::ImageTypeDelete),
-/// [`ImageTypeUpdate`](crate::provision::ImageTypeUpdate),
+/// [`ImageTypeUpdate`](crate::provision::ImageTypeUpdate), [`ImageUpload`](crate::provision::ImageUpload),
 /// [`InventorySettingsUpdate`](crate::provision::InventorySettingsUpdate),
 /// [`OrderFieldAdd`](crate::provision::OrderFieldAdd),
 /// [`OrderFieldDelete`](crate::provision::OrderFieldDelete),

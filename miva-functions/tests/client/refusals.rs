@@ -2,11 +2,13 @@
 
 use futures_util::StreamExt;
 use miva_functions::attribute::{AttributeRef, OptionRef};
-use miva_functions::category::CategoryInsert;
+use miva_functions::category::{CategoryInsert, CategoryProductUpdateAssigned, CategoryRef};
+use miva_functions::customer::CustomerInsert;
 use miva_functions::order::{NewOrderItem, NewOrderProduct, OrderCreate, OrderListArchive};
+use miva_functions::order_item::{OrderItemAdd, OrderItemSplit};
 use miva_functions::product::{ProductInsert, ProductListLoadQuery, ProductRef, ProductUpdate};
 use miva_functions::variant::*;
-use miva_functions::{Batch, Error, ErrorKind, Function, Outcome, decode};
+use miva_functions::{Batch, CustomFields, Error, ErrorKind, Function, Outcome, decode};
 use miva_sandbox::Sandbox;
 use serde_json::{Value, json};
 
@@ -57,11 +59,12 @@ async fn so_does_a_validation_error_that_follows_taking_stock() {
 async fn so_does_a_refused_variant() {
     let reply = || json(refusal("MER-1", "Duplicate entry"));
     let large = || VariantChoice::new(AttributeRef::code("size"), OptionRef::code("large"));
+    let by_id = || VariantChoice::new(AttributeRef::id(3), OptionRef::id(4));
     let parts = || [VariantPart::new(VariantPartRef::code("tee-large"), 1)];
-    let insert = ProductVariantInsert::new(ProductRef::id(1), [large(), large()], parts());
+    let insert = ProductVariantInsert::new(ProductRef::id(1), [large(), by_id()], parts());
     assert_says(&failure(&insert, reply()).await, "half a variant");
     let pricing = VariantPricing::new(VariantPricingMethod::Master);
-    let update = ProductVariantUpdate::new(ProductRef::id(1), 7, [large(), large()], parts(), pricing);
+    let update = ProductVariantUpdate::new(ProductRef::id(1), 7, [large(), by_id()], parts(), pricing);
     assert_says(&failure(&update, reply()).await, "has lost its parts");
 }
 
@@ -74,6 +77,58 @@ async fn a_refusal_before_the_function_has_run_leaves_nothing() {
         assert!(!error.to_string().contains("may have changed"), "{error}");
     }
     assert!(!failure(&CategoryInsert::new("", ""), success()).await.may_have_changed_data());
+}
+
+#[tokio::test]
+async fn nor_does_one_that_precedes_every_write() {
+    let sandbox = Sandbox::start().await;
+    let client = client_for(&sandbox);
+    let unknown_field = CustomFields::new().with("customfields", "nope", "x");
+    let taken_order = OrderCreate::new().order_id(1002).products([NewOrderProduct::new(1).code("TEE-01")]);
+    for error in [
+        // Only a store can refuse this code: one without strict codes takes it.
+        client.send(&ProductInsert::new("A/B 1.5", "x")).await.unwrap_err(),
+        client.send(&ProductInsert::new("TEE-01", "x")).await.unwrap_err(),
+        client.send(&ProductInsert::new("NEW", "x").custom_fields(unknown_field)).await.unwrap_err(),
+        client.send(&ProductUpdate::new(ProductRef::code("NONE"))).await.unwrap_err(),
+        client.send(&category().parent_category("NONE")).await.unwrap_err(),
+        client.send(&CustomerInsert::new("no address", "password-1")).await.unwrap_err(),
+        client.send(&taken_order).await.unwrap_err(),
+        client.send(&OrderItemAdd::new(9, "TEE-01", "Tee", 1)).await.unwrap_err(),
+    ] {
+        assert_eq!((error.outcome(), error.may_have_changed_data()), (Outcome::Rejected, false), "{error}");
+        assert!(!error.to_string().contains("may have changed"), "{error}");
+    }
+}
+
+#[tokio::test]
+async fn a_value_that_a_module_refuses_comes_after_the_write() {
+    let reply = json!({
+        "success": 0, "error_code": "MER-JSN-00018", "error_message": "Invalid value", "validation_error": true,
+        "error_field": "CustomField_Values:acme:Product_Size", "error_field_message": "ACME-1: Too large",
+    });
+    for error in failures(&ProductInsert::new("TEE", "Tee"), reply).await {
+        assert!(error.may_have_changed_data(), "{error}");
+    }
+}
+
+#[tokio::test]
+async fn an_upsert_can_tell_which_record_is_missing() {
+    let sandbox = Sandbox::start().await;
+    let client = client_for(&sandbox);
+    let update = |code: &str| ProductUpdate::new(ProductRef::code(code)).canonical_category_code("NONE");
+    let assign = CategoryProductUpdateAssigned::new(CategoryRef::code("NONE"), ProductRef::code("TEE-01"), true);
+    for (error, expected) in [
+        (client.send(&update("NONE")).await.unwrap_err(), Some("product")),
+        (client.send(&update("TEE-01")).await.unwrap_err(), Some("category")),
+        (client.send(&assign).await.unwrap_err(), Some("category")),
+        (client.send(&category().parent_category("NONE")).await.unwrap_err(), Some("parent_category")),
+        (client.send(&OrderItemSplit::new(9, 1, 1)).await.unwrap_err(), Some("order")),
+        (client.send(&OrderItemSplit::new(1002, 9_999, 1)).await.unwrap_err(), Some("line")),
+        (client.send(&ProductInsert::new("TEE-01", "x")).await.unwrap_err(), None),
+    ] {
+        assert_eq!(error.missing_record(), expected, "{error}");
+    }
 }
 
 #[tokio::test]

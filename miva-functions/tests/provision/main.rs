@@ -8,4 +8,5 @@ mod sandbox_orders;
 mod shapes;
 mod support;
 mod text;
+mod traps;
 mod values;

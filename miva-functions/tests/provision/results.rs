@@ -3,7 +3,7 @@
 use http_mock::{Answer, Mock};
 use miva_functions::product::{ProductDelete, ProductRef};
 use miva_functions::provision::*;
-use miva_functions::{Batch, Client, Error, Outcome};
+use miva_functions::{Batch, Client, Error, Function, Outcome};
 use serde_json::json;
 
 use crate::support::{assert_says, builder, client, log, sent_xml};
@@ -29,10 +29,13 @@ async fn outcomes(answer: Answer, tags: Vec<QueueAdd>) -> Vec<Option<Outcome>> {
     results.iter().map(|result| result.as_ref().err().map(Error::outcome)).collect()
 }
 
+async fn logged(tag: impl Function, messages: &[&str]) -> Error {
+    let entries: Vec<_> = messages.iter().map(|message| (1, "", *message)).collect();
+    client(&Mock::script([log(&entries)])).send(&tag).await.unwrap_err()
+}
+
 async fn shipment_error(messages: &[&str]) -> Error {
-    let entries: Vec<_> = messages.iter().map(|message| (1, "OrderShipment_Add", *message)).collect();
-    let shipment = OrderShipmentAdd::new(7, "S-1", ShipmentContents::lines([ShipmentLine::new(11)]));
-    client(&Mock::script([log(&entries)])).send(&shipment).await.unwrap_err()
+    logged(OrderShipmentAdd::new(7, "S-1", ShipmentContents::lines([ShipmentLine::new(11)])), messages).await
 }
 
 #[tokio::test]
@@ -157,6 +160,44 @@ async fn a_fatal_error_may_have_changed_data_whatever_it_says() {
     let error = client(&mock).send(&queues(1)[0]).await.unwrap_err();
     assert_eq!(error.api().unwrap().code.as_str(), "MER-DBE-1");
     assert!(error.may_have_changed_data() && !error.is_already_exists());
+}
+
+#[tokio::test]
+async fn a_fatal_error_that_is_a_plain_refusal_is_known_by_its_code() {
+    const TAKEN: &str = "Fatal Error: MER-SUB-DTB-00020: Duplicate entry '4-Weekly' for key 'terms_3'";
+    let rename = || ProductSubscriptionTermUpdate::new("TEE", "Daily").new_description("Weekly");
+    let upload = ImageUpload::new("a.png", "other bytes");
+    let in_the_way = logged(upload, &["Fatal Error: MER-DBE-IMG-00012: File already exists"]).await;
+    for error in [logged(rename(), &[TAKEN]).await, in_the_way] {
+        assert!(error.is_already_exists() && !error.is_not_found() && !error.may_have_changed_data(), "{error}");
+    }
+    for messages in [&["Fatal Error: MER-SUB-DTB-00020: Lost connection"][..], &["Something else", TAKEN]] {
+        let error = logged(rename(), messages).await;
+        assert!(!error.is_already_exists() && error.may_have_changed_data(), "{error}");
+    }
+}
+
+#[tokio::test]
+async fn a_refusal_says_which_record_is_missing() {
+    let field = || ProductFieldUpdate::new("size").group("erp");
+    let term = || ProductSubscriptionTermUpdate::new("TEE", "Chef's");
+    for (error, expected) in [
+        (shipment_error(&["Order '7' not found"]).await, "order"),
+        (shipment_error(&["Line id '11' does not exist on order '7'"]).await, "line"),
+        (logged(OrderUpdate::new(7), &["Failed to load order '7'"]).await, "order"),
+        (logged(OrderUpdate::new(7), &["Module nope not found"]).await, "module"),
+        (logged(OrderUpdate::new(7), &["Module 'ups' is not installed in store 'shop'"]).await, "module"),
+        (logged(field(), &["Product field 'size' not found"]).await, "custom_field"),
+        (logged(field(), &["Group 'erp' not found"]).await, "group"),
+        (logged(term(), &["Product with the code 'TEE' does not exist"]).await, "product"),
+        (
+            logged(term(), &["Product Subscription Term 'Chef's' not found for product 'TEE'"]).await,
+            "subscription_term",
+        ),
+    ] {
+        assert_eq!((error.is_not_found(), error.missing_record()), (true, Some(expected)), "{error}");
+    }
+    assert_eq!(logged(QueueDelete::new("erp"), &["Module orderworkflow not found"]).await.missing_record(), None);
 }
 
 #[tokio::test]

@@ -143,8 +143,9 @@ async fn a_product_gets_subscription_terms_and_settings() {
     let update = ProductSubscriptionTermUpdate::new("TEE-01", "Monthly").new_description("Weekly");
     client.send(&update.schedule(on_fridays).order_count(3)).await.unwrap();
     let twice = SubscriptionSchedule::dates([SubscriptionDate::new(7, 1), SubscriptionDate::new(7, 1)]);
-    let error = client.send(&ProductSubscriptionTermAdd::new("TEE-01", "July", twice)).await.unwrap_err();
-    assert!(error.may_have_changed_data());
+    client.send(&ProductSubscriptionTermAdd::new("TEE-01", "July", twice)).await.unwrap();
+    let onto_taken = ProductSubscriptionTermUpdate::new("TEE-01", "July").new_description("Weekly");
+    assert!(client.send(&onto_taken).await.unwrap_err().is_already_exists());
     let settings = ProductSubscriptionSettingsUpdate::new("TEE-01").enabled(true).orders_before_cancel(2);
     client.send(&settings).await.unwrap();
 
@@ -200,4 +201,17 @@ async fn tags_for_what_the_sandbox_does_not_keep_are_answered_as_a_store_would()
     let assign = PriceGroupProductUpdateAssigned::new(PriceGroupRef::name("Bulk"), ProductRef::code("TEE-01"), true);
     client.send(&assign).await.unwrap();
     client.send(&prices).await.unwrap();
+}
+
+#[tokio::test]
+async fn an_uploaded_image_can_be_given_to_a_product() {
+    let (_sandbox, client) = shop().await;
+    let gif = |width: u8| [b"GIF89a".as_slice(), &[width, 0, 1, 0]].concat();
+    for _ in 0..2 {
+        client.send(&ImageUpload::new("graphics/a.gif", gif(1))).await.unwrap();
+    }
+    let link = miva_functions::image::ProductImageAdd::new(ProductRef::code("TEE-01"), "graphics/a.gif", 0);
+    client.send(&link).await.unwrap();
+    let error = client.send(&ImageUpload::new("graphics/a.gif", gif(2))).await.unwrap_err();
+    assert!(error.is_already_exists() && !error.may_have_changed_data(), "{error}");
 }

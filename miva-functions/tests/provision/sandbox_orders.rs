@@ -2,6 +2,7 @@
 
 use http_mock::{Answer, Mock};
 use miva_functions::order::*;
+use miva_functions::order_item::{OrderItemSplit, OrderItemUpdate};
 use miva_functions::provision::*;
 use miva_functions::shipment::OrderShipmentStatus;
 use miva_functions::{Batch, Client, Outcome, Timestamp, dec};
@@ -49,6 +50,22 @@ async fn a_shipment_whose_reply_was_lost_is_sent_again_and_made_once() {
     let made = order(&client).await.shipments.unwrap().remove(0);
     assert_eq!((&made.status, made.ship_date), (&OrderShipmentStatus::Shipped, Some(time())));
     assert_eq!((made.tracknum.as_str(), made.cost), ("1Z9", dec!(4.5)));
+}
+
+#[tokio::test]
+async fn a_part_that_is_split_off_and_shipped_whole_is_charged_once() {
+    let (_sandbox, client) = shop().await;
+    let print = NewOrderItemOption::new().attr_code("print").data("Ada").price(2);
+    let shirts = NewOrderItem::new("shirt", 2).price(10).options([print]);
+    let order = client.send(&OrderCreate::new().items([shirts])).await.unwrap().data;
+    let line = &order.items.as_ref().unwrap()[0];
+
+    let part = client.send(&OrderItemSplit::from_order_item(line, 1)).await.unwrap().data.unwrap().split_orderitem;
+    let contents = ShipmentContents::lines([ShipmentLine::new(part.line_id)]);
+    client.send(&OrderShipmentAdd::new(order.id, "P1", contents)).await.unwrap();
+
+    let edited = client.send(&OrderItemUpdate::from_order_item(line)).await.unwrap();
+    assert_eq!(edited.data.total, dec!(24));
 }
 
 #[tokio::test]

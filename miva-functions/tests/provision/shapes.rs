@@ -377,3 +377,12 @@ fn inventory_settings() {
         </InventorySettings_Update>",
     );
 }
+
+#[test]
+fn an_image_is_uploaded_as_base64() {
+    assert_xml(
+        ImageUpload::new("graphics/a.png", [0xFF, 0, 0xFE]),
+        r#"<Image_Add filepath="graphics/a.png" encoding="base64">/wD+</Image_Add>"#,
+    );
+    assert_refused(ImageUpload::new("graphics/a.png", []), "`Data` may not be blank");
+}

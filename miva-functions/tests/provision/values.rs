@@ -10,7 +10,7 @@ use crate::support::{assert_says, client, log, sent_xml, xml};
 fn workflow() -> WorkflowAdd {
     let paid = WorkflowComparison::new("length(order:payments)", WorkflowOperator::Gt).value("0");
     let actions = [WorkflowAction::remove_from_all_queues(), WorkflowAction::add_note("two\nlines")];
-    WorkflowAdd::new(" To ERP ", [WorkflowTrigger::OrderCreated], actions)
+    WorkflowAdd::new("To ERP", [WorkflowTrigger::OrderCreated], actions)
         .conditions([WorkflowCondition::any([WorkflowCondition::compare(paid)])])
         .set_if_some(Some(WorkflowWait::new(5, 60)), WorkflowAdd::wait_until_true)
 }

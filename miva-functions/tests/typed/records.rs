@@ -84,3 +84,18 @@ fn an_enum_gives_its_name_and_its_wire_value() {
     assert_eq!((shipped.name(), shipped.as_str(), shipped.to_string().as_str()), ("Shipped", "200", "200"));
     assert_eq!(OrderStatus::from("999").name(), "999");
 }
+
+#[test]
+fn html_is_kept_as_it_came_and_decoded_on_request() {
+    let product = crate::support::product(r#""formatted_price":"&pound;19.90""#);
+    assert!(serde_json::to_string(&product).unwrap().contains(r#""formatted_price":"&pound;19.90""#));
+    for (html, plain) in [
+        (product.formatted_price.unwrap().as_str(), "£19.90"),
+        ("Ground &amp; &quot;Air&quot;", r#"Ground & "Air""#),
+        ("UPS&reg; &#40;2&#x20;days&#41; &euro;", "UPS® (2 days) €"),
+        ("&amp;lt;b&amp;gt;", "&lt;b&gt;"),
+        ("R&D <b> &nope; &#xD800; &", "R&D <b> &nope; &#xD800; &"),
+    ] {
+        assert_eq!(miva_functions::plain_text(html), plain);
+    }
+}

@@ -171,3 +171,13 @@ fn a_parsed_field_gives_the_filter_that_its_constant_does() {
         assert!(message.contains(why), "{message}");
     }
 }
+
+#[test]
+fn an_entry_that_the_store_would_count_twice_is_sent_once() {
+    use miva_functions::order_item::OrderItemListCancel;
+    use miva_functions::shipment::{OrderReturnListReceived, ReceivedReturn, ReturnedStock};
+
+    assert!(OrderItemListCancel::new(7, [12, 11, 12]).body_preview().unwrap().ends_with(r#""Line_IDs":[12,11]}"#));
+    let received = OrderReturnListReceived::new(vec![ReceivedReturn::new(3, ReturnedStock::Restock); 2]);
+    assert!(received.body_preview().unwrap().ends_with(r#""Returns":[{"return_id":3,"adjust_inventory":1}]}"#));
+}

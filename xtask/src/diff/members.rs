@@ -85,6 +85,9 @@ fn param(notes: &mut Notes<'_>, old: &Param, new: &Param) {
     tags::of_param(notes, old, new);
     notes.ty(&old.ty, &new.ty, as_argument);
     notes.setting(rule::ENCODING_CHANGED, "`flatten`", old.flatten, new.flatten);
+    notes.setting(rule::ENCODING_CHANGED, "`distinct`", old.distinct, new.distinct);
+    let sums = |param: &Param| param.adds_up.iter().map(|sum| format!("{} by {}", sum.param, sum.by)).collect();
+    triggers(notes, "`adds_up`", sums(old), sums(new));
     notes.setting(rule::SECRECY_CHANGED, "`secret`", old.secret, new.secret);
     notes.meta(&old.meta, &new.meta);
     if notes.same_type(&old.ty, &new.ty, as_argument) {
@@ -205,6 +208,7 @@ fn field(notes: &mut Notes<'_>, old: &Field, new: &Field) {
     notes.ty(&old.ty, &new.ty, as_owned);
     notes.setting(rule::REQUIRED_CHANGED, "`required`", old.required, new.required);
     notes.setting(rule::SECRECY_CHANGED, "`secret`", old.secret, new.secret);
+    notes.setting(rule::DOCS_CHANGED, "`html`", old.html, new.html);
     notes.setting(rule::DOCS_CHANGED, "`column`", or_empty(old.column.as_ref()), or_empty(new.column.as_ref()));
     let unfinished = |field: &Field| Vec::from_iter(BTreeSet::from_iter(field.unfinished.clone())).join(", ");
     notes.setting(rule::COMPLETION_CHANGED, "`unfinished`", unfinished(old), unfinished(new));

@@ -22,8 +22,6 @@ pub fn of_function(notes: &mut Notes<'_>, old: &Function, new: &Function) {
 fn tag(notes: &mut Notes<'_>, old: &Tag, new: &Tag) {
     notes.setting(rule::SENDING_CHANGED, "the function that carries it", &old.carrier, &new.carrier);
     notes.setting(rule::SENDING_CHANGED, "`feature`", or_empty(old.feature.as_ref()), or_empty(new.feature.as_ref()));
-    let harmless = |tag: &Tag| sorted(tag.harmless.iter().filter_map(|wording| wording.message.clone()));
-    notes.setting(rule::REFUSAL_CHANGED, "`refusal_leaves_unless`", harmless(old), harmless(new));
 }
 
 pub fn of_input(notes: &mut Notes<'_>, old: &Input, new: &Input) {

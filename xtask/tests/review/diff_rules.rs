@@ -200,6 +200,7 @@ fn what_compiles_but_behaves_otherwise_changes_the_wire() {
 
 const PACKS: &str = "\"Packs.\"";
 const LISTS: &str = "\"Lists.\"";
+const LINES: &str = "Lines = \"list<Line>\"";
 const MADE: &str = "made = \"timestamp\"";
 const NAMES: (&str, &str) = ("required = true }\nlabel", "required = true, names = \"ParcelRef.id\" }\nlabel");
 const CHANGES: (&str, &str) = (LISTS, "\"Lists.\"\nchanges = \"made\"");
@@ -216,6 +217,7 @@ fn what_the_spec_learns_of_the_server_breaks_no_caller() {
         (&[LEAVES], "added"),
         (&[NOT_FOUND], "added"),
         (&[EXISTS], "added"),
+        (&[("label = \"string\"", "label = { type = \"string\", html = true }")], "docs-changed"),
         (&[FROM_RECORD], "added"),
         (&[("\"columns\"", "\"simple_search\"")], "added"),
         (&[(PACKS, "\"Packs.\"\nexample = \"todo();\"")], "docs-changed"),
@@ -231,6 +233,11 @@ fn what_the_spec_learns_of_the_server_breaks_no_caller() {
         (&[(MADE, "made = { type = \"timestamp\", needs = [\"label\"] }")], "sending-changed"),
         (&[("[\"id\"]", "[{ key = \"id\", needs = [\"label\"] }]")], "sending-changed"),
         (&[("\"columns\"", "\"columns\"\ncustom_fields_need = [\"label\"]")], "sending-changed"),
+        (&[(LINES, "Lines = { type = \"list<Line>\", distinct = true }")], "encoding-changed"),
+        (
+            &[(LINES, "Lines = { type = \"list<Line>\", adds_up = { param = \"sku\", by = \"sku\" } }")],
+            "check-tightened",
+        ),
         (&[("parcel = {", "which = {")], "stored-name-lost docs-changed"),
     ];
     check("changed on the wire", 1, on_the_wire);
@@ -239,7 +246,7 @@ fn what_the_spec_learns_of_the_server_breaks_no_caller() {
 #[test]
 fn taking_such_knowledge_back_is_a_break() {
     let simple_search = ("\"columns\"", "\"simple_search\"");
-    let cases: [(Edit<'_>, Edit<'_>, &str); 10] = [
+    let cases: [(Edit<'_>, Edit<'_>, &str); 13] = [
         (&[NAMES], &[], "**breaking for Rust callers** (`removed`)"),
         (&[CHANGES], &[], "**breaking for Rust callers** (`removed`)"),
         (&[FROM_RECORD], &[], "**breaking for Rust callers** (`removed`)"),
@@ -247,6 +254,9 @@ fn taking_such_knowledge_back_is_a_break() {
         (&[simple_search], &[], "**breaking for Rust callers** (`removed`)"),
         (&[("\"columns\"", "true")], &[simple_search], "**changed on the wire** (`check-tightened`)"),
         (&[LEAVES], &[], "**changed on the wire** (`refusal-changed`)"),
+        (&[LEAVES], &[LEAVES, (PACKS, "\"Packs.\"\nlooks_up_first = true")], "(`refusal-changed`)"),
+        (&[LEAVES], &[LEAVES, (PACKS, "\"Packs.\"\nrefusal_leaves_unless = \"BOX-2\"")], "(`refusal-changed`)"),
+        (&[NOT_FOUND], &[NOT_FOUND, ("\"BOX-1\"", "{ code = \"BOX-1\", record = \"box\" }")], "(`refusal-changed`)"),
         (&[NOT_FOUND], &[], "(`refusal-changed`): it no longer counts as `not_found`: `BOX-1`"),
         (&[EXISTS], &[], "(`refusal-changed`): it no longer counts as `already_exists`: `Note: taken`"),
         (&[], &[("code = { key", "Code = { key")], "(`stored-name-lost`)"),

@@ -13,6 +13,7 @@ use miva_core::{__private as rt, Extra};
 /// always gives the stored prices.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer` or `product`.
 ///
 /// The reply is [`AttributeAndOptionListLoadProductResponse`]. Grant `AttributeAndOptionList_Load_Product`
 /// to the token. It only reads. Since Miva 10.01.00.

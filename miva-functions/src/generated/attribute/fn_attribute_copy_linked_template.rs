@@ -10,6 +10,8 @@ use miva_core::{__private as rt, Extra};
 /// The copies have new ids, and the product's variants and kit parts are not moved over to them.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-PRD-00052`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute` or `attribute_template` or
+/// `product`.
 ///
 /// The reply is [`AttributeCopyLinkedTemplateResponse`]. Grant `Attribute_CopyLinkedTemplate` to the
 /// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -47,7 +49,7 @@ impl rt::Function for AttributeCopyLinkedTemplate {
     type Response = AttributeCopyLinkedTemplateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Attribute_CopyLinkedTemplate")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-JSN-PRD-00052")]);
+        .not_found(&[rt::Wording::code("MER-JSN-PRD-00052").of_record("attribute_template")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

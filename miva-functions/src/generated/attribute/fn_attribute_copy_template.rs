@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// A code that the product has already gains a number (`size1`), so calling this twice makes two sets.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template` or `product`.
 ///
 /// The reply is [`AttributeCopyTemplateResponse`]. Grant `Attribute_CopyTemplate` to the token. It has
 /// side effects, so it is never repeated blindly. Since Miva 10.01.00.

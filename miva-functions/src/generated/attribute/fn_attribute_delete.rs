@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// a link to a template, the template itself stays.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute` or `product`.
 ///
 /// The reply is [`AttributeDeleteResponse`]. Grant `Attribute_Delete` to the token. It has side effects,
 /// so it is never repeated blindly. Since Miva 10.01.00.

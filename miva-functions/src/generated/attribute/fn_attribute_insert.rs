@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template` or `product`.
 ///
 /// The reply is [`AttributeInsertResponse`]. Grant `Attribute_Insert` to the token. It has side effects,
 /// so it is never repeated blindly. Since Miva 10.01.00.
@@ -40,21 +41,22 @@ impl AttributeInsert {
         Self(self.0.set(PARAMS, "template", rt::Value::of(value)))
     }
 
-    /// Unique within the product. Sets `Code`. At most 50 bytes. Required when `Type` is `checkbox` or `memo`
-    /// or `radio` or `select` or `swatch-select` or `text`.
+    /// Unique within the product. Sets `Code`. Only letters, digits, `-` and `_`, unless the store allows
+    /// more. At most 50 bytes. Required when `Type` is `checkbox` or `memo` or `radio` or `select` or
+    /// `swatch-select` or `text`.
     #[doc(alias = "Code")]
     pub fn code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
-    /// The label that shoppers see. Sets `Prompt`. Required when `Type` is `checkbox` or `memo` or `radio` or
-    /// `select` or `swatch-select` or `text`.
+    /// The label that shoppers see. Sets `Prompt`. The store trims it. Required when `Type` is `checkbox` or
+    /// `memo` or `radio` or `select` or `swatch-select` or `text`.
     #[doc(alias = "Prompt")]
     pub fn prompt(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Prompt", rt::Value::text(value)))
     }
 
-    /// The path of an image to show for it. Sets `Image`. At most 254 bytes.
+    /// The path of an image to show for it. Sets `Image`. The store trims it. At most 254 bytes.
     #[doc(alias = "Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Image", rt::Value::text(value)))

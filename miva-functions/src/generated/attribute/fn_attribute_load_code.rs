@@ -12,6 +12,7 @@ use miva_core::{__private as rt, Extra};
 /// other discounts are not applied.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute` or `customer` or `product`.
 ///
 /// The reply is [`AttributeLoadCodeResponse`]. Grant `Attribute_Load_Code` to the token. It only reads.
 /// Since Miva 10.01.00.

@@ -9,6 +9,7 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute` or `product`.
 ///
 /// The reply is [`OptionInsertResponse`]. Grant `Option_Insert` to the token. It has side effects, so it
 /// is never repeated blindly. Since Miva 10.01.00.
@@ -22,9 +23,10 @@ impl OptionInsert {
     ///
     /// `attribute`: Sent as `Attribute_ID` or `Edit_Attribute`.
     ///
-    /// `code`: Unique within the attribute. Sent as `Code`. Not blank. At most 50 bytes.
+    /// `code`: Unique within the attribute. Sent as `Code`. Only letters, digits, `-` and `_`, unless the
+    /// store allows more. Not blank. At most 50 bytes.
     ///
-    /// `prompt`: The label that shoppers see. Sent as `Prompt`. Not blank.
+    /// `prompt`: The label that shoppers see. Sent as `Prompt`. The store trims it. Not blank.
     pub fn new(attribute: AttributeRef, code: impl Into<String>, prompt: impl Into<String>) -> Self {
         Self(
             rt::Params::new()
@@ -47,7 +49,7 @@ impl OptionInsert {
         Self(self.0.set(PARAMS, "Default", rt::Value::of(value)))
     }
 
-    /// The path of an image to show for it. Sets `Image`. At most 254 bytes.
+    /// The path of an image to show for it. Sets `Image`. The store trims it. At most 254 bytes.
     #[doc(alias = "Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Image", rt::Value::text(value)))

@@ -11,6 +11,8 @@ use miva_core::{__private as rt, Extra};
 /// other discounts are not applied.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute` or `customer` or `option` or
+/// `product`.
 ///
 /// The reply is [`OptionLoadCodeResponse`]. Grant `Option_Load_Code` to the token. It only reads. Since
 /// Miva 10.01.00.

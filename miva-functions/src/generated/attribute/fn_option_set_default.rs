@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Makes an option its attribute's default, or leaves the attribute without one.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute` or `option` or `product`.
 ///
 /// The reply is [`OptionSetDefaultResponse`]. Grant `Option_Set_Default` to the token. It has side
 /// effects, so it is never repeated blindly. Since Miva 10.01.00.

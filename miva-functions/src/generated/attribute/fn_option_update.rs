@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute` or `option` or `product`.
 ///
 /// The reply is [`OptionUpdateResponse`]. Grant `Option_Update` to the token. It has side effects, so it
 /// is never repeated blindly. Since Miva 10.01.00.
@@ -38,13 +39,14 @@ impl OptionUpdate {
         Self(self.0.set(PARAMS, "product", rt::Value::of(value)))
     }
 
-    /// Sets `Code`. Not blank. At most 50 bytes.
+    /// Sets `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At most 50
+    /// bytes.
     #[doc(alias = "Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
-    /// The label that shoppers see. Sets `Prompt`. Not blank.
+    /// The label that shoppers see. Sets `Prompt`. The store trims it. Not blank.
     #[doc(alias = "Prompt")]
     pub fn prompt(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Prompt", rt::Value::text(value)))
@@ -58,7 +60,7 @@ impl OptionUpdate {
         Self(self.0.set(PARAMS, "Default", rt::Value::of(value)))
     }
 
-    /// The path of an image to show for it. Sets `Image`. At most 254 bytes.
+    /// The path of an image to show for it. Sets `Image`. The store trims it. At most 254 bytes.
     #[doc(alias = "Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Image", rt::Value::text(value)))

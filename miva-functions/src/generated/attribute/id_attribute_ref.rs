@@ -38,9 +38,9 @@ impl rt::IntoValue for AttributeRef {
 rt::identifier!(
     AttributeRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("AttributeRef").not_found(&[
-        rt::Wording::code("MER-JSN-PRD-00086"),
-        rt::Wording::code("MER-JSN-PRD-00099"),
-        rt::Wording::code("MER-JSN-PRD-00087"),
-        rt::Wording::code("MER-JSN-PRD-00088")
+        rt::Wording::code("MER-JSN-PRD-00086").of_record("attribute"),
+        rt::Wording::code("MER-JSN-PRD-00099").of_record("attribute"),
+        rt::Wording::code("MER-JSN-PRD-00087").of_record("attribute"),
+        rt::Wording::code("MER-JSN-PRD-00088").of_record("attribute")
     ])
 );

@@ -38,9 +38,9 @@ impl rt::IntoValue for OptionRef {
 rt::identifier!(
     OptionRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("OptionRef").not_found(&[
-        rt::Wording::code("MER-JSN-PRD-00031"),
-        rt::Wording::code("MER-JSN-PRD-00100"),
-        rt::Wording::code("MER-JSN-PRD-00101"),
-        rt::Wording::code("MER-JSN-PRD-00032")
+        rt::Wording::code("MER-JSN-PRD-00031").of_record("option"),
+        rt::Wording::code("MER-JSN-PRD-00100").of_record("option"),
+        rt::Wording::code("MER-JSN-PRD-00101").of_record("option"),
+        rt::Wording::code("MER-JSN-PRD-00032").of_record("option")
     ])
 );

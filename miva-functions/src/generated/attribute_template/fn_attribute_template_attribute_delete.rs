@@ -7,6 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// wish list items that use it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template` or
+/// `attribute_template_attribute`.
 ///
 /// The reply is [`AttributeTemplateAttributeDeleteResponse`]. Grant `AttributeTemplateAttribute_Delete` to
 /// the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.

@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// field can list an attribute several times, each with some of its options.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template`.
 ///
 /// Filter by [`AttributeTemplateAttributeField`]. Sort by [`AttributeTemplateAttributeSort`]. The store
 /// cannot page it, so a stream asks once for everything.

@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a template. Fails while any product links it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template`.
 ///
 /// The reply is [`AttributeTemplateDeleteResponse`]. Grant `AttributeTemplate_Delete` to the token. It has
 /// side effects, so it is never repeated blindly. Since Miva 10.01.00.

@@ -17,9 +17,10 @@ pub struct AttributeTemplateInsert(rt::Params);
 impl AttributeTemplateInsert {
     /// Takes the required parameters.
     ///
-    /// `code`: Sent as `Code`. Not blank. At most 50 bytes.
+    /// `code`: Sent as `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At
+    /// most 50 bytes.
     ///
-    /// `prompt`: The template's label. Sent as `Prompt`. Not blank. At most 50 bytes.
+    /// `prompt`: The template's label. Sent as `Prompt`. The store trims it. Not blank. At most 50 bytes.
     pub fn new(code: impl Into<String>, prompt: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Code", rt::Value::text(code)).set(
             PARAMS,

@@ -7,6 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// use it. If it was the default, the attribute's `default_id` still holds its id.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template` or
+/// `attribute_template_attribute` or `attribute_template_option`.
 ///
 /// The reply is [`AttributeTemplateOptionDeleteResponse`]. Grant `AttributeTemplateOption_Delete` to the
 /// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.

@@ -7,6 +7,8 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template` or
+/// `attribute_template_attribute`.
 ///
 /// The reply is [`AttributeTemplateOptionInsertResponse`]. Grant `AttributeTemplateOption_Insert` to the
 /// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -20,9 +22,10 @@ impl AttributeTemplateOptionInsert {
     ///
     /// `attribute`: Sent as `AttributeTemplateAttribute_ID` or `Edit_AttributeTemplateAttribute`.
     ///
-    /// `code`: Unique within the attribute. Sent as `Code`. Not blank. At most 50 bytes.
+    /// `code`: Unique within the attribute. Sent as `Code`. Only letters, digits, `-` and `_`, unless the
+    /// store allows more. Not blank. At most 50 bytes.
     ///
-    /// `prompt`: The label that shoppers see. Sent as `Prompt`. Not blank.
+    /// `prompt`: The label that shoppers see. Sent as `Prompt`. The store trims it. Not blank.
     pub fn new(attribute: AttributeTemplateAttributeRef, code: impl Into<String>, prompt: impl Into<String>) -> Self {
         Self(
             rt::Params::new()
@@ -45,7 +48,7 @@ impl AttributeTemplateOptionInsert {
         Self(self.0.set(PARAMS, "Default", rt::Value::of(value)))
     }
 
-    /// The path of an image to show for it. Sets `Image`. At most 254 bytes.
+    /// The path of an image to show for it. Sets `Image`. The store trims it. At most 254 bytes.
     #[doc(alias = "Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Image", rt::Value::text(value)))

@@ -6,6 +6,8 @@ use miva_core::{__private as rt, Extra};
 /// Loads all the options of one attribute of a template.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template` or
+/// `attribute_template_attribute`.
 ///
 /// The reply is [`AttributeTemplateOptionListLoadAttributeResponse`]. Grant
 /// `AttributeTemplateOptionList_Load_Attribute` to the token. It only reads. Since Miva 10.01.00.

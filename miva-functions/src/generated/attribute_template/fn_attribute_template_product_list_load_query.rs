@@ -9,6 +9,7 @@ use miva_core::{__private as rt, Extra};
 /// that it has.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template`.
 ///
 /// Filter by [`ProductField`](crate::product::ProductField). Sort by
 /// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).

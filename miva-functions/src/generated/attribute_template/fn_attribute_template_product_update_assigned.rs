@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-ATT-JSN-00028`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template` or `product`.
 ///
 /// The reply is [`AttributeTemplateProductUpdateAssignedResponse`]. Grant
 /// `AttributeTemplateProduct_Update_Assigned` to the token. It has side effects, so it is never repeated

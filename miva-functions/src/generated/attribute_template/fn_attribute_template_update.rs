@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute_template`.
 ///
 /// The reply is [`AttributeTemplateUpdateResponse`]. Grant `AttributeTemplate_Update` to the token. It has
 /// side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -24,13 +25,14 @@ impl AttributeTemplateUpdate {
         Self(rt::Params::new().set(PARAMS, "template", rt::Value::of(template)))
     }
 
-    /// Sets `Code`. Not blank. At most 50 bytes.
+    /// Sets `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At most 50
+    /// bytes.
     #[doc(alias = "Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
-    /// The template's label. Sets `Prompt`. Not blank. At most 50 bytes.
+    /// The template's label. Sets `Prompt`. The store trims it. Not blank. At most 50 bytes.
     #[doc(alias = "Prompt")]
     pub fn prompt(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Prompt", rt::Value::text(value)))

@@ -41,9 +41,9 @@ impl rt::IntoValue for AttributeTemplateAttributeRef {
 rt::identifier!(
     AttributeTemplateAttributeRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("AttributeTemplateAttributeRef").not_found(&[
-        rt::Wording::code("MER-ATT-JSN-00001"),
-        rt::Wording::code("MER-ATT-JSN-00038"),
-        rt::Wording::code("MER-ATT-JSN-00043"),
-        rt::Wording::code("MER-ATT-JSN-00035")
+        rt::Wording::code("MER-ATT-JSN-00001").of_record("attribute_template_attribute"),
+        rt::Wording::code("MER-ATT-JSN-00038").of_record("attribute_template_attribute"),
+        rt::Wording::code("MER-ATT-JSN-00043").of_record("attribute_template_attribute"),
+        rt::Wording::code("MER-ATT-JSN-00035").of_record("attribute_template_attribute")
     ])
 );

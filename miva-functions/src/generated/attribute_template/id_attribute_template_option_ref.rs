@@ -39,10 +39,10 @@ impl rt::IntoValue for AttributeTemplateOptionRef {
 rt::identifier!(
     AttributeTemplateOptionRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("AttributeTemplateOptionRef").not_found(&[
-        rt::Wording::code("MER-ATT-JSN-00003"),
-        rt::Wording::code("MER-ATT-JSN-00039"),
-        rt::Wording::code("MER-ATT-JSN-00040"),
-        rt::Wording::code("MER-ATT-JSN-00042"),
-        rt::Wording::code("MER-ATT-JSN-00004")
+        rt::Wording::code("MER-ATT-JSN-00003").of_record("attribute_template_option"),
+        rt::Wording::code("MER-ATT-JSN-00039").of_record("attribute_template_option"),
+        rt::Wording::code("MER-ATT-JSN-00040").of_record("attribute_template_option"),
+        rt::Wording::code("MER-ATT-JSN-00042").of_record("attribute_template_option"),
+        rt::Wording::code("MER-ATT-JSN-00004").of_record("attribute_template_option")
     ])
 );

@@ -38,8 +38,8 @@ impl rt::IntoValue for AttributeTemplateRef {
 rt::identifier!(
     AttributeTemplateRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("AttributeTemplateRef").not_found(&[
-        rt::Wording::code("MER-ATT-JSN-00032"),
-        rt::Wording::code("MER-ATT-JSN-00044"),
-        rt::Wording::code("MER-ATT-JSN-00033")
+        rt::Wording::code("MER-ATT-JSN-00032").of_record("attribute_template"),
+        rt::Wording::code("MER-ATT-JSN-00044").of_record("attribute_template"),
+        rt::Wording::code("MER-ATT-JSN-00033").of_record("attribute_template")
     ])
 );

@@ -21,11 +21,13 @@ pub struct AttributeTemplateAttribute {
     pub prompt: String,
     /// Added to the product's price when it is chosen.
     pub price: Decimal,
-    /// `price` as the store shows it, with its currency sign.
+    /// `price` as the store shows it, with its currency sign. This is HTML, which
+    /// [`plain_text`](crate::plain_text) decodes.
     pub formatted_price: Option<String>,
     /// Added to the product's cost when it is chosen.
     pub cost: Decimal,
-    /// `cost` as the store shows it, with its currency sign.
+    /// `cost` as the store shows it, with its currency sign. This is HTML, which
+    /// [`plain_text`](crate::plain_text) decodes.
     pub formatted_cost: Option<String>,
     /// Added to the product's weight when it is chosen.
     pub weight: Decimal,

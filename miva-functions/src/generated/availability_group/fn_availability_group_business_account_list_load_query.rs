@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Lists the business accounts in an availability group, those outside it, or both.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `availability_group`.
 ///
 /// Filter by [`AvailabilityGroupBusinessAccountField`]. Sort by [`AvailabilityGroupBusinessAccountSort`].
 /// A stream pages by offset, so a change meanwhile can skip or repeat a row.

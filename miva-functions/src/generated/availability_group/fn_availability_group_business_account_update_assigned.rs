@@ -7,6 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// Adds a business account, and so its customers, to an availability group, or removes one.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `availability_group` or
+/// `business_account`.
 ///
 /// The reply is [`AvailabilityGroupBusinessAccountUpdateAssignedResponse`]. Grant
 /// `AvailabilityGroupBusinessAccount_Update_Assigned` to the token. It has side effects, so it is never

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Lists the categories in an availability group, those outside it, or both.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `availability_group`.
 ///
 /// Filter by [`AvailabilityGroupCategoryField`]. Sort by [`AvailabilityGroupCategorySort`]. Include
 /// [`AvailabilityGroupCategoryColumn`]. A stream pages by id, unless it is sorted otherwise.

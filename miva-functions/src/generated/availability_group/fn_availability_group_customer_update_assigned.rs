@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Adds a customer to an availability group, or removes one.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `availability_group` or `customer`.
 ///
 /// The reply is [`AvailabilityGroupCustomerUpdateAssignedResponse`]. Grant
 /// `AvailabilityGroupCustomer_Update_Assigned` to the token. It has side effects, so it is never repeated

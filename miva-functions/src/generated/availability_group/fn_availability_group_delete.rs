@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an availability group. Whatever was reserved by this group alone becomes open to everyone.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `availability_group`.
 ///
 /// The reply is [`AvailabilityGroupDeleteResponse`]. Grant `AvailabilityGroup_Delete` to the token. It has
 /// side effects, so it is never repeated blindly. Its source is not published, so this rests on the

@@ -18,7 +18,7 @@ pub struct AvailabilityGroupInsert(rt::Params);
 impl AvailabilityGroupInsert {
     /// Takes the required parameters.
     ///
-    /// `name`: Sent as `AvailabilityGroup_Name`. The store cuts text after 40 bytes.
+    /// `name`: Sent as `AvailabilityGroup_Name`. The store trims it. The store cuts text after 40 bytes.
     pub fn new(name: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "AvailabilityGroup_Name", rt::Value::text(name)))
     }

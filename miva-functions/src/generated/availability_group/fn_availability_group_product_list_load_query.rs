@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Lists the products in an availability group, those outside it, or both.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `availability_group`.
 ///
 /// Filter by [`AvailabilityGroupProductField`]. Sort by [`AvailabilityGroupProductSort`]. Include
 /// [`AvailabilityGroupProductColumn`]. A stream pages by id, unless it is sorted otherwise.

@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// shoppers who are in none of its groups.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `availability_group` or `product`.
 ///
 /// The reply is [`AvailabilityGroupProductUpdateAssignedResponse`]. Grant
 /// `AvailabilityGroupProduct_Update_Assigned` to the token. It has side effects, so it is never repeated

@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the shipping methods in an availability group, those outside it, or both.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `availability_group`.
 ///
 /// Filter by [`AvailabilityGroupShippingMethodField`]. The store cannot page it, so a stream asks once for
 /// everything.

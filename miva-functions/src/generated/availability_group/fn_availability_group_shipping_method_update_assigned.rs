@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Adds a shipping method to an availability group, or removes one.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `availability_group`.
 ///
 /// The reply is [`AvailabilityGroupShippingMethodUpdateAssignedResponse`]. Grant
 /// `AvailabilityGroupShippingMethod_Update_Assigned` to the token. It has side effects, so it is never
@@ -20,9 +21,9 @@ impl AvailabilityGroupShippingMethodUpdateAssigned {
     ///
     /// `group`: Sent as `AvailabilityGroup_ID` or `Edit_AvailabilityGroup`.
     ///
-    /// `module_code`: The shipping module's code. Sent as `Module_Code`.
+    /// `module_code`: The shipping module's code. Sent as `Module_Code`. The store trims it.
     ///
-    /// `method_code`: The method's code within that module. Sent as `Method_Code`.
+    /// `method_code`: The method's code within that module. Sent as `Method_Code`. The store trims it.
     ///
     /// `assigned`: True adds to the group; false removes from it. Sent as `Assigned`.
     pub fn new(

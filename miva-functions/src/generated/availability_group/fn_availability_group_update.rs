@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `availability_group`.
 ///
 /// The reply is [`AvailabilityGroupUpdateResponse`]. Grant `AvailabilityGroup_Update` to the token. It has
 /// side effects, so it is never repeated blindly. Its source is not published, so this rests on the
@@ -24,7 +25,7 @@ impl AvailabilityGroupUpdate {
         Self(rt::Params::new().set(PARAMS, "group", rt::Value::of(group)))
     }
 
-    /// Sets `AvailabilityGroup_Name`. The store cuts text after 40 bytes.
+    /// Sets `AvailabilityGroup_Name`. The store trims it. The store cuts text after 40 bytes.
     #[doc(alias = "AvailabilityGroup_Name")]
     pub fn new_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "AvailabilityGroup_Name", rt::Value::text(value)))

@@ -37,5 +37,6 @@ impl rt::IntoValue for AvailabilityGroupRef {
 
 rt::identifier!(
     AvailabilityGroupRef { Id: "id", Name: "name" },
-    rt::IdentifierShape::new("AvailabilityGroupRef").not_found(&[rt::Wording::message("group not found")])
+    rt::IdentifierShape::new("AvailabilityGroupRef")
+        .not_found(&[rt::Wording::message("group not found").of_record("availability_group")])
 );

@@ -13,6 +13,7 @@ use miva_core::{__private as rt, Extra};
 /// record it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `changeset`.
 ///
 /// The reply is [`BranchCopyResponse`]. Grant `Branch_Copy` to the token. It has side effects, so it is
 /// never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.00.00.
@@ -42,20 +43,21 @@ impl BranchCopy {
         Self(self.0.set(PARAMS, "Source_Changeset_ID", rt::Value::of(value)))
     }
 
-    /// Describes the new changeset. By default it names the source. Sets `Notes`.
+    /// Describes the new changeset. By default it names the source. Sets `Notes`. The store trims it.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))
     }
 
-    /// Tags for the new changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`.
+    /// Tags for the new changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`. The store
+    /// trims it.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Tags", rt::Value::text(value)))
     }
 
-    /// Continues an unfinished call. The other parameters are then ignored. Sets `Branch_Copy_Session_ID`. Not
-    /// blank.
+    /// Continues an unfinished call. The other parameters are then ignored. Sets `Branch_Copy_Session_ID`. The
+    /// store trims it. Not blank.
     #[doc(alias = "Branch_Copy_Session_ID")]
     pub fn session_id(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Branch_Copy_Session_ID", rt::Value::text(value)))
@@ -84,7 +86,11 @@ impl rt::Function for BranchCopy {
         .standalone()
         .resume("Branch_Copy_Session_ID", "branch_copy_session_id")
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::message("not found"), rt::Wording::message("Changeset does not exist")]);
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023"), rt::Wording::code("MER-JSN-00018")])
+        .not_found(&[
+            rt::Wording::message("not found"),
+            rt::Wording::message("Changeset does not exist").of_record("changeset"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

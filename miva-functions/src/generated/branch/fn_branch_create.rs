@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `changeset`.
 ///
 /// The reply is [`BranchCreateResponse`]. Grant `Branch_Create` to the token. It has side effects, so it
 /// is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.00.00.
@@ -24,7 +25,7 @@ impl BranchCreate {
     ///
     /// `parent_branch_id`: The branch to copy. Sent as `Parent_Branch_ID`.
     ///
-    /// `name`: No other branch may have it. Sent as `Name`. Not blank. At most 100 bytes.
+    /// `name`: No other branch may have it. Sent as `Name`. The store trims it. Not blank. At most 100 bytes.
     pub fn new(parent_branch_id: i64, name: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Parent_Branch_ID", rt::Value::of(parent_branch_id)).set(
             PARAMS,
@@ -33,7 +34,8 @@ impl BranchCreate {
         ))
     }
 
-    /// The branch's color in the admin, as `#rrggbb`. Sets `Color`. Not blank. At most 7 bytes.
+    /// The branch's color in the admin, as `#rrggbb`. Sets `Color`. The store trims it. Not blank. At most 7
+    /// bytes.
     #[doc(alias = "Color")]
     pub fn color(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Color", rt::Value::text(value)))
@@ -46,14 +48,15 @@ impl BranchCreate {
         Self(self.0.set(PARAMS, "Changeset_ID", rt::Value::of(value)))
     }
 
-    /// Tags for the first changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`.
+    /// Tags for the first changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`. The
+    /// store trims it.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Tags", rt::Value::text(value)))
     }
 
     /// Continues an unfinished call. The other parameters are then ignored. Sets `Branch_Create_Session_ID`.
-    /// Not blank.
+    /// The store trims it. Not blank.
     #[doc(alias = "Branch_Create_Session_ID")]
     pub fn session_id(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Branch_Create_Session_ID", rt::Value::text(value)))
@@ -79,7 +82,10 @@ impl rt::Function for BranchCreate {
         .shape(SHAPE)
         .standalone()
         .resume("Branch_Create_Session_ID", "branch_create_session_id")
-        .not_found(&[rt::Wording::message("not found"), rt::Wording::message("Changeset does not exist")])
+        .not_found(&[
+            rt::Wording::message("not found"),
+            rt::Wording::message("Changeset does not exist").of_record("changeset"),
+        ])
         .already_exists(&[rt::Wording::message("already exists").with_field("Name")]);
     fn params(&self) -> &rt::Params {
         &self.0

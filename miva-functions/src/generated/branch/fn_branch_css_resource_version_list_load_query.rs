@@ -7,7 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// Lists every CSS resource of a branch, each in its current version.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00218`,
-/// `MER-TUI-JSN-00219`).
+/// `MER-TUI-JSN-00219`). [`Error::missing_record`](crate::Error::missing_record) can be `branch` or
+/// `changeset`.
 ///
 /// Filter by [`ResourceVersionField`](crate::resource::ResourceVersionField). Sort by
 /// [`ResourceVersionSort`](crate::resource::ResourceVersionSort). Include
@@ -52,9 +53,11 @@ rt::query_methods!(BranchCssResourceVersionListLoadQuery, ResourceVersionField, 
 
 impl rt::Function for BranchCssResourceVersionListLoadQuery {
     type Response = BranchCssResourceVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchCSSResourceVersionList_Load_Query")
-        .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-TUI-JSN-00218"), rt::Wording::code("MER-TUI-JSN-00219")]);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("BranchCSSResourceVersionList_Load_Query").shape(SHAPE).not_found(&[
+            rt::Wording::code("MER-TUI-JSN-00218").of_record("changeset"),
+            rt::Wording::code("MER-TUI-JSN-00219").of_record("changeset"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// are refused.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `branch`.
 ///
 /// The reply is [`BranchDeleteResponse`]. Grant `Branch_Delete` to the token. It has side effects, so it
 /// is never repeated blindly. Since Miva 10.00.00.

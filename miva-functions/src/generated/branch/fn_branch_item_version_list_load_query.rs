@@ -6,7 +6,8 @@ use miva_core::{__private as rt, Extra};
 /// Lists every template item of a branch, each in its current version.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00309`,
-/// `MER-TUI-JSN-00310`).
+/// `MER-TUI-JSN-00310`). [`Error::missing_record`](crate::Error::missing_record) can be `branch` or
+/// `changeset`.
 ///
 /// Filter by [`TemplateItemVersionField`](crate::branch::TemplateItemVersionField). Sort by
 /// [`TemplateItemVersionSort`](crate::branch::TemplateItemVersionSort). A stream pages by id, unless it is
@@ -48,9 +49,10 @@ rt::query_methods!(BranchItemVersionListLoadQuery, TemplateItemVersionField, pag
 
 impl rt::Function for BranchItemVersionListLoadQuery {
     type Response = BranchItemVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchItemVersionList_Load_Query")
-        .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-TUI-JSN-00309"), rt::Wording::code("MER-TUI-JSN-00310")]);
+    const INFO: &'static rt::Info = &rt::Info::read("BranchItemVersionList_Load_Query").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-TUI-JSN-00309").of_record("changeset"),
+        rt::Wording::code("MER-TUI-JSN-00310").of_record("changeset"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

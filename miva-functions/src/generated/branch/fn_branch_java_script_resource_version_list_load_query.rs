@@ -7,7 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// Lists every JavaScript resource of a branch, each in its current version.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00221`,
-/// `MER-TUI-JSN-00222`).
+/// `MER-TUI-JSN-00222`). [`Error::missing_record`](crate::Error::missing_record) can be `branch` or
+/// `changeset`.
 ///
 /// Filter by [`ResourceVersionField`](crate::resource::ResourceVersionField). Sort by
 /// [`ResourceVersionSort`](crate::resource::ResourceVersionSort). Include
@@ -52,9 +53,11 @@ rt::query_methods!(BranchJavaScriptResourceVersionListLoadQuery, ResourceVersion
 
 impl rt::Function for BranchJavaScriptResourceVersionListLoadQuery {
     type Response = BranchJavaScriptResourceVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchJavaScriptResourceVersionList_Load_Query")
-        .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-TUI-JSN-00221"), rt::Wording::code("MER-TUI-JSN-00222")]);
+    const INFO: &'static rt::Info =
+        &rt::Info::read("BranchJavaScriptResourceVersionList_Load_Query").shape(SHAPE).not_found(&[
+            rt::Wording::code("MER-TUI-JSN-00221").of_record("changeset"),
+            rt::Wording::code("MER-TUI-JSN-00222").of_record("changeset"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,7 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// Lists every page of a branch, each in its current version.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00306`,
-/// `MER-TUI-JSN-00307`).
+/// `MER-TUI-JSN-00307`). [`Error::missing_record`](crate::Error::missing_record) can be `branch` or
+/// `changeset`.
 ///
 /// Filter by [`PageVersionField`](crate::page::PageVersionField). Sort by
 /// [`PageVersionSort`](crate::page::PageVersionSort). Include
@@ -50,9 +51,10 @@ rt::query_methods!(BranchPageVersionListLoadQuery, PageVersionField, paged);
 
 impl rt::Function for BranchPageVersionListLoadQuery {
     type Response = BranchPageVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchPageVersionList_Load_Query")
-        .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-TUI-JSN-00306"), rt::Wording::code("MER-TUI-JSN-00307")]);
+    const INFO: &'static rt::Info = &rt::Info::read("BranchPageVersionList_Load_Query").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-TUI-JSN-00306").of_record("changeset"),
+        rt::Wording::code("MER-TUI-JSN-00307").of_record("changeset"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,7 +6,8 @@ use miva_core::{__private as rt, Extra};
 /// Lists every managed property of a branch, each in its current version.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00241`,
-/// `MER-TUI-JSN-00242`).
+/// `MER-TUI-JSN-00242`). [`Error::missing_record`](crate::Error::missing_record) can be `branch` or
+/// `changeset`.
 ///
 /// Filter by [`BranchPropertyVersionField`]. Sort by [`BranchPropertyVersionSort`]. Include
 /// [`BranchPropertyVersionColumn`]. A stream pages by offset, so a change meanwhile can skip or repeat a
@@ -50,9 +51,10 @@ rt::query_methods!(BranchPropertyVersionListLoadQuery, BranchPropertyVersionFiel
 
 impl rt::Function for BranchPropertyVersionListLoadQuery {
     type Response = BranchPropertyVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchPropertyVersionList_Load_Query")
-        .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-TUI-JSN-00241"), rt::Wording::code("MER-TUI-JSN-00242")]);
+    const INFO: &'static rt::Info = &rt::Info::read("BranchPropertyVersionList_Load_Query").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-TUI-JSN-00241").of_record("changeset"),
+        rt::Wording::code("MER-TUI-JSN-00242").of_record("changeset"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// given URIs.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `branch`.
 ///
 /// The reply is [`BranchSetPrimaryResponse`]. Grant `Branch_SetPrimary` to the token. It has side effects,
 /// so it is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.01.00.

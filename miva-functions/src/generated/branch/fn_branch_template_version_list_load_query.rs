@@ -6,7 +6,8 @@ use miva_core::{__private as rt, Extra};
 /// Lists every template of a branch, each in its current version.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00192`,
-/// `MER-TUI-JSN-00193`).
+/// `MER-TUI-JSN-00193`). [`Error::missing_record`](crate::Error::missing_record) can be `branch` or
+/// `changeset`.
 ///
 /// Filter by [`TemplateVersionField`](crate::branch::TemplateVersionField). Sort by
 /// [`TemplateVersionSort`](crate::branch::TemplateVersionSort). Include
@@ -49,9 +50,10 @@ rt::query_methods!(BranchTemplateVersionListLoadQuery, TemplateVersionField, pag
 
 impl rt::Function for BranchTemplateVersionListLoadQuery {
     type Response = BranchTemplateVersionListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("BranchTemplateVersionList_Load_Query")
-        .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-TUI-JSN-00192"), rt::Wording::code("MER-TUI-JSN-00193")]);
+    const INFO: &'static rt::Info = &rt::Info::read("BranchTemplateVersionList_Load_Query").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-TUI-JSN-00192").of_record("changeset"),
+        rt::Wording::code("MER-TUI-JSN-00193").of_record("changeset"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `branch`.
 ///
 /// The reply is [`BranchUpdateResponse`]. Grant `Branch_Update` to the token. It has side effects, so it
 /// is never repeated blindly. Since Miva 10.01.00.
@@ -23,13 +24,14 @@ impl BranchUpdate {
         Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 
-    /// Sets `Branch_Name`. Not blank. At most 100 bytes.
+    /// Sets `Branch_Name`. The store trims it. Not blank. At most 100 bytes.
     #[doc(alias = "Branch_Name")]
     pub fn new_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Branch_Name", rt::Value::text(value)))
     }
 
-    /// The branch's color in the admin, as `#rrggbb`. Sets `Branch_Color`. Not blank. At most 7 bytes.
+    /// The branch's color in the admin, as `#rrggbb`. Sets `Branch_Color`. The store trims it. Not blank. At
+    /// most 7 bytes.
     #[doc(alias = "Branch_Color")]
     pub fn color(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Branch_Color", rt::Value::text(value)))

@@ -39,8 +39,8 @@ impl rt::IntoValue for BranchRef {
 rt::identifier!(
     BranchRef { Id: "id", Name: "name" },
     rt::IdentifierShape::new("BranchRef").not_found(&[
-        rt::Wording::code("MER-TUI-JSN-00188"),
-        rt::Wording::code("MER-TUI-JSN-00202"),
-        rt::Wording::code("MER-TUI-JSN-00189")
+        rt::Wording::code("MER-TUI-JSN-00188").of_record("branch"),
+        rt::Wording::code("MER-TUI-JSN-00202").of_record("branch"),
+        rt::Wording::code("MER-TUI-JSN-00189").of_record("branch")
     ])
 );

@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// right.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `business_account`.
 ///
 /// Filter by [`CustomerField`](crate::customer::CustomerField). Sort by
 /// [`CustomerSort`](crate::customer::CustomerSort). Include

@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// of whichever account they are in, even if it is not the one named.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `business_account` or `customer`.
 ///
 /// The reply is [`BusinessAccountCustomerUpdateAssignedResponse`]. Grant
 /// `BusinessAccountCustomer_Update_Assigned` to the token. It has side effects, so it is never repeated

@@ -17,8 +17,8 @@ pub struct BusinessAccountInsert(rt::Params);
 impl BusinessAccountInsert {
     /// Takes the required parameters.
     ///
-    /// `title`: Must be unused. Sent as `BusinessAccount_Title`. Not blank. The store cuts text after 254
-    /// bytes.
+    /// `title`: Must be unused. Sent as `BusinessAccount_Title`. The store trims it. Not blank. The store cuts
+    /// text after 254 bytes.
     pub fn new(title: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "BusinessAccount_Title", rt::Value::text(title)))
     }

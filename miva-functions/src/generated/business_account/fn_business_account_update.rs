@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `business_account`.
 ///
 /// The reply is [`BusinessAccountUpdateResponse`]. Grant `BusinessAccount_Update` to the token. It has
 /// side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -23,8 +24,8 @@ impl BusinessAccountUpdate {
         Self(rt::Params::new().set(PARAMS, "business_account", rt::Value::of(business_account)))
     }
 
-    /// Renames the account. Must be unused. Sets `BusinessAccount_Title`. Not blank. The store cuts text after 254
-    /// bytes.
+    /// Renames the account. Must be unused. Sets `BusinessAccount_Title`. The store trims it. Not blank. The
+    /// store cuts text after 254 bytes.
     #[doc(alias = "BusinessAccount_Title")]
     pub fn new_title(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BusinessAccount_Title", rt::Value::text(value)))

@@ -38,8 +38,8 @@ impl rt::IntoValue for BusinessAccountRef {
 rt::identifier!(
     BusinessAccountRef { Id: "id", Title: "title" },
     rt::IdentifierShape::new("BusinessAccountRef").not_found(&[
-        rt::Wording::code("MER-CUS-JSN-00019"),
-        rt::Wording::code("MER-CUS-JSN-00030"),
-        rt::Wording::code("MER-CUS-JSN-00066")
+        rt::Wording::code("MER-CUS-JSN-00019").of_record("business_account"),
+        rt::Wording::code("MER-CUS-JSN-00030").of_record("business_account"),
+        rt::Wording::code("MER-CUS-JSN-00066").of_record("business_account")
     ])
 );

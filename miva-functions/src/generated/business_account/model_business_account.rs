@@ -16,9 +16,11 @@ pub struct BusinessAccount {
     pub order_cnt: Option<i64>,
     /// The average total of the account's orders.
     pub order_avg: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_order_avg: Option<String>,
     /// The sum of the account's order totals.
     pub order_tot: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_order_tot: Option<String>,
     /// How many staff notes it has.
     pub note_count: Option<i64>,

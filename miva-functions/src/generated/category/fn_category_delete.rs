@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// availability groups. The store's URI settings say what becomes of its URIs.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `category`.
 ///
 /// The reply is [`CategoryDeleteResponse`]. Grant `Category_Delete` to the token. It has side effects, so
 /// it is never repeated blindly.

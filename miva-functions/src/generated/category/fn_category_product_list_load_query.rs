@@ -12,6 +12,7 @@ use miva_core::{__private as rt, Extra};
 /// has no data.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `category`.
 ///
 /// Filter by [`ProductField`](crate::product::ProductField). Sort by
 /// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).

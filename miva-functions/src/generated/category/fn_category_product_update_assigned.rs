@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Extra};
 /// product's canonical category stays as it is.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `category` or `product`.
 ///
 /// The reply is [`CategoryProductUpdateAssignedResponse`]. Grant `CategoryProduct_Update_Assigned` to the
 /// token. It has side effects, so it is never repeated blindly.

@@ -12,6 +12,7 @@ use miva_core::{__private as rt, CustomFields, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `category` or `parent_category`.
 ///
 /// The reply is [`CategoryUpdateResponse`]. Grant `Category_Update` to the token. It has side effects, so
 /// it is never repeated blindly.
@@ -28,13 +29,14 @@ impl CategoryUpdate {
         Self(rt::Params::new().set(PARAMS, "category", rt::Value::of(category)))
     }
 
-    /// Renames the category. Sets `Category_Code`. Not blank. At most 50 bytes.
+    /// Renames the category. Sets `Category_Code`. Only letters, digits, `-` and `_`, unless the store allows
+    /// more. Not blank. At most 50 bytes.
     #[doc(alias = "Category_Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Category_Code", rt::Value::text(value)))
     }
 
-    /// Sets `Category_Name`. Not blank. The store cuts text after 100 bytes.
+    /// Sets `Category_Name`. The store trims it. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Category_Name")]
     pub fn name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Category_Name", rt::Value::text(value)))
@@ -46,27 +48,30 @@ impl CategoryUpdate {
         Self(self.0.set(PARAMS, "Category_Active", rt::Value::of(value)))
     }
 
-    /// The title of the category's page in the browser. Sets `Category_Page_Title`. The store cuts text after 254
-    /// bytes.
+    /// The title of the category's page in the browser. Sets `Category_Page_Title`. The store trims it. The
+    /// store cuts text after 254 bytes.
     #[doc(alias = "Category_Page_Title")]
     pub fn page_title(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Category_Page_Title", rt::Value::text(value)))
     }
 
-    /// The code of the parent, or empty for the top level. Sets `Category_Parent_Category`.
+    /// The code of the parent, or empty for the top level. Sets `Category_Parent_Category`. The store trims
+    /// it.
     #[doc(alias = "Category_Parent_Category")]
     pub fn parent_category(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Category_Parent_Category", rt::Value::text(value)))
     }
 
     /// The code of a page that shows the category in place of the usual one. The store does not check that it
-    /// exists. Sets `Category_Alternate_Display_Page`. At most 50 bytes.
+    /// exists. Sets `Category_Alternate_Display_Page`. Only letters, digits, `-` and `_`, unless the store
+    /// allows more. At most 50 bytes.
     #[doc(alias = "Category_Alternate_Display_Page")]
     pub fn alternate_display_page(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Category_Alternate_Display_Page", rt::Value::text(value)))
     }
 
-    /// Sets `CustomField_Values`.
+    /// Sets `CustomField_Values`. [`CustomFields::with`](crate::CustomFields::with) says how each kind of
+    /// field takes its value.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
         Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
@@ -96,7 +101,19 @@ impl rt::Function for CategoryUpdate {
     const INFO: &'static rt::Info = &rt::Info::write("Category_Update")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::message("not found").with_field("Category_Parent_Category")])
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-00018").with_field("Category_*"),
+            rt::Wording::message("Failed to load custom field"),
+            rt::Wording::code("MER-JSN-CAT-00034"),
+            rt::Wording::code("MER-JSN-CAT-00035"),
+            rt::Wording::code("MER-JSN-CAT-00036"),
+            rt::Wording::code("MER-JSN-CAT-00037"),
+        ])
+        .looks_up_first()
+        .not_found(&[rt::Wording::message("not found")
+            .with_field("Category_Parent_Category")
+            .of_record("parent_category")])
         .already_exists(&[rt::Wording::message("already exists").with_field("Category_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -9,7 +9,8 @@ use miva_core::{__private as rt, Extra};
 /// With `Assigned` and `Unassigned` both false, the reply has no data.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-CAT-00038`,
-/// `MER-JSN-CAT-00039`, `MER-JSN-CAT-00040`).
+/// `MER-JSN-CAT-00039`, `MER-JSN-CAT-00040`). [`Error::missing_record`](crate::Error::missing_record) can
+/// be `category` or `parent_category`.
 ///
 /// Filter by [`CategoryField`](crate::category::CategoryField). Sort by
 /// [`CategorySort`](crate::category::CategorySort). Include
@@ -79,9 +80,9 @@ impl rt::Function for ChildCategoryListLoadQuery {
     type Response = ChildCategoryListLoadQueryResponse;
     const INFO: &'static rt::Info =
         &rt::Info::read("ChildCategoryList_Load_Query").shape(SHAPE).stamp("dt_updated").not_found(&[
-            rt::Wording::code("MER-JSN-CAT-00038"),
-            rt::Wording::code("MER-JSN-CAT-00039"),
-            rt::Wording::code("MER-JSN-CAT-00040"),
+            rt::Wording::code("MER-JSN-CAT-00038").of_record("parent_category"),
+            rt::Wording::code("MER-JSN-CAT-00039").of_record("parent_category"),
+            rt::Wording::code("MER-JSN-CAT-00040").of_record("parent_category"),
         ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -38,8 +38,8 @@ impl rt::IntoValue for CategoryRef {
 rt::identifier!(
     CategoryRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("CategoryRef").not_found(&[
-        rt::Wording::code("MER-JSN-CAT-00030"),
-        rt::Wording::code("MER-JSN-CAT-00031"),
-        rt::Wording::code("MER-JSN-CAT-00032")
+        rt::Wording::code("MER-JSN-CAT-00030").of_record("category"),
+        rt::Wording::code("MER-JSN-CAT-00031").of_record("category"),
+        rt::Wording::code("MER-JSN-CAT-00032").of_record("category")
     ])
 );

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// not searched by it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `changeset`.
 ///
 /// Filter by [`ChangesetChangeField`](crate::changeset::ChangesetChangeField). Sort by
 /// [`ChangesetChangeSort`](crate::changeset::ChangesetChangeSort). A stream pages by offset, so a change
@@ -40,7 +41,7 @@ impl rt::Function for ChangesetChangeListLoadQuery {
     type Response = ChangesetChangeListLoadQueryResponse;
     const INFO: &'static rt::Info = &rt::Info::read("ChangesetChangeList_Load_Query")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID")]);
+        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID").of_record("changeset")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -21,6 +21,8 @@ use miva_core::{__private as rt, Extra};
 /// changes before that one are applied.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `branch` or `css_resource` or
+/// `java_script_resource`.
 ///
 /// The reply is [`ChangesetCreateResponse`]. Grant `Changeset_Create` to the token. It has side effects,
 /// so it is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.00.00.
@@ -37,14 +39,14 @@ impl ChangesetCreate {
         Self(rt::Params::new().set(PARAMS, "branch", rt::Value::of(branch)))
     }
 
-    /// Describes the changeset. Sets `Notes`.
+    /// Describes the changeset. Sets `Notes`. The store trims it.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))
     }
 
     /// Separated by spaces. The store drops `#` and keeps them in lower case. Each is cut to 100 characters.
-    /// Sets `Tags`.
+    /// Sets `Tags`. The store trims it.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Tags", rt::Value::text(value)))
@@ -119,6 +121,13 @@ impl rt::Function for ChangesetCreate {
         .shape(SHAPE)
         .standalone()
         .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-TUI-JSN-00231"),
+            rt::Wording::code("MER-TUI-JSN-00188"),
+            rt::Wording::code("MER-TUI-JSN-00202"),
+            rt::Wording::code("MER-TUI-JSN-00189"),
+        ])
         .not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the template item versions that a changeset saved. Deletions are not listed.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `changeset`.
 ///
 /// Filter by [`TemplateItemVersionField`](crate::branch::TemplateItemVersionField). Sort by
 /// [`TemplateItemVersionSort`](crate::branch::TemplateItemVersionSort). A stream pages by id, unless it is
@@ -41,7 +42,7 @@ impl rt::Function for ChangesetItemVersionListLoadQuery {
     type Response = ChangesetItemVersionListLoadQueryResponse;
     const INFO: &'static rt::Info = &rt::Info::read("ChangesetItemVersionList_Load_Query")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID")]);
+        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID").of_record("changeset")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the changesets of a branch.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `branch`.
 ///
 /// Filter by [`ChangesetField`](crate::changeset::ChangesetField). Sort by
 /// [`ChangesetSort`](crate::changeset::ChangesetSort). A stream pages by id, unless it is sorted

@@ -35,20 +35,21 @@ impl ChangesetListMerge {
         ))
     }
 
-    /// Describes the new changeset. Sets `Notes`.
+    /// Describes the new changeset. Sets `Notes`. The store trims it.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))
     }
 
-    /// Tags for the new changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`.
+    /// Tags for the new changeset, separated by spaces. Each is cut to 100 characters. Sets `Tags`. The store
+    /// trims it.
     #[doc(alias = "Tags")]
     pub fn tags(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Tags", rt::Value::text(value)))
     }
 
     /// Continues an unfinished call. The other parameters are then ignored. Sets
-    /// `ChangesetList_Merge_Session_ID`. Not blank.
+    /// `ChangesetList_Merge_Session_ID`. The store trims it. Not blank.
     #[doc(alias = "ChangesetList_Merge_Session_ID")]
     pub fn session_id(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ChangesetList_Merge_Session_ID", rt::Value::text(value)))
@@ -76,6 +77,7 @@ impl rt::Function for ChangesetListMerge {
         .standalone()
         .resume("ChangesetList_Merge_Session_ID", "changesetlist_merge_session_id")
         .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023"), rt::Wording::code("MER-JSN-00018")])
         .not_found(&[rt::Wording::message("not found")]);
     fn params(&self) -> &rt::Params {
         &self.0

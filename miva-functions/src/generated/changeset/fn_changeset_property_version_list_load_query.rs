@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// alone, are not listed.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `changeset`.
 ///
 /// Filter by [`PropertyVersionField`](crate::branch::PropertyVersionField). Sort by
 /// [`PropertyVersionSort`](crate::branch::PropertyVersionSort). Include
@@ -43,7 +44,7 @@ impl rt::Function for ChangesetPropertyVersionListLoadQuery {
     type Response = ChangesetPropertyVersionListLoadQueryResponse;
     const INFO: &'static rt::Info = &rt::Info::read("ChangesetPropertyVersionList_Load_Query")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID")]);
+        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID").of_record("changeset")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

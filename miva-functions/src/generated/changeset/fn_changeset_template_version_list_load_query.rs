@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the template versions that a changeset saved. Deletions are not listed.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `changeset`.
 ///
 /// Filter by [`TemplateVersionField`](crate::branch::TemplateVersionField). Sort by
 /// [`TemplateVersionSort`](crate::branch::TemplateVersionSort). Include
@@ -42,7 +43,7 @@ impl rt::Function for ChangesetTemplateVersionListLoadQuery {
     type Response = ChangesetTemplateVersionListLoadQueryResponse;
     const INFO: &'static rt::Info = &rt::Info::read("ChangesetTemplateVersionList_Load_Query")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID")]);
+        .not_found(&[rt::Wording::message("not found").with_field("Changeset_ID").of_record("changeset")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -23,14 +23,14 @@ impl JavaScriptResourceChange {
     }
 
     /// A new path or address. A local file is copied there, and the old one stays. Sets `File_Path`. The store
-    /// cuts text after 254 bytes.
+    /// trims it. The store cuts text after 254 bytes.
     #[doc(alias = "File_Path")]
     pub fn file_path(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "File_Path", rt::Value::text(value)))
     }
 
     /// A new path, to which the store adds the branch's folder. Refused together with `File_Path`. Sets
-    /// `Branchless_File_Path`. Not blank. The store cuts text after 254 bytes.
+    /// `Branchless_File_Path`. The store trims it. Not blank. The store cuts text after 254 bytes.
     #[doc(alias = "Branchless_File_Path")]
     pub fn branchless_file_path(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Branchless_File_Path", rt::Value::text(value)))
@@ -48,15 +48,15 @@ impl JavaScriptResourceChange {
         Self(self.0.set(PARAMS, "Active", rt::Value::of(value)))
     }
 
-    /// The module that supplies it. Ignored unless it is a module's resource. Sets `Module_Code`. Not blank.
-    /// Needs `Module_Data`.
+    /// The module that supplies it. Ignored unless it is a module's resource. Sets `Module_Code`. The store
+    /// trims it. Not blank. Needs `Module_Data`.
     #[doc(alias = "Module_Code")]
     pub fn module_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Module_Code", rt::Value::text(value)))
     }
 
-    /// Tells that module which resource is meant. Sets `Module_Data`. Not blank. At most 100 bytes. Needs
-    /// `Module_Code`.
+    /// Tells that module which resource is meant. Sets `Module_Data`. The store trims it. Not blank. At most 100
+    /// bytes. Needs `Module_Code`.
     #[doc(alias = "Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Module_Data", rt::Value::text(value)))
@@ -68,21 +68,22 @@ impl JavaScriptResourceChange {
         Self(self.0.set(PARAMS, "Attributes", rt::Value::list(value, rt::Value::of)))
     }
 
-    /// The codes of all pages that load it. Pages left out are unlinked. Sets `LinkedPages`.
+    /// The codes of all pages that load it. Pages left out are unlinked. Sets `LinkedPages`. The store trims
+    /// it. An entry that is given twice is sent once.
     #[doc(alias = "LinkedPages")]
     pub fn linked_pages(self, value: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self(self.0.set(PARAMS, "LinkedPages", rt::Value::list(value, rt::Value::text)))
     }
 
     /// For a combined resource, the codes of all its parts, in order. Each must be a local or module resource.
-    /// Sets `LinkedResources`.
+    /// Sets `LinkedResources`. The store trims it. An entry that is given twice is sent once.
     #[doc(alias = "LinkedResources")]
     pub fn linked_resources(self, value: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self(self.0.set(PARAMS, "LinkedResources", rt::Value::list(value, rt::Value::text)))
     }
 
-    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank. The
-    /// store cuts text after 100 bytes.
+    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. The store trims
+    /// it. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))
@@ -101,8 +102,8 @@ const PARAMS: &[rt::Param] = &[
     rt::Param::of("Module_Code", rt::Type::Text).not_blank(),
     rt::Param::of("Module_Data", rt::Type::Text).not_blank().max_len(100),
     rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<ResourceAttributeInput>())),
-    rt::Param::of("LinkedPages", rt::Type::List(&rt::Type::Text)),
-    rt::Param::of("LinkedResources", rt::Type::List(&rt::Type::Text)),
+    rt::Param::of("LinkedPages", rt::Type::List(&rt::Type::Text)).distinct(),
+    rt::Param::of("LinkedResources", rt::Type::List(&rt::Type::Text)).distinct(),
     rt::Param::of("Notes", rt::Type::Text).not_blank().stored_len(100),
 ];
 const SHAPE: &rt::Shape = &rt::Shape::input("JavaScriptResourceChange")

@@ -14,10 +14,10 @@ pub struct ModuleChange(rt::Params);
 impl ModuleChange {
     /// Takes the required parameters.
     ///
-    /// `code`: Sent as `Module_Code`. Not blank.
+    /// `code`: Sent as `Module_Code`. The store trims it. Not blank.
     ///
     /// `operation`: Named by the module. Flex takes `insert`, `update` and `delete`, and does not refuse
-    /// others. Sent as `Module_Operation`. Not blank.
+    /// others. Sent as `Module_Operation`. The store trims it. Not blank.
     ///
     /// `data`: In a shape that the module decides. Required here, because without it the store reuses the data
     /// of the change before. Sent as `Module_Data`.

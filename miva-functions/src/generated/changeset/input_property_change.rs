@@ -18,7 +18,7 @@ impl PropertyChange {
         Self(rt::Params::new().set(PARAMS, "property", rt::Value::of(property)))
     }
 
-    /// Required unless the property is named by its id. Sets `Property_Type`. Not blank.
+    /// Required unless the property is named by its id. Sets `Property_Type`. The store trims it. Not blank.
     #[doc(alias = "Property_Type")]
     pub fn property_type(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Property_Type", rt::Value::text(value)))
@@ -42,14 +42,14 @@ impl PropertyChange {
         Self(self.0.set(PARAMS, "Image_ID", rt::Value::of(value)))
     }
 
-    /// The path of an image that the store already has, or empty for none. Sets `Image`.
+    /// The path of an image that the store already has, or empty for none. Sets `Image`. The store trims it.
     #[doc(alias = "Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Image", rt::Value::text(value)))
     }
 
-    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank. The
-    /// store cuts text after 100 bytes.
+    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. The store trims
+    /// it. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))

@@ -17,13 +17,15 @@ impl ResourceGroupChange {
         Self(rt::Params::new().set(PARAMS, "group", rt::Value::of(group)))
     }
 
-    /// The codes of all its CSS resources, in order. Sets `LinkedCSSResources`.
+    /// The codes of all its CSS resources, in order. Sets `LinkedCSSResources`. The store trims it. An entry
+    /// that is given twice is sent once.
     #[doc(alias = "LinkedCSSResources")]
     pub fn linked_css_resources(self, value: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self(self.0.set(PARAMS, "LinkedCSSResources", rt::Value::list(value, rt::Value::text)))
     }
 
-    /// The codes of all its JavaScript resources, in order. Sets `LinkedJavaScriptResources`.
+    /// The codes of all its JavaScript resources, in order. Sets `LinkedJavaScriptResources`. The store trims
+    /// it. An entry that is given twice is sent once.
     #[doc(alias = "LinkedJavaScriptResources")]
     pub fn linked_javascript_resources(self, value: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self(self.0.set(PARAMS, "LinkedJavaScriptResources", rt::Value::list(value, rt::Value::text)))
@@ -32,8 +34,8 @@ impl ResourceGroupChange {
 
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("group", rt::Type::identifier::<ResourceGroupRef>()).required(),
-    rt::Param::of("LinkedCSSResources", rt::Type::List(&rt::Type::Text)),
-    rt::Param::of("LinkedJavaScriptResources", rt::Type::List(&rt::Type::Text)),
+    rt::Param::of("LinkedCSSResources", rt::Type::List(&rt::Type::Text)).distinct(),
+    rt::Param::of("LinkedJavaScriptResources", rt::Type::List(&rt::Type::Text)).distinct(),
 ];
 const SHAPE: &rt::Shape = &rt::Shape::input("ResourceGroupChange").params(PARAMS);
 

@@ -28,8 +28,8 @@ impl TemplateChange {
         Self(self.0.set(PARAMS, "Settings", rt::Value::json(value)))
     }
 
-    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. Not blank. The
-    /// store cuts text after 100 bytes.
+    /// Saved with the new template version. By default the changeset's notes. Sets `Notes`. The store trims
+    /// it. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Notes")]
     pub fn notes(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Notes", rt::Value::text(value)))

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the business accounts assigned to a coupon, those that are not, or both.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `coupon`.
 ///
 /// Filter by [`BusinessAccountField`](crate::business_account::BusinessAccountField). Sort by
 /// [`BusinessAccountSort`](crate::business_account::BusinessAccountSort). A stream pages by offset, so a

@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// specific customers.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `coupon` or `customer`.
 ///
 /// The reply is [`CouponCustomerUpdateAssignedResponse`]. Grant `CouponCustomer_Update_Assigned` to the
 /// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.

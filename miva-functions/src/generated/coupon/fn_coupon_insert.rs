@@ -9,6 +9,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-PGR-JSN-00019`) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `price_group`.
 ///
 /// The reply is [`CouponInsertResponse`]. Grant `Coupon_Insert` to the token. It has side effects, so it
 /// is never repeated blindly.
@@ -20,7 +21,8 @@ pub struct CouponInsert(rt::Params);
 impl CouponInsert {
     /// Takes the required parameters.
     ///
-    /// `code`: What the shopper types. Must be unused. Sent as `Code`. Not blank. At most 50 bytes.
+    /// `code`: What the shopper types. Must be unused. Sent as `Code`. Only letters, digits, `-` and `_`,
+    /// unless the store allows more. Not blank. At most 50 bytes.
     pub fn new(code: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Code", rt::Value::text(code)))
     }
@@ -31,7 +33,7 @@ impl CouponInsert {
         Self(self.0.set(PARAMS, "PriceGroup_ID", rt::Value::of(value)))
     }
 
-    /// Sets `Description`. The store cuts text after 254 bytes.
+    /// Sets `Description`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))
@@ -94,7 +96,7 @@ impl rt::Function for CouponInsert {
     type Response = CouponInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Coupon_Insert")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-PGR-JSN-00019")])
+        .not_found(&[rt::Wording::code("MER-PGR-JSN-00019").of_record("price_group")])
         .already_exists(&[rt::Wording::message("already exists").with_field("Code")]);
     fn params(&self) -> &rt::Params {
         &self.0

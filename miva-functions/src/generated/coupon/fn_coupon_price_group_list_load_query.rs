@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// module, never appear.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `coupon`.
 ///
 /// Filter by [`PriceGroupField`](crate::price_group::PriceGroupField). Sort by
 /// [`PriceGroupSort`](crate::price_group::PriceGroupSort). A stream pages by id, unless it is sorted

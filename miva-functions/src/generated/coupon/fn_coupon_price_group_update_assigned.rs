@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// list then shows it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `coupon` or `price_group`.
 ///
 /// The reply is [`CouponPriceGroupUpdateAssignedResponse`]. Grant `CouponPriceGroup_Update_Assigned` to
 /// the token. It has side effects, so it is never repeated blindly.

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `coupon`.
 ///
 /// The reply is [`CouponUpdateResponse`]. Grant `Coupon_Update` to the token. It has side effects, so it
 /// is never repeated blindly.
@@ -23,13 +24,14 @@ impl CouponUpdate {
         Self(rt::Params::new().set(PARAMS, "coupon", rt::Value::of(coupon)))
     }
 
-    /// Renames the coupon. Must be unused. Sets `Code`. Not blank. At most 50 bytes.
+    /// Renames the coupon. Must be unused. Sets `Code`. Only letters, digits, `-` and `_`, unless the store
+    /// allows more. Not blank. At most 50 bytes.
     #[doc(alias = "Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
-    /// Sets `Description`. The store cuts text after 254 bytes.
+    /// Sets `Description`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))

@@ -9,6 +9,7 @@ use miva_core::{__private as rt, Extra};
 /// `coupons`.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// Filter by [`CouponField`](crate::coupon::CouponField). Sort by
 /// [`CouponSort`](crate::coupon::CouponSort). A stream pages by id, unless it is sorted otherwise.
@@ -55,8 +56,9 @@ rt::query_methods!(OrderCouponListLoadQuery, CouponField, paged);
 
 impl rt::Function for OrderCouponListLoadQuery {
     type Response = OrderCouponListLoadQueryResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::read("OrderCouponList_Load_Query").shape(SHAPE).not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+    const INFO: &'static rt::Info = &rt::Info::read("OrderCouponList_Load_Query")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

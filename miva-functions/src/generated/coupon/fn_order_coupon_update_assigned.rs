@@ -18,6 +18,7 @@ use miva_core::{__private as rt, Extra};
 /// ends in an error if the order's customer or billing email has changed since.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `coupon` or `order`.
 ///
 /// The reply is [`OrderCouponUpdateAssignedResponse`]. Grant `OrderCoupon_Update_Assigned` to the token.
 /// It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
@@ -60,7 +61,9 @@ impl rt::Function for OrderCouponUpdateAssigned {
     const INFO: &'static rt::Info = &rt::Info::write("OrderCoupon_Update_Assigned")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023")])
+        .looks_up_first()
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

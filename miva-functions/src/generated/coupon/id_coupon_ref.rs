@@ -38,8 +38,8 @@ impl rt::IntoValue for CouponRef {
 rt::identifier!(
     CouponRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("CouponRef").not_found(&[
-        rt::Wording::code("MER-PGR-JSN-00015"),
-        rt::Wording::code("MER-PGR-JSN-00103"),
-        rt::Wording::code("MER-PGR-JSN-00104")
+        rt::Wording::code("MER-PGR-JSN-00015").of_record("coupon"),
+        rt::Wording::code("MER-PGR-JSN-00103").of_record("coupon"),
+        rt::Wording::code("MER-PGR-JSN-00104").of_record("coupon")
     ])
 );

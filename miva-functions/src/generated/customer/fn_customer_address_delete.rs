@@ -9,6 +9,7 @@ use miva_core::{__private as rt, Extra};
 /// an active subscription uses is refused; other subscriptions lose their address.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00042`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `address` or `customer`.
 ///
 /// The reply is [`CustomerAddressDeleteResponse`]. Grant `CustomerAddress_Delete` to the token. It has
 /// side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -42,8 +43,9 @@ rt::request!(CustomerAddressDelete, SHAPE);
 
 impl rt::Function for CustomerAddressDelete {
     type Response = CustomerAddressDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("CustomerAddress_Delete").shape(SHAPE).not_found(&[rt::Wording::code("MER-CUS-JSN-00042")]);
+    const INFO: &'static rt::Info = &rt::Info::write("CustomerAddress_Delete")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-CUS-JSN-00042").of_record("address")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

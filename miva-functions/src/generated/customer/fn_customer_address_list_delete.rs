@@ -16,6 +16,7 @@ use miva_core::{__private as rt, Extra, ListWarning};
 /// **A refusal may have changed data.** The addresses that the error does not name have been deleted.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// The reply is [`CustomerAddressListDeleteResponse`]. Grant `CustomerAddressList_Delete` to the token. It
 /// has side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -54,7 +55,8 @@ impl rt::Function for CustomerAddressListDelete {
     const INFO: &'static rt::Info = &rt::Info::write("CustomerAddressList_Delete")
         .shape(SHAPE)
         .processed("CustomerAddress_IDs")
-        .refusal_leaves(REFUSAL_LEAVES);
+        .refusal_leaves(REFUSAL_LEAVES)
+        .looks_up_first();
     fn params(&self) -> &rt::Params {
         &self.0
     }

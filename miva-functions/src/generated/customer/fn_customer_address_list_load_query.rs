@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists one customer's address book.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// Filter by [`CustomerAddressField`]. Sort by [`CustomerAddressSort`]. A stream pages by id, unless it is
 /// sorted otherwise.

@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00070`,
 /// `MER-CUS-JSN-00038`) or [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-CUS-JSN-00040`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `address` or `customer`.
 ///
 /// The reply is [`CustomerAddressUpdateResponse`]. Grant `CustomerAddress_Update` to the token. It has
 /// side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -33,8 +34,8 @@ impl CustomerAddressUpdate {
         ))
     }
 
-    /// A label for the address. Empty text resets it to the first line. Sets `Description`. The store cuts
-    /// text after 254 bytes.
+    /// A label for the address. Empty text resets it to the first line. Sets `Description`. The store trims
+    /// it. The store cuts text after 254 bytes.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))
@@ -46,73 +47,73 @@ impl CustomerAddressUpdate {
         Self(self.0.set(PARAMS, "Residential", rt::Value::of(value)))
     }
 
-    /// Sets `FirstName`. The store cuts text after 50 bytes.
+    /// Sets `FirstName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "FirstName")]
     pub fn first_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "FirstName", rt::Value::text(value)))
     }
 
-    /// Sets `LastName`. The store cuts text after 50 bytes.
+    /// Sets `LastName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "LastName")]
     pub fn last_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "LastName", rt::Value::text(value)))
     }
 
-    /// Sets `Email`. The store cuts text after 254 bytes.
+    /// Sets `Email`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "Email")]
     pub fn email(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Email", rt::Value::text(value)))
     }
 
-    /// Sets `Company`. The store cuts text after 50 bytes.
+    /// Sets `Company`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Company")]
     pub fn company(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Company", rt::Value::text(value)))
     }
 
-    /// Sets `Phone`. The store cuts text after 50 bytes.
+    /// Sets `Phone`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Phone")]
     pub fn phone(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Phone", rt::Value::text(value)))
     }
 
-    /// Sets `Fax`. The store cuts text after 50 bytes.
+    /// Sets `Fax`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Fax")]
     pub fn fax(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Fax", rt::Value::text(value)))
     }
 
-    /// Sets `Address1`. The store cuts text after 100 bytes.
+    /// Sets `Address1`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "Address1")]
     pub fn address1(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Address1", rt::Value::text(value)))
     }
 
-    /// Sets `Address2`. The store cuts text after 100 bytes.
+    /// Sets `Address2`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "Address2")]
     pub fn address2(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Address2", rt::Value::text(value)))
     }
 
-    /// Sets `City`. The store cuts text after 50 bytes.
+    /// Sets `City`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "City")]
     pub fn city(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "City", rt::Value::text(value)))
     }
 
-    /// Sets `State`. The store cuts text after 50 bytes.
+    /// Sets `State`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "State")]
     pub fn state(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "State", rt::Value::text(value)))
     }
 
-    /// Sets `Zip`. The store cuts text after 50 bytes.
+    /// Sets `Zip`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Zip")]
     pub fn zip(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Zip", rt::Value::text(value)))
     }
 
-    /// A country code, such as `US`. Sets `Country`. The store cuts text after 50 bytes.
+    /// A country code, such as `US`. Sets `Country`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Country")]
     pub fn country(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Country", rt::Value::text(value)))
@@ -146,7 +147,10 @@ impl rt::Function for CustomerAddressUpdate {
     type Response = CustomerAddressUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("CustomerAddress_Update")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-CUS-JSN-00070"), rt::Wording::code("MER-CUS-JSN-00038")])
+        .not_found(&[
+            rt::Wording::code("MER-CUS-JSN-00070").of_record("address"),
+            rt::Wording::code("MER-CUS-JSN-00038").of_record("address"),
+        ])
         .already_exists(&[rt::Wording::code("MER-CUS-JSN-00040")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -9,6 +9,7 @@ use miva_core::{__private as rt, Extra};
 /// both.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00070`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `address`.
 ///
 /// The reply is [`CustomerAddressUpdateResidentialResponse`]. Grant `CustomerAddress_Update_Residential`
 /// to the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -42,7 +43,7 @@ impl rt::Function for CustomerAddressUpdateResidential {
     type Response = CustomerAddressUpdateResidentialResponse;
     const INFO: &'static rt::Info = &rt::Info::write("CustomerAddress_Update_Residential")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-CUS-JSN-00070")]);
+        .not_found(&[rt::Wording::code("MER-CUS-JSN-00070").of_record("address")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

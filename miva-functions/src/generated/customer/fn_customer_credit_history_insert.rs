@@ -9,6 +9,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// below zero.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// The reply is [`CustomerCreditHistoryInsertResponse`]. Grant `CustomerCreditHistory_Insert` to the
 /// token. It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
@@ -25,7 +26,8 @@ impl CustomerCreditHistoryInsert {
     /// `amount`: Negative to take credit away. Zero is refused. Sent as `Amount`. Up to 8 digits before the
     /// point and 2 after.
     ///
-    /// `description`: Sent as `Description`. Not blank. The store cuts text after 254 bytes.
+    /// `description`: Sent as `Description`. The store trims it. Not blank. The store cuts text after 254
+    /// bytes.
     pub fn new(customer: CustomerRef, amount: impl Into<Decimal>, description: impl Into<String>) -> Self {
         Self(
             rt::Params::new()
@@ -35,8 +37,8 @@ impl CustomerCreditHistoryInsert {
         )
     }
 
-    /// A reference of your own, which can be searched as `txref`. Sets `TransactionReference`. The store cuts
-    /// text after 100 bytes.
+    /// A reference of your own, which can be searched as `txref`. Sets `TransactionReference`. The store trims
+    /// it. The store cuts text after 100 bytes.
     #[doc(alias = "TransactionReference")]
     pub fn transaction_reference(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "TransactionReference", rt::Value::text(value)))

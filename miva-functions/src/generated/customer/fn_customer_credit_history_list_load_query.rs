@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Lists the movements of one customer's store credit, by default oldest first.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// Filter by [`CustomerCreditHistoryField`]. Sort by [`CustomerCreditHistorySort`]. A stream pages by id,
 /// unless it is sorted otherwise.

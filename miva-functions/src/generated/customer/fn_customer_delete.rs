@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// Their orders remain, and then belong to no customer.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// The reply is [`CustomerDeleteResponse`]. Grant `Customer_Delete` to the token. It has side effects, so
 /// it is never repeated blindly.

@@ -14,6 +14,8 @@ use miva_core::{__private as rt, CustomFields, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00062`) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `business_account` or `custom_field` or
+/// `customer` or `module`.
 ///
 /// The reply is [`CustomerUpdateResponse`]. Grant `Customer_Update` to the token. It has side effects, so
 /// it is never repeated blindly.
@@ -42,20 +44,21 @@ impl CustomerUpdate {
         Self(rt::Params::new().set(PARAMS, "customer", rt::Value::of(customer)))
     }
 
-    /// Renames the customer. Must be unused. Sets `Customer_Login`. Not blank. At most 50 bytes.
+    /// Renames the customer. Must be unused. Sets `Customer_Login`. Only letters, digits, `-` and `_`, unless
+    /// the store allows more. Not blank. At most 50 bytes.
     #[doc(alias = "Customer_Login")]
     pub fn new_login(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_Login", rt::Value::text(value)))
     }
 
-    /// The account's own e-mail address, to which password resets go. Sets `Customer_PasswordEmail`. Not
-    /// blank. The store cuts text after 254 bytes.
+    /// The account's own e-mail address, to which password resets go. Sets `Customer_PasswordEmail`. The store
+    /// trims it. Not blank. The store cuts text after 254 bytes.
     #[doc(alias = "Customer_PasswordEmail")]
     pub fn password_email(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_PasswordEmail", rt::Value::text(value)))
     }
 
-    /// Must meet the store's password rules. Sets `Customer_Password`. Not blank.
+    /// Must meet the store's password rules. Sets `Customer_Password`. The store trims it. Not blank.
     #[doc(alias = "Customer_Password")]
     pub fn password(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_Password", rt::Value::text(value)))
@@ -74,157 +77,160 @@ impl CustomerUpdate {
     }
 
     /// The title of the business account to move to. Empty text takes the customer out of their account. Sets
-    /// `Customer_BusinessAccount`.
+    /// `Customer_BusinessAccount`. The store trims it.
     #[doc(alias = "Customer_BusinessAccount")]
     pub fn business_account(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BusinessAccount", rt::Value::text(value)))
     }
 
-    /// Sets `CustomField_Values`.
+    /// Sets `CustomField_Values`. [`CustomFields::with`](crate::CustomFields::with) says how each kind of
+    /// field takes its value.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
         Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
     }
 
-    /// Sets `Customer_ShipFirstName`. The store cuts text after 50 bytes.
+    /// Sets `Customer_ShipFirstName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipFirstName")]
     pub fn ship_first_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipFirstName", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipLastName`. The store cuts text after 50 bytes.
+    /// Sets `Customer_ShipLastName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipLastName")]
     pub fn ship_last_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipLastName", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipEmail`. The store cuts text after 254 bytes.
+    /// Sets `Customer_ShipEmail`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "Customer_ShipEmail")]
     pub fn ship_email(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipEmail", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipCompany`. The store cuts text after 50 bytes.
+    /// Sets `Customer_ShipCompany`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipCompany")]
     pub fn ship_company(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipCompany", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipPhone`. The store cuts text after 50 bytes.
+    /// Sets `Customer_ShipPhone`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipPhone")]
     pub fn ship_phone(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipPhone", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipFax`. The store cuts text after 50 bytes.
+    /// Sets `Customer_ShipFax`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipFax")]
     pub fn ship_fax(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipFax", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipAddress1`. The store cuts text after 100 bytes.
+    /// Sets `Customer_ShipAddress1`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "Customer_ShipAddress1")]
     pub fn ship_address1(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipAddress1", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipAddress2`. The store cuts text after 100 bytes.
+    /// Sets `Customer_ShipAddress2`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "Customer_ShipAddress2")]
     pub fn ship_address2(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipAddress2", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipCity`. The store cuts text after 50 bytes.
+    /// Sets `Customer_ShipCity`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipCity")]
     pub fn ship_city(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipCity", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipState`. The store cuts text after 50 bytes.
+    /// Sets `Customer_ShipState`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipState")]
     pub fn ship_state(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipState", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_ShipZip`. The store cuts text after 50 bytes.
+    /// Sets `Customer_ShipZip`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_ShipZip")]
     pub fn ship_zip(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipZip", rt::Value::text(value)))
     }
 
-    /// A country code, such as `US`. Sets `Customer_ShipCountry`. The store cuts text after 50 bytes.
+    /// A country code, such as `US`. Sets `Customer_ShipCountry`. The store trims it. The store cuts text
+    /// after 50 bytes.
     #[doc(alias = "Customer_ShipCountry")]
     pub fn ship_country(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_ShipCountry", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillFirstName`. The store cuts text after 50 bytes.
+    /// Sets `Customer_BillFirstName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillFirstName")]
     pub fn bill_first_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillFirstName", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillLastName`. The store cuts text after 50 bytes.
+    /// Sets `Customer_BillLastName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillLastName")]
     pub fn bill_last_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillLastName", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillEmail`. The store cuts text after 254 bytes.
+    /// Sets `Customer_BillEmail`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "Customer_BillEmail")]
     pub fn bill_email(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillEmail", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillCompany`. The store cuts text after 50 bytes.
+    /// Sets `Customer_BillCompany`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillCompany")]
     pub fn bill_company(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillCompany", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillPhone`. The store cuts text after 50 bytes.
+    /// Sets `Customer_BillPhone`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillPhone")]
     pub fn bill_phone(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillPhone", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillFax`. The store cuts text after 50 bytes.
+    /// Sets `Customer_BillFax`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillFax")]
     pub fn bill_fax(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillFax", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillAddress1`. The store cuts text after 100 bytes.
+    /// Sets `Customer_BillAddress1`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "Customer_BillAddress1")]
     pub fn bill_address1(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillAddress1", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillAddress2`. The store cuts text after 100 bytes.
+    /// Sets `Customer_BillAddress2`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "Customer_BillAddress2")]
     pub fn bill_address2(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillAddress2", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillCity`. The store cuts text after 50 bytes.
+    /// Sets `Customer_BillCity`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillCity")]
     pub fn bill_city(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillCity", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillState`. The store cuts text after 50 bytes.
+    /// Sets `Customer_BillState`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillState")]
     pub fn bill_state(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillState", rt::Value::text(value)))
     }
 
-    /// Sets `Customer_BillZip`. The store cuts text after 50 bytes.
+    /// Sets `Customer_BillZip`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Customer_BillZip")]
     pub fn bill_zip(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillZip", rt::Value::text(value)))
     }
 
-    /// A country code, such as `US`. Sets `Customer_BillCountry`. The store cuts text after 50 bytes.
+    /// A country code, such as `US`. Sets `Customer_BillCountry`. The store trims it. The store cuts text
+    /// after 50 bytes.
     #[doc(alias = "Customer_BillCountry")]
     pub fn bill_country(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Customer_BillCountry", rt::Value::text(value)))
@@ -277,10 +283,18 @@ impl rt::Function for CustomerUpdate {
     const INFO: &'static rt::Info = &rt::Info::write("Customer_Update")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-00018").with_field("Customer_*"),
+            rt::Wording::code("MER-CUS-JSN-00063"),
+            rt::Wording::code("MER-CUS-JSN-00064"),
+            rt::Wording::code("MER-CUS-JSN-00065"),
+        ])
+        .looks_up_first()
         .not_found(&[
-            rt::Wording::code("MER-CUS-JSN-00062"),
-            rt::Wording::message("not found").with_field("Customer_BusinessAccount"),
-            rt::Wording::message("Failed to load custom field"),
+            rt::Wording::code("MER-CUS-JSN-00062").of_record("module"),
+            rt::Wording::message("not found").with_field("Customer_BusinessAccount").of_record("business_account"),
+            rt::Wording::message("Failed to load custom field").of_record("custom_field"),
         ])
         .already_exists(&[rt::Wording::message("already exists").with_field("Customer_Login")]);
     fn params(&self) -> &rt::Params {

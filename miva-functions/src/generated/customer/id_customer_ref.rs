@@ -38,8 +38,8 @@ impl rt::IntoValue for CustomerRef {
 rt::identifier!(
     CustomerRef { Id: "id", Login: "login" },
     rt::IdentifierShape::new("CustomerRef").not_found(&[
-        rt::Wording::code("MER-CUS-JSN-00001"),
-        rt::Wording::code("MER-CUS-JSN-00002"),
-        rt::Wording::code("MER-CUS-JSN-00056")
+        rt::Wording::code("MER-CUS-JSN-00001").of_record("customer"),
+        rt::Wording::code("MER-CUS-JSN-00002").of_record("customer"),
+        rt::Wording::code("MER-CUS-JSN-00056").of_record("customer")
     ])
 );

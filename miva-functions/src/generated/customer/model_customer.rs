@@ -25,9 +25,11 @@ pub struct Customer {
     pub order_cnt: Option<i64>,
     /// The average total of the customer's orders.
     pub order_avg: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_order_avg: Option<String>,
     /// The sum of the customer's order totals.
     pub order_tot: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_order_tot: Option<String>,
     /// How many staff notes the customer has.
     pub note_count: Option<i64>,
@@ -42,6 +44,7 @@ pub struct Customer {
     pub dt_pwchg: Option<Timestamp>,
     /// The store credit balance.
     pub credit: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_credit: Option<String>,
     /// The custom fields that the query asked for. On the wire, `CustomField_Values`.
     #[doc(alias = "CustomField_Values")]

@@ -19,6 +19,7 @@ pub struct CustomerCreditHistory {
     pub descrip: String,
     /// Negative when credit was spent or taken away.
     pub amount: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_amount: Option<String>,
     /// When the entry was made.
     pub dtstamp: Timestamp,

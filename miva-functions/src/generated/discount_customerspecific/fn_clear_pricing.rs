@@ -16,6 +16,8 @@ use miva_core::{__private as rt, Extra};
 /// Needs `customer` or `product`.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer` or `price_group` or
+/// `product`.
 ///
 /// The reply is [`ClearPricingResponse`]. Grant `Module:discount_customerspecific:ClearPricing` to the
 /// token. It has side effects, so it is never repeated blindly.

@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Needs `Discounted` or `Undiscounted`.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `price_group` or `product`.
 ///
 /// Filter by [`ProductCustomerPriceField`]. Sort by [`ProductCustomerPriceSort`]. Include
 /// [`ProductCustomerPriceColumn`]. A stream pages by id, unless it is sorted otherwise.

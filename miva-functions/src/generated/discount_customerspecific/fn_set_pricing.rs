@@ -8,6 +8,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Sets a customer's price for a product within a price group, replacing any earlier one.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer` or `price_group` or
+/// `product`.
 ///
 /// The reply is [`SetPricingResponse`]. Grant `Module:discount_customerspecific:SetPricing` to the token.
 /// It has side effects, so it is never repeated blindly.

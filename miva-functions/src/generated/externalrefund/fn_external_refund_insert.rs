@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// counted twice, which can take the order's `net_capt` below zero.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// The reply is [`ExternalRefundInsertResponse`]. Grant `Module:externalrefund:ExternalRefund_Insert` to
 /// the token. It has side effects, so it is never repeated blindly. This rests on the vendor's pages
@@ -53,7 +54,7 @@ impl rt::Function for ExternalRefundInsert {
     type Response = ExternalRefundInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Module:externalrefund:ExternalRefund_Insert")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,10 +6,13 @@ use miva_core::{__private as rt, Extra};
 ///
 /// \*\*A store up to 26.01.01 answers `invalid_function`,\*\* as its source does not offer this to API
 /// clients. [`ProductImageAdd`](crate::image::ProductImageAdd) links an image there, and the tag
-/// `ImageUpload` uploads one.
+/// [`ImageUpload`][] uploads one.
 ///
 /// The reply is [`ImageAddResponse`]. Grant `Image_Add` to the token. It has side effects, so it is never
 /// repeated blindly. This rests on the vendor's pages alone.
+///
+#[cfg_attr(feature = "provision", doc = " [`ImageUpload`]: crate::provision::ImageUpload")]
+/// [`ImageUpload`]: crate
 #[doc(alias = "Image_Add")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -19,7 +22,8 @@ impl ImageAdd {
     /// Takes the required parameters.
     ///
     /// `filepath`: A path from the store's Miva folder (usually `mm5`), with an image's extension, such as
-    /// `graphics/00000001/tee.png`. Sent as `Filepath`. Not blank. The store cuts text after 254 bytes.
+    /// `graphics/00000001/tee.png`. Sent as `Filepath`. The store trims it. Not blank. The store cuts text
+    /// after 254 bytes.
     pub fn new(filepath: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Filepath", rt::Value::text(filepath)))
     }

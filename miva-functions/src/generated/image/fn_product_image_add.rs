@@ -12,6 +12,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-DBE-IMG-00012`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// The reply is [`ProductImageAddResponse`]. Grant `ProductImage_Add` to the token. It has side effects,
 /// so it is never repeated blindly.
@@ -40,7 +41,7 @@ impl ProductImageAdd {
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
     /// `filepath`: A relative path, such as `graphics/00000001/tee.png`, in the file's own letter case. Sent
-    /// as `Filepath`. Not blank. The store cuts text after 254 bytes.
+    /// as `Filepath`. The store trims it. Not blank. The store cuts text after 254 bytes.
     ///
     /// `image_type_id`: The `id` of an [`ImageType`](crate::image::ImageType), or 0 for none. The store does
     /// not check that it exists. Sent as `ImageType_ID`. At least 0.
@@ -55,7 +56,10 @@ impl ProductImageAdd {
 
     /// The content of a file to create at `Filepath`. Refused if a file with other content is there, so put a
     /// hash of the content in its name. Earlier versions ignore it and use the file that they find: send
-    /// `ImageUpload` first. Sets `Image_Data`. Since Miva 26.01.01.
+    /// [`ImageUpload`][] first. Sets `Image_Data`. Since Miva 26.01.01.
+    ///
+    #[cfg_attr(feature = "provision", doc = " [`ImageUpload`]: crate::provision::ImageUpload")]
+    /// [`ImageUpload`]: crate
     #[doc(alias = "Image_Data")]
     pub fn image_data(self, value: impl Into<Vec<u8>>) -> Self {
         Self(self.0.set(PARAMS, "Image_Data", rt::Value::bytes(value)))

@@ -7,7 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// Changes the type of a product's image. Any other image of that product that had the type loses it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-PIMG-00024`,
-/// `MER-JSN-PIMG-00025`).
+/// `MER-JSN-PIMG-00025`). [`Error::missing_record`](crate::Error::missing_record) can be `image_type` or
+/// `product_image`.
 ///
 /// The reply is [`ProductImageUpdateTypeResponse`]. Grant `ProductImage_Update_Type` to the token. It has
 /// side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -52,9 +53,10 @@ rt::request!(ProductImageUpdateType, SHAPE);
 
 impl rt::Function for ProductImageUpdateType {
     type Response = ProductImageUpdateTypeResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("ProductImage_Update_Type")
-        .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-JSN-PIMG-00024"), rt::Wording::code("MER-JSN-PIMG-00025")]);
+    const INFO: &'static rt::Info = &rt::Info::write("ProductImage_Update_Type").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-JSN-PIMG-00024").of_record("product_image"),
+        rt::Wording::code("MER-JSN-PIMG-00025").of_record("image_type"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a note.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `note`.
 ///
 /// The reply is [`NoteDeleteResponse`]. Grant `Note_Delete` to the token. It has side effects, so it is
 /// never repeated blindly. Its source is not published, so this rests on the official SDK.
@@ -29,8 +30,9 @@ rt::request!(NoteDelete, SHAPE);
 
 impl rt::Function for NoteDelete {
     type Response = NoteDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Note_Delete").shape(SHAPE).not_found(&[rt::Wording::message("note not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Note_Delete")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("note not found").of_record("note")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -8,6 +8,8 @@ use miva_core::{__private as rt, Extra};
 /// Needs `Customer_ID` or `Account_ID` or `Order_ID`.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `business_account` or `customer` or
+/// `order`.
 ///
 /// The reply is [`NoteInsertResponse`]. Grant `Note_Insert` to the token. It has side effects, so it is
 /// never repeated blindly. Its source is not published, so this rests on the official SDK.
@@ -19,7 +21,7 @@ pub struct NoteInsert(rt::Params);
 impl NoteInsert {
     /// Takes the required parameters.
     ///
-    /// `text`: Sent as `NoteText`.
+    /// `text`: Sent as `NoteText`. The store trims it.
     pub fn new(text: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "NoteText", rt::Value::text(text)))
     }
@@ -61,9 +63,9 @@ rt::set_if_some!(NoteInsert);
 impl rt::Function for NoteInsert {
     type Response = NoteInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Note_Insert").shape(SHAPE).not_found(&[
-        rt::Wording::message("customer not found"),
-        rt::Wording::message("account not found"),
-        rt::Wording::message("order not found"),
+        rt::Wording::message("customer not found").of_record("customer"),
+        rt::Wording::message("account not found").of_record("business_account"),
+        rt::Wording::message("order not found").of_record("order"),
     ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Replaces a note's text.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `note`.
 ///
 /// The reply is [`NoteUpdateResponse`]. Grant `Note_Update` to the token. It has side effects, so it is
 /// never repeated blindly. Its source is not published, so this rests on the official SDK.
@@ -18,7 +19,7 @@ impl NoteUpdate {
     ///
     /// `note_id`: Sent as `Note_ID`.
     ///
-    /// `text`: Sent as `NoteText`.
+    /// `text`: Sent as `NoteText`. The store trims it.
     pub fn new(note_id: i64, text: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Note_ID", rt::Value::of(note_id)).set(
             PARAMS,
@@ -36,8 +37,9 @@ rt::request!(NoteUpdate, SHAPE);
 
 impl rt::Function for NoteUpdate {
     type Response = NoteUpdateResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Note_Update").shape(SHAPE).not_found(&[rt::Wording::message("note not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Note_Update")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("note not found").of_record("note")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -23,6 +23,8 @@ use miva_core::{__private as rt, CustomFields, Extra, Timestamp};
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00060`,
 /// `MER-JSN-ORD-00061`, `MER-JSN-ORD-00065`, `MER-JSN-ORD-00074`) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-JSN-ORD-00063`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `custom_field` or `customer` or `module`
+/// or `product`.
 ///
 /// The reply is [`OrderCreateResponse`]. Grant `Order_Create` to the token. It has side effects, so it is
 /// never repeated blindly.
@@ -101,15 +103,16 @@ impl OrderCreate {
         Self(self.0.set(PARAMS, "CalculateCharges", rt::Value::of(value)))
     }
 
-    /// Ignored unless `calculate_charges` is true. Sets `Shipping_Module_Code`. Not blank. Needs
-    /// `Shipping_Module_Data`.
+    /// Ignored unless `calculate_charges` is true. Sets `Shipping_Module_Code`. The store trims it. Not blank.
+    /// Needs `Shipping_Module_Data`.
     #[doc(alias = "Shipping_Module_Code")]
     pub fn shipping_module_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Shipping_Module_Code", rt::Value::text(value)))
     }
 
     /// The code of one of that module's methods. Ignored unless `calculate_charges` is true. Sets
-    /// `Shipping_Module_Data`. Not blank. The store cuts text after 100 bytes. Needs `Shipping_Module_Code`.
+    /// `Shipping_Module_Data`. The store trims it. Not blank. The store cuts text after 100 bytes. Needs
+    /// `Shipping_Module_Code`.
     #[doc(alias = "Shipping_Module_Data")]
     pub fn shipping_module_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Shipping_Module_Data", rt::Value::text(value)))
@@ -122,7 +125,8 @@ impl OrderCreate {
         Self(self.0.set(PARAMS, "TriggerFulfillmentModules", rt::Value::of(value)))
     }
 
-    /// Sets `CustomField_Values`.
+    /// Sets `CustomField_Values`. [`CustomFields::with`](crate::CustomFields::with) says how each kind of
+    /// field takes its value.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
         Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
@@ -134,145 +138,145 @@ impl OrderCreate {
         Self(self.0.set(PARAMS, "ShipResidential", rt::Value::of(value)))
     }
 
-    /// Sets `ShipFirstName`. The store cuts text after 50 bytes.
+    /// Sets `ShipFirstName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "ShipFirstName")]
     pub fn ship_first_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipFirstName", rt::Value::text(value)))
     }
 
-    /// Sets `ShipLastName`. The store cuts text after 50 bytes.
+    /// Sets `ShipLastName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "ShipLastName")]
     pub fn ship_last_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipLastName", rt::Value::text(value)))
     }
 
-    /// Sets `ShipEmail`. The store cuts text after 254 bytes.
+    /// Sets `ShipEmail`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "ShipEmail")]
     pub fn ship_email(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipEmail", rt::Value::text(value)))
     }
 
-    /// Sets `ShipPhone`. The store cuts text after 50 bytes.
+    /// Sets `ShipPhone`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "ShipPhone")]
     pub fn ship_phone(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipPhone", rt::Value::text(value)))
     }
 
-    /// Sets `ShipFax`. The store cuts text after 50 bytes.
+    /// Sets `ShipFax`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "ShipFax")]
     pub fn ship_fax(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipFax", rt::Value::text(value)))
     }
 
-    /// Sets `ShipCompany`. The store cuts text after 50 bytes.
+    /// Sets `ShipCompany`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "ShipCompany")]
     pub fn ship_company(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipCompany", rt::Value::text(value)))
     }
 
-    /// Sets `ShipAddress1`. The store cuts text after 100 bytes.
+    /// Sets `ShipAddress1`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "ShipAddress1")]
     pub fn ship_address1(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipAddress1", rt::Value::text(value)))
     }
 
-    /// Sets `ShipAddress2`. The store cuts text after 100 bytes.
+    /// Sets `ShipAddress2`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "ShipAddress2")]
     pub fn ship_address2(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipAddress2", rt::Value::text(value)))
     }
 
-    /// Sets `ShipCity`. The store cuts text after 50 bytes.
+    /// Sets `ShipCity`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "ShipCity")]
     pub fn ship_city(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipCity", rt::Value::text(value)))
     }
 
-    /// Sets `ShipState`. The store cuts text after 50 bytes.
+    /// Sets `ShipState`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "ShipState")]
     pub fn ship_state(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipState", rt::Value::text(value)))
     }
 
-    /// Sets `ShipZip`. The store cuts text after 50 bytes.
+    /// Sets `ShipZip`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "ShipZip")]
     pub fn ship_zip(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipZip", rt::Value::text(value)))
     }
 
-    /// Sets `ShipCountry`. The store cuts text after 50 bytes.
+    /// Sets `ShipCountry`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "ShipCountry")]
     pub fn ship_country(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "ShipCountry", rt::Value::text(value)))
     }
 
-    /// Sets `BillFirstName`. The store cuts text after 50 bytes.
+    /// Sets `BillFirstName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "BillFirstName")]
     pub fn bill_first_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillFirstName", rt::Value::text(value)))
     }
 
-    /// Sets `BillLastName`. The store cuts text after 50 bytes.
+    /// Sets `BillLastName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "BillLastName")]
     pub fn bill_last_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillLastName", rt::Value::text(value)))
     }
 
-    /// Sets `BillEmail`. The store cuts text after 254 bytes.
+    /// Sets `BillEmail`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "BillEmail")]
     pub fn bill_email(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillEmail", rt::Value::text(value)))
     }
 
-    /// Sets `BillPhone`. The store cuts text after 50 bytes.
+    /// Sets `BillPhone`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "BillPhone")]
     pub fn bill_phone(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillPhone", rt::Value::text(value)))
     }
 
-    /// Sets `BillFax`. The store cuts text after 50 bytes.
+    /// Sets `BillFax`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "BillFax")]
     pub fn bill_fax(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillFax", rt::Value::text(value)))
     }
 
-    /// Sets `BillCompany`. The store cuts text after 50 bytes.
+    /// Sets `BillCompany`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "BillCompany")]
     pub fn bill_company(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillCompany", rt::Value::text(value)))
     }
 
-    /// Sets `BillAddress1`. The store cuts text after 100 bytes.
+    /// Sets `BillAddress1`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "BillAddress1")]
     pub fn bill_address1(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillAddress1", rt::Value::text(value)))
     }
 
-    /// Sets `BillAddress2`. The store cuts text after 100 bytes.
+    /// Sets `BillAddress2`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "BillAddress2")]
     pub fn bill_address2(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillAddress2", rt::Value::text(value)))
     }
 
-    /// Sets `BillCity`. The store cuts text after 50 bytes.
+    /// Sets `BillCity`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "BillCity")]
     pub fn bill_city(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillCity", rt::Value::text(value)))
     }
 
-    /// Sets `BillState`. The store cuts text after 50 bytes.
+    /// Sets `BillState`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "BillState")]
     pub fn bill_state(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillState", rt::Value::text(value)))
     }
 
-    /// Sets `BillZip`. The store cuts text after 50 bytes.
+    /// Sets `BillZip`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "BillZip")]
     pub fn bill_zip(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillZip", rt::Value::text(value)))
     }
 
-    /// Sets `BillCountry`. The store cuts text after 50 bytes.
+    /// Sets `BillCountry`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "BillCountry")]
     pub fn bill_country(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "BillCountry", rt::Value::text(value)))
@@ -332,14 +336,20 @@ impl rt::Function for OrderCreate {
     const INFO: &'static rt::Info = &rt::Info::write("Order_Create")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[
+        .refusal_leaves_unless(&[
             rt::Wording::code("MER-JSN-ORD-00060"),
             rt::Wording::code("MER-JSN-ORD-00061"),
-            rt::Wording::code("MER-JSN-ORD-00065"),
-            rt::Wording::code("MER-JSN-ORD-00074"),
-            rt::Wording::message("not found").with_field("code"),
-            rt::Wording::message("not found").with_field("sku"),
-            rt::Wording::message("Failed to load custom field"),
+            rt::Wording::code("MER-JSN-ORD-00062"),
+            rt::Wording::code("MER-JSN-ORD-00063"),
+        ])
+        .not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00060").of_record("customer"),
+            rt::Wording::code("MER-JSN-ORD-00061").of_record("customer"),
+            rt::Wording::code("MER-JSN-ORD-00065").of_record("module"),
+            rt::Wording::code("MER-JSN-ORD-00074").of_record("module"),
+            rt::Wording::message("not found").with_field("code").of_record("product"),
+            rt::Wording::message("not found").with_field("sku").of_record("product"),
+            rt::Wording::message("Failed to load custom field").of_record("custom_field"),
         ])
         .already_exists(&[rt::Wording::code("MER-JSN-ORD-00063")]);
     fn params(&self) -> &rt::Params {

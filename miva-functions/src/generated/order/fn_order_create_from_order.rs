@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// not copied.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// The reply is [`OrderCreateFromOrderResponse`]. Grant `Order_Create_FromOrder` to the token. It has side
 /// effects, so it is never repeated blindly. Since Miva 9.13.00.
@@ -36,8 +37,9 @@ rt::request!(OrderCreateFromOrder, SHAPE);
 
 impl rt::Function for OrderCreateFromOrder {
     type Response = OrderCreateFromOrderResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Order_Create_FromOrder").shape(SHAPE).not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Order_Create_FromOrder")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -12,7 +12,8 @@ use miva_core::{__private as rt, CustomFields, Extra};
 /// `dt_updated` does not show it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`,
-/// `MER-JSN-ORD-00074`).
+/// `MER-JSN-ORD-00074`). [`Error::missing_record`](crate::Error::missing_record) can be `custom_field` or
+/// `module` or `order`.
 ///
 /// The reply is [`OrderCustomFieldsUpdateResponse`]. Grant `OrderCustomFields_Update` to the token. It has
 /// side effects, so it is never repeated blindly.
@@ -46,7 +47,8 @@ impl OrderCustomFieldsUpdate {
         Self::new(order.id)
     }
 
-    /// Sets `CustomField_Values`.
+    /// Sets `CustomField_Values`. [`CustomFields::with`](crate::CustomFields::with) says how each kind of
+    /// field takes its value.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
         Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
@@ -65,11 +67,14 @@ const REFUSAL_LEAVES: &str =
 
 impl rt::Function for OrderCustomFieldsUpdate {
     type Response = OrderCustomFieldsUpdateResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("OrderCustomFields_Update").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES).not_found(&[
-            rt::Wording::code("MER-JSN-ORD-00025"),
-            rt::Wording::code("MER-JSN-ORD-00074"),
-            rt::Wording::message("Failed to load custom field"),
+    const INFO: &'static rt::Info = &rt::Info::write("OrderCustomFields_Update")
+        .shape(SHAPE)
+        .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-ORD-00025")])
+        .not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00025").of_record("order"),
+            rt::Wording::code("MER-JSN-ORD-00074").of_record("module"),
+            rt::Wording::message("Failed to load custom field").of_record("custom_field"),
         ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Extra};
 /// high.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// The reply is [`OrderDeleteResponse`]. Grant `Order_Delete` to the token. It has side effects, so it is
 /// never repeated blindly.
@@ -40,8 +41,9 @@ rt::request!(OrderDelete, SHAPE);
 
 impl rt::Function for OrderDelete {
     type Response = OrderDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Order_Delete").shape(SHAPE).not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Order_Delete")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

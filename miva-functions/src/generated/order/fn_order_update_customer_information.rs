@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Changes an order's addresses or its customer. Tax and shipping are not recalculated.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer` or `order`.
 ///
 /// The reply is [`OrderUpdateCustomerInformationResponse`]. Grant `Order_Update_Customer_Information` to
 /// the token. It has side effects, so it is never repeated blindly.
@@ -40,145 +41,145 @@ impl OrderUpdateCustomerInformation {
         Self(self.0.set(PARAMS, "Ship_Residential", rt::Value::of(value)))
     }
 
-    /// Sets `Ship_FirstName`. The store cuts text after 50 bytes.
+    /// Sets `Ship_FirstName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_FirstName")]
     pub fn ship_first_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_FirstName", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_LastName`. The store cuts text after 50 bytes.
+    /// Sets `Ship_LastName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_LastName")]
     pub fn ship_last_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_LastName", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Email`. The store cuts text after 254 bytes.
+    /// Sets `Ship_Email`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "Ship_Email")]
     pub fn ship_email(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Email", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Phone`. The store cuts text after 50 bytes.
+    /// Sets `Ship_Phone`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_Phone")]
     pub fn ship_phone(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Phone", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Fax`. The store cuts text after 50 bytes.
+    /// Sets `Ship_Fax`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_Fax")]
     pub fn ship_fax(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Fax", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Company`. The store cuts text after 50 bytes.
+    /// Sets `Ship_Company`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_Company")]
     pub fn ship_company(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Company", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Address1`. The store cuts text after 100 bytes.
+    /// Sets `Ship_Address1`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "Ship_Address1")]
     pub fn ship_address1(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Address1", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Address2`. The store cuts text after 100 bytes.
+    /// Sets `Ship_Address2`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "Ship_Address2")]
     pub fn ship_address2(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Address2", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_City`. The store cuts text after 50 bytes.
+    /// Sets `Ship_City`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_City")]
     pub fn ship_city(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_City", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_State`. The store cuts text after 50 bytes.
+    /// Sets `Ship_State`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_State")]
     pub fn ship_state(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_State", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Zip`. The store cuts text after 50 bytes.
+    /// Sets `Ship_Zip`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_Zip")]
     pub fn ship_zip(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Zip", rt::Value::text(value)))
     }
 
-    /// Sets `Ship_Country`. The store cuts text after 50 bytes.
+    /// Sets `Ship_Country`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Ship_Country")]
     pub fn ship_country(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Country", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_FirstName`. The store cuts text after 50 bytes.
+    /// Sets `Bill_FirstName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_FirstName")]
     pub fn bill_first_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_FirstName", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_LastName`. The store cuts text after 50 bytes.
+    /// Sets `Bill_LastName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_LastName")]
     pub fn bill_last_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_LastName", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Email`. The store cuts text after 254 bytes.
+    /// Sets `Bill_Email`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "Bill_Email")]
     pub fn bill_email(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_Email", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Phone`. The store cuts text after 50 bytes.
+    /// Sets `Bill_Phone`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_Phone")]
     pub fn bill_phone(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_Phone", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Fax`. The store cuts text after 50 bytes.
+    /// Sets `Bill_Fax`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_Fax")]
     pub fn bill_fax(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_Fax", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Company`. The store cuts text after 50 bytes.
+    /// Sets `Bill_Company`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_Company")]
     pub fn bill_company(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_Company", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Address1`. The store cuts text after 100 bytes.
+    /// Sets `Bill_Address1`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "Bill_Address1")]
     pub fn bill_address1(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_Address1", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Address2`. The store cuts text after 100 bytes.
+    /// Sets `Bill_Address2`. The store trims it. The store cuts text after 100 bytes.
     #[doc(alias = "Bill_Address2")]
     pub fn bill_address2(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_Address2", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_City`. The store cuts text after 50 bytes.
+    /// Sets `Bill_City`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_City")]
     pub fn bill_city(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_City", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_State`. The store cuts text after 50 bytes.
+    /// Sets `Bill_State`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_State")]
     pub fn bill_state(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_State", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Zip`. The store cuts text after 50 bytes.
+    /// Sets `Bill_Zip`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_Zip")]
     pub fn bill_zip(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_Zip", rt::Value::text(value)))
     }
 
-    /// Sets `Bill_Country`. The store cuts text after 50 bytes.
+    /// Sets `Bill_Country`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Bill_Country")]
     pub fn bill_country(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Bill_Country", rt::Value::text(value)))
@@ -222,8 +223,8 @@ rt::set_if_some!(OrderUpdateCustomerInformation);
 impl rt::Function for OrderUpdateCustomerInformation {
     type Response = OrderUpdateCustomerInformationResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Order_Update_Customer_Information").shape(SHAPE).not_found(&[
-        rt::Wording::code("MER-JSN-ORD-00025"),
-        rt::Wording::message("not found").with_field("Customer_ID"),
+        rt::Wording::code("MER-JSN-ORD-00025").of_record("order"),
+        rt::Wording::message("not found").with_field("Customer_ID").of_record("customer"),
     ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -13,7 +13,7 @@ impl NewOrderCharge {
     ///
     /// `charge_type`: The store keeps 50 characters of a type of your own. Sent as `type`.
     ///
-    /// `description`: Sent as `descrip`. Not blank. The store cuts text after 100 bytes.
+    /// `description`: Sent as `descrip`. The store trims it. Not blank. The store cuts text after 100 bytes.
     pub fn new(charge_type: OrderChargeType, description: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "type", rt::Value::of(charge_type)).set(
             PARAMS,
@@ -44,7 +44,7 @@ impl NewOrderCharge {
         Self(self.0.set(PARAMS, "tax", rt::Value::decimal(value)))
     }
 
-    /// The installed module that the charge belongs to. Sets `module_code`. Not blank.
+    /// The installed module that the charge belongs to. Sets `module_code`. The store trims it. Not blank.
     pub fn module_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "module_code", rt::Value::text(value)))
     }

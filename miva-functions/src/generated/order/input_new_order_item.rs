@@ -12,7 +12,7 @@ pub struct NewOrderItem(rt::Params);
 impl NewOrderItem {
     /// Takes the required parameters.
     ///
-    /// `code`: Sent as `code`. Not blank. The store cuts text after 50 bytes.
+    /// `code`: Sent as `code`. The store trims it. Not blank. The store cuts text after 50 bytes.
     ///
     /// `quantity`: Sent as `quantity`. At least 1.
     pub fn new(code: impl Into<String>, quantity: i64) -> Self {
@@ -23,17 +23,18 @@ impl NewOrderItem {
         ))
     }
 
-    /// Sets `name`. The store cuts text after 100 bytes.
+    /// Sets `name`. The store trims it. The store cuts text after 100 bytes.
     pub fn name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "name", rt::Value::text(value)))
     }
 
-    /// Sets `sku`. The store cuts text after 50 bytes.
+    /// Sets `sku`. The store trims it. The store cuts text after 50 bytes.
     pub fn sku(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "sku", rt::Value::text(value)))
     }
 
-    /// `product` by default for a line linked to one. Sets `type`. At most 20 bytes. Since Miva 10.11.00.
+    /// `product` by default for a line linked to one. Sets `type`. The store trims it. At most 20 bytes. Since
+    /// Miva 10.11.00.
     #[doc(alias = "type")]
     pub fn item_type(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "type", rt::Value::text(value)))
@@ -76,12 +77,12 @@ impl NewOrderItem {
         Self(self.0.set(PARAMS, "options", rt::Value::list(value, rt::Value::of)))
     }
 
-    /// Shown to modules but not saved. Tracking belongs to a shipment. Sets `tracknum`.
+    /// Shown to modules but not saved. Tracking belongs to a shipment. Sets `tracknum`. The store trims it.
     pub fn tracknum(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "tracknum", rt::Value::text(value)))
     }
 
-    /// Shown to modules but not saved. Sets `tracktype`.
+    /// Shown to modules but not saved. Sets `tracktype`. The store trims it.
     pub fn tracktype(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "tracktype", rt::Value::text(value)))
     }

@@ -13,23 +13,23 @@ impl NewOrderItemOption {
         Self(rt::Params::new())
     }
 
-    /// Sets `attr_code`. The store cuts text after 50 bytes.
+    /// Sets `attr_code`. The store trims it. The store cuts text after 50 bytes.
     pub fn attr_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "attr_code", rt::Value::text(value)))
     }
 
     /// An option's code if the attribute has that option, else free text. Outranks `opt_code` and `data`. Sets
-    /// `opt_code_or_data`.
+    /// `opt_code_or_data`. The store trims it.
     pub fn opt_code_or_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "opt_code_or_data", rt::Value::text(value)))
     }
 
-    /// The chosen option's code. Sets `opt_code`. The store cuts text after 50 bytes.
+    /// The chosen option's code. Sets `opt_code`. The store trims it. The store cuts text after 50 bytes.
     pub fn opt_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "opt_code", rt::Value::text(value)))
     }
 
-    /// What the shopper typed. Sets `data`.
+    /// What the shopper typed. Sets `data`. The store trims it.
     pub fn data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "data", rt::Value::text(value)))
     }

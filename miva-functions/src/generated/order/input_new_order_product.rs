@@ -16,13 +16,13 @@ impl NewOrderProduct {
         Self(rt::Params::new().set(PARAMS, "quantity", rt::Value::of(quantity)))
     }
 
-    /// Sets `code`.
+    /// Sets `code`. The store trims it.
     pub fn code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "code", rt::Value::text(value)))
     }
 
-    /// Must match exactly one product. Beside `code`, it only sets the line's SKU. Sets `sku`. The store cuts
-    /// text after 50 bytes.
+    /// Must match exactly one product. Beside `code`, it only sets the line's SKU. Sets `sku`. The store trims
+    /// it. The store cuts text after 50 bytes.
     pub fn sku(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "sku", rt::Value::text(value)))
     }
@@ -45,7 +45,7 @@ impl NewOrderProduct {
         Self(self.0.set(PARAMS, "status", rt::Value::of(value)))
     }
 
-    /// Shown to modules but not saved. Tracking belongs to a shipment. Sets `tracknum`.
+    /// Shown to modules but not saved. Tracking belongs to a shipment. Sets `tracknum`. The store trims it.
     pub fn tracknum(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "tracknum", rt::Value::text(value)))
     }

@@ -13,19 +13,21 @@ impl OrderAttributeChoice {
         Self(rt::Params::new())
     }
 
-    /// The code of the product's attribute. Sets `code`. The store cuts text after 50 bytes.
+    /// The code of the product's attribute. Sets `code`. The store trims it. The store cuts text after 50
+    /// bytes.
     pub fn code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "code", rt::Value::text(value)))
     }
 
     /// If that attribute is a template, the code of the attribute within it. Sets `template_code`. The store
-    /// cuts text after 50 bytes.
+    /// trims it. The store cuts text after 50 bytes.
     pub fn template_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "template_code", rt::Value::text(value)))
     }
 
     /// An option's code, or the text for a text attribute. Any text ticks a checkbox, even `false`. Unless the
-    /// attribute is required, an unknown option is kept as a blank one, at no charge. Sets `value`.
+    /// attribute is required, an unknown option is kept as a blank one, at no charge. Sets `value`. The store
+    /// trims it.
     pub fn value(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "value", rt::Value::text(value)))
     }

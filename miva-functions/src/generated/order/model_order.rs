@@ -72,7 +72,8 @@ pub struct Order {
     pub ship_id: i64,
     /// The shipping method's code within that module.
     pub ship_data: String,
-    /// The shipping method's name, or `None` or `Unknown`. Comes with the on-demand column
+    /// The shipping method's name, or `None` or `Unknown`. This is HTML, which
+    /// [`plain_text`](crate::plain_text) decodes. Comes with the on-demand column
     /// [`OrderColumn::ShipMethod`](crate::order::OrderColumn::ShipMethod).
     pub ship_method: Option<String>,
     /// The customer's login; empty for a guest. Comes with the on-demand column
@@ -93,24 +94,31 @@ pub struct Order {
     pub source_id: Option<i64>,
     /// Lines plus charges. Returned lines count, and cancelled ones do not.
     pub total: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total: Option<String>,
     /// The sum of its shipping charges.
     pub total_ship: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_ship: Option<String>,
     /// The sum of its tax charges.
     pub total_tax: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_tax: Option<String>,
     /// The amount authorized. Voids do not lower it.
     pub total_auth: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_auth: Option<String>,
     /// The amount captured.
     pub total_capt: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_capt: Option<String>,
     /// The amount refunded.
     pub total_rfnd: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_rfnd: Option<String>,
     /// Captured less refunded.
     pub net_capt: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_net_capt: Option<String>,
     /// How many lines are pending.
     pub pend_count: Option<i64>,

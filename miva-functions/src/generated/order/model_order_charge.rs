@@ -12,18 +12,21 @@ pub struct OrderCharge {
     /// The module that added it, or 0.
     pub module_id: Option<i64>,
     pub r#type: OrderChargeType,
-    /// The text that the shopper is shown.
+    /// The text that the shopper is shown. This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub descrip: String,
     /// What it adds to the order's total.
     pub amount: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_amount: Option<String>,
     /// The amount that the shopper is shown.
     pub disp_amt: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_disp_amt: Option<String>,
     /// No tax is due on this charge.
     pub tax_exempt: Option<bool>,
     /// The tax on this charge.
     pub tax: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_tax: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -51,7 +51,7 @@ pub struct OrderItem {
     pub price: Decimal,
     /// The price with options, times the quantity, rounded to cents but never down to 0.
     pub total: Decimal,
-    /// Since Miva 10.11.00.
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes. Since Miva 10.11.00.
     pub formatted_total: Option<String>,
     /// Of one unit without its options, in the store's weight unit.
     pub weight: Decimal,
@@ -60,6 +60,7 @@ pub struct OrderItem {
     pub taxable: bool,
     /// The whole line's share of the order's tax.
     pub tax: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_tax: Option<String>,
     /// Sold through an upsell offer.
     pub upsold: Option<bool>,

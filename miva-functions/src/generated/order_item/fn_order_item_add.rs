@@ -17,6 +17,7 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// cannot be recalculated, as when the tax module refuses its address.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// The reply is [`OrderItemAddResponse`]. Grant `OrderItem_Add` to the token. It has side effects, so it
 /// is never repeated blindly.
@@ -30,9 +31,10 @@ impl OrderItemAdd {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `code`: Sent as `Code`. Not blank. At most 50 bytes.
+    /// `code`: Sent as `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At
+    /// most 50 bytes.
     ///
-    /// `name`: Sent as `Name`. Not blank. At most 100 bytes.
+    /// `name`: Sent as `Name`. The store trims it. Not blank. At most 100 bytes.
     ///
     /// `quantity`: Sent as `Quantity`. At least 1.
     pub fn new(order_id: i64, code: impl Into<String>, name: impl Into<String>, quantity: i64) -> Self {
@@ -50,13 +52,14 @@ impl OrderItemAdd {
         Self::new(order.id, code, name, quantity)
     }
 
-    /// Sets `SKU`. At most 50 bytes.
+    /// Sets `SKU`. The store trims it. At most 50 bytes.
     #[doc(alias = "SKU")]
     pub fn sku(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "SKU", rt::Value::text(value)))
     }
 
-    /// `product` by default for a catalog product. Sets `Type`. At most 20 bytes. Since Miva 10.11.00.
+    /// `product` by default for a catalog product. Sets `Type`. The store trims it. At most 20 bytes. Since
+    /// Miva 10.11.00.
     #[doc(alias = "Type")]
     pub fn item_type(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Type", rt::Value::text(value)))
@@ -113,7 +116,9 @@ impl rt::Function for OrderItemAdd {
     const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Add")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023"), rt::Wording::code("MER-JSN-00018")])
+        .looks_up_first()
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

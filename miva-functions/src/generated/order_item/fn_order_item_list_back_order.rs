@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// received return deletes that return.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// The reply is [`OrderItemListBackOrderResponse`]. Grant `OrderItemList_BackOrder` to the token. It has
 /// side effects, so it is never repeated blindly.
@@ -23,8 +24,8 @@ impl OrderItemListBackOrder {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
-    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`. An
+    /// entry that is given twice is sent once.
     pub fn new<Id>(order_id: i64, line_ids: impl rt::IdList<Id>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
             PARAMS,
@@ -48,7 +49,7 @@ impl OrderItemListBackOrder {
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("Date_InStock", rt::Type::Time),
     rt::Param::of("Order_ID", rt::Type::Int).required(),
-    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required(),
+    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required().distinct(),
 ];
 const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_BackOrder").params(PARAMS);
 
@@ -57,8 +58,9 @@ rt::set_if_some!(OrderItemListBackOrder);
 
 impl rt::Function for OrderItemListBackOrder {
     type Response = OrderItemListBackOrderResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("OrderItemList_BackOrder").shape(SHAPE).not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+    const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_BackOrder")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -20,6 +20,7 @@ use miva_core::{__private as rt, Extra};
 /// cannot be recalculated, as when the tax module refuses its address.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// The reply is [`OrderItemListCancelResponse`]. Grant `OrderItemList_Cancel` to the token. It has side
 /// effects, so it is never repeated blindly.
@@ -33,8 +34,8 @@ impl OrderItemListCancel {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
-    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`. An
+    /// entry that is given twice is sent once.
     pub fn new<Id>(order_id: i64, line_ids: impl rt::IdList<Id>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
             PARAMS,
@@ -48,7 +49,7 @@ impl OrderItemListCancel {
         Self::new(order.id, line_ids)
     }
 
-    /// Saved on each line as an option named `Cancellation Reason`. Sets `Reason`.
+    /// Saved on each line as an option named `Cancellation Reason`. Sets `Reason`. The store trims it.
     #[doc(alias = "Reason")]
     pub fn reason(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Reason", rt::Value::text(value)))
@@ -58,7 +59,7 @@ impl OrderItemListCancel {
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("Reason", rt::Type::Text),
     rt::Param::of("Order_ID", rt::Type::Int).required(),
-    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required(),
+    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required().distinct(),
 ];
 const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_Cancel").params(PARAMS);
 
@@ -72,7 +73,9 @@ impl rt::Function for OrderItemListCancel {
     const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_Cancel")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023")])
+        .looks_up_first()
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -20,7 +20,7 @@ use miva_core::{__private as rt, Extra};
 /// recalculated, as when the tax module refuses its address.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`,
-/// `MER-JSN-ORD-00059`).
+/// `MER-JSN-ORD-00059`). [`Error::missing_record`](crate::Error::missing_record) can be `line` or `order`.
 ///
 /// The reply is [`OrderItemListCreateReturnResponse`]. Grant `OrderItemList_CreateReturn` to the token. It
 /// has side effects, so it is never repeated blindly. Since Miva 10.00.00.
@@ -34,8 +34,8 @@ impl OrderItemListCreateReturn {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
-    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`. An
+    /// entry that is given twice is sent once.
     pub fn new<Id>(order_id: i64, line_ids: impl rt::IdList<Id>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
             PARAMS,
@@ -52,7 +52,7 @@ impl OrderItemListCreateReturn {
 
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("Order_ID", rt::Type::Int).required(),
-    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required(),
+    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required().distinct(),
 ];
 const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_CreateReturn").params(PARAMS);
 
@@ -66,7 +66,12 @@ impl rt::Function for OrderItemListCreateReturn {
     const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_CreateReturn")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025"), rt::Wording::code("MER-JSN-ORD-00059")]);
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023")])
+        .looks_up_first()
+        .not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00025").of_record("order"),
+            rt::Wording::code("MER-JSN-ORD-00059").of_record("line"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -15,7 +15,7 @@ use miva_core::{__private as rt, Extra};
 /// likewise.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`,
-/// `MER-JSN-ORD-00057`).
+/// `MER-JSN-ORD-00057`). [`Error::missing_record`](crate::Error::missing_record) can be `line` or `order`.
 ///
 /// The reply is [`OrderItemListCreateShipmentResponse`]. Grant `OrderItemList_CreateShipment` to the
 /// token. It has side effects, so it is never repeated blindly.
@@ -46,8 +46,8 @@ impl OrderItemListCreateShipment {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
-    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`. An
+    /// entry that is given twice is sent once.
     pub fn new<Id>(order_id: i64, line_ids: impl rt::IdList<Id>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
             PARAMS,
@@ -64,7 +64,7 @@ impl OrderItemListCreateShipment {
 
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("Order_ID", rt::Type::Int).required(),
-    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required(),
+    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required().distinct(),
 ];
 const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_CreateShipment").params(PARAMS);
 
@@ -72,9 +72,10 @@ rt::request!(OrderItemListCreateShipment, SHAPE);
 
 impl rt::Function for OrderItemListCreateShipment {
     type Response = OrderItemListCreateShipmentResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_CreateShipment")
-        .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025"), rt::Wording::code("MER-JSN-ORD-00057")]);
+    const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_CreateShipment").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-JSN-ORD-00025").of_record("order"),
+        rt::Wording::code("MER-JSN-ORD-00057").of_record("line"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

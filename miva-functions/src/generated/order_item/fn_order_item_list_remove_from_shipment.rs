@@ -9,6 +9,7 @@ use miva_core::{__private as rt, Extra};
 /// Stock does not move, so a cancelled or returned line becomes pending without taking its goods again.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// The reply is [`OrderItemListRemoveFromShipmentResponse`]. Grant `OrderItemList_RemoveFromShipment` to
 /// the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -22,8 +23,8 @@ impl OrderItemListRemoveFromShipment {
     ///
     /// `order_id`: Sent as `Order_ID`.
     ///
-    /// `line_ids`: An id that is not a line of this order is skipped without an error. Name each line once:
-    /// the store counts a repeated id twice, in stock too. Sent as `Line_IDs`.
+    /// `line_ids`: An id that is not a line of this order is skipped without an error. Sent as `Line_IDs`. An
+    /// entry that is given twice is sent once.
     pub fn new<Id>(order_id: i64, line_ids: impl rt::IdList<Id>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Order_ID", rt::Value::of(order_id)).set(
             PARAMS,
@@ -40,7 +41,7 @@ impl OrderItemListRemoveFromShipment {
 
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("Order_ID", rt::Type::Int).required(),
-    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required(),
+    rt::Param::of("Line_IDs", rt::Type::List(&rt::Type::Int)).required().distinct(),
 ];
 const SHAPE: &rt::Shape = &rt::Shape::function("OrderItemList_RemoveFromShipment").params(PARAMS);
 
@@ -50,7 +51,7 @@ impl rt::Function for OrderItemListRemoveFromShipment {
     type Response = OrderItemListRemoveFromShipmentResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderItemList_RemoveFromShipment")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -12,6 +12,7 @@ use miva_core::{__private as rt, Extra};
 /// return one of them first. Until then the order's `pend_count` and `bord_count` miss the new line.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`, `EOF`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `line` or `order`.
 ///
 /// The reply is [`OrderItemSplitResponse`]. Grant `OrderItem_Split` to the token. It has side effects, so
 /// it is never repeated blindly. Since Miva 10.01.00.
@@ -56,8 +57,8 @@ rt::request!(OrderItemSplit, SHAPE);
 impl rt::Function for OrderItemSplit {
     type Response = OrderItemSplitResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Split").shape(SHAPE).not_found(&[
-        rt::Wording::code("MER-JSN-ORD-00025"),
-        rt::Wording::message("MER-DBP-OIT-00007").with_code("EOF"),
+        rt::Wording::code("MER-JSN-ORD-00025").of_record("order"),
+        rt::Wording::message("MER-DBP-OIT-00007").with_code("EOF").of_record("line"),
     ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -15,6 +15,7 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// order cannot be recalculated, as when the tax module refuses its address.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`, `EOF`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `line` or `order`.
 ///
 /// The reply is [`OrderItemUpdateResponse`]. Grant `OrderItem_Update` to the token. It has side effects,
 /// so it is never repeated blindly.
@@ -43,25 +44,26 @@ impl OrderItemUpdate {
         Self::new(order_item.order_id, order_item.line_id)
     }
 
-    /// Sets `Code`. Not blank. At most 50 bytes.
+    /// Sets `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At most 50
+    /// bytes.
     #[doc(alias = "Code")]
     pub fn code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
-    /// Sets `Name`. Not blank. The store cuts text after 100 bytes.
+    /// Sets `Name`. The store trims it. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Name")]
     pub fn name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Name", rt::Value::text(value)))
     }
 
-    /// Sets `SKU`. The store cuts text after 50 bytes.
+    /// Sets `SKU`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "SKU")]
     pub fn sku(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "SKU", rt::Value::text(value)))
     }
 
-    /// Sets `Type`. At most 20 bytes. Since Miva 10.11.00.
+    /// Sets `Type`. The store trims it. At most 20 bytes. Since Miva 10.11.00.
     #[doc(alias = "Type")]
     pub fn item_type(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Type", rt::Value::text(value)))
@@ -122,10 +124,14 @@ const REFUSAL_LEAVES: &str = "The line, its child lines and their stock may have
 
 impl rt::Function for OrderItemUpdate {
     type Response = OrderItemUpdateResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("OrderItem_Update").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES).not_found(&[
-            rt::Wording::code("MER-JSN-ORD-00025"),
-            rt::Wording::message("MER-DBP-OIT-00007").with_code("EOF"),
+    const INFO: &'static rt::Info = &rt::Info::write("OrderItem_Update")
+        .shape(SHAPE)
+        .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023"), rt::Wording::code("MER-JSN-00018")])
+        .looks_up_first()
+        .not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00025").of_record("order"),
+            rt::Wording::message("MER-DBP-OIT-00007").with_code("EOF").of_record("line"),
         ]);
     fn params(&self) -> &rt::Params {
         &self.0

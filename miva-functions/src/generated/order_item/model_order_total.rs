@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 pub struct OrderTotal {
     /// Lines plus charges.
     pub total: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// paging by offset may skip orders. A queue is safest if only acknowledging empties it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `queue`.
 ///
 /// Filter by [`OrderField`](crate::order::OrderField). Sort by [`OrderSort`](crate::order::OrderSort).
 /// Include [`OrderColumn`](crate::order::OrderColumn). A stream pages by id, unless it is sorted
@@ -50,7 +51,8 @@ impl QueueOrderListLoadQuery {
         Self(rt::Params::new().set(PARAMS, "queue", rt::Value::of(queue)))
     }
 
-    /// Unlocks encrypted payment details, when their column is asked for. Sets `Passphrase`.
+    /// Unlocks encrypted payment details, when their column is asked for. Sets `Passphrase`. The store trims
+    /// it.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))

@@ -38,8 +38,8 @@ impl rt::IntoValue for QueueRef {
 rt::identifier!(
     QueueRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("QueueRef").not_found(&[
-        rt::Wording::code("MER-UTIL-ORWF-00029"),
-        rt::Wording::code("MER-UTIL-ORWF-00030"),
-        rt::Wording::code("MER-UTIL-ORWF-00106")
+        rt::Wording::code("MER-UTIL-ORWF-00029").of_record("queue"),
+        rt::Wording::code("MER-UTIL-ORWF-00030").of_record("queue"),
+        rt::Wording::code("MER-UTIL-ORWF-00106").of_record("queue")
     ])
 );

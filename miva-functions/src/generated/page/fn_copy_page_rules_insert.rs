@@ -17,7 +17,7 @@ pub struct CopyPageRulesInsert(rt::Params);
 impl CopyPageRulesInsert {
     /// Takes the required parameters.
     ///
-    /// `name`: No other rules may have it. Sent as `Name`. Not blank. At most 100 bytes.
+    /// `name`: No other rules may have it. Sent as `Name`. The store trims it. Not blank. At most 100 bytes.
     pub fn new(name: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Name", rt::Value::text(name)))
     }

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// assigned nor unassigned items are asked for, the reply has no data.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `copy_page_rules`.
 ///
 /// Filter by [`CopyPageRulesSettingsField`]. Sort by [`CopyPageRulesSettingsSort`]. A stream pages by
 /// offset, so a change meanwhile can skip or repeat a row.

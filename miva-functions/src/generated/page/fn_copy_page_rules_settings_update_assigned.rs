@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// is `specific`.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00270`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `copy_page_rules` or `item`.
 ///
 /// The reply is [`CopyPageRulesSettingsUpdateAssignedResponse`]. Grant
 /// `CopyPageRulesSettings_Update_Assigned` to the token. It has side effects, so it is never repeated
@@ -21,7 +22,7 @@ impl CopyPageRulesSettingsUpdateAssigned {
     ///
     /// `rules`: Sent as `CopyPageRules_ID` or `CopyPageRules_Name`.
     ///
-    /// `item_code`: Sent as `Item_Code`. Not blank.
+    /// `item_code`: Sent as `Item_Code`. The store trims it. Not blank.
     ///
     /// `assigned`: Sent as `Assigned`.
     pub fn new(rules: CopyPageRulesRef, item_code: impl Into<String>, assigned: bool) -> Self {
@@ -47,7 +48,7 @@ impl rt::Function for CopyPageRulesSettingsUpdateAssigned {
     type Response = CopyPageRulesSettingsUpdateAssignedResponse;
     const INFO: &'static rt::Info = &rt::Info::write("CopyPageRulesSettings_Update_Assigned")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-TUI-JSN-00270")]);
+        .not_found(&[rt::Wording::code("MER-TUI-JSN-00270").of_record("item")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

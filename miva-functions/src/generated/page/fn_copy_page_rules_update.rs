@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `copy_page_rules`.
 ///
 /// The reply is [`CopyPageRulesUpdateResponse`]. Grant `CopyPageRules_Update` to the token. It has side
 /// effects, so it is never repeated blindly.
@@ -24,7 +25,7 @@ impl CopyPageRulesUpdate {
         Self(rt::Params::new().set(PARAMS, "rules", rt::Value::of(rules)))
     }
 
-    /// Sets `Name`. Not blank. At most 100 bytes.
+    /// Sets `Name`. The store trims it. Not blank. At most 100 bytes.
     #[doc(alias = "Name")]
     pub fn new_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Name", rt::Value::text(value)))

@@ -15,6 +15,8 @@ use miva_core::{__private as rt, Extra};
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00274`,
 /// `MER-TUI-JSN-00275`, `MER-TUI-JSN-00276`, `MER-TUI-JSN-00278`, `MER-TUI-JSN-00279`,
 /// `MER-TUI-JSN-00280`) or [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `copy_page_rules` or `destination_page`
+/// or `page` or `source_page`.
 ///
 /// The reply is [`PageCopyResponse`]. Grant `Page_Copy` to the token. It has side effects, so it is never
 /// repeated blindly.
@@ -43,15 +45,16 @@ impl PageCopy {
         Self(self.0.set(PARAMS, "Dest_Page_Create", rt::Value::of(value)))
     }
 
-    /// The new page's code. Without `create`, it names a page to overwrite. Sets `Dest_Page_Code`. Not blank.
-    /// At most 50 bytes. Required when `Dest_Page_Create` is `true`.
+    /// The new page's code. Without `create`, it names a page to overwrite. Sets `Dest_Page_Code`. Only
+    /// letters, digits, `-` and `_`, unless the store allows more. Not blank. At most 50 bytes. Required when
+    /// `Dest_Page_Create` is `true`.
     #[doc(alias = "Dest_Page_Code")]
     pub fn dest_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Dest_Page_Code", rt::Value::text(value)))
     }
 
-    /// The new page's name. Sets `Dest_Page_Name`. Not blank. At most 100 bytes. Required when
-    /// `Dest_Page_Create` is `true`.
+    /// The new page's name. Sets `Dest_Page_Name`. The store trims it. Not blank. At most 100 bytes. Required
+    /// when `Dest_Page_Create` is `true`.
     #[doc(alias = "Dest_Page_Name")]
     pub fn dest_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Dest_Page_Name", rt::Value::text(value)))
@@ -75,7 +78,7 @@ impl PageCopy {
         Self(self.0.set(PARAMS, "rules", rt::Value::of(value)))
     }
 
-    /// Describes the changeset that records the copy. Sets `Changeset_Notes`. Not blank.
+    /// Describes the changeset that records the copy. Sets `Changeset_Notes`. The store trims it. Not blank.
     #[doc(alias = "Changeset_Notes")]
     pub fn changeset_notes(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Changeset_Notes", rt::Value::text(value)))
@@ -112,13 +115,20 @@ impl rt::Function for PageCopy {
     const INFO: &'static rt::Info = &rt::Info::write("Page_Copy")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-00018"),
+            rt::Wording::code("MER-TUI-JSN-00345"),
+            rt::Wording::code("MER-TUI-JSN-00346"),
+        ])
+        .looks_up_first()
         .not_found(&[
-            rt::Wording::code("MER-TUI-JSN-00274"),
-            rt::Wording::code("MER-TUI-JSN-00275"),
-            rt::Wording::code("MER-TUI-JSN-00276"),
-            rt::Wording::code("MER-TUI-JSN-00278"),
-            rt::Wording::code("MER-TUI-JSN-00279"),
-            rt::Wording::code("MER-TUI-JSN-00280"),
+            rt::Wording::code("MER-TUI-JSN-00274").of_record("source_page"),
+            rt::Wording::code("MER-TUI-JSN-00275").of_record("source_page"),
+            rt::Wording::code("MER-TUI-JSN-00276").of_record("source_page"),
+            rt::Wording::code("MER-TUI-JSN-00278").of_record("destination_page"),
+            rt::Wording::code("MER-TUI-JSN-00279").of_record("destination_page"),
+            rt::Wording::code("MER-TUI-JSN-00280").of_record("destination_page"),
         ])
         .already_exists(&[rt::Wording::message("already exists").with_field("Dest_Page_Code")]);
     fn params(&self) -> &rt::Params {

@@ -14,7 +14,8 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00274`,
 /// `MER-TUI-JSN-00275`, `MER-TUI-JSN-00276`, `MER-TUI-JSN-00321`, `MER-TUI-JSN-00322`,
-/// `MER-TUI-JSN-00323`).
+/// `MER-TUI-JSN-00323`). [`Error::missing_record`](crate::Error::missing_record) can be `branch` or
+/// `copy_page_rules` or `destination_branch` or `page` or `source_page`.
 ///
 /// The reply is [`PageCopyBranchResponse`]. Grant `Page_Copy_Branch` to the token. It has side effects, so
 /// it is never repeated blindly. In a batch it travels as a request of its own.
@@ -43,7 +44,7 @@ impl PageCopyBranch {
         Self(self.0.set(PARAMS, "rules", rt::Value::of(value)))
     }
 
-    /// Describes the changeset that records the copy. Sets `Changeset_Notes`. Not blank.
+    /// Describes the changeset that records the copy. Sets `Changeset_Notes`. The store trims it. Not blank.
     #[doc(alias = "Changeset_Notes")]
     pub fn changeset_notes(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Changeset_Notes", rt::Value::text(value)))
@@ -70,14 +71,19 @@ const REFUSAL_LEAVES: &str =
 
 impl rt::Function for PageCopyBranch {
     type Response = PageCopyBranchResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Page_Copy_Branch").shape(SHAPE).standalone().refusal_leaves(REFUSAL_LEAVES).not_found(&[
-            rt::Wording::code("MER-TUI-JSN-00274"),
-            rt::Wording::code("MER-TUI-JSN-00275"),
-            rt::Wording::code("MER-TUI-JSN-00276"),
-            rt::Wording::code("MER-TUI-JSN-00321"),
-            rt::Wording::code("MER-TUI-JSN-00322"),
-            rt::Wording::code("MER-TUI-JSN-00323"),
+    const INFO: &'static rt::Info = &rt::Info::write("Page_Copy_Branch")
+        .shape(SHAPE)
+        .standalone()
+        .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023"), rt::Wording::code("MER-TUI-JSN-00325")])
+        .looks_up_first()
+        .not_found(&[
+            rt::Wording::code("MER-TUI-JSN-00274").of_record("source_page"),
+            rt::Wording::code("MER-TUI-JSN-00275").of_record("source_page"),
+            rt::Wording::code("MER-TUI-JSN-00276").of_record("source_page"),
+            rt::Wording::code("MER-TUI-JSN-00321").of_record("destination_branch"),
+            rt::Wording::code("MER-TUI-JSN-00322").of_record("destination_branch"),
+            rt::Wording::code("MER-TUI-JSN-00323").of_record("destination_branch"),
         ]);
     fn params(&self) -> &rt::Params {
         &self.0

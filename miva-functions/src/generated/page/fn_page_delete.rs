@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// The store answers with success even if the deletion itself fails; list the pages to be sure.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `branch` or `page`.
 ///
 /// The reply is [`PageDeleteResponse`]. Grant `Page_Delete` to the token. It has side effects, so it is
 /// never repeated blindly. In a batch it travels as a request of its own.

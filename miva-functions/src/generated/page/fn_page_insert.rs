@@ -11,6 +11,7 @@ use miva_core::{__private as rt, CustomFields, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `branch`.
 ///
 /// The reply is [`PageInsertResponse`]. Grant `Page_Insert` to the token. It has side effects, so it is
 /// never repeated blindly. In a batch it travels as a request of its own.
@@ -22,9 +23,10 @@ pub struct PageInsert(rt::Params);
 impl PageInsert {
     /// Takes the required parameters.
     ///
-    /// `code`: Sent as `Page_Code`. Not blank. At most 50 bytes.
+    /// `code`: Sent as `Page_Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not
+    /// blank. At most 50 bytes.
     ///
-    /// `name`: Sent as `Page_Name`. Not blank. At most 100 bytes.
+    /// `name`: Sent as `Page_Name`. The store trims it. Not blank. At most 100 bytes.
     pub fn new(code: impl Into<String>, name: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Page_Code", rt::Value::text(code)).set(
             PARAMS,
@@ -33,7 +35,8 @@ impl PageInsert {
         ))
     }
 
-    /// The template's code. It must compile, and space around it is trimmed. Sets `Page_Template`.
+    /// The template's code. It must compile, and space around it is trimmed. Sets `Page_Template`. The store
+    /// trims it.
     #[doc(alias = "Page_Template")]
     pub fn template(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Page_Template", rt::Value::text(value)))
@@ -51,13 +54,14 @@ impl PageInsert {
         Self(self.0.set(PARAMS, "Page_Fragment", rt::Value::of(value)))
     }
 
-    /// Describes the changeset that records the new page. Sets `Changeset_Notes`. Not blank.
+    /// Describes the changeset that records the new page. Sets `Changeset_Notes`. The store trims it. Not
+    /// blank.
     #[doc(alias = "Changeset_Notes")]
     pub fn changeset_notes(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Changeset_Notes", rt::Value::text(value)))
     }
 
-    /// Sets `Page_Title`. At most 254 bytes.
+    /// Sets `Page_Title`. The store trims it. At most 254 bytes.
     #[doc(alias = "Page_Title")]
     pub fn title(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Page_Title", rt::Value::text(value)))
@@ -81,14 +85,15 @@ impl PageInsert {
         Self(self.0.set(PARAMS, "Page_Cache", rt::Value::of(value)))
     }
 
-    /// The canonical URI. Refused for admin pages, layouts and fragments. Sets `Page_URI`. Not blank. The
-    /// store cuts text after 254 bytes.
+    /// The canonical URI. Refused for admin pages, layouts and fragments. Sets `Page_URI`. The store trims it.
+    /// Not blank. The store cuts text after 254 bytes.
     #[doc(alias = "Page_URI")]
     pub fn uri(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Page_URI", rt::Value::text(value)))
     }
 
-    /// Sets `CustomField_Values`.
+    /// Sets `CustomField_Values`. [`CustomFields::with`](crate::CustomFields::with) says how each kind of
+    /// field takes its value.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
         Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
@@ -126,8 +131,24 @@ const REFUSAL_LEAVES: &str =
 
 impl rt::Function for PageInsert {
     type Response = PageInsertResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Page_Insert").shape(SHAPE).standalone().refusal_leaves(REFUSAL_LEAVES).already_exists(&[
+    const INFO: &'static rt::Info = &rt::Info::write("Page_Insert")
+        .shape(SHAPE)
+        .standalone()
+        .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-00018").with_field("Page_Code"),
+            rt::Wording::code("MER-JSN-00018").with_field("Page_Template"),
+            rt::Wording::message("Failed to load custom field"),
+            rt::Wording::code("MER-TUI-JSN-00300"),
+            rt::Wording::code("MER-TUI-JSN-00343"),
+            rt::Wording::code("MER-TUI-JSN-00289"),
+            rt::Wording::code("MER-TUI-JSN-00290"),
+            rt::Wording::code("MER-TUI-JSN-00291"),
+            rt::Wording::code("MER-TUI-JSN-00292"),
+        ])
+        .looks_up_first()
+        .already_exists(&[
             rt::Wording::message("already exists").with_field("Page_Code"),
             rt::Wording::message("already in use").with_field("Page_URI"),
         ]);

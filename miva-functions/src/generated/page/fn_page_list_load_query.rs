@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the pages, layouts and fragments of a branch. They cannot be searched or sorted by id.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `branch`.
 ///
 /// Filter by [`PageField`](crate::page::PageField). Sort by [`PageSort`](crate::page::PageSort). Include
 /// [`PageColumn`](crate::page::PageColumn). A stream pages by offset, so a change meanwhile can skip or

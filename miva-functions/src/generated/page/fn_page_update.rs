@@ -14,6 +14,7 @@ use miva_core::{__private as rt, CustomFields, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `branch` or `page`.
 ///
 /// The reply is [`PageUpdateResponse`]. Grant `Page_Update` to the token. It has side effects, so it is
 /// never repeated blindly. In a batch it travels as a request of its own.
@@ -30,20 +31,20 @@ impl PageUpdate {
         Self(rt::Params::new().set(PARAMS, "page", rt::Value::of(page)))
     }
 
-    /// Refused for a page that the store's user interface needs. Sets `Page_Code`. Not blank. At most 50
-    /// bytes.
+    /// Refused for a page that the store's user interface needs. Sets `Page_Code`. Only letters, digits, `-`
+    /// and `_`, unless the store allows more. Not blank. At most 50 bytes.
     #[doc(alias = "Page_Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Page_Code", rt::Value::text(value)))
     }
 
-    /// Sets `Page_Name`. Not blank. At most 100 bytes.
+    /// Sets `Page_Name`. The store trims it. Not blank. At most 100 bytes.
     #[doc(alias = "Page_Name")]
     pub fn name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Page_Name", rt::Value::text(value)))
     }
 
-    /// Sets `Page_Title`. At most 254 bytes.
+    /// Sets `Page_Title`. The store trims it. At most 254 bytes.
     #[doc(alias = "Page_Title")]
     pub fn title(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Page_Title", rt::Value::text(value)))
@@ -67,14 +68,15 @@ impl PageUpdate {
         Self(self.0.set(PARAMS, "Page_Cache", rt::Value::of(value)))
     }
 
-    /// The canonical URI. Refused for admin pages, layouts and fragments. Sets `Page_URI`. Not blank. The
-    /// store cuts text after 254 bytes.
+    /// The canonical URI. Refused for admin pages, layouts and fragments. Sets `Page_URI`. The store trims it.
+    /// Not blank. The store cuts text after 254 bytes.
     #[doc(alias = "Page_URI")]
     pub fn uri(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Page_URI", rt::Value::text(value)))
     }
 
-    /// Sets `CustomField_Values`.
+    /// Sets `CustomField_Values`. [`CustomFields::with`](crate::CustomFields::with) says how each kind of
+    /// field takes its value.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
         Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
@@ -109,8 +111,22 @@ const REFUSAL_LEAVES: &str =
 
 impl rt::Function for PageUpdate {
     type Response = PageUpdateResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Page_Update").shape(SHAPE).standalone().refusal_leaves(REFUSAL_LEAVES).already_exists(&[
+    const INFO: &'static rt::Info = &rt::Info::write("Page_Update")
+        .shape(SHAPE)
+        .standalone()
+        .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-00018").with_field("Page_Code"),
+            rt::Wording::message("Failed to load custom field"),
+            rt::Wording::code("MER-TUI-JSN-00301"),
+            rt::Wording::code("MER-TUI-JSN-00293"),
+            rt::Wording::code("MER-TUI-JSN-00294"),
+            rt::Wording::code("MER-TUI-JSN-00295"),
+            rt::Wording::code("MER-TUI-JSN-00296"),
+        ])
+        .looks_up_first()
+        .already_exists(&[
             rt::Wording::message("already exists").with_field("Page_Code"),
             rt::Wording::message("already in use").with_field("Page_URI"),
         ]);

@@ -37,6 +37,8 @@ impl rt::IntoValue for CopyPageRulesRef {
 
 rt::identifier!(
     CopyPageRulesRef { Id: "id", Name: "name" },
-    rt::IdentifierShape::new("CopyPageRulesRef")
-        .not_found(&[rt::Wording::code("MER-TUI-JSN-00262"), rt::Wording::code("MER-TUI-JSN-00263")])
+    rt::IdentifierShape::new("CopyPageRulesRef").not_found(&[
+        rt::Wording::code("MER-TUI-JSN-00262").of_record("copy_page_rules"),
+        rt::Wording::code("MER-TUI-JSN-00263").of_record("copy_page_rules")
+    ])
 );

@@ -38,8 +38,8 @@ impl rt::IntoValue for PageRef {
 rt::identifier!(
     PageRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("PageRef").not_found(&[
-        rt::Wording::code("MER-TUI-JSN-00001"),
-        rt::Wording::code("MER-TUI-JSN-00002"),
-        rt::Wording::code("MER-TUI-JSN-00251")
+        rt::Wording::code("MER-TUI-JSN-00001").of_record("page"),
+        rt::Wording::code("MER-TUI-JSN-00002").of_record("page"),
+        rt::Wording::code("MER-TUI-JSN-00251").of_record("page")
     ])
 );

@@ -26,7 +26,8 @@ impl AllOrderPaymentListLoadQuery {
         Self(rt::Params::new())
     }
 
-    /// Unlocks encrypted payment details, when their column is asked for. Sets `Passphrase`.
+    /// Unlocks encrypted payment details, when their column is asked for. Sets `Passphrase`. The store trims
+    /// it.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))

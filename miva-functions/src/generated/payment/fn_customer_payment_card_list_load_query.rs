@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Lists the cards that a customer has stored with MivaPay.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// Filter by [`CustomerPaymentCardField`]. Sort by [`CustomerPaymentCardSort`]. A stream pages by offset,
 /// so a change meanwhile can skip or repeat a row.

@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// the customer's billing address.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// The reply is [`CustomerPaymentCardRegisterResponse`]. Grant `CustomerPaymentCard_Register` to the
 /// token. It has side effects, so it is never repeated blindly.
@@ -21,9 +22,10 @@ impl CustomerPaymentCardRegister {
     ///
     /// `customer`: Sent as `Customer_ID` or `Edit_Customer`.
     ///
-    /// `card_type`: One of the store's card types, such as `Visa`. Sent as `CardType`. Not blank.
+    /// `card_type`: One of the store's card types, such as `Visa`. Sent as `CardType`. The store trims it. Not
+    /// blank.
     ///
-    /// `card_number`: Sent as `CardNumber`. Not blank.
+    /// `card_number`: Sent as `CardNumber`. The store trims it. Not blank.
     ///
     /// `expiration_month`: Sent as `ExpirationMonth`.
     ///
@@ -45,49 +47,49 @@ impl CustomerPaymentCardRegister {
         )
     }
 
-    /// Sets `FirstName`. Not blank. The store cuts text after 50 bytes.
+    /// Sets `FirstName`. The store trims it. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "FirstName")]
     pub fn first_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "FirstName", rt::Value::text(value)))
     }
 
-    /// Sets `LastName`. Not blank. The store cuts text after 50 bytes.
+    /// Sets `LastName`. The store trims it. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "LastName")]
     pub fn last_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "LastName", rt::Value::text(value)))
     }
 
-    /// Sets `Address1`. Not blank. The store cuts text after 100 bytes.
+    /// Sets `Address1`. The store trims it. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Address1")]
     pub fn address1(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Address1", rt::Value::text(value)))
     }
 
-    /// Sets `Address2`. Not blank. The store cuts text after 100 bytes.
+    /// Sets `Address2`. The store trims it. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Address2")]
     pub fn address2(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Address2", rt::Value::text(value)))
     }
 
-    /// Sets `City`. Not blank. The store cuts text after 50 bytes.
+    /// Sets `City`. The store trims it. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "City")]
     pub fn city(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "City", rt::Value::text(value)))
     }
 
-    /// Sets `State`. Not blank. The store cuts text after 50 bytes.
+    /// Sets `State`. The store trims it. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "State")]
     pub fn state(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "State", rt::Value::text(value)))
     }
 
-    /// Sets `Zip`. Not blank. The store cuts text after 50 bytes.
+    /// Sets `Zip`. The store trims it. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "Zip")]
     pub fn zip(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Zip", rt::Value::text(value)))
     }
 
-    /// Sets `Country`. Not blank. The store cuts text after 50 bytes.
+    /// Sets `Country`. The store trims it. Not blank. The store cuts text after 50 bytes.
     #[doc(alias = "Country")]
     pub fn country(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Country", rt::Value::text(value)))

@@ -19,6 +19,7 @@ use miva_core::{__private as rt, Decimal, Extra, Json};
 /// order, and a card newly entered at MivaPay is forgotten.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// The reply is [`OrderAuthorizeResponse`]. Grant `Order_Authorize` to the token. It has side effects, so
 /// it is never repeated blindly. Since Miva 9.13.00.
@@ -53,20 +54,20 @@ impl OrderAuthorize {
         Self(self.0.set(PARAMS, "Module_ID", rt::Value::of(value)))
     }
 
-    /// The `method_code` of a payment method, or a stored card. Sets `Module_Data`.
+    /// The `method_code` of a payment method, or a stored card. Sets `Module_Data`. The store trims it.
     #[doc(alias = "Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Module_Data", rt::Value::text(value)))
     }
 
     /// What MivaPay answered when the card was entered. Needed for `paymentcardtype:ID`. Sets
-    /// `MivaPay_ResponseXML`. Not blank.
+    /// `MivaPay_ResponseXML`. The store trims it. Not blank.
     #[doc(alias = "MivaPay_ResponseXML")]
     pub fn mivapay_response_xml(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "MivaPay_ResponseXML", rt::Value::text(value)))
     }
 
-    /// MivaPay's signature of that answer. Sets `MivaPay_ResponseSignature`. Not blank.
+    /// MivaPay's signature of that answer. Sets `MivaPay_ResponseSignature`. The store trims it. Not blank.
     #[doc(alias = "MivaPay_ResponseSignature")]
     pub fn mivapay_response_signature(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "MivaPay_ResponseSignature", rt::Value::text(value)))
@@ -102,7 +103,16 @@ impl rt::Function for OrderAuthorize {
     const INFO: &'static rt::Info = &rt::Info::write("Order_Authorize")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-PAY-00008"),
+            rt::Wording::code("MER-JSN-PAY-00022"),
+            rt::Wording::code("MER-JSN-PAY-00035"),
+            rt::Wording::code("MER-JSN-PAY-00040"),
+            rt::Wording::code("MER-JSN-PAY-00058"),
+        ])
+        .looks_up_first()
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

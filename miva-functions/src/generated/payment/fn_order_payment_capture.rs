@@ -10,7 +10,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// captured whole, whatever amount is given.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-PAY-00055`,
-/// `MER-JSN-PAY-00043`, `MER-JSN-PAY-00044`).
+/// `MER-JSN-PAY-00043`, `MER-JSN-PAY-00044`). [`Error::missing_record`](crate::Error::missing_record) can
+/// be `order` or `payment`.
 ///
 /// The reply is [`OrderPaymentCaptureResponse`]. Grant `OrderPayment_Capture` to the token. It has side
 /// effects, so it is never repeated blindly.
@@ -57,7 +58,8 @@ impl OrderPaymentCapture {
         Self::new(order_payment.id, amount)
     }
 
-    /// Unlocks the payment's encrypted details, for a module that needs them. Sets `Passphrase`.
+    /// Unlocks the payment's encrypted details, for a module that needs them. Sets `Passphrase`. The store
+    /// trims it.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))
@@ -77,9 +79,9 @@ rt::set_if_some!(OrderPaymentCapture);
 impl rt::Function for OrderPaymentCapture {
     type Response = OrderPaymentCaptureResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderPayment_Capture").shape(SHAPE).not_found(&[
-        rt::Wording::code("MER-JSN-PAY-00055"),
-        rt::Wording::code("MER-JSN-PAY-00043"),
-        rt::Wording::code("MER-JSN-PAY-00044"),
+        rt::Wording::code("MER-JSN-PAY-00055").of_record("payment"),
+        rt::Wording::code("MER-JSN-PAY-00043").of_record("payment"),
+        rt::Wording::code("MER-JSN-PAY-00044").of_record("order"),
     ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -7,7 +7,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// refunds twice, as long as enough remains.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-PAY-00056`,
-/// `MER-JSN-PAY-00046`, `MER-JSN-PAY-00047`).
+/// `MER-JSN-PAY-00046`, `MER-JSN-PAY-00047`). [`Error::missing_record`](crate::Error::missing_record) can
+/// be `order` or `payment`.
 ///
 /// The reply is [`OrderPaymentRefundResponse`]. Grant `OrderPayment_Refund` to the token. It has side
 /// effects, so it is never repeated blindly.
@@ -57,7 +58,8 @@ impl OrderPaymentRefund {
         Self::new(order_payment.id, amount)
     }
 
-    /// Unlocks the payment's encrypted details, for a module that needs them. Sets `Passphrase`.
+    /// Unlocks the payment's encrypted details, for a module that needs them. Sets `Passphrase`. The store
+    /// trims it.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))
@@ -77,9 +79,9 @@ rt::set_if_some!(OrderPaymentRefund);
 impl rt::Function for OrderPaymentRefund {
     type Response = OrderPaymentRefundResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderPayment_Refund").shape(SHAPE).not_found(&[
-        rt::Wording::code("MER-JSN-PAY-00056"),
-        rt::Wording::code("MER-JSN-PAY-00046"),
-        rt::Wording::code("MER-JSN-PAY-00047"),
+        rt::Wording::code("MER-JSN-PAY-00056").of_record("payment"),
+        rt::Wording::code("MER-JSN-PAY-00046").of_record("payment"),
+        rt::Wording::code("MER-JSN-PAY-00047").of_record("order"),
     ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -9,7 +9,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// the vendor's pages allow only whole voids.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-PAY-00057`,
-/// `MER-JSN-PAY-00049`, `MER-JSN-PAY-00050`).
+/// `MER-JSN-PAY-00049`, `MER-JSN-PAY-00050`). [`Error::missing_record`](crate::Error::missing_record) can
+/// be `order` or `payment`.
 ///
 /// The reply is [`OrderPaymentVoidResponse`]. Grant `OrderPayment_VOID` to the token. It has side effects,
 /// so it is never repeated blindly.
@@ -38,7 +39,8 @@ impl OrderPaymentVoid {
         Self::new(order_payment.id, order_payment.available)
     }
 
-    /// Unlocks the payment's encrypted details, for a module that needs them. Sets `Passphrase`.
+    /// Unlocks the payment's encrypted details, for a module that needs them. Sets `Passphrase`. The store
+    /// trims it.
     #[doc(alias = "Passphrase")]
     pub fn passphrase(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Passphrase", rt::Value::text(value)))
@@ -58,9 +60,9 @@ rt::set_if_some!(OrderPaymentVoid);
 impl rt::Function for OrderPaymentVoid {
     type Response = OrderPaymentVoidResponse;
     const INFO: &'static rt::Info = &rt::Info::write("OrderPayment_VOID").shape(SHAPE).not_found(&[
-        rt::Wording::code("MER-JSN-PAY-00057"),
-        rt::Wording::code("MER-JSN-PAY-00049"),
-        rt::Wording::code("MER-JSN-PAY-00050"),
+        rt::Wording::code("MER-JSN-PAY-00057").of_record("payment"),
+        rt::Wording::code("MER-JSN-PAY-00049").of_record("payment"),
+        rt::Wording::code("MER-JSN-PAY-00050").of_record("order"),
     ]);
     fn params(&self) -> &rt::Params {
         &self.0

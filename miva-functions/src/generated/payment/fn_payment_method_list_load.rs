@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the payment methods that [`OrderAuthorize`](crate::payment::OrderAuthorize) can use.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`EOF`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// The reply is [`PaymentMethodListLoadResponse`]. Grant `PaymentMethodList_Load` to the token. It only
 /// reads. Since Miva 9.13.00.
@@ -37,7 +38,7 @@ impl rt::Function for PaymentMethodListLoad {
     type Response = PaymentMethodListLoadResponse;
     const INFO: &'static rt::Info = &rt::Info::read("PaymentMethodList_Load")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("MER-DBE-O55-00002").with_code("EOF")]);
+        .not_found(&[rt::Wording::message("MER-DBE-O55-00002").with_code("EOF").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,15 +10,19 @@ pub struct OrderAuthorization {
     pub valid: bool,
     /// The amount authorized.
     pub total_auth: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_auth: Option<String>,
     /// The amount captured.
     pub total_capt: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_capt: Option<String>,
     /// The amount refunded.
     pub total_rfnd: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_rfnd: Option<String>,
     /// Captured less refunded.
     pub net_capt: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_net_capt: Option<String>,
     /// The field that the module complained of, if it named one.
     pub error_field: Option<String>,

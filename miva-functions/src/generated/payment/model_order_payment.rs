@@ -17,9 +17,11 @@ pub struct OrderPayment {
     pub refnum: String,
     /// What this transaction was for. A refund's is positive too.
     pub amount: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_amount: Option<String>,
     /// What is left to capture or void of an authorization, or to refund of a capture.
     pub available: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_available: Option<String>,
     /// When it was recorded.
     pub dtstamp: Option<Timestamp>,
@@ -46,14 +48,16 @@ pub struct OrderPayment {
     /// Why decryption failed. Comes with the on-demand column
     /// [`AllOrderPaymentColumn::PaymentData`](crate::payment::AllOrderPaymentColumn::PaymentData).
     pub decrypt_error: Option<String>,
-    /// The module's name for the method used. Comes with the on-demand column
+    /// The module's name for the method used. This is HTML, which [`plain_text`](crate::plain_text) decodes.
+    /// Comes with the on-demand column
     /// [`AllOrderPaymentColumn::PaymentData`](crate::payment::AllOrderPaymentColumn::PaymentData).
     pub description: Option<String>,
     /// The payment module that handled it. Comes with the on-demand column
     /// [`AllOrderPaymentColumn::PaymentData`](crate::payment::AllOrderPaymentColumn::PaymentData).
     pub module: Option<Box<Module>>,
-    /// The module's details, by its own field names. Incomplete if decryption failed. Comes with the on-demand
-    /// column [`AllOrderPaymentColumn::PaymentData`](crate::payment::AllOrderPaymentColumn::PaymentData).
+    /// The module's details, by its own field names. Incomplete if decryption failed. This is HTML, which
+    /// [`plain_text`](crate::plain_text) decodes. Comes with the on-demand column
+    /// [`AllOrderPaymentColumn::PaymentData`](crate::payment::AllOrderPaymentColumn::PaymentData).
     pub data: Option<BTreeMap<String, String>>,
     /// Keys that the spec does not know.
     pub extra: Extra,

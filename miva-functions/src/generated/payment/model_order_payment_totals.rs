@@ -9,15 +9,19 @@ pub struct OrderPaymentTotals {
     pub order_id: Option<i64>,
     /// The amount authorized.
     pub total_auth: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_auth: Option<String>,
     /// The amount captured.
     pub total_capt: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_capt: Option<String>,
     /// The amount refunded.
     pub total_rfnd: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total_rfnd: Option<String>,
     /// Captured less refunded.
     pub net_capt: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_net_capt: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -21,7 +21,7 @@ pub struct PaymentMethod {
     pub module_api: Option<Decimal>,
     /// The `module_data` to pay with.
     pub method_code: String,
-    /// The name that people see.
+    /// The name that people see. This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub method_name: String,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Adds points to a customer's balance, and records that as a transaction. Sent twice, it adds them twice.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// The reply is [`CustomerPointTransactionInsertResponse`]. Grant
 /// `Module:points:CustomerPointTransaction_Insert` to the token. It has side effects, so it is never
@@ -30,7 +31,7 @@ impl CustomerPointTransactionInsert {
         ))
     }
 
-    /// Why the points were given. Sets `Description`.
+    /// Why the points were given. Sets `Description`. The store trims it.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))

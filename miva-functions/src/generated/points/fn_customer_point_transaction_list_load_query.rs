@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// confirmed; the rest follow the search fields that the vendor lists.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// Filter by [`CustomerPointTransactionField`]. Sort by [`CustomerPointTransactionSort`]. A stream pages
 /// by offset, so a change meanwhile can skip or repeat a row.

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Loads a customer's balance of points.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// The reply is [`CustomerPointsLoadPointsResponse`]. Grant `Module:points:CustomerPoints_Load_Points` to
 /// the token. It only reads. This rests on the vendor's pages alone.

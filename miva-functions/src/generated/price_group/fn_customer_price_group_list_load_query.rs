@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// not count, so this is not every discount that the customer gets.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// Filter by [`CustomerPriceGroupField`]. Sort by [`CustomerPriceGroupSort`]. A stream pages by id, unless
 /// it is sorted otherwise.

@@ -9,6 +9,7 @@ use miva_core::{__private as rt, Extra};
 /// is in the order's own `discounts`.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order`.
 ///
 /// Filter by [`PriceGroupField`](crate::price_group::PriceGroupField). Sort by
 /// [`PriceGroupSort`](crate::price_group::PriceGroupSort). A stream pages by id, unless it is sorted
@@ -58,7 +59,7 @@ impl rt::Function for OrderPriceGroupListLoadQuery {
     type Response = OrderPriceGroupListLoadQueryResponse;
     const INFO: &'static rt::Info = &rt::Info::read("OrderPriceGroupList_Load_Query")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -16,6 +16,7 @@ use miva_core::{__private as rt, Extra};
 /// recalculated, as when the tax module refuses its address.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `order` or `price_group`.
 ///
 /// The reply is [`OrderPriceGroupUpdateAssignedResponse`]. Grant `OrderPriceGroup_Update_Assigned` to the
 /// token. It has side effects, so it is never repeated blindly. Since Miva 10.00.00.
@@ -58,7 +59,14 @@ impl rt::Function for OrderPriceGroupUpdateAssigned {
     const INFO: &'static rt::Info = &rt::Info::write("OrderPriceGroup_Update_Assigned")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025")]);
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-PGR-JSN-00048"),
+            rt::Wording::code("MER-PGR-JSN-00049"),
+            rt::Wording::code("MER-PGR-JSN-00052"),
+        ])
+        .looks_up_first()
+        .not_found(&[rt::Wording::code("MER-JSN-ORD-00025").of_record("order")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the categories whose products a price group discounts, the other categories, or both.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `price_group`.
 ///
 /// Filter by [`CategoryField`](crate::category::CategoryField). Sort by
 /// [`CategorySort`](crate::category::CategorySort). Include

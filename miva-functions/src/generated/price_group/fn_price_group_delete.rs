@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// customers' own prices. Succeeds too if there is no such group.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `price_group`.
 ///
 /// The reply is [`PriceGroupDeleteResponse`]. Grant `PriceGroup_Delete` to the token. It has side effects,
 /// so it is never repeated blindly. Since Miva 10.01.00.

@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// both.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `price_group`.
 ///
 /// Filter by [`CategoryField`](crate::category::CategoryField). Sort by
 /// [`CategorySort`](crate::category::CategorySort). Include

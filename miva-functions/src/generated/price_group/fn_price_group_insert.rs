@@ -57,6 +57,8 @@ use miva_core::{__private as rt, Decimal, Extra, Json, Timestamp};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-PGR-JSN-00007`,
 /// `MER-PGR-JSN-00122`) or [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `discount_module` or
+/// `excluded_price_group` or `product`.
 ///
 /// The reply is [`PriceGroupInsertResponse`]. Grant `PriceGroup_Insert` to the token. It has side effects,
 /// so it is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.01.00.
@@ -90,7 +92,8 @@ pub struct PriceGroupInsert(rt::Params);
 impl PriceGroupInsert {
     /// Takes the required parameters.
     ///
-    /// `name`: Must be unused. Sent as `Name`. Not blank. The store cuts text after 100 bytes.
+    /// `name`: Must be unused. Sent as `Name`. The store trims it. Not blank. The store cuts text after 100
+    /// bytes.
     ///
     /// `customer_scope`: Who gets the discount. Sent as `CustomerScope`.
     pub fn new(name: impl Into<String>, customer_scope: PriceGroupCustomerScope) -> Self {
@@ -114,7 +117,7 @@ impl PriceGroupInsert {
         Self(self.0.set(PARAMS, "Exclusions", rt::Value::list(value, rt::Value::of)))
     }
 
-    /// Sets `Description`. The store cuts text after 254 bytes.
+    /// Sets `Description`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))
@@ -302,9 +305,9 @@ impl rt::Function for PriceGroupInsert {
         .shape(SHAPE)
         .standalone()
         .not_found(&[
-            rt::Wording::code("MER-PGR-JSN-00007"),
-            rt::Wording::code("MER-PGR-JSN-00122"),
-            rt::Wording::message("does not exist").with_field("Addon_Product_Code"),
+            rt::Wording::code("MER-PGR-JSN-00007").of_record("discount_module"),
+            rt::Wording::code("MER-PGR-JSN-00122").of_record("excluded_price_group"),
+            rt::Wording::message("does not exist").with_field("Addon_Product_Code").of_record("product"),
         ])
         .already_exists(&[rt::Wording::message("already exists").with_field("Name")]);
     fn params(&self) -> &rt::Params {

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the products on a price group's list of discounted products, those that are not, or both.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `price_group`.
 ///
 /// Filter by [`ProductField`](crate::product::ProductField). Sort by
 /// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).

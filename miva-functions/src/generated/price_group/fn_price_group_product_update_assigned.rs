@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// while the group's `exclusion` is false.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `price_group` or `product`.
 ///
 /// The reply is [`PriceGroupProductUpdateAssignedResponse`]. Grant `PriceGroupProduct_Update_Assigned` to
 /// the token. It has side effects, so it is never repeated blindly.

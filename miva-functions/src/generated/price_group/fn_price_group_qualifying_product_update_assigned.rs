@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// refuses this.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `price_group` or `product`.
 ///
 /// The reply is [`PriceGroupQualifyingProductUpdateAssignedResponse`]. Grant
 /// `PriceGroupQualifyingProduct_Update_Assigned` to the token. It has side effects, so it is never

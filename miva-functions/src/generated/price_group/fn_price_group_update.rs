@@ -17,6 +17,8 @@ use miva_core::{__private as rt, Decimal, Extra, Json, Timestamp};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-PGR-JSN-00007`,
 /// `MER-PGR-JSN-00122`) or [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `discount_module` or
+/// `excluded_price_group` or `price_group` or `product`.
 ///
 /// The reply is [`PriceGroupUpdateResponse`]. Grant `PriceGroup_Update` to the token. It has side effects,
 /// so it is never repeated blindly. In a batch it travels as a request of its own. Since Miva 10.01.00.
@@ -49,7 +51,8 @@ impl PriceGroupUpdate {
         )
     }
 
-    /// Renames the group. Must be unused. Sets `Name`. Not blank. The store cuts text after 100 bytes.
+    /// Renames the group. Must be unused. Sets `Name`. The store trims it. Not blank. The store cuts text
+    /// after 100 bytes.
     #[doc(alias = "Name")]
     pub fn new_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Name", rt::Value::text(value)))
@@ -61,7 +64,7 @@ impl PriceGroupUpdate {
         Self(self.0.set(PARAMS, "CustomerScope", rt::Value::of(value)))
     }
 
-    /// Sets `Description`. The store cuts text after 254 bytes.
+    /// Sets `Description`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Description", rt::Value::text(value)))
@@ -249,9 +252,9 @@ impl rt::Function for PriceGroupUpdate {
         .shape(SHAPE)
         .standalone()
         .not_found(&[
-            rt::Wording::code("MER-PGR-JSN-00007"),
-            rt::Wording::code("MER-PGR-JSN-00122"),
-            rt::Wording::message("does not exist").with_field("Addon_Product_Code"),
+            rt::Wording::code("MER-PGR-JSN-00007").of_record("discount_module"),
+            rt::Wording::code("MER-PGR-JSN-00122").of_record("excluded_price_group"),
+            rt::Wording::message("does not exist").with_field("Addon_Product_Code").of_record("product"),
         ])
         .already_exists(&[rt::Wording::message("already exists").with_field("Name")]);
     fn params(&self) -> &rt::Params {

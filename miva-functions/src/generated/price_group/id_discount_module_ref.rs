@@ -38,8 +38,8 @@ impl rt::IntoValue for DiscountModuleRef {
 rt::identifier!(
     DiscountModuleRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("DiscountModuleRef").not_found(&[
-        rt::Wording::code("MER-JSN-MOD-00005"),
-        rt::Wording::code("MER-JSN-MOD-00006"),
-        rt::Wording::code("MER-JSN-MOD-00007")
+        rt::Wording::code("MER-JSN-MOD-00005").of_record("discount_module"),
+        rt::Wording::code("MER-JSN-MOD-00006").of_record("discount_module"),
+        rt::Wording::code("MER-JSN-MOD-00007").of_record("discount_module")
     ])
 );

@@ -38,8 +38,8 @@ impl rt::IntoValue for PriceGroupRef {
 rt::identifier!(
     PriceGroupRef { Id: "id", Name: "name" },
     rt::IdentifierShape::new("PriceGroupRef").not_found(&[
-        rt::Wording::code("MER-PGR-JSN-00006"),
-        rt::Wording::code("MER-PGR-JSN-00101"),
-        rt::Wording::code("MER-PGR-JSN-00106")
+        rt::Wording::code("MER-PGR-JSN-00006").of_record("price_group"),
+        rt::Wording::code("MER-PGR-JSN-00101").of_record("price_group"),
+        rt::Wording::code("MER-PGR-JSN-00106").of_record("price_group")
     ])
 );

@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Takes a job out of its print queue.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `job`.
 ///
 /// The reply is [`PrintQueueJobDeleteResponse`]. Grant `PrintQueueJob_Delete` to the token. It has side
 /// effects, so it is never repeated blindly. Its source is not published, so this rests on the official
@@ -30,8 +31,9 @@ rt::request!(PrintQueueJobDelete, SHAPE);
 
 impl rt::Function for PrintQueueJobDelete {
     type Response = PrintQueueJobDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("PrintQueueJob_Delete").shape(SHAPE).not_found(&[rt::Wording::message("job not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("PrintQueueJob_Delete")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("job not found").of_record("job")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

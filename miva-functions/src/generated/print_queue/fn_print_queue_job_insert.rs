@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Adds a job to a print queue.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `print_queue`.
 ///
 /// The reply is [`PrintQueueJobInsertResponse`]. Grant `PrintQueueJob_Insert` to the token. It has side
 /// effects, so it is never repeated blindly. Its source is not published, so this rests on the official
@@ -23,19 +24,20 @@ impl PrintQueueJobInsert {
         Self(rt::Params::new().set(PARAMS, "queue", rt::Value::of(queue)))
     }
 
-    /// Sets `PrintQueueJob_Description`. The store cuts text after 254 bytes.
+    /// Sets `PrintQueueJob_Description`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "PrintQueueJob_Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "PrintQueueJob_Description", rt::Value::text(value)))
     }
 
-    /// The format of the data. Sets `PrintQueueJob_Format`. The store cuts text after 20 bytes.
+    /// The format of the data. Sets `PrintQueueJob_Format`. The store trims it. The store cuts text after 20
+    /// bytes.
     #[doc(alias = "PrintQueueJob_Format")]
     pub fn format(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "PrintQueueJob_Format", rt::Value::text(value)))
     }
 
-    /// What is to be printed. Sets `PrintQueueJob_Data`.
+    /// What is to be printed. Sets `PrintQueueJob_Data`. The store trims it.
     #[doc(alias = "PrintQueueJob_Data")]
     pub fn data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "PrintQueueJob_Data", rt::Value::text(value)))

@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Lists the jobs in a print queue.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `print_queue`.
 ///
 /// Filter by [`PrintQueueJobField`]. Sort by [`PrintQueueJobSort`]. Include [`PrintQueueJobColumn`]. A
 /// stream pages by id, unless it is sorted otherwise.

@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Tells how far a print job has come.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `job`.
 ///
 /// The reply is [`PrintQueueJobStatusResponse`]. Grant `PrintQueueJob_Status` to the token. It only reads.
 /// Its source is not published, so this rests on the official SDK. Since Miva 9.13.00.
@@ -30,8 +31,9 @@ rt::request!(PrintQueueJobStatus, SHAPE);
 
 impl rt::Function for PrintQueueJobStatus {
     type Response = PrintQueueJobStatusResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::read("PrintQueueJob_Status").shape(SHAPE).not_found(&[rt::Wording::message("job not found")]);
+    const INFO: &'static rt::Info = &rt::Info::read("PrintQueueJob_Status")
+        .shape(SHAPE)
+        .not_found(&[rt::Wording::message("job not found").of_record("job")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -37,5 +37,6 @@ impl rt::IntoValue for PrintQueueRef {
 
 rt::identifier!(
     PrintQueueRef { Id: "id", Description: "description" },
-    rt::IdentifierShape::new("PrintQueueRef").not_found(&[rt::Wording::message("queue not found")])
+    rt::IdentifierShape::new("PrintQueueRef")
+        .not_found(&[rt::Wording::message("queue not found").of_record("print_queue")])
 );

@@ -9,6 +9,7 @@ use miva_core::{__private as rt, Extra};
 /// true.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// The reply is [`InventoryProductSettingsUpdateResponse`]. Grant `InventoryProductSettings_Update` to the
 /// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -66,7 +67,7 @@ impl InventoryProductSettingsUpdate {
     }
 
     /// The count at which stock is low: a whole number, or `default` for the store's level. Sets
-    /// `LowStockLevel`. Not blank.
+    /// `LowStockLevel`. The store trims it. Not blank.
     #[doc(alias = "LowStockLevel")]
     pub fn low_stock_level(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "LowStockLevel", rt::Value::text(value)))
@@ -79,7 +80,7 @@ impl InventoryProductSettingsUpdate {
     }
 
     /// The count at which stock is out: a whole number, or `default` for the store's level. Sets
-    /// `OutOfStockLevel`. Not blank.
+    /// `OutOfStockLevel`. The store trims it. Not blank.
     #[doc(alias = "OutOfStockLevel")]
     pub fn out_of_stock_level(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "OutOfStockLevel", rt::Value::text(value)))
@@ -91,43 +92,43 @@ impl InventoryProductSettingsUpdate {
         Self(self.0.set(PARAMS, "HideOutOfStockProducts", rt::Value::of(value)))
     }
 
-    /// Sets `InStockMessageShort`. The store cuts text after 254 bytes.
+    /// Sets `InStockMessageShort`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "InStockMessageShort")]
     pub fn in_stock_message_short(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "InStockMessageShort", rt::Value::text(value)))
     }
 
-    /// Sets `InStockMessageLong`.
+    /// Sets `InStockMessageLong`. The store trims it.
     #[doc(alias = "InStockMessageLong")]
     pub fn in_stock_message_long(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "InStockMessageLong", rt::Value::text(value)))
     }
 
-    /// Sets `LowStockMessageShort`. The store cuts text after 254 bytes.
+    /// Sets `LowStockMessageShort`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "LowStockMessageShort")]
     pub fn low_stock_message_short(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "LowStockMessageShort", rt::Value::text(value)))
     }
 
-    /// Sets `LowStockMessageLong`.
+    /// Sets `LowStockMessageLong`. The store trims it.
     #[doc(alias = "LowStockMessageLong")]
     pub fn low_stock_message_long(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "LowStockMessageLong", rt::Value::text(value)))
     }
 
-    /// Sets `OutOfStockMessageShort`. The store cuts text after 254 bytes.
+    /// Sets `OutOfStockMessageShort`. The store trims it. The store cuts text after 254 bytes.
     #[doc(alias = "OutOfStockMessageShort")]
     pub fn out_of_stock_message_short(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "OutOfStockMessageShort", rt::Value::text(value)))
     }
 
-    /// Sets `OutOfStockMessageLong`.
+    /// Sets `OutOfStockMessageLong`. The store trims it.
     #[doc(alias = "OutOfStockMessageLong")]
     pub fn out_of_stock_message_long(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "OutOfStockMessageLong", rt::Value::text(value)))
     }
 
-    /// Shown to a shopper who asks for more than there is. Sets `LimitedStockMessage`.
+    /// Shown to a shopper who asks for more than there is. Sets `LimitedStockMessage`. The store trims it.
     #[doc(alias = "LimitedStockMessage")]
     pub fn limited_stock_message(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "LimitedStockMessage", rt::Value::text(value)))

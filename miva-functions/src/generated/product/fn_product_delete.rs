@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Extra};
 /// items.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// The reply is [`ProductDeleteResponse`]. Grant `Product_Delete` to the token. It has side effects, so it
 /// is never repeated blindly.

@@ -11,6 +11,7 @@ use miva_core::{__private as rt, CustomFields, Decimal, Extra, Weight};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `category`.
 ///
 /// The reply is [`ProductInsertResponse`]. Grant `Product_Insert` to the token. It has side effects, so it
 /// is never repeated blindly.
@@ -35,9 +36,10 @@ impl ProductInsert {
     /// Takes the required parameters.
     ///
     /// `code`: Must be unique in the store, whatever its case. It is found in any case, and read back in this
-    /// one. Sent as `Product_Code`. Not blank. At most 50 bytes.
+    /// one. Sent as `Product_Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not
+    /// blank. At most 50 bytes.
     ///
-    /// `name`: Sent as `Product_Name`. Not blank. The store cuts text after 100 bytes.
+    /// `name`: Sent as `Product_Name`. The store trims it. Not blank. The store cuts text after 100 bytes.
     pub fn new(code: impl Into<String>, name: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Product_Code", rt::Value::text(code)).set(
             PARAMS,
@@ -46,7 +48,8 @@ impl ProductInsert {
         ))
     }
 
-    /// The store does not check that it is unique. Sets `Product_SKU`. The store cuts text after 50 bytes.
+    /// The store does not check that it is unique. Sets `Product_SKU`. The store trims it. The store cuts text
+    /// after 50 bytes.
     #[doc(alias = "Product_SKU")]
     pub fn sku(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_SKU", rt::Value::text(value)))
@@ -79,27 +82,28 @@ impl ProductInsert {
     }
 
     /// The product's main category. This does not assign the product to it. Ignored without a word if the
-    /// caller may not view categories. Sets `Product_Canonical_Category_Code`. Not blank. At most 50 bytes.
+    /// caller may not view categories. Sets `Product_Canonical_Category_Code`. Only letters, digits, `-` and
+    /// `_`, unless the store allows more. Not blank. At most 50 bytes.
     #[doc(alias = "Product_Canonical_Category_Code")]
     pub fn canonical_category_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Canonical_Category_Code", rt::Value::text(value)))
     }
 
-    /// May hold HTML. Sets `Product_Description`.
+    /// May hold HTML. Sets `Product_Description`. The store trims it.
     #[doc(alias = "Product_Description")]
     pub fn description(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Description", rt::Value::text(value)))
     }
 
-    /// The title of the product's page in the browser. Sets `Product_Page_Title`. The store cuts text after 254
-    /// bytes.
+    /// The title of the product's page in the browser. Sets `Product_Page_Title`. The store trims it. The
+    /// store cuts text after 254 bytes.
     #[doc(alias = "Product_Page_Title")]
     pub fn page_title(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Page_Title", rt::Value::text(value)))
     }
 
     /// The path of the legacy thumbnail. [`ProductImageAdd`][] adds images that have a type. Sets
-    /// `Product_Thumbnail`. The store cuts text after 254 bytes.
+    /// `Product_Thumbnail`. The store trims it. The store cuts text after 254 bytes.
     ///
     #[cfg_attr(feature = "image", doc = " [`ProductImageAdd`]: crate::image::ProductImageAdd")]
     /// [`ProductImageAdd`]: crate
@@ -108,7 +112,8 @@ impl ProductInsert {
         Self(self.0.set(PARAMS, "Product_Thumbnail", rt::Value::text(value)))
     }
 
-    /// The path of the legacy full-size image. Sets `Product_Image`. The store cuts text after 254 bytes.
+    /// The path of the legacy full-size image. Sets `Product_Image`. The store trims it. The store cuts text
+    /// after 254 bytes.
     #[doc(alias = "Product_Image")]
     pub fn image(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Image", rt::Value::text(value)))
@@ -133,14 +138,16 @@ impl ProductInsert {
     }
 
     /// The code of a page that shows the product in place of the usual one. The store does not check that it
-    /// exists. Sets `Product_Alternate_Display_Page`. At most 50 bytes.
+    /// exists. Sets `Product_Alternate_Display_Page`. Only letters, digits, `-` and `_`, unless the store
+    /// allows more. At most 50 bytes.
     #[doc(alias = "Product_Alternate_Display_Page")]
     pub fn alternate_display_page(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Alternate_Display_Page", rt::Value::text(value)))
     }
 
     /// Fields that are left out stay as they are. A multi-text field's values are all replaced, and each is
-    /// cut to 254 characters. Sets `CustomField_Values`.
+    /// cut to 254 characters. Sets `CustomField_Values`. [`CustomFields::with`](crate::CustomFields::with)
+    /// says how each kind of field takes its value.
     #[doc(alias = "CustomField_Values")]
     pub fn custom_fields(self, value: CustomFields) -> Self {
         Self(self.0.set(PARAMS, "CustomField_Values", rt::Value::of(value)))
@@ -178,7 +185,19 @@ impl rt::Function for ProductInsert {
     const INFO: &'static rt::Info = &rt::Info::write("Product_Insert")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::message("not found").with_field("Product_Canonical_Category_Code")])
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-00018").with_field("Product_*"),
+            rt::Wording::message("Failed to load custom field"),
+            rt::Wording::code("MER-JSN-PRD-00076"),
+            rt::Wording::code("MER-JSN-PRD-00077"),
+            rt::Wording::code("MER-JSN-PRD-00078"),
+            rt::Wording::code("MER-JSN-PRD-00079"),
+        ])
+        .looks_up_first()
+        .not_found(&[rt::Wording::message("not found")
+            .with_field("Product_Canonical_Category_Code")
+            .of_record("category")])
         .already_exists(&[rt::Wording::message("already exists").with_field("Product_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// found fails the call before anything changes.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// The reply is [`ProductListAdjustInventoryResponse`]. Grant `ProductList_Adjust_Inventory` to the token.
 /// It has side effects, so it is never repeated blindly.
@@ -50,7 +51,7 @@ impl rt::Function for ProductListAdjustInventory {
     type Response = ProductListAdjustInventoryResponse;
     const INFO: &'static rt::Info = &rt::Info::write("ProductList_Adjust_Inventory")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("Product not found")]);
+        .not_found(&[rt::Wording::message("Product not found").of_record("product")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -9,7 +9,8 @@ use miva_core::{__private as rt, Extra};
 /// of methods is empty, so it may be impossible to pay for.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-PAY-JSN-00068`,
-/// `MER-PAY-JSN-00072`).
+/// `MER-PAY-JSN-00072`). [`Error::missing_record`](crate::Error::missing_record) can be `module` or
+/// `payment_card_type` or `product`.
 ///
 /// The reply is [`ProductPaymentRulesUpdateResponse`]. Grant `ProductPaymentRules_Update` to the token. It
 /// has side effects, so it is never repeated blindly. Since Miva 10.13.00.
@@ -57,7 +58,17 @@ impl rt::Function for ProductPaymentRulesUpdate {
     const INFO: &'static rt::Info = &rt::Info::write("ProductPaymentRules_Update")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::code("MER-PAY-JSN-00068"), rt::Wording::code("MER-PAY-JSN-00072")]);
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-PRD-00013"),
+            rt::Wording::code("MER-JSN-PRD-00014"),
+            rt::Wording::code("MER-JSN-PRD-00070"),
+            rt::Wording::code("MER-JSN-PRD-00071"),
+            rt::Wording::code("MER-JSN-PRD-00072"),
+        ])
+        .not_found(&[
+            rt::Wording::code("MER-PAY-JSN-00068").of_record("module"),
+            rt::Wording::code("MER-PAY-JSN-00072").of_record("payment_card_type"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// Whatever is not set stays as it is.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `module` or `product`.
 ///
 /// The reply is [`ProductShippingRulesUpdateResponse`]. Grant `ProductShippingRules_Update` to the token.
 /// It has side effects, so it is never repeated blindly.
@@ -47,26 +48,28 @@ impl ProductShippingRulesUpdate {
         Self(self.0.set(PARAMS, "Height", rt::Value::decimal(value)))
     }
 
-    /// A two-letter country code. Sets `CountryOfOrigin`. At most 2 bytes. Since Miva 26.01.00.
+    /// A two-letter country code. Sets `CountryOfOrigin`. The store trims it. At most 2 bytes. Since Miva 26.01.00.
     #[doc(alias = "CountryOfOrigin")]
     pub fn country_of_origin(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "CountryOfOrigin", rt::Value::text(value)))
     }
 
-    /// The Harmonized System code, for customs. Sets `HSCode`. At most 15 bytes. Since Miva 26.01.00.
+    /// The Harmonized System code, for customs. Sets `HSCode`. The store trims it. At most 15 bytes. Since
+    /// Miva 26.01.00.
     #[doc(alias = "HSCode")]
     pub fn hs_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "HSCode", rt::Value::text(value)))
     }
 
-    /// The class in the National Motor Freight Classification. Sets `NMFCClass`. At most 10 bytes. Since Miva 26.01.00.
+    /// The class in the National Motor Freight Classification. Sets `NMFCClass`. The store trims it. At most 10
+    /// bytes. Since Miva 26.01.00.
     #[doc(alias = "NMFCClass")]
     pub fn nmfc_class(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "NMFCClass", rt::Value::text(value)))
     }
 
-    /// The item number in the National Motor Freight Classification. Sets `NMFCCode`. At most 10 bytes. Since
-    /// Miva 26.01.00.
+    /// The item number in the National Motor Freight Classification. Sets `NMFCCode`. The store trims it. At
+    /// most 10 bytes. Since Miva 26.01.00.
     #[doc(alias = "NMFCCode")]
     pub fn nmfc_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "NMFCCode", rt::Value::text(value)))
@@ -108,7 +111,7 @@ impl rt::Function for ProductShippingRulesUpdate {
     type Response = ProductShippingRulesUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("ProductShippingRules_Update")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("Module not found")]);
+        .not_found(&[rt::Wording::message("Module not found").of_record("module")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// `Unassigned` both false, the reply has no data.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// Filter by [`ProductField`](crate::product::ProductField). Sort by
 /// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).

@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// nothing.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product` or `related_product`.
 ///
 /// The reply is [`RelatedProductUpdateAssignedResponse`]. Grant `RelatedProduct_Update_Assigned` to the
 /// token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.

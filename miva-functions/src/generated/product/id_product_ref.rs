@@ -47,9 +47,9 @@ impl rt::IntoValue for ProductRef {
 rt::identifier!(
     ProductRef { Id: "id", Code: "code", Sku: "sku" },
     rt::IdentifierShape::new("ProductRef").not_found(&[
-        rt::Wording::code("MER-JSN-PRD-00070"),
-        rt::Wording::code("MER-JSN-PRD-00013"),
-        rt::Wording::code("MER-JSN-PRD-00014"),
-        rt::Wording::code("MER-JSN-PRD-00071")
+        rt::Wording::code("MER-JSN-PRD-00070").of_record("product"),
+        rt::Wording::code("MER-JSN-PRD-00013").of_record("product"),
+        rt::Wording::code("MER-JSN-PRD-00014").of_record("product"),
+        rt::Wording::code("MER-JSN-PRD-00071").of_record("product")
     ])
 );

@@ -38,8 +38,8 @@ impl rt::IntoValue for RelatedProductRef {
 rt::identifier!(
     RelatedProductRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("RelatedProductRef").not_found(&[
-        rt::Wording::code("MER-RPD-JSN-00008"),
-        rt::Wording::code("MER-RPD-JSN-00009"),
-        rt::Wording::code("MER-RPD-JSN-00010")
+        rt::Wording::code("MER-RPD-JSN-00008").of_record("related_product"),
+        rt::Wording::code("MER-RPD-JSN-00009").of_record("related_product"),
+        rt::Wording::code("MER-RPD-JSN-00010").of_record("related_product")
     ])
 );

@@ -13,20 +13,20 @@ impl AllowedPaymentMethod {
         Self(rt::Params::new())
     }
 
-    /// An active payment module of this store. Sets `module_code`. Not blank. At most 50 bytes. Needs
-    /// `method_code`.
+    /// An active payment module of this store. Sets `module_code`. The store trims it. Not blank. At most 50
+    /// bytes. Needs `method_code`.
     pub fn module_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "module_code", rt::Value::text(value)))
     }
 
-    /// One of that module's methods. The store does not check that it exists. Sets `method_code`. At most 100
-    /// bytes.
+    /// One of that module's methods. The store does not check that it exists. Sets `method_code`. The store
+    /// trims it. At most 100 bytes.
     pub fn method_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "method_code", rt::Value::text(value)))
     }
 
     /// The name of a card type; needs MivaPay. If set, the module and method are ignored. Sets
-    /// `paymentcard_type`. Not blank.
+    /// `paymentcard_type`. The store trims it. Not blank.
     #[doc(alias = "paymentcard_type")]
     pub fn payment_card_type(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "paymentcard_type", rt::Value::text(value)))

@@ -10,10 +10,10 @@ pub struct AllowedShippingMethod(rt::Params);
 impl AllowedShippingMethod {
     /// Takes the required parameters.
     ///
-    /// `module_code`: An active shipping module. Sent as `module_code`. Not blank.
+    /// `module_code`: An active shipping module. Sent as `module_code`. The store trims it. Not blank.
     ///
     /// `method_code`: One of that module's methods. The store does not check that it exists. Sent as
-    /// `method_code`. Not blank. The store cuts text after 100 bytes.
+    /// `method_code`. The store trims it. Not blank. The store cuts text after 100 bytes.
     pub fn new(module_code: impl Into<String>, method_code: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "module_code", rt::Value::text(module_code)).set(
             PARAMS,

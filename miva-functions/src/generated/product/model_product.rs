@@ -27,7 +27,8 @@ pub struct Product {
     pub image: String,
     /// Before any discount.
     pub price: Decimal,
-    /// `price` as the store shows it, with its currency sign.
+    /// `price` as the store shows it, with its currency sign. This is HTML, which
+    /// [`plain_text`](crate::plain_text) decodes.
     pub formatted_price: Option<String>,
     /// What the product costs the store.
     pub cost: Decimal,
@@ -36,7 +37,8 @@ pub struct Product {
     /// As the store's margin settings work it out; 0 if they are off. It keeps its last value when the price
     /// becomes 0. Since Miva 26.01.00.
     pub margin: Option<Decimal>,
-    /// `cost` as the store shows it, with its currency sign.
+    /// `cost` as the store shows it, with its currency sign. This is HTML, which
+    /// [`plain_text`](crate::plain_text) decodes.
     pub formatted_cost: Option<String>,
     /// The code of the page that shows the product in place of the usual one, or empty.
     pub page_code: Option<String>,

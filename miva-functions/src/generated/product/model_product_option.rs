@@ -40,11 +40,13 @@ pub struct ProductOption {
     pub prompt: String,
     /// Added to the product's price.
     pub price: Decimal,
-    /// `price` as the store shows it, with its currency sign.
+    /// `price` as the store shows it, with its currency sign. This is HTML, which
+    /// [`plain_text`](crate::plain_text) decodes.
     pub formatted_price: Option<String>,
     /// Added to the product's cost.
     pub cost: Decimal,
-    /// `cost` as the store shows it, with its currency sign.
+    /// `cost` as the store shows it, with its currency sign. This is HTML, which
+    /// [`plain_text`](crate::plain_text) decodes.
     pub formatted_cost: Option<String>,
     /// Added to the product's weight.
     pub weight: Decimal,

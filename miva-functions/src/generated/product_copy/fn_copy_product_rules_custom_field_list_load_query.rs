@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the custom fields that a set of rules copies, or those that it does not.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `copy_product_rules`.
 ///
 /// Filter by [`CopyProductRulesCustomFieldField`]. Sort by [`CopyProductRulesCustomFieldSort`]. A stream
 /// pages by offset, so a change meanwhile can skip or repeat a row.

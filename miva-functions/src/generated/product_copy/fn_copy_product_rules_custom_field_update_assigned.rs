@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Says whether a set of rules copies one custom field.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CPD-JSON-00011`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `copy_product_rules` or `module`.
 ///
 /// The reply is [`CopyProductRulesCustomFieldUpdateAssignedResponse`]. Grant
 /// `CopyProductRulesCustomField_Update_Assigned` to the token. It has side effects, so it is never
@@ -20,11 +21,11 @@ impl CopyProductRulesCustomFieldUpdateAssigned {
     ///
     /// `rules`: Sent as `CopyProductRules_ID` or `CopyProductRules_Name`.
     ///
-    /// `module_code`: The module that provides the field, such as `customfields`. Sent as `Module_Code`. Not
-    /// blank.
+    /// `module_code`: The module that provides the field, such as `customfields`. Sent as `Module_Code`. The
+    /// store trims it. Not blank.
     ///
-    /// `field_code`: The store does not check that the field exists. Sent as `Field_Code`. Not blank. The
-    /// store cuts text after 50 bytes.
+    /// `field_code`: The store does not check that the field exists. Sent as `Field_Code`. The store trims it.
+    /// Not blank. The store cuts text after 50 bytes.
     ///
     /// `assigned`: True to copy the field. Sent as `Assigned`.
     pub fn new(
@@ -57,7 +58,7 @@ impl rt::Function for CopyProductRulesCustomFieldUpdateAssigned {
     type Response = CopyProductRulesCustomFieldUpdateAssignedResponse;
     const INFO: &'static rt::Info = &rt::Info::write("CopyProductRulesCustomField_Update_Assigned")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-CPD-JSON-00011")]);
+        .not_found(&[rt::Wording::code("MER-CPD-JSON-00011").of_record("module")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

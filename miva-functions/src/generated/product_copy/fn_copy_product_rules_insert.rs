@@ -17,7 +17,7 @@ pub struct CopyProductRulesInsert(rt::Params);
 impl CopyProductRulesInsert {
     /// Takes the required parameters.
     ///
-    /// `name`: Must be unique in the store. Sent as `Name`. Not blank. At most 100 bytes.
+    /// `name`: Must be unique in the store. Sent as `Name`. The store trims it. Not blank. At most 100 bytes.
     pub fn new(name: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Name", rt::Value::text(name)))
     }

@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the modules whose product data a set of rules copies, or those that it could copy and does not.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `copy_product_rules`.
 ///
 /// Filter by [`CopyProductRulesModuleField`]. Sort by [`CopyProductRulesModuleSort`]. A stream pages by
 /// offset, so a change meanwhile can skip or repeat a row.

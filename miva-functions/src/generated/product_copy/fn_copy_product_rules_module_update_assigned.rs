@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Says whether a set of rules copies the data that a module keeps for a product.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CPD-JSON-00005`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `copy_product_rules` or `module`.
 ///
 /// The reply is [`CopyProductRulesModuleUpdateAssignedResponse`]. Grant
 /// `CopyProductRulesModule_Update_Assigned` to the token. It has side effects, so it is never repeated
@@ -21,7 +22,7 @@ impl CopyProductRulesModuleUpdateAssigned {
     /// `rules`: Sent as `CopyProductRules_ID` or `CopyProductRules_Name`.
     ///
     /// `module_code`: An active module of this store that supports copying products. Sent as `Module_Code`.
-    /// Not blank.
+    /// The store trims it. Not blank.
     ///
     /// `assigned`: True to copy the module's data. Sent as `Assigned`.
     pub fn new(rules: CopyProductRulesRef, module_code: impl Into<String>, assigned: bool) -> Self {
@@ -47,7 +48,7 @@ impl rt::Function for CopyProductRulesModuleUpdateAssigned {
     type Response = CopyProductRulesModuleUpdateAssignedResponse;
     const INFO: &'static rt::Info = &rt::Info::write("CopyProductRulesModule_Update_Assigned")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-CPD-JSON-00005")]);
+        .not_found(&[rt::Wording::code("MER-CPD-JSON-00005").of_record("module")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

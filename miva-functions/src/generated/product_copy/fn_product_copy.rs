@@ -17,6 +17,8 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `copy_product_rules` or
+/// `source_product`.
 ///
 /// The reply is [`ProductCopyResponse`]. Grant `Product_Copy` to the token. It has side effects, so it is
 /// never repeated blindly.
@@ -30,10 +32,11 @@ impl ProductCopy {
     ///
     /// `source`: Sent as `Source_Product_ID` or `Source_Product_Code`.
     ///
-    /// `code`: The new product's code, which must be unused. Sent as `Dest_Product_Code`. Not blank. At most 50
-    /// bytes.
+    /// `code`: The new product's code, which must be unused. Sent as `Dest_Product_Code`. Only letters,
+    /// digits, `-` and `_`, unless the store allows more. Not blank. At most 50 bytes.
     ///
-    /// `name`: The new product's name. Sent as `Dest_Product_Name`. Not blank. At most 100 bytes.
+    /// `name`: The new product's name. Sent as `Dest_Product_Name`. The store trims it. Not blank. At most 100
+    /// bytes.
     pub fn new(source: SourceProductRef, code: impl Into<String>, name: impl Into<String>) -> Self {
         Self(
             rt::Params::new()
@@ -49,7 +52,7 @@ impl ProductCopy {
     }
 
     /// The new product's SKU. If left out or empty, rules that copy the core data copy the source's SKU, and
-    /// neither product can then be named by it. Sets `Dest_Product_SKU`. At most 50 bytes.
+    /// neither product can then be named by it. Sets `Dest_Product_SKU`. The store trims it. At most 50 bytes.
     #[doc(alias = "Dest_Product_SKU")]
     pub fn sku(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Dest_Product_SKU", rt::Value::text(value)))
@@ -62,7 +65,7 @@ impl ProductCopy {
     }
 
     /// Continues an unfinished copy. The store then ignores the other parameters. Sets
-    /// `Product_Copy_Session_ID`.
+    /// `Product_Copy_Session_ID`. The store trims it.
     #[doc(alias = "Product_Copy_Session_ID")]
     pub fn session_id(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Product_Copy_Session_ID", rt::Value::text(value)))

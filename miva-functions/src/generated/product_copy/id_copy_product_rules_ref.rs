@@ -37,6 +37,8 @@ impl rt::IntoValue for CopyProductRulesRef {
 
 rt::identifier!(
     CopyProductRulesRef { Id: "id", Name: "name" },
-    rt::IdentifierShape::new("CopyProductRulesRef")
-        .not_found(&[rt::Wording::code("MER-CPD-JSON-00001"), rt::Wording::code("MER-CPD-JSON-00002")])
+    rt::IdentifierShape::new("CopyProductRulesRef").not_found(&[
+        rt::Wording::code("MER-CPD-JSON-00001").of_record("copy_product_rules"),
+        rt::Wording::code("MER-CPD-JSON-00002").of_record("copy_product_rules")
+    ])
 );

@@ -37,6 +37,8 @@ impl rt::IntoValue for SourceProductRef {
 
 rt::identifier!(
     SourceProductRef { Id: "id", Code: "code" },
-    rt::IdentifierShape::new("SourceProductRef")
-        .not_found(&[rt::Wording::code("MER-CPD-JSON-00023"), rt::Wording::code("MER-CPD-JSON-00024")])
+    rt::IdentifierShape::new("SourceProductRef").not_found(&[
+        rt::Wording::code("MER-CPD-JSON-00023").of_record("source_product"),
+        rt::Wording::code("MER-CPD-JSON-00024").of_record("source_product")
+    ])
 );

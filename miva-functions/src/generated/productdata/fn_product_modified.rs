@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// With none of `Delete`, `Queue` and `Trigger` true, the call succeeds and does nothing.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product` or `product_data_field`.
 ///
 /// The reply is [`ProductModifiedResponse`]. Grant `Module:productdata:ProductModified` to the token. It
 /// has side effects, so it is never repeated blindly.

@@ -38,8 +38,8 @@ impl rt::IntoValue for ProductDataFieldRef {
 rt::identifier!(
     ProductDataFieldRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("ProductDataFieldRef").not_found(&[
-        rt::Wording::code("MER-UTIL-PDF-00083"),
-        rt::Wording::code("MER-UTIL-PDF-00030"),
-        rt::Wording::code("MER-UTIL-PDF-00031")
+        rt::Wording::code("MER-UTIL-PDF-00083").of_record("product_data_field"),
+        rt::Wording::code("MER-UTIL-PDF-00030").of_record("product_data_field"),
+        rt::Wording::code("MER-UTIL-PDF-00031").of_record("product_data_field")
     ])
 );

@@ -23,7 +23,8 @@ pub struct ProvisionDomain(rt::Params);
 impl ProvisionDomain {
     /// Takes the required parameters.
     ///
-    /// `xml`: The tags alone, without `<Provision>` or `<Domain>` around them. Sent as `XML`. Not blank.
+    /// `xml`: The tags alone, without `<Provision>` or `<Domain>` around them. Sent as `XML`. The store trims
+    /// it. Not blank.
     pub fn new(xml: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "XML", rt::Value::text(xml)))
     }

@@ -14,6 +14,7 @@ use miva_core::{__private as rt, Extra};
 /// holds the response.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `branch`.
 ///
 /// The reply is [`ProvisionStoreResponse`]. Grant `Provision_Store` to the token. It has side effects, so
 /// it is never repeated blindly. In a batch it travels as a request of its own.
@@ -25,7 +26,8 @@ pub struct ProvisionStore(rt::Params);
 impl ProvisionStore {
     /// Takes the required parameters.
     ///
-    /// `xml`: The tags alone, without `<Provision>` or `<Store>` around them. Sent as `XML`. Not blank.
+    /// `xml`: The tags alone, without `<Provision>` or `<Store>` around them. Sent as `XML`. The store trims
+    /// it. Not blank.
     pub fn new(xml: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "XML", rt::Value::text(xml)))
     }

@@ -46,7 +46,8 @@ impl ReplacementCharge {
         Self(self.0.set(PARAMS, "Tax", rt::Value::decimal(value)))
     }
 
-    /// The installed module that the charge belongs to. Sets `Module`. Not blank. At most 50 bytes.
+    /// The installed module that the charge belongs to. Sets `Module`. Only letters, digits, `-` and `_`,
+    /// unless the store allows more. Not blank. At most 50 bytes.
     #[doc(alias = "Module")]
     pub fn module_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Module", rt::Value::text(value)))

@@ -14,8 +14,8 @@ impl ShipmentContents {
         Self(rt::Params::new().set(PARAMS, "all_pending", rt::Value::of(true)))
     }
 
-    /// These lines, each named once. One that is being picked leaves its shipment for this one. Sent as
-    /// `ProductList/Product`. Not blank.
+    /// These lines. One that is being picked leaves its shipment for this one. Sent as `ProductList/Product`.
+    /// Entries with the same `@line_id` must all have `@quantity`, or all lack it. Not blank.
     pub fn lines(value: impl IntoIterator<Item = ShipmentLine>) -> Self {
         Self(rt::Params::new().set(PARAMS, "lines", rt::Value::list(value, rt::Value::of)))
     }
@@ -36,6 +36,7 @@ const PARAMS: &[rt::Param] = &[
     rt::Param::of("all_pending", rt::Type::Bool).xml(&rt::Place::empty(".")),
     rt::Param::of("lines", rt::Type::List(&rt::Type::input::<ShipmentLine>()))
         .not_blank()
+        .adds_up(&("@quantity", "@line_id"))
         .xml(&rt::Place::at("ProductList/Product")),
     rt::Param::of("products", rt::Type::List(&rt::Type::input::<ShipmentProduct>()))
         .not_blank()

@@ -64,7 +64,8 @@ impl SubscriptionSchedule {
         Self(rt::Params::new().set(PARAMS, "day_of_month", rt::Value::of(value)))
     }
 
-    /// Every year, on these dates. Sent as `Frequency/Date`. Not blank.
+    /// Every year, on these dates. Sent as `Frequency/Date`. An entry that is given twice is sent once. Not
+    /// blank.
     pub fn dates(value: impl IntoIterator<Item = SubscriptionDate>) -> Self {
         Self(rt::Params::new().set(PARAMS, "dates", rt::Value::list(value, rt::Value::of)))
     }
@@ -97,6 +98,7 @@ const PARAMS: &[rt::Param] = &[
         .xml(&rt::Place::at("Frequency/DayOfMonth").with(&[("Frequency/@code", "fixedmonthly")])),
     rt::Param::of("dates", rt::Type::List(&rt::Type::input::<SubscriptionDate>()))
         .not_blank()
+        .distinct()
         .xml(&rt::Place::at("Frequency/Date").with(&[("Frequency/@code", "dates")])),
 ];
 const SHAPE: &rt::Shape = &rt::Shape::input("SubscriptionSchedule").params(PARAMS).rules(&[rt::Rule::OnlyOne]);

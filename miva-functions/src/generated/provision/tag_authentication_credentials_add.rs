@@ -34,7 +34,11 @@ impl AuthenticationCredentialsAdd {
 }
 
 const PARAMS: &[rt::Param] = &[
-    rt::Param::of("Description", rt::Type::Text).required().not_blank().max_len(254).xml(&rt::Place::AT_KEY),
+    rt::Param::of("Description", rt::Type::Text)
+        .required()
+        .not_blank()
+        .max_len(254)
+        .xml(&rt::Place::at("Description/text()")),
     rt::Param::of("Username", rt::Type::Text)
         .required()
         .not_blank()

@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes stored credentials. The store refuses while a workflow uses them.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `credentials`.
 ///
 /// This is the provisioning tag `AuthenticationCredentials_Delete` of the module `orderworkflow`, which it
 /// installs in the store if need be. Grant `Provision_Store` to the token.
@@ -33,8 +34,10 @@ const TAG: &rt::Tag = &rt::Tag::new("AuthenticationCredentials_Delete", "XML").m
 
 impl rt::Function for AuthenticationCredentialsDelete {
     type Response = AuthenticationCredentialsDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[
+        rt::Wording::message("not found"),
+        rt::Wording::message("Credentials with description '' not found").of_record("credentials"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

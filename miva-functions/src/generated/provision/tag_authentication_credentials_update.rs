@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `credentials`.
 ///
 /// This is the provisioning tag `AuthenticationCredentials_Update` of the module `orderworkflow`, which it
 /// installs in the store if need be. Grant `Provision_Store` to the token.
@@ -44,7 +45,7 @@ impl AuthenticationCredentialsUpdate {
 
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("@descrip", rt::Type::Text).required().not_blank().xml(&rt::Place::AT_KEY),
-    rt::Param::of("Description", rt::Type::Text).not_blank().max_len(254).xml(&rt::Place::AT_KEY),
+    rt::Param::of("Description", rt::Type::Text).not_blank().max_len(254).xml(&rt::Place::at("Description/text()")),
     rt::Param::of("Username", rt::Type::Text).not_blank().xml(&rt::Place::at("AuthenticationData/Username")),
     rt::Param::of("Password", rt::Type::Text).secret().xml(&rt::Place::at("AuthenticationData/Password")),
 ];
@@ -60,7 +61,10 @@ impl rt::Function for AuthenticationCredentialsUpdate {
     const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
         .shape(SHAPE)
         .tag(TAG)
-        .not_found(&[rt::Wording::message("not found")])
+        .not_found(&[
+            rt::Wording::message("not found"),
+            rt::Wording::message("Credentials with description '' not found").of_record("credentials"),
+        ])
         .already_exists(&[rt::Wording::message("already exists")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `group`.
 ///
 /// This is the provisioning tag `CategoryField_Add` of the module `customfields`, which it installs in the
 /// store if need be. Grant `Provision_Store` to the token.
@@ -19,7 +20,8 @@ pub struct CategoryFieldAdd(rt::Params);
 impl CategoryFieldAdd {
     /// Takes the required parameters.
     ///
-    /// `code`: Sent as `Code`. Not blank. At most 50 bytes.
+    /// `code`: Sent as `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At
+    /// most 50 bytes.
     ///
     /// `name`: Sent as `Name`. Not blank. At most 100 bytes.
     pub fn new(code: impl Into<String>, name: impl Into<String>) -> Self {
@@ -71,7 +73,7 @@ impl rt::Function for CategoryFieldAdd {
     const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
         .shape(SHAPE)
         .tag(TAG)
-        .not_found(&[rt::Wording::message("not found")])
+        .not_found(&[rt::Wording::message("not found"), rt::Wording::message("Group '' not found").of_record("group")])
         .already_exists(&[rt::Wording::message("already exists")]);
     fn params(&self) -> &rt::Params {
         &self.0

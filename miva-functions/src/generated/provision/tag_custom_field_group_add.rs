@@ -17,7 +17,8 @@ pub struct CustomFieldGroupAdd(rt::Params);
 impl CustomFieldGroupAdd {
     /// Takes the required parameters.
     ///
-    /// `code`: Sent as `Code`. Not blank. At most 50 bytes.
+    /// `code`: Sent as `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At
+    /// most 50 bytes.
     ///
     /// `name`: Sent as `Name`. Not blank. The store cuts text after 100 bytes.
     pub fn new(code: impl Into<String>, name: impl Into<String>) -> Self {

@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a group of custom fields. Its fields stay, in no group.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `group`.
 ///
 /// This is the provisioning tag `Group_Delete` of the module `customfields`, which it installs in the
 /// store if need be. Grant `Provision_Store` to the token.
@@ -32,8 +33,10 @@ const TAG: &rt::Tag = &rt::Tag::new("Group_Delete", "XML").module("customfields"
 
 impl rt::Function for CustomFieldGroupDelete {
     type Response = CustomFieldGroupDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
+        .shape(SHAPE)
+        .tag(TAG)
+        .not_found(&[rt::Wording::message("not found"), rt::Wording::message("Group '' not found").of_record("group")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

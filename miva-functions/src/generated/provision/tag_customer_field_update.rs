@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `custom_field` or `group`.
 ///
 /// This is the provisioning tag `CustomerField_Update` of the module `customfields`, which it installs in
 /// the store if need be. Grant `Provision_Store` to the token.
@@ -24,7 +25,8 @@ impl CustomerFieldUpdate {
         Self(rt::Params::new().set(PARAMS, "@code", rt::Value::text(code)))
     }
 
-    /// Sets `Code`. Not blank. At most 50 bytes.
+    /// Sets `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At most 50
+    /// bytes.
     #[doc(alias = "Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
@@ -83,7 +85,11 @@ impl rt::Function for CustomerFieldUpdate {
     const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
         .shape(SHAPE)
         .tag(TAG)
-        .not_found(&[rt::Wording::message("not found")])
+        .not_found(&[
+            rt::Wording::message("not found"),
+            rt::Wording::message("field '' not found").of_record("custom_field"),
+            rt::Wording::message("Group '' not found").of_record("group"),
+        ])
         .already_exists(&[rt::Wording::message("already exists")]);
     fn params(&self) -> &rt::Params {
         &self.0

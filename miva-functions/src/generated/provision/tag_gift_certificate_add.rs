@@ -15,7 +15,8 @@ pub struct GiftCertificateAdd(rt::Params);
 impl GiftCertificateAdd {
     /// Takes the required parameters.
     ///
-    /// `code`: Whoever knows it can spend the amount. Sent as `Code`. Not blank. At most 50 bytes.
+    /// `code`: Whoever knows it can spend the amount. Sent as `Code`. Only letters, digits, `-` and `_`,
+    /// unless the store allows more. Not blank. At most 50 bytes.
     ///
     /// `amount`: Sent as `Amount`. Up to 8 digits before the point and 2 after. At least 0.
     pub fn new(code: impl Into<String>, amount: impl Into<Decimal>) -> Self {

@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a gift certificate.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `gift_certificate`.
 ///
 /// This is the provisioning tag `GiftCertificate_Delete`. Grant `Provision_Store` to the token.
 #[doc(alias = "GiftCertificate_Delete")]
@@ -31,8 +32,10 @@ const TAG: &rt::Tag = &rt::Tag::new("GiftCertificate_Delete", "XML");
 
 impl rt::Function for GiftCertificateDelete {
     type Response = GiftCertificateDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("does not exist")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
+        .shape(SHAPE)
+        .tag(TAG)
+        .not_found(&[rt::Wording::message("does not exist").of_record("gift_certificate")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

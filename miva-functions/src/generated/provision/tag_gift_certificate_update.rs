@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `gift_certificate`.
 ///
 /// This is the provisioning tag `GiftCertificate_Update`. Grant `Provision_Store` to the token.
 #[doc(alias = "GiftCertificate_Update")]
@@ -21,7 +22,8 @@ impl GiftCertificateUpdate {
         Self(rt::Params::new().set(PARAMS, "@code", rt::Value::text(code)))
     }
 
-    /// Sets `Code`. Not blank. At most 50 bytes.
+    /// Sets `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At most 50
+    /// bytes.
     #[doc(alias = "Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
@@ -58,7 +60,7 @@ impl rt::Function for GiftCertificateUpdate {
     const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
         .shape(SHAPE)
         .tag(TAG)
-        .not_found(&[rt::Wording::message("does not exist")])
+        .not_found(&[rt::Wording::message("does not exist").of_record("gift_certificate")])
         .already_exists(&[rt::Wording::message("already exists")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -15,7 +15,8 @@ pub struct ImageTypeAdd(rt::Params);
 impl ImageTypeAdd {
     /// Takes the required parameters.
     ///
-    /// `code`: Sent as `Code`. Not blank. At most 50 bytes.
+    /// `code`: Sent as `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At
+    /// most 50 bytes.
     ///
     /// `description`: Sent as `Description`. Not blank. The store cuts text after 254 bytes.
     pub fn new(code: impl Into<String>, description: impl Into<String>) -> Self {

@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an image type. Products keep the images that had it, with no type.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `image_type`.
 ///
 /// This is the provisioning tag `ImageType_Delete`. Grant `Provision_Store` to the token.
 #[doc(alias = "ImageType_Delete")]
@@ -30,8 +31,10 @@ const TAG: &rt::Tag = &rt::Tag::new("ImageType_Delete", "XML");
 
 impl rt::Function for ImageTypeDelete {
     type Response = ImageTypeDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
+        .shape(SHAPE)
+        .tag(TAG)
+        .not_found(&[rt::Wording::message("not found").of_record("image_type")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `image_type`.
 ///
 /// This is the provisioning tag `ImageType_Update`. Grant `Provision_Store` to the token.
 #[doc(alias = "ImageType_Update")]
@@ -21,7 +22,8 @@ impl ImageTypeUpdate {
         Self(rt::Params::new().set(PARAMS, "@code", rt::Value::text(code)))
     }
 
-    /// Sets `Code`. Not blank. At most 50 bytes.
+    /// Sets `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At most 50
+    /// bytes.
     #[doc(alias = "Code")]
     pub fn new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
@@ -51,7 +53,7 @@ impl rt::Function for ImageTypeUpdate {
     const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
         .shape(SHAPE)
         .tag(TAG)
-        .not_found(&[rt::Wording::message("not found")])
+        .not_found(&[rt::Wording::message("not found").of_record("image_type")])
         .already_exists(&[rt::Wording::message("already exists")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// its own.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `page`.
 ///
 /// This is the provisioning tag `InventorySettings_Update`. Grant `Provision_Store` to the token.
 #[doc(alias = "InventorySettings_Update")]
@@ -32,8 +33,8 @@ impl InventorySettingsUpdate {
         Self(self.0.set(PARAMS, "Mode", rt::Value::of(value)))
     }
 
-    /// The code of the page that tells a shopper that stock has run short. Sets `InventoryExceptionPage`. Not
-    /// blank. At most 50 bytes.
+    /// The code of the page that tells a shopper that stock has run short. Sets `InventoryExceptionPage`. Only
+    /// letters, digits, `-` and `_`, unless the store allows more. Not blank. At most 50 bytes.
     #[doc(alias = "InventoryExceptionPage")]
     pub fn exception_page(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "InventoryExceptionPage", rt::Value::text(value)))
@@ -138,8 +139,10 @@ const TAG: &rt::Tag = &rt::Tag::new("InventorySettings_Update", "XML");
 
 impl rt::Function for InventorySettingsUpdate {
     type Response = InventorySettingsUpdateResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("does not exist")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
+        .shape(SHAPE)
+        .tag(TAG)
+        .not_found(&[rt::Wording::message("does not exist").of_record("page")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

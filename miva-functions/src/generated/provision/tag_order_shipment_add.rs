@@ -16,6 +16,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `line` or `order`.
 ///
 /// This is the provisioning tag `OrderShipment_Add`. Grant `Provision_Store` to the token.
 #[doc(alias = "OrderShipment_Add")]
@@ -28,8 +29,8 @@ impl OrderShipmentAdd {
     ///
     /// `order_id`: Sent as `@order_id`.
     ///
-    /// `code`: Your name for the shipment. It must be unique in the whole store. Sent as `Code`. Not blank. At
-    /// most 50 bytes.
+    /// `code`: Your name for the shipment. It must be unique in the whole store. Sent as `Code`. Only letters,
+    /// digits, `-` and `_`, unless the store allows more. Not blank. At most 50 bytes.
     ///
     /// `contents`: What it holds.
     pub fn new(order_id: i64, code: impl Into<String>, contents: ShipmentContents) -> Self {
@@ -96,7 +97,10 @@ impl rt::Function for OrderShipmentAdd {
         .shape(SHAPE)
         .tag(TAG)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::message("Order '' not found"), rt::Wording::message("does not exist on order")])
+        .not_found(&[
+            rt::Wording::message("Order '' not found").of_record("order"),
+            rt::Wording::message("does not exist on order").of_record("line"),
+        ])
         .already_exists(&[rt::Wording::message("already exists")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// marked shipped. So tell shipped ones by their `status`.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `shipment`.
 ///
 /// This is the provisioning tag `OrderShipment_SetStatus`. Grant `Provision_Store` to the token.
 #[doc(alias = "OrderShipment_SetStatus")]
@@ -78,7 +79,7 @@ impl rt::Function for OrderShipmentSetStatus {
     const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
         .shape(SHAPE)
         .tag(TAG)
-        .not_found(&[rt::Wording::message("Shipment does not exist")]);
+        .not_found(&[rt::Wording::message("Shipment does not exist").of_record("shipment")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -13,6 +13,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// the total and date are updated.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `module` or `order`.
 ///
 /// This is the provisioning tag `Order_Update`. Grant `Provision_Store` to the token.
 #[doc(alias = "Order_Update")]
@@ -61,11 +62,12 @@ const TAG: &rt::Tag =
 
 impl rt::Function for OrderUpdate {
     type Response = OrderUpdateResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
-        .shape(SHAPE)
-        .tag(TAG)
-        .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::message("Failed to load order")]);
+    const INFO: &'static rt::Info =
+        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).refusal_leaves(REFUSAL_LEAVES).not_found(&[
+            rt::Wording::message("Failed to load order").of_record("order"),
+            rt::Wording::message("not found").of_record("module"),
+            rt::Wording::message("is not installed in store").of_record("module"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

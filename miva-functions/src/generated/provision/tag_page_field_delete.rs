@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a custom field of pages, with all its values.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `custom_field`.
 ///
 /// This is the provisioning tag `PageField_Delete` of the module `customfields`, which it installs in the
 /// store if need be. Grant `Provision_Store` to the token.
@@ -32,8 +33,10 @@ const TAG: &rt::Tag = &rt::Tag::new("PageField_Delete", "XML").module("customfie
 
 impl rt::Function for PageFieldDelete {
     type Response = PageFieldDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[
+        rt::Wording::message("not found"),
+        rt::Wording::message("field '' not found").of_record("custom_field"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

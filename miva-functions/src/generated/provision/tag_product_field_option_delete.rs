@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes an option from a field of products, if the field has it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `custom_field`.
 ///
 /// This is the provisioning tag `ProductFieldTypeOption_Delete` of the module `customfields`, which it
 /// installs in the store if need be. Grant `Provision_Store` to the token.
@@ -41,8 +42,10 @@ const TAG: &rt::Tag = &rt::Tag::new("ProductFieldTypeOption_Delete", "XML").modu
 
 impl rt::Function for ProductFieldOptionDelete {
     type Response = ProductFieldOptionDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[
+        rt::Wording::message("not found"),
+        rt::Wording::message("field '' not found").of_record("custom_field"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Sets whether a product can be subscribed to, and what its subscribers may change.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// This is the provisioning tag `ProductSubscriptionSettings_Update`. Grant `Provision_Store` to the
 /// token.
@@ -104,8 +105,10 @@ const TAG: &rt::Tag = &rt::Tag::new("ProductSubscriptionSettings_Update", "XML")
 
 impl rt::Function for ProductSubscriptionSettingsUpdate {
     type Response = ProductSubscriptionSettingsUpdateResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("does not exist")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
+        .shape(SHAPE)
+        .tag(TAG)
+        .not_found(&[rt::Wording::message("does not exist").of_record("product")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,11 +5,9 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds a term on which a product can be subscribed to.
 ///
-/// **A refusal may have changed data.** If a date was given twice, the term was added, with that date
-/// once.
-///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// This is the provisioning tag `ProductSubscriptionTerm_Add`. Grant `Provision_Store` to the token.
 #[doc(alias = "ProductSubscriptionTerm_Add")]
@@ -48,7 +46,11 @@ impl ProductSubscriptionTermAdd {
 
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("@product_code", rt::Type::Text).required().not_blank().xml(&rt::Place::AT_KEY),
-    rt::Param::of("Description", rt::Type::Text).required().not_blank().max_len(254).xml(&rt::Place::AT_KEY),
+    rt::Param::of("Description", rt::Type::Text)
+        .required()
+        .not_blank()
+        .max_len(254)
+        .xml(&rt::Place::at("Description/text()")),
     rt::Param::of("Frequency", rt::Type::input::<SubscriptionSchedule>()).required().xml(&rt::Place::at("*")),
     rt::Param::of("Term", rt::Type::Int).min(0).xml(&rt::Place::AT_KEY),
 ];
@@ -57,22 +59,14 @@ const SHAPE: &rt::Shape = &rt::Shape::tag("ProductSubscriptionTerm_Add").params(
 rt::request!(ProductSubscriptionTermAdd, SHAPE);
 rt::set_if_some!(ProductSubscriptionTermAdd);
 
-const REFUSAL_LEAVES: &str = "If a date was given twice, the term was added, with that date once.";
-
-const TAG: &rt::Tag = &rt::Tag::new("ProductSubscriptionTerm_Add", "XML").refusal_leaves_unless(&[
-    rt::Wording::message("already exists"),
-    rt::Wording::message("does not exist"),
-    rt::Wording::message("Invalid value"),
-    rt::Wording::message("must be one of"),
-]);
+const TAG: &rt::Tag = &rt::Tag::new("ProductSubscriptionTerm_Add", "XML");
 
 impl rt::Function for ProductSubscriptionTermAdd {
     type Response = ProductSubscriptionTermAddResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
         .shape(SHAPE)
         .tag(TAG)
-        .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::message("does not exist")])
+        .not_found(&[rt::Wording::message("does not exist").of_record("product")])
         .already_exists(&[rt::Wording::message("already exists")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a subscription term of a product. The store refuses while a subscription uses it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product` or `subscription_term`.
 ///
 /// This is the provisioning tag `ProductSubscriptionTerm_Delete`. Grant `Provision_Store` to the token.
 #[doc(alias = "ProductSubscriptionTerm_Delete")]
@@ -39,10 +40,10 @@ const TAG: &rt::Tag = &rt::Tag::new("ProductSubscriptionTerm_Delete", "XML");
 
 impl rt::Function for ProductSubscriptionTermDelete {
     type Response = ProductSubscriptionTermDeleteResponse;
-    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
-        .shape(SHAPE)
-        .tag(TAG)
-        .not_found(&[rt::Wording::message("does not exist"), rt::Wording::message("not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[
+        rt::Wording::message("does not exist").of_record("product"),
+        rt::Wording::message("not found").of_record("subscription_term"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

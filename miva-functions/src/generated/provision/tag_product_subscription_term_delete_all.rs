@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// **A refusal may have changed data.** The terms that no subscription uses are gone.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// This is the provisioning tag `ProductSubscriptionTerm_Delete_All`. Grant `Provision_Store` to the
 /// token.
@@ -41,7 +42,7 @@ impl rt::Function for ProductSubscriptionTermDeleteAll {
         .shape(SHAPE)
         .tag(TAG)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::message("does not exist")]);
+        .not_found(&[rt::Wording::message("does not exist").of_record("product")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,10 +5,9 @@ use miva_core::{__private as rt, Extra};
 
 /// Changes a subscription term of a product.
 ///
-/// **A refusal may have changed data.** If a date was given twice, the term was changed, and has that date
-/// once.
-///
-/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
+/// [`Error::is_already_exists`](crate::Error::is_already_exists) (`MER-SUB-DTB-00020`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product` or `subscription_term`.
 ///
 /// This is the provisioning tag `ProductSubscriptionTerm_Update`. Grant `Provision_Store` to the token.
 #[doc(alias = "ProductSubscriptionTerm_Update")]
@@ -52,7 +51,7 @@ impl ProductSubscriptionTermUpdate {
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("@product_code", rt::Type::Text).required().not_blank().xml(&rt::Place::AT_KEY),
     rt::Param::of("@descrip", rt::Type::Text).required().not_blank().xml(&rt::Place::AT_KEY),
-    rt::Param::of("Description", rt::Type::Text).not_blank().max_len(254).xml(&rt::Place::AT_KEY),
+    rt::Param::of("Description", rt::Type::Text).not_blank().max_len(254).xml(&rt::Place::at("Description/text()")),
     rt::Param::of("Frequency", rt::Type::input::<SubscriptionSchedule>()).xml(&rt::Place::at("*")),
     rt::Param::of("Term", rt::Type::Int).min(0).xml(&rt::Place::AT_KEY),
 ];
@@ -61,22 +60,18 @@ const SHAPE: &rt::Shape = &rt::Shape::tag("ProductSubscriptionTerm_Update").para
 rt::request!(ProductSubscriptionTermUpdate, SHAPE);
 rt::set_if_some!(ProductSubscriptionTermUpdate);
 
-const REFUSAL_LEAVES: &str = "If a date was given twice, the term was changed, and has that date once.";
-
-const TAG: &rt::Tag = &rt::Tag::new("ProductSubscriptionTerm_Update", "XML").refusal_leaves_unless(&[
-    rt::Wording::message("does not exist"),
-    rt::Wording::message("not found"),
-    rt::Wording::message("Invalid value"),
-    rt::Wording::message("must be one of"),
-]);
+const TAG: &rt::Tag = &rt::Tag::new("ProductSubscriptionTerm_Update", "XML");
 
 impl rt::Function for ProductSubscriptionTermUpdate {
     type Response = ProductSubscriptionTermUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
         .shape(SHAPE)
         .tag(TAG)
-        .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::message("does not exist"), rt::Wording::message("not found")]);
+        .not_found(&[
+            rt::Wording::message("does not exist").of_record("product"),
+            rt::Wording::message("not found").of_record("subscription_term"),
+        ])
+        .already_exists(&[rt::Wording::message("duplicate").with_code("MER-SUB-DTB-00020")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// cover the product.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `price_group` or `product`.
 ///
 /// This is the provisioning tag `ProductPricingTable` of the module `discount_volume`, which it installs
 /// in the store if need be. Grant `Provision_Store` to the token.
@@ -52,8 +53,11 @@ const TAG: &rt::Tag = &rt::Tag::new("ProductPricingTable", "XML").module("discou
 
 impl rt::Function for ProductVolumePricesReplace {
     type Response = ProductVolumePricesReplaceResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[
+        rt::Wording::message("not found"),
+        rt::Wording::message("Product '' not found").of_record("product"),
+        rt::Wording::message("Price group '' not found").of_record("price_group"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -19,7 +19,8 @@ pub struct QueueAdd(rt::Params);
 impl QueueAdd {
     /// Takes the required parameters.
     ///
-    /// `code`: Sent as `Code`. Not blank. At most 50 bytes.
+    /// `code`: Sent as `Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At
+    /// most 50 bytes.
     ///
     /// `name`: Sent as `Name`. Not blank. At most 254 bytes.
     pub fn new(code: impl Into<String>, name: impl Into<String>) -> Self {

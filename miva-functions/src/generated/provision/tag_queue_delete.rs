@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Such a workflow then fails at that action without a word, and skips the rest.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `queue`.
 ///
 /// This is the provisioning tag `Queue_Delete` of the module `orderworkflow`, which it installs in the
 /// store if need be. Grant `Provision_Store` to the token.
@@ -33,8 +34,10 @@ const TAG: &rt::Tag = &rt::Tag::new("Queue_Delete", "XML").module("orderworkflow
 
 impl rt::Function for QueueDelete {
     type Response = QueueDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[
+        rt::Wording::message("not found"),
+        rt::Wording::message("Queue with code '' not found").of_record("queue"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `credentials` or `queue`.
 ///
 /// This is the provisioning tag `Workflow_Add` of the module `orderworkflow`, which it installs in the
 /// store if need be. Grant `Provision_Store` to the token.
@@ -24,7 +25,8 @@ impl WorkflowAdd {
     ///
     /// `name`: Unique among the store's workflows. Sent as `Name`. Not blank. At most 254 bytes.
     ///
-    /// `triggers`: Any one of these starts it. Sent as `Triggers/Trigger/@event`. Not blank.
+    /// `triggers`: Any one of these starts it. Sent as `Triggers/Trigger/@event`. An entry that is given twice
+    /// is sent once. Not blank.
     ///
     /// `actions`: They run in order, and one that fails stops the rest. So put a queue before a webhook. Sent
     /// as `Actions`. Not blank.
@@ -66,10 +68,11 @@ const PARAMS: &[rt::Param] = &[
         .required()
         .not_blank()
         .max_len(254)
-        .xml(&rt::Place::at("Name").with(&[("Enabled", "Yes")])),
+        .xml(&rt::Place::at("Name/text()").with(&[("Enabled", "Yes")])),
     rt::Param::of("Triggers", rt::Type::List(&rt::Type::TextEnum))
         .required()
         .not_blank()
+        .distinct()
         .xml(&rt::Place::at("Triggers/Trigger/@event")),
     rt::Param::of("Actions", rt::Type::List(&rt::Type::input::<WorkflowAction>()))
         .required()
@@ -93,7 +96,11 @@ impl rt::Function for WorkflowAdd {
     const INFO: &'static rt::Info = &rt::Info::write("Provision_Store")
         .shape(SHAPE)
         .tag(TAG)
-        .not_found(&[rt::Wording::message("not found")])
+        .not_found(&[
+            rt::Wording::message("not found"),
+            rt::Wording::message("Queue with code '' not found").of_record("queue"),
+            rt::Wording::message("Credentials with description '' not found").of_record("credentials"),
+        ])
         .already_exists(&[rt::Wording::message("already exists")]);
     fn params(&self) -> &rt::Params {
         &self.0

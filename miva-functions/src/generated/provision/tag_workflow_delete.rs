@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a workflow.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `workflow`.
 ///
 /// This is the provisioning tag `Workflow_Delete` of the module `orderworkflow`, which it installs in the
 /// store if need be. Grant `Provision_Store` to the token.
@@ -32,8 +33,10 @@ const TAG: &rt::Tag = &rt::Tag::new("Workflow_Delete", "XML").module("orderworkf
 
 impl rt::Function for WorkflowDelete {
     type Response = WorkflowDeleteResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[rt::Wording::message("not found")]);
+    const INFO: &'static rt::Info = &rt::Info::write("Provision_Store").shape(SHAPE).tag(TAG).not_found(&[
+        rt::Wording::message("not found"),
+        rt::Wording::message("Workflow with name '' not found").of_record("workflow"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -18,6 +18,7 @@ use miva_core::{__private as rt, Extra};
 /// removed again, but emails may have gone out and workflows may have run.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer` or `quote`.
 ///
 /// The reply is [`QuoteConvertResponse`]. Grant `Module:quote:Quote_Convert` to the token. It has side
 /// effects, so it is never repeated blindly. In a batch it travels as a request of its own.
@@ -70,8 +71,12 @@ const REFUSAL_LEAVES: &str = "If the tax module or a fulfillment module fails, t
 
 impl rt::Function for QuoteConvert {
     type Response = QuoteConvertResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("Module:quote:Quote_Convert").shape(SHAPE).standalone().refusal_leaves(REFUSAL_LEAVES);
+    const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Convert")
+        .shape(SHAPE)
+        .standalone()
+        .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023")])
+        .looks_up_first();
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// the copy.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteCopyResponse`]. Grant `Module:quote:Quote_Copy` to the token. It has side effects,
 /// so it is never repeated blindly.

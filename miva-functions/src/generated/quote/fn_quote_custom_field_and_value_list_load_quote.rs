@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Loads every custom field that the store defines for quotes, each with this quote's value.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteCustomFieldAndValueListLoadQuoteResponse`]. Grant
 /// `Module:quote:QuoteCustomFieldAndValueList_Load_Quote` to the token. It only reads.

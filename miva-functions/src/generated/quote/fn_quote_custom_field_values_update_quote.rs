@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// with an unknown field or option code is dropped without an error.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteCustomFieldValuesUpdateQuoteResponse`]. Grant
 /// `Module:quote:QuoteCustomFieldValues_Update_Quote` to the token. It has side effects, so it is never

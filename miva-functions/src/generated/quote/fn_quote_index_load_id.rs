@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// quotes that sort before it, and does not check that the quote itself matches.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// Filter by [`QuoteSearchField`](crate::quote::QuoteSearchField). Sort by
 /// [`QuoteSearchSort`](crate::quote::QuoteSearchSort).

@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// becomes modified. Refused once the quote is purchased or converted.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteItemAddResponse`]. Grant `Module:quote:QuoteItem_Add` to the token. It has side
 /// effects, so it is never repeated blindly.
@@ -24,10 +25,10 @@ impl QuoteItemAdd {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     ///
-    /// `code`: Links the line to the product with this code, if there is one. Sent as `Code`. Not blank. At
-    /// most 50 bytes.
+    /// `code`: Links the line to the product with this code, if there is one. Sent as `Code`. Only letters,
+    /// digits, `-` and `_`, unless the store allows more. Not blank. At most 50 bytes.
     ///
-    /// `name`: Sent as `Name`. Not blank. The store cuts text after 100 bytes.
+    /// `name`: Sent as `Name`. The store trims it. Not blank. The store cuts text after 100 bytes.
     ///
     /// `quantity`: Sent as `Quantity`. At least 1.
     pub fn new(quote: QuoteRef, code: impl Into<String>, name: impl Into<String>, quantity: i64) -> Self {
@@ -40,14 +41,14 @@ impl QuoteItemAdd {
         )
     }
 
-    /// Sets `SKU`. The store cuts text after 50 bytes.
+    /// Sets `SKU`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "SKU")]
     pub fn sku(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "SKU", rt::Value::text(value)))
     }
 
-    /// The kind of line. A new line for a catalog product gets `product`. Sets `Type`. At most 20 bytes. Since
-    /// Miva 10.11.00.
+    /// The kind of line. A new line for a catalog product gets `product`. Sets `Type`. The store trims it. At
+    /// most 20 bytes. Since Miva 10.11.00.
     #[doc(alias = "Type")]
     pub fn item_type(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Type", rt::Value::text(value)))

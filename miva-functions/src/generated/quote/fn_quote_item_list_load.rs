@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Loads a quote's lines, with their options and discounts.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteItemListLoadResponse`]. Grant `Module:quote:QuoteItemList_Load` to the token. It
 /// only reads.

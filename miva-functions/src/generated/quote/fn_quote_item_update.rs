@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// or converted.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-UTL-QUOTES-00195`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `line` or `quote`.
 ///
 /// The reply is [`QuoteItemUpdateResponse`]. Grant `Module:quote:QuoteItem_Update` to the token. It has
 /// side effects, so it is never repeated blindly.
@@ -38,14 +39,14 @@ impl QuoteItemUpdate {
         Self::new(QuoteRef::id(quote_item.quote_id), quote_item.line_id)
     }
 
-    /// Links the line to the product with this code, if there is one. Sets `Code`. Not blank. At most 50
-    /// bytes.
+    /// Links the line to the product with this code, if there is one. Sets `Code`. Only letters, digits, `-`
+    /// and `_`, unless the store allows more. Not blank. At most 50 bytes.
     #[doc(alias = "Code")]
     pub fn code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Code", rt::Value::text(value)))
     }
 
-    /// Sets `Name`. Not blank. The store cuts text after 100 bytes.
+    /// Sets `Name`. The store trims it. Not blank. The store cuts text after 100 bytes.
     #[doc(alias = "Name")]
     pub fn name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Name", rt::Value::text(value)))
@@ -57,14 +58,14 @@ impl QuoteItemUpdate {
         Self(self.0.set(PARAMS, "Quantity", rt::Value::of(value)))
     }
 
-    /// Sets `SKU`. The store cuts text after 50 bytes.
+    /// Sets `SKU`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "SKU")]
     pub fn sku(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "SKU", rt::Value::text(value)))
     }
 
-    /// The kind of line. A new line for a catalog product gets `product`. Sets `Type`. At most 20 bytes. Since
-    /// Miva 10.11.00.
+    /// The kind of line. A new line for a catalog product gets `product`. Sets `Type`. The store trims it. At
+    /// most 20 bytes. Since Miva 10.11.00.
     #[doc(alias = "Type")]
     pub fn item_type(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Type", rt::Value::text(value)))
@@ -117,7 +118,7 @@ impl rt::Function for QuoteItemUpdate {
     type Response = QuoteItemUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteItem_Update")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-UTL-QUOTES-00195")]);
+        .not_found(&[rt::Wording::code("MER-UTL-QUOTES-00195").of_record("line")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

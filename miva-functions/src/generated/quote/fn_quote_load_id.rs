@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Loads one quote, by id or by code, without its items, notes or custom fields.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteLoadIdResponse`]. Grant `Module:quote:Quote_Load_ID` to the token. It only reads.
 #[doc(alias = "Module:quote:Quote_Load_ID")]

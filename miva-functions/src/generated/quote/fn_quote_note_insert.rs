@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Adds a private note to a quote. The reply does not hold the note's id; list the notes to find it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteNoteInsertResponse`]. Grant `Module:quote:QuoteNote_Insert` to the token. It has
 /// side effects, so it is never repeated blindly.
@@ -20,7 +21,7 @@ impl QuoteNoteInsert {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     ///
-    /// `content`: Sent as `Content`. Not blank.
+    /// `content`: Sent as `Content`. The store trims it. Not blank.
     pub fn new(quote: QuoteRef, content: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "quote", rt::Value::of(quote)).set(
             PARAMS,

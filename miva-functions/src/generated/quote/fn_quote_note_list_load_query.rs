@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Lists a quote's notes, public and private.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// Filter by [`QuoteNoteField`]. Sort by [`QuoteNoteSort`]. A stream pages by id, unless it is sorted
 /// otherwise.

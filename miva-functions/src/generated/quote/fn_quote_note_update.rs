@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Replaces the text of a quote's note.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-UTL-QUOTES-00348`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `note`.
 ///
 /// The reply is [`QuoteNoteUpdateResponse`]. Grant `Module:quote:QuoteNote_Update` to the token. It has
 /// side effects, so it is never repeated blindly.
@@ -19,7 +20,7 @@ impl QuoteNoteUpdate {
     ///
     /// `note_id`: Sent as `Note_ID`.
     ///
-    /// `content`: Sent as `Content`. Not blank.
+    /// `content`: Sent as `Content`. The store trims it. Not blank.
     pub fn new(note_id: i64, content: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Note_ID", rt::Value::of(note_id)).set(
             PARAMS,
@@ -41,7 +42,7 @@ impl rt::Function for QuoteNoteUpdate {
     type Response = QuoteNoteUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteNote_Update")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-UTL-QUOTES-00348")]);
+        .not_found(&[rt::Wording::code("MER-UTL-QUOTES-00348").of_record("note")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -5,6 +5,7 @@ use miva_core::{__private as rt, Extra};
 /// Shows a quote's note to the customer, or hides it.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-UTL-QUOTES-00348`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `note`.
 ///
 /// The reply is [`QuoteNoteUpdatePublicResponse`]. Grant `Module:quote:QuoteNote_Update_Public` to the
 /// token. It has side effects, so it is never repeated blindly.
@@ -39,7 +40,7 @@ impl rt::Function for QuoteNoteUpdatePublic {
     type Response = QuoteNoteUpdatePublicResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Module:quote:QuoteNote_Update_Public")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-UTL-QUOTES-00348")]);
+        .not_found(&[rt::Wording::code("MER-UTL-QUOTES-00348").of_record("note")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// quote is purchased or converted.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteRecalculateDiscountsResponse`]. Grant `Module:quote:Quote_RecalculateDiscounts` to
 /// the token. It has side effects, so it is never repeated blindly.

@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Takes the shipping method and charge off a quote.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteRemoveShippingResponse`]. Grant `Module:quote:Quote_Remove_Shipping` to the token.
 /// It has side effects, so it is never repeated blindly.

@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// email off.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteSendResponse`]. Grant `Module:quote:Quote_Send` to the token. It has side effects,
 /// so it is never repeated blindly. In a batch it travels as a request of its own.

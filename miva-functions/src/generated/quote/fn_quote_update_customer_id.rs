@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Links a quote to a customer account, or unlinks it. Only that customer can check out a linked quote.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer` or `quote`.
 ///
 /// The reply is [`QuoteUpdateCustomerIdResponse`]. Grant `Module:quote:Quote_Update_Customer_ID` to the
 /// token. It has side effects, so it is never repeated blindly.
@@ -42,7 +43,7 @@ impl rt::Function for QuoteUpdateCustomerId {
     type Response = QuoteUpdateCustomerIdResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Module:quote:Quote_Update_Customer_ID")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("Customer_ID")]);
+        .not_found(&[rt::Wording::message("not found").with_field("Customer_ID").of_record("customer")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

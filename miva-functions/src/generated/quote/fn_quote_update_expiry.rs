@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// removing the expiry does not.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteUpdateExpiryResponse`]. Grant `Module:quote:Quote_Update_Expiry` to the token. It
 /// has side effects, so it is never repeated blindly.

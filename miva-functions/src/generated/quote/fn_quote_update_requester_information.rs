@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Changes who a quote is for, and its comment and terms. What is not set stays as it is.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer` or `quote`.
 ///
 /// The reply is [`QuoteUpdateRequesterInformationResponse`]. Grant
 /// `Module:quote:Quote_Update_Requester_Information` to the token. It has side effects, so it is never
@@ -31,50 +32,50 @@ impl QuoteUpdateRequesterInformation {
         Self(self.0.set(PARAMS, "customer", rt::Value::of(value)))
     }
 
-    /// Sets `Requester_FirstName`. The store cuts text after 50 bytes.
+    /// Sets `Requester_FirstName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Requester_FirstName")]
     pub fn first_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Requester_FirstName", rt::Value::text(value)))
     }
 
-    /// Sets `Requester_LastName`. The store cuts text after 50 bytes.
+    /// Sets `Requester_LastName`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Requester_LastName")]
     pub fn last_name(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Requester_LastName", rt::Value::text(value)))
     }
 
-    /// Sets `Requester_Phone`. The store cuts text after 50 bytes.
+    /// Sets `Requester_Phone`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Requester_Phone")]
     pub fn phone(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Requester_Phone", rt::Value::text(value)))
     }
 
-    /// Sets `Requester_Zip`. The store cuts text after 50 bytes.
+    /// Sets `Requester_Zip`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Requester_Zip")]
     pub fn zip(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Requester_Zip", rt::Value::text(value)))
     }
 
-    /// Sets `Requester_Country`. The store cuts text after 50 bytes.
+    /// Sets `Requester_Country`. The store trims it. The store cuts text after 50 bytes.
     #[doc(alias = "Requester_Country")]
     pub fn country(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Requester_Country", rt::Value::text(value)))
     }
 
-    /// Where the quote is sent. It is not checked until then. Sets `Requester_Email`. The store cuts text
-    /// after 1000 bytes.
+    /// Where the quote is sent. It is not checked until then. Sets `Requester_Email`. The store trims it. The
+    /// store cuts text after 1000 bytes.
     #[doc(alias = "Requester_Email")]
     pub fn email(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Requester_Email", rt::Value::text(value)))
     }
 
-    /// Sets `Requester_Comment`.
+    /// Sets `Requester_Comment`. The store trims it.
     #[doc(alias = "Requester_Comment")]
     pub fn comment(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Requester_Comment", rt::Value::text(value)))
     }
 
-    /// Sets `Requester_Terms`.
+    /// Sets `Requester_Terms`. The store trims it.
     #[doc(alias = "Requester_Terms")]
     pub fn terms(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Requester_Terms", rt::Value::text(value)))

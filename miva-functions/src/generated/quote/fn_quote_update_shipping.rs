@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// offers; for a charge of your own, give `quote` as both module and method.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`QuoteUpdateShippingResponse`]. Grant `Module:quote:Quote_Update_Shipping` to the token.
 /// It has side effects, so it is never repeated blindly.
@@ -21,11 +22,12 @@ impl QuoteUpdateShipping {
     ///
     /// `quote`: Sent as `Quote_ID` or `Edit_Quote`.
     ///
-    /// `module`: The shipping module's code. Sent as `Shipping_Module`. Not blank.
+    /// `module`: The shipping module's code. Sent as `Shipping_Module`. The store trims it. Not blank.
     ///
-    /// `method`: The method's code within that module. Sent as `Shipping_Method`. Not blank.
+    /// `method`: The method's code within that module. Sent as `Shipping_Method`. The store trims it. Not
+    /// blank.
     ///
-    /// `description`: May be empty. Sent as `Shipping_Description`. At most 100 bytes.
+    /// `description`: May be empty. Sent as `Shipping_Description`. The store trims it. At most 100 bytes.
     ///
     /// `amount`: Sent as `Shipping_Amount`. Up to 8 digits before the point and 2 after. At least 0.
     pub fn new(

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// address or, without a customer, the requester's zip and country.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `quote`.
 ///
 /// The reply is [`ShippingMethodListLoadQuoteResponse`]. Grant
 /// `Module:quote:ShippingMethodList_Load_Quote` to the token. It only reads.

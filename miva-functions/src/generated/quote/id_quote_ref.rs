@@ -38,8 +38,8 @@ impl rt::IntoValue for QuoteRef {
 rt::identifier!(
     QuoteRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("QuoteRef").not_found(&[
-        rt::Wording::code("MER-UTL-QUOTES-00343"),
-        rt::Wording::code("MER-UTL-QUOTES-00344"),
-        rt::Wording::code("MER-UTL-QUOTES-00345")
+        rt::Wording::code("MER-UTL-QUOTES-00343").of_record("quote"),
+        rt::Wording::code("MER-UTL-QUOTES-00344").of_record("quote"),
+        rt::Wording::code("MER-UTL-QUOTES-00345").of_record("quote")
     ])
 );

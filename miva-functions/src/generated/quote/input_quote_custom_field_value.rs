@@ -10,10 +10,10 @@ pub struct QuoteCustomFieldValue(rt::Params);
 impl QuoteCustomFieldValue {
     /// Takes the required parameters.
     ///
-    /// `code`: The field's code. Sent as `code`.
+    /// `code`: The field's code. Sent as `code`. The store trims it.
     ///
     /// `value`: Text, an option's code, or `1` to tick a checkbox. In a text or checkbox field, empty or `0`
-    /// leaves no value. Sent as `value`.
+    /// leaves no value. Sent as `value`. The store trims it.
     pub fn new(code: impl Into<String>, value: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "code", rt::Value::text(code)).set(PARAMS, "value", rt::Value::text(value)))
     }

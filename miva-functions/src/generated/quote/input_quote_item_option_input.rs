@@ -14,7 +14,8 @@ impl QuoteItemOptionInput {
         Self(rt::Params::new())
     }
 
-    /// The attribute's code. Sets `attr_code`. Not blank. The store cuts text after 50 bytes.
+    /// The attribute's code. Sets `attr_code`. The store trims it. Not blank. The store cuts text after 50
+    /// bytes.
     pub fn attr_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "attr_code", rt::Value::text(value)))
     }
@@ -29,17 +30,18 @@ impl QuoteItemOptionInput {
         Self(self.0.set(PARAMS, "attmpat_id", rt::Value::of(value)))
     }
 
-    /// An option's code, or else text. It outranks `opt_code` and `data`. Sets `opt_code_or_data`.
+    /// An option's code, or else text. It outranks `opt_code` and `data`. Sets `opt_code_or_data`. The store
+    /// trims it.
     pub fn opt_code_or_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "opt_code_or_data", rt::Value::text(value)))
     }
 
-    /// The chosen option's code. Sets `opt_code`. The store cuts text after 50 bytes.
+    /// The chosen option's code. Sets `opt_code`. The store trims it. The store cuts text after 50 bytes.
     pub fn opt_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "opt_code", rt::Value::text(value)))
     }
 
-    /// The entered text. Sets `data`.
+    /// The entered text. Sets `data`. The store trims it.
     pub fn data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "data", rt::Value::text(value)))
     }

@@ -31,6 +31,7 @@ pub struct Quote {
     pub created: Timestamp,
     /// The lines plus shipping, without tax.
     pub total: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total: Option<String>,
     /// The conditions that are shown with it.
     pub terms: Option<String>,
@@ -42,10 +43,12 @@ pub struct Quote {
     pub ship_meth: Option<String>,
     /// The description that was set with the shipping charge.
     pub ship_desc: Option<String>,
-    /// The shipping module's own name for the method.
+    /// The shipping module's own name for the method. This is HTML, which [`plain_text`](crate::plain_text)
+    /// decodes.
     pub module_ship_desc: Option<String>,
     /// The shipping charge.
     pub ship_amt: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_ship_amt: Option<String>,
     /// Absent if no customer is linked. Comes with the on-demand column
     /// [`QuoteColumn::Customer`](crate::quote::QuoteColumn::Customer).

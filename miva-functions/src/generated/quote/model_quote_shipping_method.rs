@@ -13,6 +13,7 @@ pub struct QuoteShippingMethod {
     pub method_name: String,
     /// After shipping discounts.
     pub price: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_price: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,

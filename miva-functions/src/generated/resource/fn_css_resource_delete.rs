@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes a CSS resource from the working branch. One that a module manages is refused.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `css_resource`.
 ///
 /// The reply is [`CssResourceDeleteResponse`]. Grant `CSSResource_Delete` to the token. It has side
 /// effects, so it is never repeated blindly.

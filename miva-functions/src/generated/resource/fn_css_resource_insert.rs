@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `module`.
 ///
 /// The reply is [`CssResourceInsertResponse`]. Grant `CSSResource_Insert` to the token. It has side
 /// effects, so it is never repeated blindly.
@@ -19,7 +20,8 @@ pub struct CssResourceInsert(rt::Params);
 impl CssResourceInsert {
     /// Takes the required parameters.
     ///
-    /// `code`: Sent as `CSSResource_Code`. Not blank. At most 50 bytes.
+    /// `code`: Sent as `CSSResource_Code`. Only letters, digits, `-` and `_`, unless the store allows more.
+    /// Not blank. At most 50 bytes.
     ///
     /// `css_resource_resource_type`: Any but `module_managed`. Sent as `CSSResource_Type`.
     pub fn new(code: impl Into<String>, css_resource_resource_type: ResourceType) -> Self {
@@ -42,22 +44,22 @@ impl CssResourceInsert {
         Self(self.0.set(PARAMS, "CSSResource_Active", rt::Value::of(value)))
     }
 
-    /// The path of a local file, or the address of an external one. Sets `CSSResource_File_Path`. At most 254
-    /// bytes. Required when `CSSResource_Type` is `L` or `E`.
+    /// The path of a local file, or the address of an external one. Sets `CSSResource_File_Path`. The store
+    /// trims it. At most 254 bytes. Required when `CSSResource_Type` is `L` or `E`.
     #[doc(alias = "CSSResource_File_Path")]
     pub fn file_path(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "CSSResource_File_Path", rt::Value::text(value)))
     }
 
-    /// The module that supplies the resource. Sets `CSSResource_Module_Code`. Not blank. Required when
-    /// `CSSResource_Type` is `M` or `Y`.
+    /// The module that supplies the resource. Sets `CSSResource_Module_Code`. The store trims it. Not blank.
+    /// Required when `CSSResource_Type` is `M` or `Y`.
     #[doc(alias = "CSSResource_Module_Code")]
     pub fn module_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "CSSResource_Module_Code", rt::Value::text(value)))
     }
 
-    /// Tells that module which resource is meant. Sets `CSSResource_Module_Data`. Not blank. At most 100
-    /// bytes. Required when `CSSResource_Type` is `M` or `Y`.
+    /// Tells that module which resource is meant. Sets `CSSResource_Module_Data`. The store trims it. Not
+    /// blank. At most 100 bytes. Required when `CSSResource_Type` is `M` or `Y`.
     #[doc(alias = "CSSResource_Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "CSSResource_Module_Data", rt::Value::text(value)))
@@ -93,7 +95,7 @@ impl rt::Function for CssResourceInsert {
     type Response = CssResourceInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("CSSResource_Insert")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("CSSResource_Module_Code")])
+        .not_found(&[rt::Wording::message("not found").with_field("CSSResource_Module_Code").of_record("module")])
         .already_exists(&[rt::Wording::message("already exists").with_field("CSSResource_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `css_resource` or `module`.
 ///
 /// The reply is [`CssResourceUpdateResponse`]. Grant `CSSResource_Update` to the token. It has side
 /// effects, so it is never repeated blindly.
@@ -23,7 +24,8 @@ impl CssResourceUpdate {
         Self(rt::Params::new().set(PARAMS, "resource", rt::Value::of(resource)))
     }
 
-    /// Sets `CSSResource_Code`. Not blank. At most 50 bytes.
+    /// Sets `CSSResource_Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not blank. At
+    /// most 50 bytes.
     #[doc(alias = "CSSResource_Code")]
     pub fn css_resource_new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "CSSResource_Code", rt::Value::text(value)))
@@ -42,21 +44,21 @@ impl CssResourceUpdate {
     }
 
     /// The path of a local file, or the address of an external one. No file is moved. Sets
-    /// `CSSResource_File_Path`. At most 254 bytes.
+    /// `CSSResource_File_Path`. The store trims it. At most 254 bytes.
     #[doc(alias = "CSSResource_File_Path")]
     pub fn file_path(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "CSSResource_File_Path", rt::Value::text(value)))
     }
 
     /// The module that supplies it. Ignored unless it is a module's resource. Sets `CSSResource_Module_Code`.
-    /// Not blank. Needs `CSSResource_Module_Data`.
+    /// The store trims it. Not blank. Needs `CSSResource_Module_Data`.
     #[doc(alias = "CSSResource_Module_Code")]
     pub fn module_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "CSSResource_Module_Code", rt::Value::text(value)))
     }
 
-    /// Tells that module which resource is meant. Sets `CSSResource_Module_Data`. Not blank. At most 100
-    /// bytes. Needs `CSSResource_Module_Code`.
+    /// Tells that module which resource is meant. Sets `CSSResource_Module_Data`. The store trims it. Not
+    /// blank. At most 100 bytes. Needs `CSSResource_Module_Code`.
     #[doc(alias = "CSSResource_Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "CSSResource_Module_Data", rt::Value::text(value)))
@@ -91,7 +93,7 @@ impl rt::Function for CssResourceUpdate {
     type Response = CssResourceUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("CSSResource_Update")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("CSSResource_Module_Code")])
+        .not_found(&[rt::Wording::message("not found").with_field("CSSResource_Module_Code").of_record("module")])
         .already_exists(&[rt::Wording::message("already exists").with_field("CSSResource_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `java_script_resource` or `module`.
 ///
 /// The reply is [`JavaScriptResourceUpdateResponse`]. Grant `JavaScriptResource_Update` to the token. It
 /// has side effects, so it is never repeated blindly.
@@ -23,7 +24,8 @@ impl JavaScriptResourceUpdate {
         Self(rt::Params::new().set(PARAMS, "resource", rt::Value::of(resource)))
     }
 
-    /// Sets `JavaScriptResource_Code`. Not blank. At most 50 bytes.
+    /// Sets `JavaScriptResource_Code`. Only letters, digits, `-` and `_`, unless the store allows more. Not
+    /// blank. At most 50 bytes.
     #[doc(alias = "JavaScriptResource_Code")]
     pub fn java_script_resource_new_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "JavaScriptResource_Code", rt::Value::text(value)))
@@ -42,21 +44,22 @@ impl JavaScriptResourceUpdate {
     }
 
     /// The path of a local file, or the address of an external one. No file is moved. Sets
-    /// `JavaScriptResource_File_Path`. At most 254 bytes.
+    /// `JavaScriptResource_File_Path`. The store trims it. At most 254 bytes.
     #[doc(alias = "JavaScriptResource_File_Path")]
     pub fn file_path(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "JavaScriptResource_File_Path", rt::Value::text(value)))
     }
 
     /// The module that supplies it. Ignored unless it is a module's resource. Sets
-    /// `JavaScriptResource_Module_Code`. Not blank. Needs `JavaScriptResource_Module_Data`.
+    /// `JavaScriptResource_Module_Code`. The store trims it. Not blank. Needs
+    /// `JavaScriptResource_Module_Data`.
     #[doc(alias = "JavaScriptResource_Module_Code")]
     pub fn module_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "JavaScriptResource_Module_Code", rt::Value::text(value)))
     }
 
-    /// Tells that module which resource is meant. Sets `JavaScriptResource_Module_Data`. Not blank. At most 100
-    /// bytes. Needs `JavaScriptResource_Module_Code`.
+    /// Tells that module which resource is meant. Sets `JavaScriptResource_Module_Data`. The store trims it.
+    /// Not blank. At most 100 bytes. Needs `JavaScriptResource_Module_Code`.
     #[doc(alias = "JavaScriptResource_Module_Data")]
     pub fn module_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "JavaScriptResource_Module_Data", rt::Value::text(value)))
@@ -91,7 +94,9 @@ impl rt::Function for JavaScriptResourceUpdate {
     type Response = JavaScriptResourceUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("JavaScriptResource_Update")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("JavaScriptResource_Module_Code")])
+        .not_found(&[rt::Wording::message("not found")
+            .with_field("JavaScriptResource_Module_Code")
+            .of_record("module")])
         .already_exists(&[rt::Wording::message("already exists").with_field("JavaScriptResource_Code")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -7,7 +7,8 @@ use miva_core::{__private as rt, Extra};
 /// Lists the resource groups. All branches share the groups, and each has its own members in them.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-TUI-JSN-00238`,
-/// `MER-TUI-JSN-00239`).
+/// `MER-TUI-JSN-00239`). [`Error::missing_record`](crate::Error::missing_record) can be `branch` or
+/// `changeset`.
 ///
 /// Filter by [`ResourceGroupField`]. Sort by [`ResourceGroupSort`]. Include [`ResourceGroupColumn`]. A
 /// stream pages by id, unless it is sorted otherwise.
@@ -49,9 +50,10 @@ rt::query_methods!(ResourceGroupListLoadQuery, ResourceGroupField, paged);
 
 impl rt::Function for ResourceGroupListLoadQuery {
     type Response = ResourceGroupListLoadQueryResponse;
-    const INFO: &'static rt::Info = &rt::Info::read("ResourceGroupList_Load_Query")
-        .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-TUI-JSN-00238"), rt::Wording::code("MER-TUI-JSN-00239")]);
+    const INFO: &'static rt::Info = &rt::Info::read("ResourceGroupList_Load_Query").shape(SHAPE).not_found(&[
+        rt::Wording::code("MER-TUI-JSN-00238").of_record("changeset"),
+        rt::Wording::code("MER-TUI-JSN-00239").of_record("changeset"),
+    ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

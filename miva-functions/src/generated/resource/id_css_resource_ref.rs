@@ -38,8 +38,8 @@ impl rt::IntoValue for CssResourceRef {
 rt::identifier!(
     CssResourceRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("CssResourceRef").not_found(&[
-        rt::Wording::code("MER-TUI-JSN-00166"),
-        rt::Wording::code("MER-TUI-JSN-00167"),
-        rt::Wording::code("MER-TUI-JSN-00168")
+        rt::Wording::code("MER-TUI-JSN-00166").of_record("css_resource"),
+        rt::Wording::code("MER-TUI-JSN-00167").of_record("css_resource"),
+        rt::Wording::code("MER-TUI-JSN-00168").of_record("css_resource")
     ])
 );

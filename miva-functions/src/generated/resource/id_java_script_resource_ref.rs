@@ -38,8 +38,8 @@ impl rt::IntoValue for JavaScriptResourceRef {
 rt::identifier!(
     JavaScriptResourceRef { Id: "id", Code: "code" },
     rt::IdentifierShape::new("JavaScriptResourceRef").not_found(&[
-        rt::Wording::code("MER-TUI-JSN-00144"),
-        rt::Wording::code("MER-TUI-JSN-00145"),
-        rt::Wording::code("MER-TUI-JSN-00146")
+        rt::Wording::code("MER-TUI-JSN-00144").of_record("java_script_resource"),
+        rt::Wording::code("MER-TUI-JSN-00145").of_record("java_script_resource"),
+        rt::Wording::code("MER-TUI-JSN-00146").of_record("java_script_resource")
     ])
 );

@@ -10,10 +10,10 @@ pub struct ResourceAttributeInput(rt::Params);
 impl ResourceAttributeInput {
     /// Takes the required parameters.
     ///
-    /// `name`: Sent as `name`. Not blank.
+    /// `name`: Sent as `name`. The store trims it. Not blank.
     ///
     /// `value`: May be empty. Required here, because without it the store reuses the value of the attribute
-    /// before. Sent as `value`.
+    /// before. Sent as `value`. The store trims it.
     pub fn new(name: impl Into<String>, value: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "name", rt::Value::text(name)).set(PARAMS, "value", rt::Value::text(value)))
     }

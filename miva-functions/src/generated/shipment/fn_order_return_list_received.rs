@@ -27,14 +27,14 @@ pub struct OrderReturnListReceived(rt::Params);
 impl OrderReturnListReceived {
     /// Takes the required parameters.
     ///
-    /// `returns`: Sent as `Returns`.
+    /// `returns`: Sent as `Returns`. An entry that is given twice is sent once.
     pub fn new(returns: impl IntoIterator<Item = ReceivedReturn>) -> Self {
         Self(rt::Params::new().set(PARAMS, "Returns", rt::Value::list(returns, rt::Value::of)))
     }
 }
 
 const PARAMS: &[rt::Param] =
-    &[rt::Param::of("Returns", rt::Type::List(&rt::Type::input::<ReceivedReturn>())).required()];
+    &[rt::Param::of("Returns", rt::Type::List(&rt::Type::input::<ReceivedReturn>())).required().distinct()];
 const SHAPE: &rt::Shape = &rt::Shape::function("OrderReturnList_Received").params(PARAMS);
 
 rt::request!(OrderReturnListReceived, SHAPE);
@@ -43,8 +43,10 @@ const REFUSAL_LEAVES: &str = "The returns may have been received and restocked i
 
 impl rt::Function for OrderReturnListReceived {
     type Response = OrderReturnListReceivedResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("OrderReturnList_Received").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES);
+    const INFO: &'static rt::Info = &rt::Info::write("OrderReturnList_Received")
+        .shape(SHAPE)
+        .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -50,8 +50,10 @@ const REFUSAL_LEAVES: &str = "Earlier shipments of the list stay updated if the 
 
 impl rt::Function for OrderShipmentListUpdate {
     type Response = OrderShipmentListUpdateResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("OrderShipmentList_Update").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES);
+    const INFO: &'static rt::Info = &rt::Info::write("OrderShipmentList_Update")
+        .shape(SHAPE)
+        .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[rt::Wording::code("MER-JSN-00023")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -16,10 +16,11 @@ impl OrderShipmentUpdate {
     ///
     /// `shipment_id`: Sent as `shpmnt_id`.
     ///
-    /// `tracking_number`: Empty for none. Sent as `tracknum`. The store cuts text after 100 bytes.
+    /// `tracking_number`: Empty for none. Sent as `tracknum`. The store trims it. The store cuts text after 100
+    /// bytes.
     ///
     /// `tracking_type`: The carrier, as the store's tracking links name it: `UPS`, `FedEx`, `USPS`. Empty for
-    /// none. Sent as `tracktype`. The store cuts text after 50 bytes.
+    /// none. Sent as `tracktype`. The store trims it. The store cuts text after 50 bytes.
     ///
     /// `cost`: What shipping cost the store. The order's total does not change. Sent as `cost`. Up to 8 digits
     /// before the point and 2 after. At least 0.

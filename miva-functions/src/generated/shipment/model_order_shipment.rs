@@ -30,6 +30,7 @@ pub struct OrderShipment {
     pub formatted_weight: Option<String>,
     /// What shipping cost the store.
     pub cost: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_cost: Option<String>,
     /// The same as `id`. Only a new shipment has it.
     pub shipment_id: Option<i64>,

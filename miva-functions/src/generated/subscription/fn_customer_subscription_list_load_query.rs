@@ -7,6 +7,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists one customer's subscriptions. Custom fields here are the product's.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `customer`.
 ///
 /// Filter by [`SubscriptionField`](crate::subscription::SubscriptionField). Sort by
 /// [`SubscriptionSort`](crate::subscription::SubscriptionSort). Include

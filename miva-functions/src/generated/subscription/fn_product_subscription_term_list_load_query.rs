@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the terms on which one product can be subscribed to.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// Filter by [`ProductSubscriptionTermField`]. Sort by [`ProductSubscriptionTermSort`]. A stream pages by
 /// offset, so a change meanwhile can skip or repeat a row.

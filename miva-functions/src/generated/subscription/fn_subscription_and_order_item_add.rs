@@ -19,6 +19,8 @@ use miva_core::{__private as rt, Extra, Timestamp};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`,
 /// `MER-CUS-JSN-00070`, `MER-SUB-JSN-00065`, `MER-SUB-JSN-00066`, `MER-SUB-JSN-00073`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `address` or `customer` or `module` or
+/// `order` or `payment_card` or `product` or `subscription_term`.
 ///
 /// The reply is [`SubscriptionAndOrderItemAddResponse`]. Grant `SubscriptionAndOrderItem_Add` to the
 /// token. It has side effects, so it is never repeated blindly. Since Miva 10.03.00.
@@ -97,7 +99,8 @@ impl SubscriptionAndOrderItemAdd {
         Self(self.0.set(PARAMS, "Ship_ID", rt::Value::of(value)))
     }
 
-    /// The shipping method's code within that module. Sets `Ship_Data`. The store cuts text after 100 bytes.
+    /// The shipping method's code within that module. Sets `Ship_Data`. The store trims it. The store cuts
+    /// text after 100 bytes.
     #[doc(alias = "Ship_Data")]
     pub fn ship_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Data", rt::Value::text(value)))
@@ -126,14 +129,22 @@ const REFUSAL_LEAVES: &str = "The subscription and its line may have been added,
 
 impl rt::Function for SubscriptionAndOrderItemAdd {
     type Response = SubscriptionAndOrderItemAddResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("SubscriptionAndOrderItem_Add").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES).not_found(&[
-            rt::Wording::code("MER-JSN-ORD-00025"),
-            rt::Wording::code("MER-CUS-JSN-00070"),
-            rt::Wording::code("MER-SUB-JSN-00065"),
-            rt::Wording::code("MER-SUB-JSN-00066"),
-            rt::Wording::code("MER-SUB-JSN-00073"),
-            rt::Wording::message("does not exist").with_field("Ship_ID"),
+    const INFO: &'static rt::Info = &rt::Info::write("SubscriptionAndOrderItem_Add")
+        .shape(SHAPE)
+        .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-00018"),
+            rt::Wording::code("MER-SUB-JSN-00084"),
+        ])
+        .looks_up_first()
+        .not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00025").of_record("order"),
+            rt::Wording::code("MER-CUS-JSN-00070").of_record("address"),
+            rt::Wording::code("MER-SUB-JSN-00065").of_record("address"),
+            rt::Wording::code("MER-SUB-JSN-00066").of_record("subscription_term"),
+            rt::Wording::code("MER-SUB-JSN-00073").of_record("payment_card"),
+            rt::Wording::message("does not exist").with_field("Ship_ID").of_record("module"),
         ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -23,7 +23,9 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-JSN-ORD-00025`,
 /// `MER-JSN-ORD-00086`, `MER-JSN-ORD-00049`, `MER-CUS-JSN-00070`, `MER-SUB-JSN-00067`,
 /// `MER-SUB-JSN-00068`, `MER-SUB-JSN-00069`, `MER-SUB-JSN-00070`, `MER-SUB-JSN-00071`,
-/// `MER-SUB-JSN-00073`).
+/// `MER-SUB-JSN-00073`). [`Error::missing_record`](crate::Error::missing_record) can be `address` or
+/// `customer` or `line` or `module` or `order` or `payment_card` or `product` or `subscription` or
+/// `subscription_term`.
 ///
 /// The reply is [`SubscriptionAndOrderItemUpdateResponse`]. Grant `SubscriptionAndOrderItem_Update` to the
 /// token. It has side effects, so it is never repeated blindly. Since Miva 10.03.00.
@@ -104,7 +106,8 @@ impl SubscriptionAndOrderItemUpdate {
         Self(self.0.set(PARAMS, "Ship_ID", rt::Value::of(value)))
     }
 
-    /// The shipping method's code within that module. Sets `Ship_Data`. The store cuts text after 100 bytes.
+    /// The shipping method's code within that module. Sets `Ship_Data`. The store trims it. The store cuts
+    /// text after 100 bytes.
     #[doc(alias = "Ship_Data")]
     pub fn ship_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Data", rt::Value::text(value)))
@@ -134,20 +137,28 @@ const REFUSAL_LEAVES: &str = "The subscription, its line and stock may have chan
 
 impl rt::Function for SubscriptionAndOrderItemUpdate {
     type Response = SubscriptionAndOrderItemUpdateResponse;
-    const INFO: &'static rt::Info =
-        &rt::Info::write("SubscriptionAndOrderItem_Update").shape(SHAPE).refusal_leaves(REFUSAL_LEAVES).not_found(&[
-            rt::Wording::code("MER-JSN-ORD-00025"),
-            rt::Wording::code("MER-JSN-ORD-00086"),
-            rt::Wording::code("MER-JSN-ORD-00049"),
-            rt::Wording::code("MER-CUS-JSN-00070"),
-            rt::Wording::code("MER-SUB-JSN-00067"),
-            rt::Wording::code("MER-SUB-JSN-00068"),
-            rt::Wording::code("MER-SUB-JSN-00069"),
-            rt::Wording::code("MER-SUB-JSN-00070"),
-            rt::Wording::code("MER-SUB-JSN-00071"),
-            rt::Wording::code("MER-SUB-JSN-00073"),
-            rt::Wording::message("term not found"),
-            rt::Wording::message("does not exist").with_field("Ship_ID"),
+    const INFO: &'static rt::Info = &rt::Info::write("SubscriptionAndOrderItem_Update")
+        .shape(SHAPE)
+        .refusal_leaves(REFUSAL_LEAVES)
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-00018"),
+            rt::Wording::code("MER-JSN-ORD-00050"),
+        ])
+        .looks_up_first()
+        .not_found(&[
+            rt::Wording::code("MER-JSN-ORD-00025").of_record("order"),
+            rt::Wording::code("MER-JSN-ORD-00086").of_record("line"),
+            rt::Wording::code("MER-JSN-ORD-00049").of_record("subscription"),
+            rt::Wording::code("MER-CUS-JSN-00070").of_record("address"),
+            rt::Wording::code("MER-SUB-JSN-00067").of_record("customer"),
+            rt::Wording::code("MER-SUB-JSN-00068").of_record("address"),
+            rt::Wording::code("MER-SUB-JSN-00069").of_record("address"),
+            rt::Wording::code("MER-SUB-JSN-00070").of_record("product"),
+            rt::Wording::code("MER-SUB-JSN-00071").of_record("subscription_term"),
+            rt::Wording::code("MER-SUB-JSN-00073").of_record("payment_card"),
+            rt::Wording::message("term not found").of_record("subscription_term"),
+            rt::Wording::message("does not exist").with_field("Ship_ID").of_record("module"),
         ]);
     fn params(&self) -> &rt::Params {
         &self.0

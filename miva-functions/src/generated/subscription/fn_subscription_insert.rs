@@ -10,6 +10,8 @@ use miva_core::{__private as rt, Extra, Timestamp};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00070`,
 /// `MER-SUB-JSN-00065`, `MER-SUB-JSN-00066`, `MER-SUB-JSN-00073`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `address` or `customer` or `module` or
+/// `payment_card` or `product` or `subscription_term`.
 ///
 /// The reply is [`SubscriptionInsertResponse`]. Grant `Subscription_Insert` to the token. It has side
 /// effects, so it is never repeated blindly. Since Miva 10.03.00.
@@ -72,7 +74,8 @@ impl SubscriptionInsert {
         Self(self.0.set(PARAMS, "Ship_ID", rt::Value::of(value)))
     }
 
-    /// The shipping method's code within that module. Sets `Ship_Data`. The store cuts text after 100 bytes.
+    /// The shipping method's code within that module. Sets `Ship_Data`. The store trims it. The store cuts
+    /// text after 100 bytes.
     #[doc(alias = "Ship_Data")]
     pub fn ship_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Data", rt::Value::text(value)))
@@ -99,11 +102,11 @@ rt::set_if_some!(SubscriptionInsert);
 impl rt::Function for SubscriptionInsert {
     type Response = SubscriptionInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Subscription_Insert").shape(SHAPE).not_found(&[
-        rt::Wording::code("MER-CUS-JSN-00070"),
-        rt::Wording::code("MER-SUB-JSN-00065"),
-        rt::Wording::code("MER-SUB-JSN-00066"),
-        rt::Wording::code("MER-SUB-JSN-00073"),
-        rt::Wording::message("does not exist").with_field("Ship_ID"),
+        rt::Wording::code("MER-CUS-JSN-00070").of_record("address"),
+        rt::Wording::code("MER-SUB-JSN-00065").of_record("address"),
+        rt::Wording::code("MER-SUB-JSN-00066").of_record("subscription_term"),
+        rt::Wording::code("MER-SUB-JSN-00073").of_record("payment_card"),
+        rt::Wording::message("does not exist").with_field("Ship_ID").of_record("module"),
     ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -11,7 +11,8 @@ use miva_core::{__private as rt, Decimal, Extra};
 /// One row, named `<None>`, stands for no shipping.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-CUS-JSN-00070`,
-/// `MER-SUB-JSN-00063`, `MER-PAY-JSN-00064`).
+/// `MER-SUB-JSN-00063`, `MER-PAY-JSN-00064`). [`Error::missing_record`](crate::Error::missing_record) can
+/// be `address` or `customer` or `payment_card` or `product` or `subscription_term`.
 ///
 /// Filter by [`SubscriptionShippingMethodField`]. Sort by [`SubscriptionShippingMethodSort`]. The store
 /// cannot page it, so a stream asks once for everything.
@@ -84,9 +85,9 @@ impl rt::Function for SubscriptionShippingMethodListLoadQuery {
     type Response = SubscriptionShippingMethodListLoadQueryResponse;
     const INFO: &'static rt::Info =
         &rt::Info::read("SubscriptionShippingMethodList_Load_Query").shape(SHAPE).standalone().not_found(&[
-            rt::Wording::code("MER-CUS-JSN-00070"),
-            rt::Wording::code("MER-SUB-JSN-00063"),
-            rt::Wording::code("MER-PAY-JSN-00064"),
+            rt::Wording::code("MER-CUS-JSN-00070").of_record("address"),
+            rt::Wording::code("MER-SUB-JSN-00063").of_record("address"),
+            rt::Wording::code("MER-PAY-JSN-00064").of_record("payment_card"),
         ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -12,6 +12,8 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-SUB-JSN-00060`,
 /// `MER-CUS-JSN-00070`, `MER-SUB-JSN-00067`, `MER-SUB-JSN-00068`, `MER-SUB-JSN-00069`,
 /// `MER-SUB-JSN-00070`, `MER-SUB-JSN-00071`, `MER-SUB-JSN-00073`).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `address` or `customer` or `module` or
+/// `payment_card` or `product` or `subscription` or `subscription_term`.
 ///
 /// The reply is [`SubscriptionUpdateResponse`]. Grant `Subscription_Update` to the token. It has side
 /// effects, so it is never repeated blindly. Since Miva 10.03.00.
@@ -82,7 +84,8 @@ impl SubscriptionUpdate {
         Self(self.0.set(PARAMS, "Ship_ID", rt::Value::of(value)))
     }
 
-    /// The shipping method's code within that module. Sets `Ship_Data`. The store cuts text after 100 bytes.
+    /// The shipping method's code within that module. Sets `Ship_Data`. The store trims it. The store cuts
+    /// text after 100 bytes.
     #[doc(alias = "Ship_Data")]
     pub fn ship_data(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Ship_Data", rt::Value::text(value)))
@@ -109,16 +112,16 @@ rt::set_if_some!(SubscriptionUpdate);
 impl rt::Function for SubscriptionUpdate {
     type Response = SubscriptionUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("Subscription_Update").shape(SHAPE).not_found(&[
-        rt::Wording::code("MER-SUB-JSN-00060"),
-        rt::Wording::code("MER-CUS-JSN-00070"),
-        rt::Wording::code("MER-SUB-JSN-00067"),
-        rt::Wording::code("MER-SUB-JSN-00068"),
-        rt::Wording::code("MER-SUB-JSN-00069"),
-        rt::Wording::code("MER-SUB-JSN-00070"),
-        rt::Wording::code("MER-SUB-JSN-00071"),
-        rt::Wording::code("MER-SUB-JSN-00073"),
-        rt::Wording::message("term not found"),
-        rt::Wording::message("does not exist").with_field("Ship_ID"),
+        rt::Wording::code("MER-SUB-JSN-00060").of_record("subscription"),
+        rt::Wording::code("MER-CUS-JSN-00070").of_record("address"),
+        rt::Wording::code("MER-SUB-JSN-00067").of_record("customer"),
+        rt::Wording::code("MER-SUB-JSN-00068").of_record("address"),
+        rt::Wording::code("MER-SUB-JSN-00069").of_record("address"),
+        rt::Wording::code("MER-SUB-JSN-00070").of_record("product"),
+        rt::Wording::code("MER-SUB-JSN-00071").of_record("subscription_term"),
+        rt::Wording::code("MER-SUB-JSN-00073").of_record("payment_card"),
+        rt::Wording::message("term not found").of_record("subscription_term"),
+        rt::Wording::message("does not exist").with_field("Ship_ID").of_record("module"),
     ]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -37,6 +37,8 @@ impl rt::IntoValue for SubscriptionTermRef {
 
 rt::identifier!(
     SubscriptionTermRef { Id: "id", Description: "description" },
-    rt::IdentifierShape::new("SubscriptionTermRef")
-        .not_found(&[rt::Wording::code("MER-SUB-JSN-00057"), rt::Wording::code("MER-SUB-JSN-00058")])
+    rt::IdentifierShape::new("SubscriptionTermRef").not_found(&[
+        rt::Wording::code("MER-SUB-JSN-00057").of_record("subscription_term"),
+        rt::Wording::code("MER-SUB-JSN-00058").of_record("subscription_term")
+    ])
 );

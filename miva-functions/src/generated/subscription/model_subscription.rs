@@ -44,15 +44,19 @@ pub struct Subscription {
     pub cncldate: Option<Timestamp>,
     /// The tax on one order.
     pub tax: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_tax: Option<String>,
     /// The shipping charge of one order.
     pub shipping: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_shipping: Option<String>,
     /// One order before shipping and tax.
     pub subtotal: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_subtotal: Option<String>,
     /// One order with shipping and tax.
     pub total: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_total: Option<String>,
     /// How many payments in a row have failed.
     pub authfails: Option<i64>,

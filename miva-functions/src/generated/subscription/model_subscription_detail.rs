@@ -34,9 +34,11 @@ pub struct SubscriptionDetail {
     pub product_profit: Option<Decimal>,
     /// The product's margin, by those settings. Since Miva 26.01.00.
     pub product_margin: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub product_formatted_price: Option<String>,
     /// What the product costs the store.
     pub product_cost: Option<Decimal>,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub product_formatted_cost: Option<String>,
     /// Of one unit, in the store's weight unit.
     pub product_weight: Option<Decimal>,

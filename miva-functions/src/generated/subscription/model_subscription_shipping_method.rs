@@ -14,6 +14,7 @@ pub struct SubscriptionShippingMethod {
     pub method_name: String,
     /// For one order.
     pub price: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_price: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `category`.
 ///
 /// The reply is [`CategoryUriInsertResponse`]. Grant `CategoryURI_Insert` to the token. It has side
 /// effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -22,7 +23,7 @@ impl CategoryUriInsert {
     /// `category`: Sent as `Category_ID` or `Edit_Category`.
     ///
     /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter
-    /// case. Sent as `URI`. Not blank. The store cuts text after 254 bytes.
+    /// case. Sent as `URI`. The store trims it. Not blank. The store cuts text after 254 bytes.
     pub fn new(category: CategoryRef, path: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "category", rt::Value::of(category)).set(
             PARAMS,

@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// The store does not check what a URI leads to, and redirects a product's just the same.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `destination`.
 ///
 /// The reply is [`CategoryUriRedirectResponse`]. Grant `CategoryURI_Redirect` to the token. It has side
 /// effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -25,8 +26,8 @@ impl CategoryUriRedirect {
     ///
     /// `destination_type`: Any but `feed`, which the store refuses here. Sent as `Destination_Type`.
     ///
-    /// `destination`: The code of the product, category, page or screen. Sent as `Destination`. Not blank. The
-    /// store cuts text after 50 bytes.
+    /// `destination`: The code of the product, category, page or screen. Sent as `Destination`. The store
+    /// trims it. Not blank. The store cuts text after 50 bytes.
     pub fn new<Id>(
         uri_ids: impl rt::IdList<Id>,
         destination_type: UriDestinationType,
@@ -40,8 +41,8 @@ impl CategoryUriRedirect {
         )
     }
 
-    /// Looks for the destination in this store, and moves the URIs there. Sets `Destination_Store_Code`. Not
-    /// blank. At most 50 bytes.
+    /// Looks for the destination in this store, and moves the URIs there. Sets `Destination_Store_Code`. Only
+    /// letters, digits, `-` and `_`, unless the store allows more. Not blank. At most 50 bytes.
     #[doc(alias = "Destination_Store_Code")]
     pub fn destination_store_code(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Destination_Store_Code", rt::Value::text(value)))
@@ -70,7 +71,7 @@ impl rt::Function for CategoryUriRedirect {
     type Response = CategoryUriRedirectResponse;
     const INFO: &'static rt::Info = &rt::Info::write("CategoryURI_Redirect")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("Destination")]);
+        .not_found(&[rt::Wording::message("not found").with_field("Destination").of_record("destination")]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

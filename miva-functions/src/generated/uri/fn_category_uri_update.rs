@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-URI-JSN-00044`) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `uri`.
 ///
 /// The reply is [`CategoryUriUpdateResponse`]. Grant `CategoryURI_Update` to the token. It has side
 /// effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -27,7 +28,8 @@ impl CategoryUriUpdate {
     }
 
     /// Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter case.
-    /// The old path stops working. Sets `URI`. Not blank. The store cuts text after 254 bytes.
+    /// The old path stops working. Sets `URI`. The store trims it. Not blank. The store cuts text after 254
+    /// bytes.
     #[doc(alias = "URI")]
     pub fn new_path(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "URI", rt::Value::text(value)))
@@ -62,7 +64,7 @@ impl rt::Function for CategoryUriUpdate {
     type Response = CategoryUriUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("CategoryURI_Update")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::code("MER-URI-JSN-00044")])
+        .not_found(&[rt::Wording::code("MER-URI-JSN-00044").of_record("uri")])
         .already_exists(&[rt::Wording::message("already in use").with_field("URI")]);
     fn params(&self) -> &rt::Params {
         &self.0

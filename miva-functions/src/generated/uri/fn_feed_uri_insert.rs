@@ -21,7 +21,7 @@ impl FeedUriInsert {
     /// `feed`: Sent as `Feed_ID` or `Feed_Code`.
     ///
     /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter
-    /// case. Sent as `URI`. Not blank. The store cuts text after 254 bytes.
+    /// case. Sent as `URI`. The store trims it. Not blank. The store cuts text after 254 bytes.
     pub fn new(feed: FeedRef, path: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "feed", rt::Value::of(feed)).set(PARAMS, "URI", rt::Value::text(path)))
     }

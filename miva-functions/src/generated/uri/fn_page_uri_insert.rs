@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `page`.
 ///
 /// The reply is [`PageUriInsertResponse`]. Grant `PageURI_Insert` to the token. It has side effects, so it
 /// is never repeated blindly. Since Miva 10.01.00.
@@ -22,7 +23,7 @@ impl PageUriInsert {
     /// `page`: Sent as `Page_ID` or `Edit_Page`.
     ///
     /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter
-    /// case. Sent as `URI`. Not blank. The store cuts text after 254 bytes.
+    /// case. Sent as `URI`. The store trims it. Not blank. The store cuts text after 254 bytes.
     pub fn new(page: PageRef, path: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "page", rt::Value::of(page)).set(PARAMS, "URI", rt::Value::text(path)))
     }

@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// Lists the URIs that lead to one page.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `page`.
 ///
 /// Filter by [`DestinationUriField`](crate::uri::DestinationUriField). Sort by
 /// [`DestinationUriSort`](crate::uri::DestinationUriSort). A stream pages by id, unless it is sorted

@@ -12,6 +12,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// The reply is [`ProductUriInsertResponse`]. Grant `ProductURI_Insert` to the token. It has side effects,
 /// so it is never repeated blindly. Since Miva 10.01.00.
@@ -26,7 +27,7 @@ impl ProductUriInsert {
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
     /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter
-    /// case. Sent as `URI`. Not blank. The store cuts text after 254 bytes.
+    /// case. Sent as `URI`. The store trims it. Not blank. The store cuts text after 254 bytes.
     pub fn new(product: ProductRef, path: impl Into<String>) -> Self {
         Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)).set(PARAMS, "URI", rt::Value::text(path)))
     }

@@ -6,6 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Deletes one URI, whichever store it belongs to.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `uri`.
 ///
 /// The reply is [`UriDeleteResponse`]. Grant `URI_Delete` to the token at domain level. It has side
 /// effects, so it is never repeated blindly. It belongs to no store. Since Miva 10.01.00.

@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `destination`.
 ///
 /// The reply is [`UriInsertResponse`]. Grant `URI_Insert` to the token at domain level. It has side
 /// effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -20,12 +21,12 @@ impl UriInsert {
     /// Takes the required parameters.
     ///
     /// `path`: Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter
-    /// case. Sent as `URI`. Not blank. The store cuts text after 254 bytes.
+    /// case. Sent as `URI`. The store trims it. Not blank. The store cuts text after 254 bytes.
     ///
     /// `destination_type`: Sent as `Destination_Type`.
     ///
-    /// `destination`: The code of the product, category, page, feed or screen. Sent as `Destination`. Not
-    /// blank. The store cuts text after 50 bytes.
+    /// `destination`: The code of the product, category, page, feed or screen. Sent as `Destination`. The
+    /// store trims it. Not blank. The store cuts text after 50 bytes.
     pub fn new(path: impl Into<String>, destination_type: UriDestinationType, destination: impl Into<String>) -> Self {
         Self(
             rt::Params::new()
@@ -66,7 +67,7 @@ impl rt::Function for UriInsert {
     type Response = UriInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("URI_Insert")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("Destination")])
+        .not_found(&[rt::Wording::message("not found").with_field("Destination").of_record("destination")])
         .already_exists(&[rt::Wording::message("already in use").with_field("URI")]);
     fn params(&self) -> &rt::Params {
         &self.0

@@ -11,6 +11,7 @@ use miva_core::{__private as rt, Extra};
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) or
 /// [`Error::is_already_exists`](crate::Error::is_already_exists).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `destination` or `uri`.
 ///
 /// The reply is [`UriUpdateResponse`]. Grant `URI_Update` to the token at domain level. It has side
 /// effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -33,15 +34,16 @@ impl UriUpdate {
         Self(self.0.set(PARAMS, "Destination_Type", rt::Value::of(value)))
     }
 
-    /// The code of the product, category, page, feed or screen. Sets `Destination`. Not blank. The store cuts
-    /// text after 50 bytes. Needs `Destination_Type`.
+    /// The code of the product, category, page, feed or screen. Sets `Destination`. The store trims it. Not
+    /// blank. The store cuts text after 50 bytes. Needs `Destination_Type`.
     #[doc(alias = "Destination")]
     pub fn destination(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Destination", rt::Value::text(value)))
     }
 
     /// Starts with `/`, has no white space, `?` or `#`, and is not in use in the domain in any letter case.
-    /// The old path stops working. Sets `URI`. Not blank. The store cuts text after 254 bytes.
+    /// The old path stops working. Sets `URI`. The store trims it. Not blank. The store cuts text after 254
+    /// bytes.
     #[doc(alias = "URI")]
     pub fn new_path(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "URI", rt::Value::text(value)))
@@ -80,7 +82,7 @@ impl rt::Function for UriUpdate {
     type Response = UriUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("URI_Update")
         .shape(SHAPE)
-        .not_found(&[rt::Wording::message("not found").with_field("Destination")])
+        .not_found(&[rt::Wording::message("not found").with_field("Destination").of_record("destination")])
         .already_exists(&[rt::Wording::message("already in use").with_field("URI")]);
     fn params(&self) -> &rt::Params {
         &self.0

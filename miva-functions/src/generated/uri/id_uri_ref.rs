@@ -38,8 +38,8 @@ impl rt::IntoValue for UriRef {
 rt::identifier!(
     UriRef { Id: "id", Path: "path" },
     rt::IdentifierShape::new("UriRef").not_found(&[
-        rt::Wording::code("MER-URI-JSN-00032"),
-        rt::Wording::code("MER-URI-JSN-00033"),
-        rt::Wording::code("MER-URI-JSN-00034")
+        rt::Wording::code("MER-URI-JSN-00032").of_record("uri"),
+        rt::Wording::code("MER-URI-JSN-00033").of_record("uri"),
+        rt::Wording::code("MER-URI-JSN-00034").of_record("uri")
     ])
 );

@@ -10,6 +10,7 @@ use miva_core::{__private as rt, Extra};
 /// parts also drops the parts that do not match from each option.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// Filter by [`ProductKitField`]. Sort by [`ProductKitSort`]. The store cannot page it, so a stream asks
 /// once for everything.

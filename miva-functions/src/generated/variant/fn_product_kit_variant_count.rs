@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// would make, and changes nothing.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// The reply is [`ProductKitVariantCountResponse`]. Grant `ProductKit_Variant_Count` to the token. It only
 /// reads. Since Miva 10.01.00.

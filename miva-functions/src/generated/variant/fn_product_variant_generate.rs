@@ -12,6 +12,7 @@ use miva_core::{__private as rt, Extra};
 /// inactive and with no stock.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// The reply is [`ProductVariantGenerateResponse`]. Grant `ProductVariant_Generate` to the token. It has
 /// side effects, so it is never repeated blindly. Since Miva 10.01.00.

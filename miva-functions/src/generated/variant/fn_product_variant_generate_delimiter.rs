@@ -8,6 +8,7 @@ use miva_core::{__private as rt, Extra};
 /// between the pieces of each part's code. It too deletes all of the product's variants but the default.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// The reply is [`ProductVariantGenerateDelimiterResponse`]. Grant `ProductVariant_Generate_Delimiter` to
 /// the token. It has side effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -30,7 +31,8 @@ impl ProductVariantGenerateDelimiter {
         ))
     }
 
-    /// Without it the pieces are joined by nothing, not by `_`. Sets `Delimiter`. At most 50 bytes.
+    /// Without it the pieces are joined by nothing, not by `_`. Sets `Delimiter`. Only letters, digits, `-`
+    /// and `_`, unless the store allows more. At most 50 bytes.
     #[doc(alias = "Delimiter")]
     pub fn delimiter(self, value: impl Into<String>) -> Self {
         Self(self.0.set(PARAMS, "Delimiter", rt::Value::text(value)))

@@ -7,10 +7,12 @@ use miva_core::{__private as rt, Extra};
 /// Creates a variant. If the product has one with the same choices already, the store deletes that one
 /// without a word, with its parts and pricing, and the new one has another id.
 ///
-/// **A refusal may have changed data.** If a choice was given twice, half a variant without parts is left,
-/// and another variant that has that choice may be deleted.
+/// **A refusal may have changed data.** If a choice was given both by id and by code, half a variant
+/// without parts is left, and another variant that has that choice may be deleted.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute` or
+/// `attribute_template_attribute` or `option` or `part` or `product`.
 ///
 /// The reply is [`ProductVariantInsertResponse`]. Grant `ProductVariant_Insert` to the token. It has side
 /// effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -39,7 +41,8 @@ impl ProductVariantInsert {
     ///
     /// `product`: Sent as `Product_ID` or `Edit_Product` or `Product_SKU`.
     ///
-    /// `attributes`: The choices that select the variant. Sent as `Attributes`. Not blank.
+    /// `attributes`: The choices that select the variant. Sent as `Attributes`. An entry that is given twice
+    /// is sent once. Not blank.
     ///
     /// `parts`: Sent as `Parts`. Not blank.
     pub fn new(
@@ -64,7 +67,7 @@ impl ProductVariantInsert {
 
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
-    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<VariantChoice>())).required().not_blank(),
+    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<VariantChoice>())).required().not_blank().distinct(),
     rt::Param::of("Parts", rt::Type::List(&rt::Type::input::<VariantPart>())).required().not_blank(),
     rt::Param::of("Pricing", rt::Type::input::<VariantPricing>()),
 ];
@@ -73,14 +76,27 @@ const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariant_Insert").params(P
 rt::request!(ProductVariantInsert, SHAPE);
 rt::set_if_some!(ProductVariantInsert);
 
-const REFUSAL_LEAVES: &str = "If a choice was given twice, half a variant without parts is left, and another variant that has that choice may be deleted.";
+const REFUSAL_LEAVES: &str = "If a choice was given both by id and by code, half a variant without parts is left, and another variant that has that choice may be deleted.";
 
 impl rt::Function for ProductVariantInsert {
     type Response = ProductVariantInsertResponse;
     const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Insert")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::message("not found")]);
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-00018"),
+            rt::Wording::code("MER-JSN-PRD-00072"),
+            rt::Wording::code("MER-JSN-PVT-00042"),
+            rt::Wording::code("MER-JSN-PVT-00043"),
+        ])
+        .looks_up_first()
+        .not_found(&[
+            rt::Wording::message("Attribute not found").of_record("attribute"),
+            rt::Wording::message("Option not found").of_record("option"),
+            rt::Wording::message("not found").with_field("Parts*").of_record("part"),
+            rt::Wording::message("not found"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }

@@ -8,6 +8,8 @@ use miva_core::{__private as rt, Extra};
 /// out.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute` or
+/// `attribute_template_attribute` or `option` or `product`.
 ///
 /// The reply is [`ProductVariantListLoadProductResponse`]. Grant `ProductVariantList_Load_Product` to the
 /// token. It only reads.

@@ -15,6 +15,7 @@ use miva_core::{__private as rt, Extra};
 /// a name if the ids are wrong.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// Filter by [`ProductVariantField`]. The store cannot page it, so a stream asks once for everything.
 ///

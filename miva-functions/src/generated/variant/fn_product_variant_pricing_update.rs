@@ -13,6 +13,7 @@ use miva_core::{__private as rt, Decimal, Extra, Weight};
 /// No function reads a variant's pricing back, so keep what you sent, or always send it again.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `product`.
 ///
 /// The reply is [`ProductVariantPricingUpdateResponse`]. Grant `ProductVariantPricing_Update` to the
 /// token. It has side effects, so it is never repeated blindly.

@@ -11,10 +11,13 @@ use miva_core::{__private as rt, Extra};
 /// Another variant with the same choices is deleted, as are this variant's discount prices. The store does
 /// not check that the id exists, and creates the variant if it does not.
 ///
-/// **A refusal may have changed data.** If a choice was given twice, the variant has lost its parts, its
-/// pricing and some of its choices, and another variant that has that choice may be deleted.
+/// **A refusal may have changed data.** If a choice was given both by id and by code, the variant has lost
+/// its parts, its pricing and some of its choices, and another variant that has that choice may be
+/// deleted.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found).
+/// [`Error::missing_record`](crate::Error::missing_record) can be `attribute` or
+/// `attribute_template_attribute` or `option` or `part` or `product`.
 ///
 /// The reply is [`ProductVariantUpdateResponse`]. Grant `ProductVariant_Update` to the token. It has side
 /// effects, so it is never repeated blindly. Since Miva 10.01.00.
@@ -31,6 +34,7 @@ impl ProductVariantUpdate {
     /// `variant_id`: 0 for the default variant. Sent as `Variant_ID`. At least 0.
     ///
     /// `attributes`: The choices that select the variant. Empty for the default variant. Sent as `Attributes`.
+    /// An entry that is given twice is sent once.
     ///
     /// `parts`: Sent as `Parts`.
     ///
@@ -67,7 +71,7 @@ impl ProductVariantUpdate {
 const PARAMS: &[rt::Param] = &[
     rt::Param::of("product", rt::Type::identifier::<ProductRef>()).required(),
     rt::Param::of("Variant_ID", rt::Type::Int).required().min(0),
-    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<VariantChoice>())).required(),
+    rt::Param::of("Attributes", rt::Type::List(&rt::Type::input::<VariantChoice>())).required().distinct(),
     rt::Param::of("Parts", rt::Type::List(&rt::Type::input::<VariantPart>())).required(),
     rt::Param::of("Pricing", rt::Type::input::<VariantPricing>()).required(),
 ];
@@ -75,14 +79,25 @@ const SHAPE: &rt::Shape = &rt::Shape::function("ProductVariant_Update").params(P
 
 rt::request!(ProductVariantUpdate, SHAPE);
 
-const REFUSAL_LEAVES: &str = "If a choice was given twice, the variant has lost its parts, its pricing and some of its choices, and another variant that has that choice may be deleted.";
+const REFUSAL_LEAVES: &str = "If a choice was given both by id and by code, the variant has lost its parts, its pricing and some of its choices, and another variant that has that choice may be deleted.";
 
 impl rt::Function for ProductVariantUpdate {
     type Response = ProductVariantUpdateResponse;
     const INFO: &'static rt::Info = &rt::Info::write("ProductVariant_Update")
         .shape(SHAPE)
         .refusal_leaves(REFUSAL_LEAVES)
-        .not_found(&[rt::Wording::message("not found")]);
+        .refusal_leaves_unless(&[
+            rt::Wording::code("MER-JSN-00023"),
+            rt::Wording::code("MER-JSN-00018"),
+            rt::Wording::code("MER-JSN-PRD-00072"),
+        ])
+        .looks_up_first()
+        .not_found(&[
+            rt::Wording::message("Attribute not found").of_record("attribute"),
+            rt::Wording::message("Option not found").of_record("option"),
+            rt::Wording::message("not found").with_field("Parts*").of_record("part"),
+            rt::Wording::message("not found"),
+        ]);
     fn params(&self) -> &rt::Params {
         &self.0
     }
