@@ -226,9 +226,9 @@ impl ClientBuilder {
     /// did not run. It is then [`Rejected`](crate::Outcome::Rejected), and after a 429 it is repeated. A later one may
     /// be the error page for a store that was too slow, and leaves the write [`Unknown`](crate::Outcome::Unknown).
     ///
-    /// By default the window is one round trip and 250 ms, and at most 900 ms. The round trip is taken to be the time
-    /// of connecting or of the store's quickest reply, whichever is longer. For a minute after a 429 within the
-    /// window, any 429 gets the full 900 ms.
+    /// By default the window is 250 ms and one round trip, and at most 450 ms. The round trip is taken to be the time
+    /// of connecting or of the store's quickest reply, whichever is longer. A 429 gets 900 ms if a rate limiter is seen
+    /// at work: another 429 came within the window, in the minute before it or the second after.
     ///
     /// That can be wrong only if an error page answers with one of these statuses, as when the page has a login or a
     /// limit of its own, and the store has worked and then failed, or been given up on, within the window. **Zero rules

@@ -11,10 +11,13 @@ use crate::protocol::status;
 
 /// What a busy machine at either end may add to a round trip.
 const SLACK: Duration = Duration::from_millis(250);
+/// Load inflates every measure of a round trip that we have. With the slack, this stays short of half a second.
+const LONGEST_ROUND_TRIP: Duration = Duration::from_millis(200);
 /// Gateways' time-outs are set in whole seconds as a rule, and this is safely short of one.
 const WIDEST: Duration = Duration::from_millis(900);
 /// For so long after a quick 429, a rate limiter is known to be at work. It covers the default delays between attempts.
 const LIMITER_MEMORY: Duration = Duration::from_secs(60);
+const TIME_FOR_EVIDENCE: Duration = Duration::from_secs(1);
 
 /// How long a request took until its status came.
 #[derive(Clone, Copy)]
@@ -51,7 +54,7 @@ impl RefusalWindow {
             u64::MAX => connecting,
             quickest => connecting.max(Duration::from_micros(quickest)),
         };
-        let is_quick = waiting < WIDEST.min(round_trip + SLACK);
+        let is_quick = waiting < round_trip.min(LONGEST_ROUND_TRIP) + SLACK;
         if !status::is_throttled(status) {
             return is_quick;
         }
@@ -61,6 +64,12 @@ impl RefusalWindow {
             *limiter_seen = Some(Instant::now());
         }
         waiting < WIDEST && limiter_seen.is_some_and(|seen| seen.elapsed() < LIMITER_MEMORY)
+    }
+
+    /// For a status outside the window, how long to wait before judging it again, if that can help. A burst of requests
+    /// delays a limiter's first refusals, and those that follow show it at work.
+    pub fn time_for_evidence(&self, status: u16, timing: Timing) -> Option<Duration> {
+        (status::is_throttled(status) && self.fixed.is_none() && timing.waiting < WIDEST).then_some(TIME_FOR_EVIDENCE)
     }
 }
 
@@ -86,7 +95,8 @@ mod tests {
             assert!(!last_is_within(None, &[(status, 0, 300)]));
             assert!(last_is_within(None, &[(status, 600, 300)]), "far away, on a new connection");
             assert!(last_is_within(None, &[(200, 600, 350), (status, 0, 300)]), "far away, on a reused one");
-            assert!(!last_is_within(None, &[(200, 0, 20), (200, 0, 450), (status, 0, 500)]), "near a slow store");
+            assert!(!last_is_within(None, &[(200, 0, 20), (200, 0, 280), (status, 0, 300)]), "near a slow store");
+            assert!(!last_is_within(None, &[(200, 0, 400), (status, 1200, 500)]), "on a loaded machine");
         }
     }
 

@@ -18,6 +18,7 @@ use super::response::{self, Failure};
 use super::retry::Retries;
 use super::settings::{AUTHORIZATION, BINARY_ENCODING, Settings};
 use super::trace::{self, Effort};
+use crate::protocol::call::Effect;
 use crate::protocol::envelope;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::reply::Reply;
@@ -155,7 +156,15 @@ impl Transport {
         if self.connections.may_follow_redirects {
             response::check_origin(&response, &settings.url)?;
         }
-        let is_quick = self.shared.refusal_window.judge(status, timing);
+        let window = &self.shared.refusal_window;
+        let mut is_quick = window.judge(status, timing);
+        if !is_quick
+            && job.effect == Effect::Write
+            && let Some(wait) = window.time_for_evidence(status, timing)
+        {
+            tokio::time::sleep(wait.min(time_left(deadline))).await;
+            is_quick = window.judge(status, timing);
+        }
         let reply =
             response::read(&mut response, settings, Circumstances { effect: job.effect, is_quick }, encoding).await?;
         if self.connections.may_follow_redirects {

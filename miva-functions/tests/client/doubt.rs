@@ -70,10 +70,10 @@ async fn a_callers_client_that_found_no_connection_has_sent_nothing() {
 }
 
 #[tokio::test]
-async fn a_refusal_that_comes_after_a_second_may_be_an_error_page() {
+async fn a_refusal_that_comes_after_half_a_second_may_be_an_error_page() {
     let pages = REFUSALS.map(gateway).into_iter().chain([reply(403, &[], refusal("access_denied", "Access denied"))]);
     let checks = pages.map(async |page| {
-        let mock = Mock::script([page.header("Retry-After", "0").after(Duration::from_secs(1))]);
+        let mock = Mock::script([page.header("Retry-After", "0").after(Duration::from_millis(500))]);
         assert_unknown_after_one_write(&mock, builder(&mock, &[]).build().unwrap()).await;
     });
     futures_util::future::join_all(checks).await;

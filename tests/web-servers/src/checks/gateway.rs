@@ -145,9 +145,9 @@ async fn keep_reloading(front: &Front, reloads: usize, is_reloading: &AtomicBool
     Ok(())
 }
 
-/// A store that does its work, and for whose reply the web server waits only a second.
+/// A store that does its work, and for whose reply the web server waits a second at most.
 async fn too_slow(stage: &Stage, error_page: &str) -> Result<Front> {
-    let global = stage.pick("proxy_read_timeout 1s;", "ProxyTimeout 1");
+    let global = stage.pick("proxy_read_timeout 500ms;", "ProxyTimeout 1");
     let front = stage.front(Directives { global, server: error_page, ..Default::default() }).await?;
     front.sandbox.inject_always(Fault::DelayAfter(60 * SECOND));
     Ok(front)
