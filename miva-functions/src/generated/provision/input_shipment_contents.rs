@@ -25,7 +25,7 @@ impl ShipmentContents {
     /// Lines that another shipment is still picking count as free, and that shipment is deleted if it ends up
     /// empty. Sent as `ProductList/Product`. Not blank.
     #[deprecated(
-        note = "It can split a line, and the store then doubles the new line's options, which overcharges the order at its next edit. Split with `OrderItemSplit`, then ship whole `lines`."
+        note = "It can split a line, and the store then doubles the new line's options, which overcharges the order at its next edit. Use `miva_functions::parcel::Parcel`, or split with `OrderItemSplit`, then ship whole `lines`."
     )]
     pub fn products(value: impl IntoIterator<Item = ShipmentProduct>) -> Self {
         Self(rt::Params::new().set(PARAMS, "products", rt::Value::list(value, rt::Value::of)))

@@ -18,7 +18,7 @@ impl ShipmentLine {
     /// Ships only this many, by splitting the line. Without it, the whole line ships. Sets `@quantity`. More
     /// than 0.
     #[deprecated(
-        note = "The store doubles the options of the line that it splits off, which overcharges the order at its next edit. Split with `OrderItemSplit`, then ship the new line whole."
+        note = "The store doubles the options of the line that it splits off, which overcharges the order at its next edit. Use `miva_functions::parcel::Parcel`, or split with `OrderItemSplit`, then ship the new line whole."
     )]
     pub fn quantity(self, value: i64) -> Self {
         Self(self.0.set(PARAMS, "@quantity", rt::Value::of(value)))

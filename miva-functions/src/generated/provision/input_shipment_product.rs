@@ -4,7 +4,7 @@ use miva_core::__private as rt;
 
 /// A quantity of a product to ship. Lines are split as needed.
 #[deprecated(
-    note = "It can split a line, and the store then doubles the new line's options, which overcharges the order at its next edit. Split with `OrderItemSplit`, then ship each `ShipmentLine` whole."
+    note = "It can split a line, and the store then doubles the new line's options, which overcharges the order at its next edit. Use `miva_functions::parcel::Parcel`, or split with `OrderItemSplit`, then ship each `ShipmentLine` whole."
 )]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
