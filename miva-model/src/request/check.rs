@@ -65,7 +65,7 @@ fn check_rule(rule: &Rule, params: &Params) -> Result<(), Invalid> {
     }
 }
 
-fn check_value(param: &Param, value: &Value) -> Result<(), Invalid> {
+pub fn check_value(param: &Param, value: &Value) -> Result<(), Invalid> {
     let problem = match value {
         Value::Bool(_) | Value::Json(_) => None,
         Value::Int(int) => number_problem(param, Decimal::from(*int)),

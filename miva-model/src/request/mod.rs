@@ -24,6 +24,7 @@ mod write;
 
 use std::fmt;
 
+pub use check::check_value;
 pub use ids::IdList;
 pub use invalid::Invalid;
 pub use invalid::InvalidRequestError;

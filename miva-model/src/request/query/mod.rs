@@ -10,6 +10,7 @@ mod macros;
 mod names;
 mod spelling;
 mod table;
+pub mod untyped;
 mod wire;
 mod witness;
 

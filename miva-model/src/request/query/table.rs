@@ -61,8 +61,8 @@ type Needs = &'static [(&'static str, &'static [&'static str])];
 #[derive(Debug)]
 pub struct QueryNames {
     search_fields: &'static [&'static SearchField],
-    sorts: ChoiceNames,
-    columns: ChoiceNames,
+    pub(super) sorts: ChoiceNames,
+    pub(super) columns: ChoiceNames,
     sort_needs: Needs,
     column_needs: Needs,
     custom_fields: CustomFieldUse,
