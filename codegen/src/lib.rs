@@ -63,15 +63,13 @@ pub fn generate(spec_dir: impl AsRef<std::path::Path>, out_dir: impl AsRef<std::
 /// Gives the spec's warnings.
 #[cfg(feature = "builtin-spec")]
 fn write_bindings(spec_dir: &std::path::Path, out_dir: &std::path::Path) -> Result<Vec<String>, Error> {
-    const BUILTIN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/builtin_spec.rs"));
-    let builtin: Vec<_> = BUILTIN.iter().map(|(name, bytes)| source::SourceFile::new(*name, bytes)).collect();
-    let spec = load::load_extension(&source::read_dir(spec_dir)?, &builtin)?;
+    let spec = load::load_extension(&source::read_dir(spec_dir)?, &source::builtin_files())?;
     let changes = output::compare_dir(out_dir, emit::rust_files(&spec)?, output::Ownership::MarkedFiles)?;
     output::apply(&changes)?;
     Ok(spec.warnings)
 }
 
-/// For this project's `xtask` only. Any release may change it.
+/// For this project's `xtask` and `miva-cli` only. Any release may change it.
 #[doc(hidden)]
 pub mod __internal {
     pub use crate::diagnostics::closest;
@@ -79,6 +77,8 @@ pub mod __internal {
     pub use crate::load::{load, load_extension, load_strictly};
     pub use crate::output::{Change, Files, Ownership, apply, compare_dir, compare_file};
     pub use crate::rustfmt::rustfmt;
+    #[cfg(feature = "builtin-spec")]
+    pub use crate::source::builtin_files;
     pub use crate::source::{SourceFile, decode_text, read_dir};
 
     pub mod model {

@@ -38,6 +38,13 @@ impl SourceFile {
     }
 }
 
+/// The copy of the built-in spec that the build script embedded.
+#[cfg(feature = "builtin-spec")]
+pub fn builtin_files() -> Vec<SourceFile> {
+    const BUILTIN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/builtin_spec.rs"));
+    BUILTIN.iter().map(|(name, bytes)| SourceFile::new(*name, bytes)).collect()
+}
+
 /// Reads every `.toml` file of a folder, in name order. One in a subfolder is an error, as it would go unread.
 pub fn read_dir(dir: &Path) -> Result<Vec<SourceFile>, Error> {
     let mut paths = toml_files(dir)?;
