@@ -12,11 +12,14 @@ mod list;
 mod package;
 mod python;
 mod semver;
+mod workspace;
 
 use std::process::ExitCode;
 
 use clap::Parser;
-use xtask::{Result, workspace};
+
+/// Any failure ends a command with its message.
+type Result<T = ExitCode> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "The project's commands")]
@@ -42,7 +45,7 @@ enum Command {
     Interop(interop::Args),
     /// Measures speed, memory and build time against other clients
     Bench(bench::Args),
-    /// Packages the library crates, and runs the quick start from the packages and from git
+    /// Packages the crates, then runs the quick start and installs `miva` from the packages and from git
     Package(package::Args),
     /// Checks the public API and the spec for breaks since a revision
     Semver(semver::Args),
@@ -54,13 +57,18 @@ fn main() -> ExitCode {
         Command::List(args) => list::run(&args),
         Command::Features => features::run(),
         Command::Diff(args) => diff::run(&args),
-        Command::Verify(args) => forward::run("miva-cli", "miva", &["verify"], &args),
-        Command::Call(args) => forward::run("miva-cli", "miva", &["call"], &args),
+        Command::Verify(args) => forward::to_miva("verify", &args),
+        Command::Call(args) => forward::to_miva("call", &args),
         Command::Fronts(args) => forward::run("miva-web-servers", "miva-web-servers", &[], &args),
         Command::Interop(args) => interop::run(&args),
         Command::Bench(args) => bench::run(&args),
         Command::Package(args) => package::run(&args),
         Command::Semver(args) => semver::run(&args),
     };
-    xtask::exit(result)
+    result.unwrap_or_else(|error| {
+        // The generator's messages bring their own heading.
+        let heading = if error.is::<miva_codegen::Error>() { "" } else { "error: " };
+        eprintln!("{heading}{error}");
+        ExitCode::FAILURE
+    })
 }

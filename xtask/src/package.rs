@@ -1,4 +1,4 @@
-//! `cargo xtask package`: proves that a project outside the checkout can use the crates.
+//! `cargo xtask package`: proves that a project outside the checkout can use the crates, and that `miva` installs.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::{Result, cargo, workspace};
 
-const CRATES: [&str; 5] = ["miva-model", "miva-core", "miva-codegen", "miva-sandbox", "miva-functions"];
+const CRATES: [&str; 6] = ["miva-model", "miva-core", "miva-codegen", "miva-sandbox", "miva-functions", "miva-cli"];
 
 /// Refers to a built-in type, so it builds only if miva-codegen brought the built-in spec along.
 const OWN_SPEC: &str = r#"format = 1
@@ -36,18 +36,27 @@ pub fn run(args: &Args) -> Result {
     workspace::run(package.args(CRATES.iter().flat_map(|name| ["--package", name])))?;
 
     let scratch = tempfile::tempdir()?;
-    let mut patches = "[patch.crates-io]\n".to_owned();
     for name in CRATES {
         let archive = target.join(format!("package/{name}-{version}.crate"));
         workspace::run(Command::new("tar").arg("-xzf").arg(archive).arg("-C").arg(scratch.path()))?;
-        patches += &format!("{name} = {{ path = \"../{name}-{version}\" }}\n");
     }
-    let consumer_target = target.join("consumer");
-    quick_start(&scratch.path().join("from-packages"), &format!("\"{version}\""), &patches, &consumer_target)?;
+    let libraries = CRATES.iter().filter(|name| **name != "miva-cli");
+    let patches: String = libraries.map(|name| format!("{name} = {{ path = \"../{name}-{version}\" }}\n")).collect();
+    // Cargo reads this for whatever runs in that folder, so the packages stand in for the registry's.
+    let packaged = scratch.path().join("from-packages");
+    fs::create_dir_all(packaged.join(".cargo"))?;
+    fs::write(packaged.join(".cargo/config.toml"), format!("[patch.crates-io]\n{patches}"))?;
+    let target = target.join("consumer");
+    quick_start(&packaged, &format!("\"{version}\""), &target)?;
+    fs::rename(scratch.path().join(format!("miva-cli-{version}")), packaged.join("miva-cli"))?;
+    // Its own lock file names our crates as the registry would have them, so it cannot be `--locked`.
+    install(&packaged, &["--path", "miva-cli", "--offline"], &target)?;
 
-    let url = Value::from(format!("file://{}", workspace::root().display()).replace('\\', "/"));
-    quick_start(&scratch.path().join("from-git"), &format!("{{ git = {url} }}"), "", &consumer_target)?;
-    eprintln!("the quick start ran from the packages and from git");
+    let from_git = scratch.path().join("from-git");
+    let url = format!("file://{}", workspace::root().display()).replace('\\', "/");
+    quick_start(&from_git, &format!("{{ git = {} }}", Value::from(url.as_str())), &target)?;
+    install(&from_git, &["--git", &url, "--locked", "miva-cli"], &target)?;
+    eprintln!("the quick start ran and `miva` installed, from the packages and from git");
     Ok(ExitCode::SUCCESS)
 }
 
@@ -61,7 +70,7 @@ fn target_and_version() -> Result<(PathBuf, String)> {
 }
 
 /// Makes a new project whose dependencies on our crates are `source`, and runs the quick start in it.
-fn quick_start(dir: &Path, source: &str, patches: &str, target: &Path) -> Result<()> {
+fn quick_start(dir: &Path, source: &str, target: &Path) -> Result<()> {
     let manifest = format!(
         r#"[package]
 name = "shop-sync"
@@ -79,8 +88,8 @@ miva-codegen = {source}
 debug = false
 
 [workspace]
-
-{patches}"#
+exclude = ["miva-cli"]
+"#
     );
     for folder in ["src", "spec"] {
         fs::create_dir_all(dir.join(folder))?;
@@ -97,4 +106,18 @@ debug = false
     fs::copy(workspace::root().join("Cargo.lock"), dir.join("Cargo.lock"))?;
     let mut run = workspace::cargo();
     workspace::run(run.args(["run", "--quiet"]).current_dir(dir).env("CARGO_TARGET_DIR", target).env_remove("MIVA_URL"))
+}
+
+/// Installs `miva` into `dir` from `source`, and has it check a call, for which it needs the spec inside it.
+fn install(dir: &Path, source: &[&str], target: &Path) -> Result<()> {
+    let mut install = workspace::cargo();
+    install.args(["install", "--quiet", "--debug", "--root", "."]).args(source).current_dir(dir);
+    // With the quick start's profile, the two share what they can of a build.
+    workspace::run(install.env("CARGO_TARGET_DIR", target).env("CARGO_PROFILE_DEV_DEBUG", "false"))?;
+    let mut call = Command::new(dir.join("bin/miva"));
+    call.args(["call", "Product_Update", r#"{"Product_ID": 1, "Product_Price": 19.99}"#, "--dry-run"]);
+    match workspace::stdout(call.current_dir(dir))? {
+        body if body.contains(r#""Product_Price":"19.99""#) => Ok(()),
+        body => Err(format!("the installed `miva` printed {body}").into()),
+    }
 }

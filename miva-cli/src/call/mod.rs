@@ -1,85 +1,118 @@
-//! `cargo xtask call`
+//! `miva call`
 
-mod filter;
 mod input;
-mod output;
-mod params;
-mod query;
-mod query_args;
-mod request;
-mod unfinished;
-mod value;
+pub mod output;
+mod paged;
+pub mod table;
+pub mod unfinished;
+mod xml;
 
-use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::PathBuf;
+use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
-use miva_codegen::__internal::model::{Effect, Function, Paging, Returns, Spec};
+use miva_codegen::__internal::model::{Effect, Function, Returns, Type};
 use miva_core::blocking::Client;
-use miva_core::{Error, Function as _, Outcome};
-use xtask::{Result, workspace};
+use miva_core::{Error, Json, Outcome, RawResponse};
 
-use self::query_args::QueryArgs;
-use self::request::{ById, ByOffset, PagingMethod, Request, Unpaged};
-use self::value::Members;
-use crate::lookup;
+use self::table::Table;
+use crate::lookup::{self, Entry};
+use crate::request::{Callable, QueryArgs, Request, Zone};
+use crate::source::Source;
+use crate::{Result, each, terminal};
 
 #[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  cargo xtask call ProductList_Load_Query --filter 'price>10' --column descrip --sort -price --count 5
-  cargo xtask call OrderList_Load_Query --filter 'orderdate>=2026-01-01T00:00:00Z' --column items --all
-  cargo xtask call Product_Update '{\"Edit_Product\": \"TEE-01\", \"Product_Price\": 19.99}' --write
+#[command(disable_help_flag = true)]
+#[command(after_help = r#"Examples:
+  miva call ProductList_Load_Query --filter 'price>10' --column descrip --sort -price --count 5
+  miva call OrderList_Load_Query --filter 'orderdate>=2026-01-01' --all --format csv
+  miva call Product_Update '{"Edit_Product": "TEE-01", "Product_Price": 19.99}' --write
+  miva call Product_Update --each prices.csv --write
+  miva call Queue_Add '{"Code": "erp", "Name": "ERP"}' --write
+  miva call Provision_Store tags.xml --write
 
-The MIVA_* variables name the store.")]
+The MIVA_* variables name the store; see `miva --help`."#)]
 pub struct Args {
-    /// Its name on the wire, such as Product_Update or Module:quote:Quote_Send
-    function: String,
+    /// The name of a function or a provisioning tag, as `miva list` shows it
+    #[arg(required_unless_present = "help")]
+    pub function: Option<String>,
     /// Its parameters: a JSON object, the path of a file that holds one, or - for standard input
+    ///
+    /// Provision_Store and Provision_Domain also take XML. With --each, these parameters go with every row.
     json: Option<String>,
-    #[command(flatten)]
-    query: QueryArgs,
-    /// Walk every page, and print each row as a line of JSON
-    #[arg(long, visible_alias = "paginate")]
-    all: bool,
     /// Allow a function that changes the store
     #[arg(long)]
     write: bool,
     /// Send nothing; print the request, without secrets
     #[arg(long)]
     dry_run: bool,
-    /// A spec folder of your own, whose functions can then be called too
-    #[arg(long, value_name = "DIR")]
-    spec: Option<PathBuf>,
+    /// The zone of dates and times that have no offset, such as America/Chicago [default: UTC]
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    time_zone: Option<Zone>,
+    /// Explain the function, or else this command
+    #[arg(long, short)]
+    pub help: bool,
+    #[command(flatten)]
+    query: QueryArgs,
+    /// Walk every page, and print each row as a line
+    #[arg(long, visible_alias = "paginate", conflicts_with = "each")]
+    all: bool,
+    /// How to print a list's rows
+    #[arg(long, value_enum, default_value_t, conflicts_with = "each")]
+    format: Format,
+    #[command(flatten)]
+    rows: each::Args,
 }
 
-pub fn run(args: Args) -> Result {
-    let spec = workspace::spec(args.spec.as_deref())?;
-    let (spec, function) = find(&spec, &args.function)?;
-    let mut given = input::read(args.json.as_deref())?;
-    let list_query = args.query.take_from(&mut given)?;
-    let params = params::of_function(spec, function, &given)?;
-    let request = Request::new(function, query::add(spec, function, &list_query, params)?);
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Json,
+    Csv,
+}
+
+pub fn run(source: &Source, args: &Args) -> Result {
+    let Entry { spec, function } = lookup::request(source.load()?, args.function.as_deref().unwrap_or_default())?;
+    let callable = Callable::new(spec, function, args.time_zone.clone().unwrap_or_default());
     let name = &function.path.key;
+    let given = input::read(args.json.as_deref(), function)?;
+    let check_write = || match function.effect == Effect::Write && !args.write && !args.dry_run {
+        true => Err(format!("{name} changes the store; add --write to send it, or --dry-run to see it")),
+        false => Ok(()),
+    };
+    if let Some(path) = &args.rows.each {
+        check_write()?;
+        let template = each::Template { callable: &callable, common: given, query: &args.query };
+        return each::run(&template, path, &args.rows, args.dry_run);
+    }
+
+    let request = callable
+        .request(given, &args.query)
+        .map_err(|faults| Vec::from_iter(faults.iter().map(|fault| fault.describe(function))).join("\nerror: "))?;
+    request.warnings().for_each(|warning| terminal::say(format_args!("warning: {}", warning.describe(function))));
     let paging = match function.returns {
-        Returns::Page(_, paging) => Some(paging),
+        Returns::Page(_, paging) => Some(paging).filter(|_| args.all),
         _ if args.all => return Err(format!("{name} has no pages to walk; leave out --all").into()),
+        Returns::Data(Type::List(_)) => None,
+        _ if args.format == Format::Csv => return Err(format!("{name} gives no list; leave out --format csv").into()),
         _ => None,
     };
-
-    let preview = request.body_preview().map_err(|error| format!("{name}: {error}"))?;
     if args.dry_run {
-        return print_json(&preview).map(|()| ExitCode::SUCCESS);
+        return output::print_json(&request.preview).map(|()| ExitCode::SUCCESS);
     }
-    if function.effect == Effect::Write && !args.write {
-        return Err(format!("{name} changes the store; add --write to send it, or --dry-run to see it").into());
-    }
+    check_write()?;
     let client = Client::from_env()?;
-    let unfinished = match paging.filter(|_| args.all) {
-        None => send(&client, spec, function, &request, &given)?,
-        Some(Paging::Id) => walk::<ById>(&client, spec, function, request)?,
-        Some(Paging::Offset) => walk::<ByOffset>(&client, spec, function, request)?,
-        Some(Paging::None) => walk::<Unpaged>(&client, spec, function, request)?,
+    let unfinished = match paging {
+        Some(paging) => print_rows(&callable, args.format, paged::rows(&client, request, paging))?,
+        None => {
+            let reply = send(&client, function, &request)?;
+            match args.format {
+                Format::Json => output::print_json(&output::whole_reply(&reply))?,
+                Format::Csv => {
+                    drop(print_rows(&callable, Format::Csv, output::rows(function, &reply).into_iter().map(Ok))?)
+                }
+            }
+            unfinished::reason(&callable, request.ids, &reply)
+        }
     };
     match unfinished {
         Some(reason) => Err(format!("{name} is not finished: {reason}").into()),
@@ -87,72 +120,37 @@ pub fn run(args: Args) -> Result {
     }
 }
 
-/// A user's function or else a built-in one, with the spec that defines it.
-fn find<'a>(spec: &'a Spec, name: &str) -> Result<(&'a Spec, &'a Function)> {
-    let home = match spec.builtin.as_deref() {
-        Some(builtin) if builtin.functions.contains_key(name) && !spec.functions.contains_key(name) => builtin,
-        _ => spec,
+fn send(client: &Client, function: &Function, request: &Request) -> Result<RawResponse> {
+    let error = match client.send(request) {
+        Ok(reply) => return Ok(reply),
+        Err(error) => error,
     };
-    Ok((home, lookup::function(home, name)?))
-}
-
-/// Prints the reply, and gives the reason if it is not finished.
-fn send(
-    client: &Client,
-    spec: &Spec,
-    function: &Function,
-    request: &Request,
-    given: &Members,
-) -> Result<Option<String>> {
-    let reply = match client.send(request) {
-        Ok(reply) => reply,
-        Err(error) => {
-            if let Some(body) = error.body().filter(|_| error.api().is_some()) {
-                print_json(&String::from_utf8_lossy(body))?;
-            }
-            return Err(describe(function, &error).into());
-        }
-    };
-    print_json(&output::whole_reply(&reply))?;
-    Ok(unfinished::reason(spec, function, given, &reply))
-}
-
-fn describe(function: &Function, error: &Error) -> String {
-    match (function.effect, error.outcome()) {
-        (Effect::Write, Outcome::Unknown) => format!("{error}\nIt may have run. Look before you send it again."),
-        _ => error.to_string(),
+    // The reply to a tag that failed says success, and its log may repeat a secret.
+    if let Some(body) = error.body().filter(|_| error.api().is_some() && function.tag.is_none()) {
+        output::print_json(&String::from_utf8_lossy(body))?;
     }
+    Err(match (function.effect, error.outcome()) {
+        (Effect::Write, Outcome::Unknown) => format!("{error}\nIt may have run. Look before you send it again.").into(),
+        _ => error.into(),
+    })
 }
 
-/// Prints every row, and gives the reason if one is not finished.
-fn walk<P: PagingMethod>(
-    client: &Client,
-    spec: &Spec,
-    function: &Function,
-    request: Request,
+/// Gives the reason if a row is not finished. The rows before a failure are printed.
+fn print_rows(
+    callable: &Callable,
+    format: Format,
+    rows: impl Iterator<Item = std::result::Result<Json, Error>>,
 ) -> Result<Option<String>> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    let mut written = Ok(());
     let mut reason = None;
-    for row in client.stream(request.paged::<P>()) {
-        // Dropping the writer flushes it, so the rows before a failure are kept.
-        let row = row?;
-        reason = reason.or_else(|| unfinished::in_row(spec, function, &row));
-        written = writeln!(out, "{row}");
-        if written.is_err() {
-            break;
-        }
-    }
-    match written.and_then(|()| out.flush()) {
-        // A reader that has had enough, such as `head`, is no error.
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot write a row: {cause}").into()),
-        _ => Ok(reason),
-    }
-}
-
-/// Indented for a person, and on one line for a program.
-fn print_json(json: &str) -> Result<()> {
-    let Ok(compact) = json.parse::<miva_core::Json>() else { return workspace::print(&format!("{json}\n")) };
-    let text = if io::stdout().is_terminal() { output::indented(&compact) } else { compact.to_string() };
-    workspace::print(&format!("{text}\n"))
+    let mut failure = None;
+    let mut rows = rows
+        .map_while(|row| row.map_err(|error| failure = Some(error)).ok())
+        .inspect(|row| reason = reason.take().or_else(|| unfinished::in_row(callable, row)));
+    let mut out = BufWriter::new(io::stdout().lock());
+    let written = match format {
+        Format::Json => rows.try_for_each(|row| terminal::write(&mut out, &format!("{row}\n"))),
+        Format::Csv => Table::new(callable).write(rows, &mut out),
+    };
+    terminal::unless_reader_left(written.and_then(|()| out.flush()))?;
+    failure.map_or(Ok(reason), |error| Err(error.into()))
 }

@@ -1,6 +1,12 @@
 //! Writes replies as text. `serde_json::Value` would round a price and reorder the keys, so it is not used.
 
+use std::io::{self, IsTerminal};
+
+use miva_codegen::__internal::model::{Function, Returns};
 use miva_core::{Json, RawResponse};
+
+use crate::request::value;
+use crate::{Result, terminal};
 
 const INDENT: &str = "  ";
 
@@ -10,7 +16,27 @@ pub fn whole_reply(reply: &RawResponse) -> String {
     format!("{{\"success\":1{}}}", members.collect::<String>())
 }
 
-pub fn indented(json: &Json) -> String {
+/// The rows of a page or of a plain list.
+pub fn rows(function: &Function, reply: &RawResponse) -> Vec<Json> {
+    let in_page = |page: &Json| Some(value::members(page).ok()?.into_iter().find(|(key, _)| key == "data")?.1);
+    let list = match function.returns {
+        Returns::Page(..) => reply.data.as_ref().and_then(in_page),
+        _ => reply.data.clone(),
+    };
+    list.and_then(|list| list.decode().ok()).unwrap_or_default()
+}
+
+/// Indented for a person, and on one line for a program.
+pub fn print_json(json: &str) -> Result<()> {
+    let text = match json.parse::<Json>() {
+        Ok(compact) if io::stdout().is_terminal() => indented(&compact),
+        Ok(compact) => compact.to_string(),
+        Err(_) => json.to_owned(),
+    };
+    terminal::print(&format!("{text}\n"))
+}
+
+fn indented(json: &Json) -> String {
     let mut text = String::new();
     let mut depth = 0_usize;
     let mut characters = json.as_json().chars().peekable();

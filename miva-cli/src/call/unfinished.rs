@@ -1,17 +1,19 @@
 //! Finds what the spec says is a success that left work undone. The client looks for that in typed responses only.
 
-use miva_codegen::__internal::model::{Field, Function, Returns, Spec, Type};
+use miva_codegen::__internal::model::{Field, Returns, Spec, Type};
 use miva_core::{Json, RawResponse};
 
-use super::value::{self, Members, plain_text};
+use super::output;
+use crate::request::Callable;
+use crate::request::value::{self, plain_text};
 
-/// `given` holds the parameters that were sent.
-pub fn reason(spec: &Spec, function: &Function, given: &Members, reply: &RawResponse) -> Option<String> {
+/// `ids` is how many the request gave a function that says how many it `processed`.
+pub fn reason(callable: &Callable, ids: usize, reply: &RawResponse) -> Option<String> {
+    let Callable { spec, function, .. } = callable;
     let text_of = |key: &str| reply.extra.get(key).and_then(plain_text);
     if let Some(param) = &function.processed
-        && let Some((_, ids)) = given.iter().find(|(key, _)| key == param)
         && let Some(processed) = text_of("processed").and_then(|count| count.parse().ok())
-        && items(ids).len() > processed
+        && ids > processed
     {
         return Some(format!("the store handled only the first {processed} of `{param}`; send the rest"));
     }
@@ -28,15 +30,12 @@ pub fn reason(spec: &Spec, function: &Function, given: &Members, reply: &RawResp
     beside_data.or_else(|| match &function.returns {
         Returns::Nothing => None,
         Returns::Data(ty) => in_value(spec, ty, data?),
-        Returns::Page(..) => {
-            let (_, rows) = value::members(data?).ok()?.into_iter().find(|(key, _)| key == "data")?;
-            items(&rows).iter().find_map(|row| in_row(spec, function, row))
-        }
+        Returns::Page(..) => output::rows(function, reply).iter().find_map(|row| in_row(callable, row)),
     })
 }
 
 /// For one row of a page, such as an order with a payment that the store could not decrypt.
-pub fn in_row(spec: &Spec, function: &Function, row: &Json) -> Option<String> {
+pub fn in_row(Callable { spec, function, .. }: &Callable, row: &Json) -> Option<String> {
     let Returns::Page(model, _) = &function.returns else { return None };
     in_value(spec, &Type::Model(model.clone()), row)
 }

@@ -39,6 +39,11 @@ pub enum Problem {
         key: String,
         enumeration: String,
     },
+    /// The rows hold a value under a search field's key that the field's type could not search for.
+    SearchType {
+        key: String,
+        expected: String,
+    },
     /// Unknown keys whose names may themselves be a customer's data.
     DataKeys,
     /// Fewer rows than were asked for, and than the total allows.
@@ -61,6 +66,8 @@ pub struct Findings {
     pub replies: usize,
     /// Functions whose reply held no row to look at.
     pub empty: BTreeSet<String>,
+    /// Lists whose page is short only with on-demand columns.
+    pub short_with_columns: BTreeSet<String>,
     /// Functions that gave nothing to compare, by the reason.
     pub unchecked: BTreeMap<Unchecked, BTreeSet<String>>,
     /// A store was asked, rather than a file read.

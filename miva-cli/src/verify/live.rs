@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::ProgressBar;
 use miva_codegen::__internal::model::{CustomFieldSupport, Effect, Function, Paging, Returns, Spec};
 use miva_core::RawResponse;
 use miva_core::blocking::Client;
-use xtask::Result;
 
 use super::arguments::{self, Arguments, required};
 use super::findings::{Findings, Problem, Table};
@@ -15,6 +14,7 @@ use super::probe::{self, Probe, Rows, can_page};
 use super::refusal::Unchecked;
 use super::store::{Answer, Store};
 use super::{proof, shape, version};
+use crate::{Result, terminal};
 
 /// Enough rows to meet some of the optional keys.
 const ROWS: usize = 3;
@@ -27,8 +27,7 @@ const PARENTS_PER_REQUEST: usize = 8;
 pub fn survey(spec: &Spec, areas: &[String], client: &Client, findings: &mut Findings) -> Result<()> {
     let is_wanted = |function: &&Function| areas.is_empty() || areas.contains(&function.path.area);
     let wanted: Vec<_> = reads(spec).filter(is_wanted).collect();
-    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}")?;
-    let progress = ProgressBar::new(wanted.len() as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    let progress = terminal::progress(wanted.len() as u64);
     let mut survey =
         Survey { spec, store: Store::new(client), findings, ids: Ids::default(), rows_read: BTreeMap::new(), progress };
 
@@ -111,11 +110,25 @@ impl<'a> Survey<'a> {
         self.ids.parents = arguments.parents.clone();
         shape::check(self.spec, function, &reply, self.findings, &mut self.ids);
         let page = Rows::of(function, &reply);
-        if page.rows.len() < page.total.min(ROWS) {
-            self.findings.problem(function, &Table::Reply(function.path.clone()), Problem::ShortPage);
+        if page.is_short(ROWS) {
+            self.explain_short_page(function, &probe, &arguments)?;
         }
         let list = proof::List { spec: self.spec, function, arguments: &arguments, total: page.total };
+        proof::check_search_types(function, &page.rows, self.findings);
         proof::prove_names(&list, &mut self.store, self.findings)
+    }
+
+    /// A column that joins a table with several rows for each can use up a page's count, which streams allow for.
+    fn explain_short_page(&mut self, function: &Function, probe: &Probe, arguments: &Arguments) -> Result<()> {
+        if !probe.columns.is_empty() {
+            let plain = self.store.ask(function, &Probe::default().call(function, arguments, ROWS))?;
+            if plain.is_ok_and(|reply| !Rows::of(function, &reply).is_short(ROWS)) {
+                self.findings.short_with_columns.insert(function.path.key.clone());
+                return Ok(());
+            }
+        }
+        self.findings.problem(function, &Table::Reply(function.path.clone()), Problem::ShortPage);
+        Ok(())
     }
 
     fn with_every_column(&self, function: &Function) -> Probe {

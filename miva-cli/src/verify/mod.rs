@@ -1,4 +1,4 @@
-//! `cargo xtask verify`
+//! `miva verify`
 
 mod arguments;
 mod findings;
@@ -17,7 +17,7 @@ mod verdict;
 mod version;
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
 use miva_codegen::__internal::model::{Function, Spec};
@@ -27,10 +27,13 @@ use self::findings::Findings;
 use self::ids::Ids;
 use self::report::Report;
 use self::saved::Saved;
-use crate::lookup;
-use xtask::{Result, workspace};
+use crate::source::Source;
+use crate::{Result, lookup, terminal};
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+It calls each function that only reads, for a few rows, and probes each list's names. The report holds no value from
+a reply. With --spec, it checks only your own functions. The exit code is 1 if the spec has drifted, or if a call failed.")]
 pub struct Args {
     /// Check a saved reply to this function, instead of calling the store that MIVA_URL names
     #[arg(long, num_args = 2, value_names = ["FUNCTION", "FILE"], action = clap::ArgAction::Set)]
@@ -38,24 +41,25 @@ pub struct Args {
     /// Check only the functions of these areas, such as `product,order`
     #[arg(long, value_name = "AREA", value_delimiter = ',', conflicts_with = "reply")]
     area: Vec<String>,
-    /// A spec folder of your own, which may refer to the built-in types
-    #[arg(long, value_name = "DIR")]
-    spec: Option<PathBuf>,
 }
 
-pub fn run(args: &Args) -> Result {
-    let spec = workspace::spec(args.spec.as_deref())?;
+pub fn run(source: &Source, args: &Args) -> Result {
+    let spec = source.load()?;
     let mut findings = Findings::default();
     let outcome = match &args.reply[..] {
         [name, file] => {
-            check_saved(&spec, lookup::function(&spec, &name.to_string_lossy())?, file.as_ref(), &mut findings)?;
+            let entry = lookup::request(spec, &name.to_string_lossy())?;
+            if entry.function.tag.is_some() {
+                return Err("a tag has no reply of its own; name the function that carries it".into());
+            }
+            check_saved(spec, entry.function, file.as_ref(), &mut findings)?;
             Ok(())
         }
-        _ => check_store(&spec, &args.area, &mut findings),
+        _ => check_store(spec, &args.area, &mut findings),
     };
     if findings.replies > 0 || !findings.unchecked.is_empty() {
-        let dir = args.spec.clone().unwrap_or_else(|| workspace::path("spec"));
-        workspace::print(&Report { spec: &spec, dir: &dir, findings: &findings }.text())?;
+        let report = Report { spec, source, areas: &args.area, findings: &findings, is_complete: outcome.is_ok() };
+        terminal::print(&report.text())?;
     }
     outcome.map(|()| if findings.has_drift() { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
@@ -70,7 +74,7 @@ fn check_saved(spec: &Spec, function: &Function, file: &Path, findings: &mut Fin
 
 fn check_store(spec: &Spec, areas: &[String], findings: &mut Findings) -> Result<()> {
     if let Some(area) = areas.iter().find(|area| !spec.areas.contains_key(*area)) {
-        return Err(lookup::unknown("the spec", "area", area, spec.areas.keys().map(String::as_str)).into());
+        return Err(format!("the spec {}", lookup::has_no("area", area, spec.areas.keys().map(String::as_str))).into());
     }
     let client = Client::from_env()?;
     findings.is_live = true;

@@ -12,6 +12,7 @@ use super::json::{Object, is_blank, whole_number};
 pub struct Probe {
     /// Conditions that must all hold.
     pub search: Vec<Value>,
+    pub named_filter: Option<(String, Value)>,
     pub columns: Vec<String>,
     pub sort: Option<String>,
     pub offset: usize,
@@ -38,6 +39,7 @@ impl Probe {
         // A group for each condition, as the server joins the entries of one group by OR.
         let mut filter: Vec<_> =
             self.search.iter().map(|entry| json!({ "name": "search", "value": [entry] })).collect();
+        filter.extend(self.named_filter.iter().map(|(name, value)| json!({ "name": name, "value": value })));
         if !self.columns.is_empty() {
             filter.push(json!({ "name": "ondemandcolumns", "value": self.columns }));
         }
@@ -65,6 +67,11 @@ impl Rows {
         // Where the store cannot page, its total may count something else than rows.
         let counted = page.get("total_count").and_then(whole_number).filter(|_| can_page(function));
         Self { total: counted.and_then(|total| total.try_into().ok()).unwrap_or(rows.len()), rows }
+    }
+
+    /// Whether a first page has fewer rows than were `asked` for, and than its total allows.
+    pub fn is_short(&self, asked: usize) -> bool {
+        self.rows.len() < self.total.min(asked)
     }
 }
 

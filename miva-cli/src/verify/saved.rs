@@ -8,7 +8,7 @@ use miva_codegen::__internal::decode_text;
 use miva_core::{ApiError, ErrorKind, RawCall, RawResponse};
 
 use super::refusal;
-use xtask::Result;
+use crate::Result;
 
 const MAX_BYTES: u64 = 256 << 20;
 

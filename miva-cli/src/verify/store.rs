@@ -3,9 +3,9 @@
 use miva_codegen::__internal::model::Function;
 use miva_core::blocking::Client;
 use miva_core::{Denial, Error, ErrorCode, ErrorKind, RawCall, RawResponse};
-use xtask::Result;
 
 use super::refusal::{self, Unchecked};
+use crate::Result;
 
 /// Few enough to keep one request short on a large shop.
 const CALLS_PER_REQUEST: usize = 20;

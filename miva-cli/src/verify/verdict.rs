@@ -1,4 +1,4 @@
-//! What a store showed about each search field, sort and on-demand column.
+//! What a store showed about each name of a list's query, and about its paging.
 
 use super::refusal::Unchecked;
 use super::version::Version;
@@ -8,16 +8,20 @@ pub enum NameKind {
     Search,
     Sort,
     Column,
+    NamedFilter,
+    Paging,
 }
 
 impl NameKind {
-    pub const ALL: [Self; 3] = [Self::Search, Self::Sort, Self::Column];
+    pub const ALL: [Self; 5] = [Self::Search, Self::Sort, Self::Column, Self::NamedFilter, Self::Paging];
 
     pub fn label(self) -> &'static str {
         match self {
             Self::Search => "search field",
             Self::Sort => "sort",
             Self::Column => "column",
+            Self::NamedFilter => "named filter",
+            Self::Paging => "paging method",
         }
     }
 }
@@ -38,6 +42,8 @@ pub enum Doubt {
     OneValue,
     DefaultOrder,
     NoValue,
+    LeavesNoRowOut,
+    TooFewRows,
     NotAsked,
     TooManyRows,
     UnknownVersion,

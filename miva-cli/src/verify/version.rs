@@ -3,12 +3,12 @@
 use std::fmt;
 
 use miva_codegen::__internal::model::Spec;
-use xtask::Result;
 
 use super::arguments::Arguments;
 use super::json::{Object, whole_number};
 use super::probe::Probe;
 use super::store::Store;
+use crate::Result;
 
 pub const FUNCTION: &str = "MivaMerchantVersion";
 

@@ -175,3 +175,106 @@ async fn a_users_own_function_takes_utf16_from_a_file_or_standard_input() {
     }
     assert_eq!(Vec::from_iter(sandbox.calls().iter().flat_map(|call| call.param("Note"))), ["Café"; 3]);
 }
+
+#[test]
+fn it_refuses_what_a_typed_request_would_or_could_not_say() {
+    let faulty = [
+        (
+            "ProductVariantPricing_Update",
+            r#"{"Product_ID":1,"Variant_ID":1,"Method":"Specific","Price":5}"#,
+            "is required when",
+        ),
+        ("Product_Update", r#"{"Product_SKU":"","Product_Price":1}"#, "`Product_SKU` may not be blank"),
+        ("Page_Copy", r#"{"Source_Page_ID":1}"#, "`Dest_Page_ID or Dest_Edit_Page or Dest_Page_Code` is required"),
+        ("Product_Delete", r#"{"Product_ID":1,"Product_Code":"B"}"#, "names the record in two ways"),
+        (
+            "Product_Update",
+            r#"{"Product_SKU":"S","Product_Code":"B"}"#,
+            "name the record by `Product_ID` or `Edit_Product`",
+        ),
+        (
+            "Product_Update",
+            r#"{"Product_ID":1,"CustomField_Values":{"customfields":{"brand":null}}}"#,
+            "`brand` is null",
+        ),
+        (
+            "ProductImage_Add",
+            r#"{"Product_ID":1,"Filepath":"a.png","ImageType_ID":0,"Image_Data":"iVBORw0KGgoAAAANS"}"#,
+            "cut short",
+        ),
+    ];
+    for (function, params, message) in faulty {
+        Run::of(xtask().args(["call", function, params, "--dry-run"])).exits(1).complains(message);
+    }
+    let renamed = body(&["Product_Update", r#"{"Product_Code":"NEW","Edit_Product":"OLD"}"#]);
+    assert_eq!(renamed, json!({"Function": "Product_Update", "Edit_Product": "OLD", "Product_Code": "NEW"}));
+}
+
+#[test]
+fn base64_long_text_and_dates_are_read_as_they_are_meant() {
+    let image = |data: &str| {
+        let params = format!(r#"{{"Product_ID":1,"Filepath":"a.png","ImageType_ID":0,"Image_Data":{data}}}"#);
+        body(&["ProductImage_Add", &params])["Image_Data"].clone()
+    };
+    assert_eq!(image(r#""iVBORw0KGgo=""#), "iVBORw0KGgo=");
+    assert_eq!(image(r#""<svg/>""#), "PHN2Zy8+");
+    assert_eq!(image(r#"{"text":"test"}"#), "dGVzdA==");
+
+    let params = json!({"Product_ID": 1, "Product_Name": "x".repeat(120)}).to_string();
+    (Run::of(xtask().args(["call", "Product_Update", &params, "--dry-run"])).exits(0))
+        .complains("warning: Product_Update: `Product_Name` is longer than the 100 bytes");
+
+    let orders = ["call", "OrderList_Load_Query", "--dry-run", "--filter", "orderdate>2026-01-01"];
+    Run::of(xtask().args(orders)).exits(0).prints("1767225600").complains("read as UTC");
+    Run::of(xtask().args(orders).args(["--time-zone", "-06:00"])).exits(0).prints("1767247200").never_says("UTC");
+}
+
+#[tokio::test]
+async fn a_tag_is_sent_typed_or_from_a_file() {
+    let (sandbox, scratch) = (Sandbox::start().await, Scratch::new());
+    let queue = ["Queue_Add", r#"{"Code": "erp", "Name": "ERP"}"#, "--write"];
+    call(&sandbox, &queue).exits(0);
+    assert_eq!(sandbox.store().queue("erp"), Some(Vec::new()));
+    call(&sandbox, &queue).exits(1).complains("already exists");
+
+    let tag = |code| format!("<ImageType_Add><Code>{code}</Code><Description>A &amp; B</Description></ImageType_Add>");
+    let send =
+        |xml: &str| call(&sandbox, &["Provision_Store", scratch.write("tags.xml", xml).to_str().unwrap(), "--write"]);
+    let wrapped = |section: &str| {
+        let name = section.split(' ').next().unwrap();
+        format!("<?xml version=\"1.0\"?>\n<Provision>\n<!-- c -->\n<{section}>\n{}\n</{name}></Provision>", tag("b"))
+    };
+    send(&tag("a")).exits(0);
+    send(&wrapped(&format!("Store code=\"{}\"", sandbox.store_code()))).exits(0);
+    send(&wrapped("Store code=\"other\"")).exits(1).complains("line 5: this tag is for the store `other`");
+    send(&wrapped("Domain")).exits(1).complains("Provision_Domain");
+    send("<Provision><Store><A></Store></Provision>").exits(1).complains("line 1");
+    assert_eq!(Vec::from_iter(sandbox.calls()[2..].iter().flat_map(|call| call.param("XML"))), [tag("a"), tag("b")]);
+}
+
+#[tokio::test]
+async fn csv_keeps_digits_and_text_and_no_control_character_is_printed() {
+    let sandbox = Sandbox::start().await;
+    let rows = r#"{"id":1,"name":"=1+1","price":-99999999.99999998,"CustomField_Values":[]},
+        {"id":2,"name":"a,\"b\"\u001b[2J CSI","uris":[{"x":1.10}],"CustomField_Values":{"customfields":{"brand":"@x"}}}"#;
+    let page = format!(r#"{{"total_count":2,"start_offset":0,"data":[{}]}}"#, rows.replace("CSI", "\u{9B}"));
+    let expected = r#"id,name,price,uris,CustomField_Values:customfields:brand
+1,'=1+1,-99999999.99999998,,
+2,"a,""b""\u001b[2J \u009b",,"[{""x"":1.10}]",'@x
+"#;
+    for flags in [&[PRODUCTS, "--format", "csv"][..], &[PRODUCTS, "--format", "csv", "--all"]] {
+        sandbox.script(PRODUCTS, Reply::data(&page));
+        assert_eq!(call(&sandbox, flags).exits(0).stdout, expected);
+    }
+    sandbox.script(PRODUCTS, Reply::data(&page));
+    call(&sandbox, &[PRODUCTS]).exits(0).prints(r"\u001b[2J \u009b");
+}
+
+#[tokio::test]
+async fn a_search_by_a_custom_field_that_the_store_lacks_fails() {
+    let sandbox = Sandbox::start().await;
+    for more in [&[][..], &["--all"]] {
+        let words = [&[PRODUCTS, "--filter", "CustomField_Values:customfields:brnad=Acme"], more].concat();
+        call(&sandbox, &words).exits(1).complains("brnad").never_says("TEE-01");
+    }
+}

@@ -1,6 +1,8 @@
-//! Runs `verify` and `call` as a user does, against the sandbox.
+//! Runs `miva` as a user does, against the sandbox.
 
 mod call;
+mod each;
+mod explain;
 #[path = "../../../xtask/tests/review/support.rs"]
 mod support;
 mod verify_live;

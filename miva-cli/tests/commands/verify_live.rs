@@ -22,7 +22,7 @@ async fn only_reads_run_and_each_for_a_few_rows() {
     let run = Run::of(&mut verify(&sandbox));
     run.exits(0).prints("No drift").never_says("answered with an error").never_says("TEE-01");
 
-    let spec = xtask::workspace::spec(None).unwrap();
+    let spec = miva_codegen::__internal::load(&miva_codegen::__internal::builtin_files()).unwrap();
     let calls = sandbox.calls();
     let called: BTreeSet<_> = calls.iter().map(Call::function).collect();
     assert!(calls.chunk_by(|one, next| one.request() == next.request()).all(|request| request.len() <= 20));

@@ -100,3 +100,49 @@ async fn an_empty_list_is_tried_under_other_parents() {
     let tried: Vec<i64> = sandbox.calls().iter().filter_map(|call| call.param("Product_ID")?.parse().ok()).collect();
     assert_eq!(tried, sandbox.store().ids(Kind::Product)[..9]);
 }
+
+#[tokio::test]
+async fn a_page_that_only_columns_shorten_is_a_note() {
+    let sandbox = Sandbox::start().await;
+    let first = sandbox.store().get(Kind::Product, sandbox.store().ids(Kind::Product)[0]).unwrap();
+    let page = format!(r#"{{"total_count":10,"start_offset":0,"data":[{first}]}}"#);
+    sandbox.script("ProductList_Load_Query", Reply::data(page));
+    let run = verify_products(&sandbox, "columns = ['descrip']\npaging = 'offset'");
+    run.prints("these end a page early").never_says("shorter than their total").exits(0);
+}
+
+#[tokio::test]
+async fn named_filters_paging_and_search_types_are_proven_or_listed() {
+    let sandbox = Sandbox::start().await;
+    let scratch = Scratch::new();
+    let spec =
+        "[functions.OrderList_Load_Query]\ndoc = 'd'\neffect = 'read'\nreturns = 'page<Order>'\npaging = 'offset'
+        filters = { Customer_ID = 'int', Custmer_ID = 'int', Only_Gifts = 'bool' }
+        search = { ship_fname = 'int' }";
+    scratch.area("mine.toml", spec);
+    let run = Run::of(command("verify", &sandbox).arg("--spec").arg(scratch.root()));
+    (run.exits(1))
+        .prints("| named filters | 1 | 1 | 0 | 1 |\n| paging methods | 1 | 0 | 0 | 0 |\n")
+        .prints("Ignored by this store: named filter `Custmer_ID`")
+        .prints("leaves a row out:\n  OrderList_Load_Query: named filter Only_Gifts\n")
+        .prints("OrderList_Load_Query.ship_fname: expected int")
+        .prints("Not looked at:")
+        .prints("Optional parameters");
+    assert!(run.stdout.starts_with("The spec has drifted: 1 checked"), "{}", run.stdout);
+}
+
+#[tokio::test]
+async fn a_list_that_does_not_move_on_does_not_page() {
+    let sandbox = Sandbox::start().await;
+    for _ in 0..3 {
+        let page = r#"{"total_count":2,"start_offset":0,"data":[{"id":1},{"id":2}]}"#;
+        sandbox.script("Module:acme:CardList", Reply::data(page));
+    }
+    let scratch = Scratch::new();
+    let spec =
+        "functions.'Module:acme:CardList' = { doc = 'd', effect = 'read', returns = 'page<Card>', paging = 'offset' }
+        models.Card = { doc = 'd', fields = { id = 'int' } }";
+    scratch.area("mine.toml", spec);
+    let run = Run::of(command("verify", &sandbox).arg("--spec").arg(scratch.root()));
+    run.exits(1).prints("Ignored by this store: paging method `offset`");
+}

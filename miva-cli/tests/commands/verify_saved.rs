@@ -51,7 +51,7 @@ fn verify_with(spec: &str, function: &str, reply: impl AsRef<[u8]>) -> Run {
     scratch.area("spec/product.toml", BUILT_IN);
     scratch.area("mine/acme-cards.toml", spec);
     scratch.write("reply.json", reply);
-    Run::of(scratch.as_checkout().args(["verify", "--spec", "mine", "--reply", function, "reply.json"]))
+    scratch.run(&["--builtin-spec", "spec", "verify", "--spec", "mine", "--reply", function, "reply.json"])
 }
 
 fn verify(reply: impl AsRef<[u8]>) -> Run {
@@ -176,7 +176,7 @@ fn says_what_is_wrong_with_a_file_or_a_name() {
     for (content, cause) in cases {
         verify(content).exits(1).complains("reply.json: ").complains(cause).never_says("SECRET");
     }
-    verify_with(SPEC, "Card_Void", "").exits(1).complains("did you mean `Module:acme:Card_Void`?");
+    verify_with(SPEC, "Card_Viod", "").exits(1).complains("did you mean `Module:acme:Card_Void`?");
     Scratch::new()
         .run(&["verify", "--reply", "Product_Update", "gone.json"])
         .exits(1)

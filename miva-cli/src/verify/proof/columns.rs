@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use miva_codegen::__internal::model::{Choice, Query};
 use miva_core::Json;
-use xtask::Result;
 
 use super::list::List;
+use crate::Result;
 use crate::verify::json::Object;
 use crate::verify::probe::{Probe, Rows, harmless_columns};
 use crate::verify::store::Store;

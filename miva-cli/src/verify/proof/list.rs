@@ -1,15 +1,15 @@
 //! The list whose names are being proven.
 
 use miva_codegen::__internal::model::{Function, Spec};
-use xtask::Result;
 
+use crate::Result;
 use crate::verify::arguments::Arguments;
 use crate::verify::probe::{Probe, Rows, can_page};
 use crate::verify::store::Store;
 use crate::verify::verdict::Doubt;
 
 /// Two rows show an order.
-const ROWS: usize = 2;
+pub const ROWS: usize = 2;
 /// The longest list that may come whole for every probe, where the store cannot page.
 const MOST_UNPAGED_ROWS: usize = 20;
 

@@ -1,10 +1,13 @@
 //! A search field is honoured if a condition that no row can meet finds none.
 
-use miva_codegen::__internal::model::{Operators, Query, Scalar, SearchField, Type};
+use miva_codegen::__internal::model::{Function, Operators, Query, Scalar, SearchField, Type};
+use miva_core::{Decimal, Json, Timestamp};
 use serde_json::{Value, json};
-use xtask::Result;
 
 use super::list::List;
+use crate::Result;
+use crate::verify::findings::{Findings, Problem, Table};
+use crate::verify::json::{Object, Presence, read};
 use crate::verify::probe::Probe;
 use crate::verify::store::Store;
 use crate::verify::verdict::Verdict;
@@ -28,6 +31,24 @@ pub fn prove(list: &List<'_>, query: &Query, store: &mut Store<'_>) -> Result<Ve
         });
     }
     Ok(verdicts)
+}
+
+/// Text can stand for anything, so this shows only a type that is too narrow.
+pub fn check_types(function: &Function, rows: &[Object], findings: &mut Findings) {
+    for field in function.query.iter().flat_map(|query| &query.search) {
+        let fits = |value: &Json| match field.ty.scalar() {
+            _ if value.as_json().starts_with(['{', '[']) => true,
+            Some(Scalar::Int) => read::<i64>(value, Presence::Optional).is_ok(),
+            Some(Scalar::Bool) => read::<bool>(value, Presence::Optional).is_ok(),
+            Some(Scalar::Timestamp) => read::<Timestamp>(value, Presence::Optional).is_ok(),
+            Some(scalar) if scalar.is_decimal() => read::<Decimal>(value, Presence::Optional).is_ok(),
+            _ => true,
+        };
+        if !rows.iter().filter_map(|row| row.get(&field.key)).all(fits) {
+            let problem = Problem::SearchType { key: field.key.clone(), expected: field.ty.to_string() };
+            findings.problem(function, &Table::Reply(function.path.clone()), problem);
+        }
+    }
 }
 
 fn probe(field: &SearchField, search: Vec<Value>) -> Probe {

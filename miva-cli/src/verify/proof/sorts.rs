@@ -6,9 +6,9 @@ use std::cmp::Ordering;
 
 use miva_codegen::__internal::model::{Choice, Field, Paging, Query, Returns};
 use miva_core::{Decimal, Json};
-use xtask::Result;
 
 use super::list::{Found, List};
+use crate::Result;
 use crate::verify::json::Object;
 use crate::verify::probe::{Probe, harmless_columns};
 use crate::verify::refusal::Unchecked;

@@ -1,31 +1,34 @@
 //! Writes the findings as text.
 
 mod names;
+mod scope;
 mod text;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
 
-use miva_codegen::__internal::model::{Field, Path, Spec};
+use miva_codegen::__internal::model::{Field, Spec};
 use miva_codegen::__internal::names::{member, snake};
 
 use self::text::{listing, some_of};
 use super::findings::{Findings, Problem, Table};
 use super::guess::Guess;
 use super::refusal::Unchecked;
-use xtask::workspace;
+use crate::source::Source;
 
 pub struct Report<'a> {
     pub spec: &'a Spec,
-    /// The folder that `spec` came from.
-    pub dir: &'a std::path::Path,
+    pub source: &'a Source,
+    /// Those that were asked for, or none for all.
+    pub areas: &'a [String],
     pub findings: &'a Findings,
+    pub is_complete: bool,
 }
 
 impl Report<'_> {
     pub fn text(&self) -> String {
         let findings = self.findings;
-        let mut sections = self.unknown_keys();
+        let mut sections = vec![self.verdict()];
+        sections.extend(self.unknown_keys());
         sections.extend(self.problems());
         for (reason, functions) in &findings.unchecked {
             let heading = match reason {
@@ -40,19 +43,35 @@ impl Report<'_> {
         if !findings.empty.is_empty() {
             sections.push(listing("Answered with no row to compare:", &findings.empty));
         }
-        sections.extend(names::sections(&findings.names));
-        if findings.is_live {
-            sections.push(names::summary(&findings.names, findings.version));
+        if !findings.short_with_columns.is_empty() {
+            let heading =
+                "Note: with on-demand columns, these end a page early. Streams and --all still get every row:";
+            sections.push(listing(heading, &findings.short_with_columns));
         }
+        sections.extend(names::sections(&findings.names));
+        sections.push(listing("Not looked at:", &scope::left_out(self.spec, self.areas, findings.is_live)));
+        if findings.is_live {
+            sections.push(format!(
+                "Summary, to send to the project:\n\n{}",
+                names::summary(&findings.names, findings.version)
+            ));
+        }
+        // Again, as a long report scrolls its start away.
+        sections.push(self.verdict());
+        sections.join("\n")
+    }
+
+    fn verdict(&self) -> String {
+        let findings = self.findings;
         let checked = findings.checked();
         let verdict = match checked {
             _ if findings.has_drift() => "The spec has drifted",
             0 => "Nothing to compare with the spec",
+            _ if !self.is_complete => "The check is incomplete",
             _ => "No drift",
         };
         let unchecked: usize = findings.unchecked.values().chain([&findings.empty]).map(BTreeSet::len).sum();
-        sections.push(format!("{verdict}: {checked} checked, {unchecked} not checked.\n"));
-        sections.join("\n")
+        format!("{verdict}: {checked} checked, {unchecked} not checked.\n")
     }
 
     fn unknown_keys(&self) -> Vec<String> {
@@ -60,11 +79,11 @@ impl Report<'_> {
         for (table, keys) in &self.findings.unknown {
             let lines = self.field_lines(table, keys);
             if !lines.is_empty() {
-                blocks.push(format!("# {}, under {}\n{lines}", self.file(table.path()), header(table)));
+                blocks.push(format!("# {}, under {}\n{lines}", self.source.file_of(table.path()), header(table)));
             }
         }
         for (function, guess) in &self.findings.unknown_data {
-            let place = format!("{}, under [functions.{}]", self.file(function), toml_key(&function.key));
+            let place = format!("{}, under [functions.{}]", self.source.file_of(function), toml_key(&function.key));
             blocks.push(format!("# {place}\nreturns = \"{guess}\"\ndata_optional = true\n"));
         }
         if !blocks.is_empty() {
@@ -112,30 +131,26 @@ impl Report<'_> {
                 Problem::Unlisted { key, enumeration } => {
                     ("Values that an enum does not list:", format!("{owner}.{key}: not in {enumeration}"))
                 }
+                Problem::SearchType { key, expected } => {
+                    ("Search fields whose rows hold another type:", format!("{owner}.{key}: expected {expected}"))
+                }
                 Problem::DataKeys => ("Unknown keys that may be data, and so are not shown:", owner.clone()),
                 Problem::ShortPage => {
                     ("Pages shorter than their total allows, so that `send` misses rows:", owner.clone())
                 }
             };
             let times = if sightings.count == 1 { "once".to_owned() } else { format!("{} times", sightings.count) };
-            let line = format!("{what} ({}; {times}, in {})", self.file(table.path()), some_of(&sightings.functions));
+            let line = format!(
+                "{what} ({}; {times}, in {})",
+                self.source.file_of(table.path()),
+                some_of(&sightings.functions)
+            );
             match sections.last_mut() {
                 Some((current, lines)) if *current == heading => lines.push(line),
                 _ => sections.push((heading, vec![line])),
             }
         }
         sections.iter().map(|(heading, lines)| listing(heading, lines)).collect()
-    }
-
-    /// The file that defines an item. Its name may be spelled otherwise than the area, as in `acme-wrap.toml`.
-    fn file(&self, item: &Path) -> String {
-        let dir = if item.builtin { workspace::path("spec") } else { self.dir.to_owned() };
-        let mut files = fs::read_dir(&dir).into_iter().flatten().flatten().map(|entry| entry.path());
-        let found = files.find(|file| {
-            file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-                && file.file_stem().is_some_and(|stem| snake(&stem.to_string_lossy()) == item.area)
-        });
-        found.unwrap_or(dir).display().to_string()
     }
 }
 

@@ -1,4 +1,4 @@
-//! The sections on search fields, sorts and columns, and the summary.
+//! The sections on the names of lists' queries, and the summary.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -54,6 +54,8 @@ fn reason(doubt: &Doubt) -> String {
         Doubt::OneValue => "the rows show one value".to_owned(),
         Doubt::DefaultOrder => "the rows have that order without a sort too".to_owned(),
         Doubt::NoValue => "the rows that were read have nothing for it to bring".to_owned(),
+        Doubt::LeavesNoRowOut => "none of its values leaves a row out".to_owned(),
+        Doubt::TooFewRows => "the list has one row".to_owned(),
         Doubt::NotAsked => "it takes an argument or unlocks a secret, and was not asked for".to_owned(),
         Doubt::TooManyRows => "the store cannot page the list, and it is long".to_owned(),
         Doubt::UnknownVersion => "it was ignored, but may be newer than this store".to_owned(),
@@ -69,6 +71,7 @@ pub fn summary(names: &[Name], version: Option<Version>) -> String {
         Some(version) => format!("Store version: {version}\n"),
         None => format!("Store version: unknown. To learn it, grant the token {}.\n", version::FUNCTION),
     };
+    text += concat!("Checked by: miva ", env!("CARGO_PKG_VERSION"), "\n");
     text += "\n| Names | Proven | Ignored | Newer than the store | Could not tell |\n|---|--:|--:|--:|--:|\n";
     for kind in NameKind::ALL {
         let of_kind = || names.iter().filter(|name| name.kind == kind);
