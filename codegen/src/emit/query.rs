@@ -107,6 +107,7 @@ fn constant(field: &SearchField, scope: &Scope<'_>) -> TokenStream {
         field.rfc3339.then(|| quote!(.rfc3339())),
         field.several_columns.then(|| quote!(.several_columns())),
         field.null_as_blank.then(|| quote!(.null_as_blank())),
+        field.secret.then(|| quote!(.secret())),
         (!needs.is_empty()).then(|| quote!(.needs(&[#(#needs),*]))),
     ];
     quote!(#doc pub const #name: rt::Field<Self, #ty #operators> = rt::Field::new(#key) #(#calls)*;)

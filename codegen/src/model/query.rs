@@ -23,6 +23,7 @@ pub struct SearchField {
     pub several_columns: bool,
     /// NULL in SQL where the reply shows a blank or 0, and the server does not allow for it.
     pub null_as_blank: bool,
+    pub secret: bool,
     /// Columns that must be included with it, and those that they need.
     pub needs: Vec<String>,
     pub meta: Meta,

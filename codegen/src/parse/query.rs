@@ -155,6 +155,7 @@ impl<'a> Parser<'a> {
             rfc3339: table.flag("rfc3339"),
             several_columns: table.flag("several_columns"),
             null_as_blank: table.flag("null_as_blank"),
+            secret: table.flag("secret"),
             needs: table.texts("needs"),
             meta: self.description(&table),
             ty: self.search_type(table.require("type")?)?,

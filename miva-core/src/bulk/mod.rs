@@ -2,6 +2,8 @@
 
 pub(crate) mod batch;
 pub(crate) mod changes;
+#[doc(hidden)]
+mod digest;
 mod finish;
 pub(crate) mod stream;
 mod task;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use futures_util::TryStreamExt;
-use miva_core::__jobs::{Cursor, Scanned, ShortDigest, Source};
+use miva_core::__jobs::{Cursor, ScannedPage, ShortDigest, Source};
 use miva_core::{Client, Error, OddRow, TracksChanges};
 
 use super::line::{Entry, FORM, Head};
@@ -134,7 +134,7 @@ where
         self.state.head.cursor.pass = Some(progress);
         while let Some(page) = Self::read(self.mirror, pages.try_next()).await? {
             let mut head = self.state.head;
-            page.iter().for_each(|row| head.cursor.move_past(row.id, row.stamp));
+            page.marks.iter().for_each(|row| head.cursor.move_past(row.id, row.stamp));
             self.hand_over_page(head, page).await?;
         }
         self.state.head.cursor.end_pass();
@@ -156,9 +156,9 @@ where
         let mut gone = Vec::new();
         let mut passed = None;
         while let Some(page) = Self::read(self.mirror, pages.try_next()).await? {
-            let Some(last) = page.last().map(|row| row.id) else { continue };
+            let Some(last) = page.marks.last().map(|row| row.id) else { continue };
             let known = self.state.ids_after(passed).take_while(|id| *id <= last);
-            gone.extend(known.filter(|id| page.binary_search_by_key(id, |row| row.id).is_err()));
+            gone.extend(known.filter(|id| page.marks.binary_search_by_key(id, |row| row.id).is_err()));
             passed = Some(last);
             self.hand_over_page(self.state.head, page).await?;
         }
@@ -183,28 +183,30 @@ where
         async { Ok(reading.await.ok_or(Halt::Stopped)?.map_err(MirrorError::Store)?) }
     }
 
-    async fn hand_over_page(&mut self, head: Head, page: Vec<Scanned<F::Row>>) -> Result<(), Halt> {
-        let mut found = Found::default();
-        found.rows.reserve_exact(page.len());
-        for Scanned { id, stamp, digest, row } in page {
-            let is_wanted = match self.state.digest_of(id) {
-                Some(in_copy) => in_copy != Some(digest),
-                None => stamp.is_none() || stamp >= head.start,
+    async fn hand_over_page(&mut self, head: Head, page: ScannedPage<F::Row>) -> Result<(), Halt> {
+        let mut found = Found { rows: page.rows, ..Found::default() };
+        let mut keeps_row = Vec::with_capacity(found.rows.len());
+        for mark in page.marks {
+            let is_wanted = match self.state.digest_of(mark.id) {
+                Some(in_copy) => in_copy != Some(mark.digest),
+                None => mark.stamp.is_none() || mark.stamp >= head.start,
             };
-            if !is_wanted {
-                continue;
+            if is_wanted {
+                found.entries.push((mark.id, mark.row.is_ok().then_some(mark.digest)));
             }
-            found.entries.push((id, row.is_ok().then_some(digest)));
-            match row {
-                Ok(row) => found.rows.push(row),
-                Err(error) => {
-                    if self.odd_ids.insert(id) && self.mirror.poll_every.is_some() {
+            match mark.row {
+                Ok(()) => keeps_row.push(is_wanted),
+                Err(error) if is_wanted => {
+                    if self.odd_ids.insert(mark.id) && self.mirror.poll_every.is_some() {
                         tracing::warn!(target: TARGET, "{error}");
                     }
                     found.odd_rows.extend(error.odd_row().cloned());
                 }
+                Err(_) => {}
             }
         }
+        let mut keeps_row = keeps_row.into_iter();
+        found.rows.retain(|_| keeps_row.next() == Some(true));
         if found.entries.is_empty() {
             self.state.head = head;
             return Ok(());

@@ -181,3 +181,15 @@ fn an_entry_that_the_store_would_count_twice_is_sent_once() {
     let received = OrderReturnListReceived::new(vec![ReceivedReturn::new(3, ReturnedStock::Restock); 2]);
     assert!(received.body_preview().unwrap().ends_with(r#""Returns":[{"return_id":3,"adjust_inventory":1}]}"#));
 }
+
+#[test]
+fn a_search_for_a_secret_does_not_show_it() {
+    use miva_functions::branch::{BranchField, BranchListLoadQuery};
+
+    let filter = BranchField::BRANCHKEY.eq("k3y").or(BranchField::NAME.eq("Summer"));
+    assert_eq!(format!("{filter:?}"), r#"(branchkey EQ <hidden> OR name EQ "Summer")"#);
+    let query = BranchListLoadQuery::new().filter(filter);
+    let shown = format!("{query:?} {}", query.body_preview().unwrap());
+    assert!(!shown.contains("k3y") && shown.contains(r#""value":"<hidden>""#), "{shown}");
+    assert!(query.has_secrets());
+}

@@ -19,7 +19,7 @@ mod write;
 use std::any::Any;
 use std::fmt;
 
-pub use read::{Fault, Reader, RowText, Tolerance};
+pub use read::{Fault, Reader, RowObserver, RowText, Tolerance};
 pub use slot::{Sink, Slot, View, WireEnum};
 pub use stored::{deserialize_enum, deserialize_record, deserialize_slot, serialize_enum, serialize_record};
 

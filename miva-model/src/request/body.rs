@@ -8,14 +8,15 @@ const MODULE_KEYS: &[&str] = &["Module_Code", "Module_Function"];
 
 /// Writes the members that name the function, and gives the further keys that they take up.
 pub fn write_function(out: &mut Writer, name: &str) -> Result<&'static [&'static str], Invalid> {
-    let mut parts = name.split(':');
-    out.key("Function");
-    match [parts.next(), parts.next(), parts.next(), parts.next()] {
-        [Some(function), None, ..] if !function.is_empty() && function != "Module" => {
-            out.text(function);
+    let is_one_word = |part: &str| !part.is_empty() && !part.bytes().any(|byte| byte == b':');
+    out.separate();
+    out.raw(r#""Function":"#);
+    match name.strip_prefix("Module:").and_then(|rest| rest.split_once(':')) {
+        None if is_one_word(name) && name != "Module" => {
+            out.text(name);
             Ok(&[])
         }
-        [Some("Module"), Some(code), Some(function), None] if !code.is_empty() && !function.is_empty() => {
+        Some((code, function)) if is_one_word(code) && is_one_word(function) => {
             out.text("Module");
             out.key("Module_Code");
             out.text(code);

@@ -21,7 +21,8 @@ pub(super) fn check(params: &Params, rules: &[Rule], reserved: &[&[&str]]) -> Re
     }
     for (at, key) in keys.iter().enumerate() {
         // The server ignores case in keys.
-        if keys[..at].iter().chain(reserved.iter().copied().flatten()).any(|other| other.eq_ignore_ascii_case(key)) {
+        let is_among = |others: &[&str]| others.iter().any(|other| other.eq_ignore_ascii_case(key));
+        if is_among(&keys[..at]) || reserved.iter().copied().any(is_among) {
             return Err(Invalid::new(*key, "is set twice, or is a key of the request's envelope"));
         }
     }

@@ -78,7 +78,7 @@ impl Params {
 
     pub(crate) fn has_secrets(&self) -> bool {
         self.entries.iter().any(|(param, value)| param.secret || value.has_secrets())
-            || self.query.as_ref().is_some_and(|query| query.named.has_secrets())
+            || self.query.as_ref().is_some_and(|query| query.named.has_secrets() || query.search.has_secrets())
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::Write;
 use base64::Engine;
 
 use super::{Param, Params, Value};
+use crate::types::plain_len;
 
 pub struct Writer {
     pub bytes: Vec<u8>,
@@ -36,7 +37,7 @@ impl Writer {
 
     pub fn text(&mut self, text: &str) {
         // Every key and most values need no escape, and copying them whole takes half the time.
-        if text.bytes().any(needs_escape) {
+        if plain_len(text.as_bytes()) < text.len() {
             // Writing to a Vec cannot fail.
             let _ = serde_json::to_writer(&mut self.bytes, text);
             return;
@@ -82,7 +83,11 @@ impl Writer {
     }
 
     pub fn value_of(&mut self, param: &Param, value: &Value) {
-        if param.secret && self.hides_secrets { self.text("<hidden>") } else { self.value(value) }
+        self.value_unless_secret(value, param.secret);
+    }
+
+    pub(crate) fn value_unless_secret(&mut self, value: &Value, is_secret: bool) {
+        if is_secret && self.hides_secrets { self.text("<hidden>") } else { self.value(value) }
     }
 
     pub fn value(&mut self, value: &Value) {
@@ -129,8 +134,4 @@ impl Writer {
             Value::Lookup { value, .. } => self.value(value),
         }
     }
-}
-
-fn needs_escape(byte: u8) -> bool {
-    byte < b' ' || byte == b'"' || byte == b'\\'
 }

@@ -10,6 +10,7 @@ mod json;
 pub mod node;
 mod weight;
 
+pub(crate) use self::json::plain_len;
 pub use binary::BASE64;
 pub use binary::{Binary, BinaryEncoding};
 pub use custom_fields::{CustomFields, CustomValue};

@@ -99,6 +99,7 @@ fn search_field(notes: &mut Notes<'_>, old: &SearchField, new: &SearchField) {
     notes.setting(rule::ENCODING_CHANGED, "`rfc3339`", old.rfc3339, new.rfc3339);
     notes.setting(rule::ENCODING_CHANGED, "`several_columns`", old.several_columns, new.several_columns);
     notes.setting(rule::ENCODING_CHANGED, "`null_as_blank`", old.null_as_blank, new.null_as_blank);
+    notes.setting(rule::SECRECY_CHANGED, "`secret`", old.secret, new.secret);
     needs(notes, "`needs`", &old.needs, &new.needs);
     notes.meta(&old.meta, &new.meta);
 }

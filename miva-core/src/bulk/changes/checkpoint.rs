@@ -4,10 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::cursor::Cursor;
-use super::digest::ShortDigest;
 use super::memory::{Memory, Notes, Run};
 use super::scope::Scope;
 use super::stored::{Fields, Form, Malformed, serde_as_text};
+use crate::bulk::digest::ShortDigest;
 use crate::protocol::error::Error;
 
 pub(super) const FORM: Form = Form { kind: "miva-checkpoint", label: "the saved checkpoint" };

@@ -1,15 +1,13 @@
 //! Holds every row of a list against saved digests.
 
 use std::fmt;
-use std::iter::Peekable;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
-use std::vec::IntoIter;
 
 use futures_util::{Stream, StreamExt};
 
 use super::row_digests::{Ledger, RowDigests, Told};
-use super::scan::{Pages, Scanned};
+use super::scan::{Pages, Scanned, ScannedRows};
 use super::source::Source;
 use crate::client::Client;
 use crate::protocol::error::Error;
@@ -40,7 +38,7 @@ pub struct DifferenceStream<F: Paged> {
 /// These follow each other in order.
 enum State<Row> {
     Unstarted,
-    Scanning(Pages<Scanned<Row>>, Peekable<IntoIter<Scanned<Row>>>),
+    Scanning(Pages<Row>, ScannedRows<Row>),
     /// The list has ended, so the ids that are left in the digests are deleted.
     PastTheLastRow,
     Ended,
@@ -91,7 +89,7 @@ impl<F: Paged> DifferenceStream<F> {
     fn start(&self) -> Result<State<F::Row>, Error> {
         self.source.check()?;
         self.ledger.check_scope(self.source.scope)?;
-        Ok(State::Scanning(self.source.every_row(None), IntoIter::default().peekable()))
+        Ok(State::Scanning(self.source.every_row(None), ScannedRows::none()))
     }
 
     /// Takes one step, which may bring an item. An error ends the stream.
@@ -100,12 +98,12 @@ impl<F: Paged> DifferenceStream<F> {
         let mut item = None;
         match &mut self.state {
             State::Unstarted => self.state = self.start()?,
-            State::Scanning(pages, rows) => match (rows.peek(), next_known) {
-                (Some(row), Some(known)) if known < row.id => item = Some(self.deleted(known)),
+            State::Scanning(pages, rows) => match (rows.next_id(), next_known) {
+                (Some(id), Some(known)) if known < id => item = Some(self.deleted(known)),
                 (Some(_), _) => item = rows.next().and_then(|row| self.compared(row)),
                 (None, _) => match ready!(pages.poll_next_unpin(context)) {
                     Some(page) => {
-                        *rows = page?.into_iter().peekable();
+                        *rows = ScannedRows::of(page?);
                         self.ledger.set_scope(self.source.scope);
                     }
                     None => self.state = State::PastTheLastRow,

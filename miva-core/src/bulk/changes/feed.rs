@@ -12,7 +12,7 @@ use super::checkpoint::{self, Checkpoint};
 use super::cursor::Progress;
 use super::pass::{Judged, Pass};
 use super::row_digests::{Ledger, RowDigests};
-use super::scan::{Pages, Scanned};
+use super::scan::Pages;
 use super::source::Source;
 use super::tracked::TracksChanges;
 use crate::client::Client;
@@ -40,7 +40,7 @@ enum State<Row> {
     Ended,
 }
 
-type Beginning<Row> = BoxFuture<'static, Result<(Progress, Pages<Scanned<Row>>), Error>>;
+type Beginning<Row> = BoxFuture<'static, Result<(Progress, Pages<Row>), Error>>;
 
 #[derive(Clone, Copy)]
 enum PassKind {

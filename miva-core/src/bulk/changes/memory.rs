@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use super::digest::ShortDigest;
+use crate::bulk::digest::ShortDigest;
 
 /// The most runs of recent rows. It is even, so that they can be joined in pairs.
 const MAX_RECENT_RUNS: usize = 256;

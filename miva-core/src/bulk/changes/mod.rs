@@ -17,8 +17,6 @@ mod checkpoint;
 mod comparison;
 #[doc(hidden)]
 mod cursor;
-#[doc(hidden)]
-mod digest;
 mod feed;
 mod memory;
 mod pass;
@@ -42,10 +40,10 @@ pub use self::tracked::{Related, TracksChanges};
 /// What the jobs of `miva-functions` are built from.
 pub(crate) mod for_jobs {
     pub use super::cursor::Cursor;
-    pub use super::digest::ShortDigest;
     pub use super::row_digests::take_over;
-    pub use super::scan::Scanned;
+    pub use super::scan::ScannedPage;
     pub use super::scope::Scope;
     pub use super::source::{MAX_IDS_IN_A_SEARCH, Source};
     pub use super::stored::{Fields, Form, Malformed, RowEntry};
+    pub use crate::bulk::digest::ShortDigest;
 }

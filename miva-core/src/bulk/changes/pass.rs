@@ -6,11 +6,11 @@ use std::task::{Context, Poll, ready};
 use futures_util::StreamExt;
 
 use super::memory::{Judgement, Memory, MoreRows};
-use super::scan::{Pages, Scanned};
+use super::scan::{Pages, Scanned, ScannedRows};
 use crate::protocol::error::Error;
 
 pub(super) struct Pass<Row> {
-    pages: Pages<Scanned<Row>>,
+    pages: Pages<Row>,
     more: MoreRows,
     at_hand: VecDeque<Scanned<Row>>,
     judgement: Option<Judgement>,
@@ -23,7 +23,7 @@ pub(super) enum Judged<Row> {
 }
 
 impl<Row> Pass<Row> {
-    pub fn over(pages: Pages<Scanned<Row>>) -> Self {
+    pub fn over(pages: Pages<Row>) -> Self {
         Self { pages, more: MoreRows::MayCome, at_hand: VecDeque::new(), judgement: None }
     }
 
@@ -37,7 +37,7 @@ impl<Row> Pass<Row> {
                 return Poll::Ready(Ok(None));
             }
             match ready!(self.pages.poll_next_unpin(context)) {
-                Some(page) => self.at_hand.extend(page?),
+                Some(page) => self.at_hand.extend(ScannedRows::of(page?)),
                 None => self.more = MoreRows::None,
             }
         }

@@ -9,9 +9,9 @@ use immutable_chunkmap::map::MapS;
 
 use super::checkpoint::Checkpoint;
 use super::cursor::Cursor;
-use super::digest::ShortDigest;
 use super::scope::Scope;
 use super::stored::{Form, RowEntry, serde_as_text};
+use crate::bulk::digest::ShortDigest;
 use crate::protocol::error::Error;
 
 const FORM: Form = Form { kind: "miva-digests", label: "the saved set of digests" };

@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use super::digest::ShortDigest;
+use crate::bulk::digest::ShortDigest;
 use crate::bulk::stream::query::PagedQuery;
 use crate::protocol::error::Error;
 use miva_model::request::query::{Expr, Joint};

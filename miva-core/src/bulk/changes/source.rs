@@ -4,17 +4,17 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::{StreamExt, stream};
+use futures_util::{StreamExt, TryStreamExt, stream};
 use miva_model::function::Paged;
 use miva_model::record::Slot;
 use miva_model::request::Value;
 use miva_model::request::query::{Condition, Expr, Operator};
 
 use super::cursor::{Cursor, Progress};
-use super::digest::ShortDigest;
-use super::scan::{Pages, Scanned, scan, time_at};
+use super::scan::{Pages, ScannedPage, scan};
 use super::scope::Scope;
 use super::tracked::{RelatedStamps, TracksChanges};
+use crate::bulk::stream::notes::NotedKeys;
 use crate::bulk::stream::options::{OddRows, Options};
 use crate::bulk::stream::query::PagedQuery;
 use crate::client::{Client, Effort};
@@ -57,7 +57,7 @@ impl<F: Paged> Source<F> {
     }
 
     /// For a comparison. A row has a stamp only if its key is given.
-    pub fn every_row(&self, stamp_key: Option<&'static str>) -> Pages<Scanned<F::Row>> {
+    pub fn every_row(&self, stamp_key: Option<&'static str>) -> Pages<F::Row> {
         read::<F>(self.query.clone(), None, self.options, stamp_key, Arc::default())
     }
 }
@@ -65,10 +65,7 @@ impl<F: Paged> Source<F> {
 impl<F: TracksChanges> Source<F> {
     /// Goes on with the cursor's pass, or begins one. It asks for the store's time, and for the related list if there
     /// is one.
-    pub fn pass(
-        &self,
-        cursor: Cursor,
-    ) -> impl Future<Output = Result<(Progress, Pages<Scanned<F::Row>>), Error>> + use<F> {
+    pub fn pass(&self, cursor: Cursor) -> impl Future<Output = Result<(Progress, Pages<F::Row>), Error>> + use<F> {
         let (query, options) = (self.query.clone(), self.options);
         let whole_seconds = self.overlap.as_nanos().div_ceil(Duration::from_secs(1).as_nanos());
         let overlap = i64::try_from(whole_seconds).unwrap_or(i64::MAX);
@@ -108,13 +105,14 @@ fn read<F: Paged>(
     options: Options,
     stamp_key: Option<&'static str>,
     related: Arc<RelatedStamps>,
-) -> Pages<Scanned<F::Row>> {
-    // Not `stamp_key`: a pass and a comparison must agree on a digest, and only this is known to both.
-    let not_content = query.info.stamp;
-    scan::<F, _>(query, after, options, move |id, raw, row| {
-        let stamp = stamp_key.and_then(|key| time_at(&raw, key)).max(related.get(&id).copied());
-        Scanned { id, stamp, digest: ShortDigest::of_row(raw, not_content), row }
-    })
+) -> Pages<F::Row> {
+    // Not `stamp_key`: a pass and a comparison must agree on a digest, and only the query is known to both.
+    let keys = NotedKeys { stamp: query.info.stamp, time: stamp_key, owner: None };
+    let with_related_stamps = move |mut page: ScannedPage<F::Row>| {
+        page.marks.iter_mut().for_each(|mark| mark.stamp = mark.stamp.max(related.get(&mark.id).copied()));
+        page
+    };
+    scan::<F>(query, after, options, keys).map_ok(with_related_stamps).boxed()
 }
 
 /// Asks for no row, and takes the `Date` of the reply. No function tells the time.

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Write};
 
-use super::digest::ShortDigest;
+use crate::bulk::digest::ShortDigest;
 use crate::protocol::error::Error;
 
 const VERSION: u32 = 1;
@@ -126,7 +126,8 @@ macro_rules! serde_as_text {
 
         impl<'de> serde::Deserialize<'de> for $type {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                <String as serde::Deserialize>::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+                let text = <String as serde::Deserialize>::deserialize(deserializer);
+                text.map_err(miva_model::types::without_value)?.parse().map_err(serde::de::Error::custom)
             }
         }
     };

@@ -5,16 +5,15 @@ use std::collections::BTreeMap;
 use futures_util::future::BoxFuture;
 use futures_util::{FutureExt, TryStreamExt};
 
-use super::scan::{scan, time_at};
+use super::scan::scan;
+use crate::bulk::stream::notes::NotedKeys;
 use crate::bulk::stream::options::{OddRows, Options};
 use crate::bulk::stream::query::PagedQuery;
 use crate::client::Client;
 use crate::protocol::error::Error;
 use miva_model::function::Paged;
-use miva_model::record::scalar;
 use miva_model::request::query::{Condition, Operator};
 use miva_model::request::{Params, Value};
-use miva_model::types::node::member;
 
 /// A list whose update time can be searched, so that [`Client::changes`] can follow it.
 ///
@@ -54,14 +53,13 @@ impl Related {
         let query = PagedQuery::new::<F>(client, params);
         // Only two keys are needed, so it does not matter if the rest of a row is odd.
         let options = Options { odd_rows: OddRows::Report, ..Options::default() };
-        let mut pages = scan::<F, _>(query.clone(), None, options, move |_, row, _| {
-            let id = scalar::int(member(&row, self.id_key)?)?;
-            Some((id, time_at(&row, self.time_key).unwrap_or(since)))
-        });
+        let keys = NotedKeys { stamp: None, time: Some(self.time_key), owner: Some(self.id_key) };
+        let mut pages = scan::<F>(query.clone(), None, options, keys);
         let mut stamps = RelatedStamps::new();
         while let Some(page) = pages.try_next().await? {
-            for row in page {
-                let (id, time) = row.ok_or_else(|| query.paging_error(&format!("a row has no `{}`", self.id_key)))?;
+            for row in page.marks {
+                let id = row.owner.ok_or_else(|| query.paging_error(&format!("a row has no `{}`", self.id_key)))?;
+                let time = row.stamp.unwrap_or(since);
                 let newest = stamps.entry(id).or_insert(time);
                 *newest = time.max(*newest);
             }

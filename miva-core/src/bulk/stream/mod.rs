@@ -5,6 +5,7 @@
 
 mod decode;
 mod load;
+pub(super) mod notes;
 pub(super) mod options;
 mod page;
 pub(super) mod pager;

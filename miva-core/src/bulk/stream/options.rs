@@ -1,5 +1,7 @@
 //! What the caller can choose about a stream.
 
+use super::notes::NotedKeys;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
     /// How many pages may be on their way, or waiting to be read, besides the one that the caller is reading.
@@ -8,8 +10,8 @@ pub(crate) struct Options {
     /// The caller says that a load with side effects may be sent twice.
     pub is_safe_to_repeat: bool,
     pub odd_rows: OddRows,
-    /// Each row comes with its JSON, from which the feed takes its digest.
-    pub keeps_texts: bool,
+    /// Set to have a note taken of each row.
+    pub notes: Option<NotedKeys>,
 }
 
 /// What a row that cannot be decoded leads to.
@@ -26,7 +28,7 @@ impl Default for Options {
             reads_ahead: true,
             is_safe_to_repeat: false,
             odd_rows: OddRows::FailThePage,
-            keeps_texts: false,
+            notes: None,
         }
     }
 }

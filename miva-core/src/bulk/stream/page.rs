@@ -4,10 +4,9 @@ use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::vec::IntoIter;
 
-use bytes::Bytes;
-
 use super::decode::{Decoded, OddPlace, decode};
 use super::load::Loaded;
+use super::notes::RowNote;
 use super::options::Options;
 use super::position::PagedBy;
 use super::query::{PagedQuery, RowKey};
@@ -25,7 +24,7 @@ pub(crate) struct CheckedPage<Row> {
     pub(super) fingerprint: Option<u64>,
     pub(super) is_last: bool,
     /// One for each row, odd or not, if the options ask for them.
-    pub texts: Vec<Bytes>,
+    pub notes: Vec<RowNote>,
 }
 
 impl<Row> CheckedPage<Row> {
@@ -51,14 +50,14 @@ impl<Row> CheckedPage<Row> {
     ) -> Result<Self, &'static str> {
         let offset = query.offset(after);
         let keys = keys::<F>(&decoded, query.paged_by, offset).ok_or("a row has no `id` to page by")?;
-        let Decoded { page: Page { total, start, rows }, odd_rows, texts } = decoded;
+        let Decoded { page: Page { total, start, rows }, odd_rows, notes } = decoded;
         let total = total.and_then(|total| u64::try_from(total).ok());
         let len = keys.len() as u64;
         let odd_rows = odd_rows.into_iter().map(|odd| (keys[odd.index], odd.error)).collect();
         let Some(page_size) = query.page_size.map(u64::from) else {
             let skipped = after.map_or(0, |key| query.paged_by.number_of(key).unsigned_abs());
             let counted = Some(len.saturating_sub(skipped));
-            return Ok(Self { keys, rows, odd_rows, counted, fingerprint: None, is_last: true, texts });
+            return Ok(Self { keys, rows, odd_rows, counted, fingerprint: None, is_last: true, notes });
         };
         if !after.iter().chain(&keys).is_sorted_by(|earlier, later| earlier < later) {
             return Err("the store ignored the search or the sort by `id`, so going on could skip or repeat rows");
@@ -79,7 +78,7 @@ impl<Row> CheckedPage<Row> {
         // short one, unless the count shows that the store did not cut it short.
         let is_last = len == 0 || (len != page_size && total == offset.checked_add(len));
         let fingerprint = (query.paged_by == PagedBy::Offset).then(|| fingerprint(body, total));
-        Ok(Self { keys, rows, odd_rows, counted, fingerprint, is_last, texts })
+        Ok(Self { keys, rows, odd_rows, counted, fingerprint, is_last, notes })
     }
 
     /// The page is empty, though the store's count says that there is more.
@@ -92,11 +91,17 @@ impl<Row> CheckedPage<Row> {
         let odd_count = self.odd_rows.partition_point(|(key, _)| *key <= last_dropped);
         self.odd_rows.drain(..odd_count);
         self.rows.drain(..count - odd_count);
-        self.texts.drain(..count.min(self.texts.len()));
+        self.notes.drain(..count.min(self.notes.len()));
     }
 
     pub fn into_rows(self) -> PageRows<Row> {
         PageRows { keys: self.keys.into_iter(), rows: self.rows.into_iter(), odd_rows: self.odd_rows }
+    }
+
+    /// The rows that are not odd, and the page with `()` in the place of each.
+    pub fn split_off_rows(self) -> (Vec<Row>, PageRows<()>) {
+        let places = vec![(); self.rows.len()].into_iter();
+        (self.rows, PageRows { keys: self.keys.into_iter(), rows: places, odd_rows: self.odd_rows })
     }
 }
 

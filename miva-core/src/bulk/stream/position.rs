@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use miva_model::types::without_value;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::protocol::error::Error;
@@ -76,6 +77,6 @@ impl Serialize for Position {
 
 impl<'de> Deserialize<'de> for Position {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+        String::deserialize(deserializer).map_err(without_value)?.parse().map_err(serde::de::Error::custom)
     }
 }

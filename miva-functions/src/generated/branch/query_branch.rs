@@ -12,7 +12,7 @@ impl BranchField {
     /// Searches `immutable`.
     pub const IMMUTABLE: rt::Field<Self, bool> = rt::Field::new("immutable");
     /// Searches `branchkey`.
-    pub const BRANCHKEY: rt::Field<Self, String> = rt::Field::new("branchkey");
+    pub const BRANCHKEY: rt::Field<Self, String> = rt::Field::new("branchkey").secret();
     /// Searches `name`.
     pub const NAME: rt::Field<Self, String> = rt::Field::new("name");
     /// Searches `framework`.

@@ -21,7 +21,7 @@ use serde_json::value::RawValue;
 pub use self::fault::Fault;
 use self::fault::Read;
 use self::fields::FieldMatcher;
-pub use self::rows::{RowText, Tolerance};
+pub use self::rows::{RowObserver, RowText, Tolerance};
 use self::scanner::{Brackets, Scanner};
 use super::slot::{List, Map};
 use super::{FieldMut, Layout, Record, Sink, Slot, scalar};
@@ -56,6 +56,11 @@ pub struct Reader<'t> {
     /// Set to have the rows of a page noted.
     pub notes_rows: Option<Tolerance>,
     pub rows: Vec<RowText<'t>>,
+    /// Is shown each of those rows.
+    pub row_observer: Option<&'t mut (dyn RowObserver + 'static)>,
+    /// The `depth_left` of a row that is being observed, which tells it from the records inside it.
+    row_depth: Option<usize>,
+    row_members: Vec<&'t str>,
 }
 
 impl<'t> Reader<'t> {
@@ -69,6 +74,9 @@ impl<'t> Reader<'t> {
             unfinished: None,
             notes_rows: None,
             rows: Vec::new(),
+            row_observer: None,
+            row_depth: None,
+            row_members: Vec::new(),
         }
     }
 
@@ -99,7 +107,7 @@ impl<'t> Reader<'t> {
         let mut matcher = FieldMatcher::new(response, Vec::new());
         self.members(|reader, key| match key {
             "success" => {
-                reader.success = scalar::flag(reader.any()?.get());
+                reader.success = scalar::flag(reader.json.raw().ok_or_else(|| reader.malformed())?);
                 Ok(())
             }
             "data" if layout == Layout::Inline => matcher.read_inline_data(reader),
@@ -112,7 +120,11 @@ impl<'t> Reader<'t> {
 
     fn record(&mut self, record: &mut dyn Record, presence: Presence) -> Read<Found> {
         let mut matcher = FieldMatcher::new(record, self.spare_lists.pop().unwrap_or_default());
-        self.items(Brackets::OBJECT, |reader| matcher.read_next_member(reader))?;
+        if self.row_depth == Some(self.depth_left) {
+            self.note_members(|reader| matcher.read_next_member(reader))?;
+        } else {
+            self.items(Brackets::OBJECT, |reader| matcher.read_next_member(reader))?;
+        }
         if presence == Presence::Optional && !matcher.has_read_a_key() {
             return Ok(Found::Unset(Unset::Object));
         }

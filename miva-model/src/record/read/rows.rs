@@ -21,6 +21,13 @@ pub struct RowText<'t> {
     pub fault: Option<Box<Fault>>,
 }
 
+/// Sees the JSON of each row of a page, odd or not, taken apart by the one pass that decodes it.
+pub trait RowObserver {
+    /// Each member is `"key":value`, with any layout inside it. A row that is no sound object has none. The slice is
+    /// the observer's to overwrite.
+    fn see_row(&mut self, members: &mut [&str]);
+}
+
 impl Reader<'_> {
     pub(super) fn page_rows(&mut self, list: &mut dyn List, tolerance: Tolerance) -> Read {
         list.clear();
@@ -36,6 +43,8 @@ impl Reader<'_> {
         let start = self.json.offset();
         let depth_left = self.depth_left;
         let unfinished_before = self.unfinished.take();
+        self.row_depth = self.row_observer.is_some().then_some(depth_left);
+        self.row_members.clear();
         let fault = match (self.required(list.push_blank()), tolerance, self.unfinished) {
             (Ok(()), Tolerance::UndecodableOrUnfinished, Some((key, value))) => {
                 Some(Fault::here(format_args!("the reply has `{key}: {value}`")))
@@ -57,7 +66,32 @@ impl Reader<'_> {
             self.unfinished = None;
         }
         self.unfinished = unfinished_before.or(self.unfinished);
-        self.rows.push(RowText { json: self.json.since(start), fault });
+        let json = self.json.since(start);
+        // Reading stopped short of an odd row's end, and a row that is no record was not taken apart at all.
+        if self.row_depth.take().is_some() && (fault.is_some() || self.row_members.is_empty()) {
+            let mut again = Reader::new(self.encoding);
+            let read = again.read_to_end(json, |again| again.note_members(Reader::skip_member));
+            self.row_members = read.map(|()| again.row_members).unwrap_or_default();
+        }
+        if let Some(observer) = &mut self.row_observer {
+            observer.see_row(&mut self.row_members);
+        }
+        self.rows.push(RowText { json, fault });
         Ok(())
+    }
+
+    /// Reads the object that is next with `read_member`, and keeps the text of each member.
+    pub(super) fn note_members(&mut self, mut read_member: impl FnMut(&mut Self) -> Read) -> Read {
+        self.items(Brackets::OBJECT, |reader| {
+            reader.json.peek();
+            let start = reader.json.offset();
+            read_member(reader)?;
+            reader.row_members.push(reader.json.since(start));
+            Ok(())
+        })
+    }
+
+    fn skip_member(&mut self) -> Read {
+        self.member(|reader, _| reader.any().map(drop))
     }
 }

@@ -8,6 +8,8 @@ use std::borrow::Cow;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use crate::types::plain_len;
+
 /// What opens and closes a list or an object.
 #[derive(Clone, Copy)]
 pub(super) struct Brackets {
@@ -147,26 +149,6 @@ impl<'t> Scanner<'t> {
         self.at += raw.get().len();
         Some(raw)
     }
-}
-
-/// How many bytes come before the first quote, backslash or control character. It tests eight at a time.
-#[inline]
-fn plain_len(bytes: &[u8]) -> usize {
-    const ONES: u64 = u64::from_le_bytes([0x01; 8]);
-    const HIGH_BITS: u64 = u64::from_le_bytes([0x80; 8]);
-    let (words, tail) = bytes.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let word = u64::from_le_bytes(*word);
-        // Subtracting `limit` sets the high bit of a byte that was below it. A borrow can mark later bytes too, but
-        // only the first mark is used.
-        let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & HIGH_BITS;
-        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-        let found = below(word, b' ') | equal(b'"') | equal(b'\\');
-        if found != 0 {
-            return index * 8 + found.trailing_zeros() as usize / 8;
-        }
-    }
-    words.len() * 8 + tail.iter().take_while(|byte| !matches!(byte, ..b' ' | b'"' | b'\\')).count()
 }
 
 /// How many bytes the JSON number at the start of `bytes` has.

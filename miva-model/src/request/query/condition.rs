@@ -111,6 +111,7 @@ pub struct SearchField {
     pub(super) rfc3339: bool,
     pub(super) several_columns: bool,
     pub(super) null_as_blank: bool,
+    pub(super) secret: bool,
     pub(super) needs: &'static [&'static str],
 }
 
@@ -125,6 +126,7 @@ impl SearchField {
             rfc3339: false,
             several_columns: false,
             null_as_blank: false,
+            secret: false,
             needs: &[],
         }
     }

@@ -121,6 +121,11 @@ impl<Q, T: IntoValue, Operators: OperatorMarker> Field<Q, T, Operators> {
         self
     }
 
+    pub const fn secret(mut self) -> Self {
+        self.untyped.secret = true;
+        self
+    }
+
     pub const fn needs(mut self, columns: &'static [&'static str]) -> Self {
         self.untyped.needs = columns;
         self

@@ -4,6 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::Condition;
+use crate::record::Hidden;
 use crate::request::Invalid;
 
 /// Far beyond what a database takes, and shallow enough to walk on any thread's stack.
@@ -134,6 +135,14 @@ impl Expr {
         conditions
     }
 
+    pub(crate) fn has_secrets(&self) -> bool {
+        match self {
+            Self::Condition(condition) => condition.field.secret && condition.value.is_some(),
+            Self::Group(group) => group.members.iter().any(Self::has_secrets),
+            _ => false,
+        }
+    }
+
     fn describe(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Always => f.write_str("every row"),
@@ -141,7 +150,11 @@ impl Expr {
             Self::Invalid(invalid) => write!(f, "{invalid:?}"),
             Self::Condition(condition) => {
                 write!(f, "{} {}", condition.field.name(), condition.operator.as_str())?;
-                condition.value.iter().try_for_each(|value| write!(f, " {value:?}"))
+                match &condition.value {
+                    Some(_) if condition.field.secret => write!(f, " {Hidden:?}"),
+                    Some(value) => write!(f, " {value:?}"),
+                    None => Ok(()),
+                }
             }
             Self::Group(group) => {
                 let joint = if group.joint == Joint::Or { " OR " } else { " AND " };

@@ -132,7 +132,8 @@ fn write_condition(out: &mut Writer, condition: &Condition) {
     out.key("operator");
     out.text(condition.operator.as_str());
     if let Some(value) = &condition.value {
-        out.member("value", value);
+        out.key("value");
+        out.value_unless_secret(value, condition.field.secret);
     }
     out.raw("}");
 }

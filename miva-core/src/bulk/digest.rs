@@ -1,12 +1,13 @@
 //! Short digests of rows and queries. Users store them for good, so a row's may change only to correct a fault,
 //! which delivers that row once more.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use base64::Engine;
 use base64::display::Base64Display;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
-use miva_model::types::node::{MAX_DEPTH, RawMembers, members};
+use miva_model::types::node::{MAX_DEPTH, members};
 use miva_model::types::{Json, push_without_layout};
 use serde_json::value::RawValue;
 use sha2::{Digest as _, Sha256};
@@ -28,27 +29,6 @@ impl ShortDigest {
         Self(u64::from_be_bytes(leading))
     }
 
-    /// Covers the row as the store wrote it, so it does not depend on which keys the spec knows. The text that is
-    /// digested is `key:value,` for each key in order, without the JSON's layout.
-    ///
-    /// The store moves an update time on every write, even one that changes nothing, so none counts as content: not
-    /// the row's, whose key may be `stamp`, nor that of a record inside it.
-    pub(super) fn of_row(mut row: RawMembers<'_>, stamp: Option<&str>) -> Self {
-        let stamps = [USUAL_STAMP, stamp.unwrap_or(USUAL_STAMP)];
-        // Of two equal keys, the last counts.
-        row.reverse();
-        row.sort_by(|(first, _), (second, _)| first.cmp(second));
-        row.dedup_by(|(first, _), (second, _)| first == second);
-        let mut content = String::with_capacity(row.iter().map(|(key, value)| key.len() + value.get().len() + 2).sum());
-        for (key, value) in row.iter().filter(|(key, _)| !stamps.contains(&&**key)) {
-            content.push_str(key);
-            content.push(':');
-            push_content(&mut content, key, value.get(), stamps, MAX_DEPTH);
-            content.push(',');
-        }
-        Self::of(content)
-    }
-
     pub fn parse(text: &str) -> Option<Self> {
         let bytes = URL_SAFE_NO_PAD.decode(text).ok()?;
         Some(Self(u64::from_be_bytes(bytes.try_into().ok()?)))
@@ -61,11 +41,55 @@ impl fmt::Display for ShortDigest {
     }
 }
 
-/// Appends the value of `key` without its layout, and without the stamps of the records in it.
-fn push_content(out: &mut String, key: &str, json: &str, stamps: [&str; 2], depth_left: usize) {
-    if !json.starts_with(['{', '[']) {
-        return out.push_str(json);
+/// Takes the digests of rows as the store wrote them, so that none depends on which keys the spec knows. The text that
+/// is digested is `key:value,` for each key in order, without the JSON's layout.
+///
+/// The store moves an update time on every write, even one that changes nothing, so none counts as content: not the
+/// row's, nor that of a record inside it.
+pub(super) struct RowDigester {
+    stamps: [&'static str; 2],
+    /// Each key that counts, in order, with its place in the row.
+    keys: Vec<(String, usize)>,
+    content: String,
+}
+
+impl RowDigester {
+    /// `stamp` is the key of the rows' update time.
+    pub fn new(stamp: Option<&'static str>) -> Self {
+        Self { stamps: [USUAL_STAMP, stamp.unwrap_or(USUAL_STAMP)], keys: Vec::new(), content: String::new() }
     }
+
+    /// Sets the keys of the rows that follow.
+    pub fn expect(&mut self, keys: &[String]) {
+        // Of two equal keys, the last counts.
+        let places: BTreeMap<&String, usize> = keys.iter().zip(0..).collect();
+        let content = places.into_iter().filter(|(key, _)| !self.stamps.contains(&key.as_str()));
+        self.keys = content.map(|(key, place)| (key.clone(), place)).collect();
+    }
+
+    /// `values` has the JSON text under each key that is expected.
+    pub fn digest(&mut self, values: &[&str]) -> ShortDigest {
+        self.content.clear();
+        for (key, place) in &self.keys {
+            self.content.push_str(key);
+            self.content.push(':');
+            push_content(&mut self.content, key, values[*place], self.stamps, MAX_DEPTH);
+            self.content.push(',');
+        }
+        ShortDigest::of(&self.content)
+    }
+}
+
+/// Appends the value of `key` without its layout, and without the stamps of the records in it.
+#[inline]
+fn push_content(out: &mut String, key: &str, json: &str, stamps: [&str; 2], depth_left: usize) {
+    match json.as_bytes().first() {
+        Some(b'{' | b'[') => push_collection(out, key, json, stamps, depth_left),
+        _ => out.push_str(json),
+    }
+}
+
+fn push_collection(out: &mut String, key: &str, json: &str, stamps: [&str; 2], depth_left: usize) {
     let may_hold_a_stamp = key != CUSTOM_VALUES && depth_left > 0 && stamps.iter().any(|stamp| json.contains(stamp));
     if may_hold_a_stamp && let Some(record) = members(json) {
         let content = record.iter().filter(|(key, _)| !stamps.contains(&&**key));
