@@ -257,6 +257,7 @@ fn search_field(spec: &Spec, field: &'static model::SearchField) -> SearchField 
         rfc3339,
         several_columns,
         null_as_blank,
+        secret,
         needs,
         name: _,
         meta: _,
@@ -282,6 +283,7 @@ fn search_field(spec: &Spec, field: &'static model::SearchField) -> SearchField 
         if *rfc3339 => rfc3339(),
         if *several_columns => several_columns(),
         if *null_as_blank => null_as_blank(),
+        if *secret => secret(),
     );
     untyped::retyped(field.untyped, ty, operators)
 }
