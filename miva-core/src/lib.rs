@@ -3,7 +3,8 @@
 //! This crate knows no function by name. Depend on `miva-functions`, which has a typed request for each one and
 //! re-exports everything here.
 
-// Three layers above `miva-model`, each using only those before it: `protocol`, `client`, `bulk`. docs/architecture.md has a map.
+// Three layers above `miva-model`, each using only those before it: `protocol`, `client`, `bulk`. docs/architecture.md
+// has a map.
 
 #[cfg(feature = "blocking")]
 pub mod blocking;
@@ -27,6 +28,7 @@ pub use miva_model::{
 #[doc(no_inline)]
 pub use rust_decimal::Decimal;
 /// For `#[serde(with = "…")]` on a [`Decimal`] field of your own, in a format such as postcard that records no types.
+/// Without it, the `csv` crate reads the field through an `f64`.
 pub use rust_decimal::serde::str as decimal_as_text;
 /// Like [`decimal_as_text`], for an `Option<Decimal>`.
 pub use rust_decimal::serde::str_option as optional_decimal_as_text;

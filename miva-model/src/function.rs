@@ -13,6 +13,9 @@ use crate::wording::{Wording, Wordings};
 /// A request to one API function, or a provisioning tag.
 ///
 /// Generated code implements it; for a function that no spec describes, there is [`RawCall`](crate::RawCall).
+///
+/// Two requests are equal if they hold the same values, in whatever order their setters were called. Filters are equal
+/// if they were written alike, so `a.and(b)` differs from `b.and(a)`.
 pub trait Function: Send + Sync {
     /// What a successful call gives.
     type Response: Serialize + DeserializeOwned + Debug + Record;

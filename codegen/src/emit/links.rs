@@ -6,7 +6,9 @@ use super::areas::{Availability, Features};
 use crate::model::{CustomFieldSupport, Function, Path, Query, Spec};
 
 /// The methods and functions of the core that doc text may name.
-const CORE_METHODS: [&str; 9] = [
+const CORE_METHODS: [&str; 11] = [
+    "Client::changes",
+    "Client::compare",
     "Client::finish",
     "Client::run",
     "Client::send",

@@ -81,7 +81,7 @@ impl RowDigester {
 }
 
 /// Appends the value of `key` without its layout, and without the stamps of the records in it.
-#[inline]
+#[inline(always)]
 fn push_content(out: &mut String, key: &str, json: &str, stamps: [&str; 2], depth_left: usize) {
     match json.as_bytes().first() {
         Some(b'{' | b'[') => push_collection(out, key, json, stamps, depth_left),

@@ -15,7 +15,7 @@ use miva_model::types::BinaryEncoding;
 
 const MIB: usize = 1 << 20;
 
-/// A client's settings. Space and line ends around a pasted value are ignored.
+/// A client's settings. Space and line ends around a pasted value are ignored, except that a password keeps its spaces.
 #[must_use]
 pub struct ClientBuilder {
     pub(super) url: String,
@@ -96,6 +96,9 @@ impl ClientBuilder {
     }
 
     /// The token's signing key, in base64 with or without padding. Without it, requests are not signed.
+    ///
+    /// Each attempt adds `Miva_Request_Timestamp` to the body, and signs exactly the bytes that it sends: the header
+    /// `X-Miva-API-Authorization` holds the token and the body's HMAC under the key's decoded bytes.
     pub fn signing_key(self, key: impl Into<String>) -> Self {
         Self { signing_key: Some(key.into().into()), ..self }
     }
@@ -107,8 +110,17 @@ impl ClientBuilder {
 
     /// Signs as an admin user, instead of with a token. `key` is the content of an RSA key file.
     ///
-    /// A private key may be in OpenSSH, PKCS#1 or PKCS#8 form. A public key signs through the `ssh-agent` at
-    /// `SSH_AUTH_SOCK`.
+    /// A private key may be in OpenSSH, PKCS#1 or PKCS#8 form, plain or with a passphrase (legacy `DEK-Info` too).
+    /// A public key signs through the `ssh-agent` at
+    /// `SSH_AUTH_SOCK`; the agent's named pipe on Windows is untested. The user's public key must be on file in the
+    /// store. It has that user's rights, except that it cannot provision.
+    ///
+    /// | Limit | Value |
+    /// |---|---|
+    /// | A private key | 2048 to 8192 bits, in a file of at most 256 KiB |
+    /// | Work that its passphrase may demand | 2,048 bcrypt rounds, 5,000,000 PBKDF2 iterations, or 256 MiB for scrypt |
+    /// | A request signed by an agent | About 255 KiB; batches are split to fit |
+    /// | The agent's answer | Within 30 seconds |
     #[cfg(feature = "ssh")]
     pub fn ssh_key(self, user: impl Into<String>, key: impl Into<Vec<u8>>) -> Self {
         Self { ssh_key: Some((user.into(), key.into().into())), ..self }
@@ -133,6 +145,8 @@ impl ClientBuilder {
 
     /// Trusts a private certificate authority, beside those of the system. `pem` is the content of a PEM file with
     /// one certificate or several. Further calls add to it.
+    ///
+    /// On Linux, `SSL_CERT_FILE` or `SSL_CERT_DIR` instead replaces the system's authorities, for the whole process.
     pub fn root_certificate(mut self, pem: impl Into<Vec<u8>>) -> Self {
         self.root_certificates.push(pem.into());
         self
@@ -176,6 +190,7 @@ impl ClientBuilder {
     }
 
     /// How long one attempt may take, from connecting to the reply's last byte. 120 seconds by default.
+    /// Connecting may take half of it, and at most 10 seconds.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
     }
@@ -212,7 +227,9 @@ impl ClientBuilder {
 
     /// With `Base64`, asks for base64 in every request, so that binary fields come back byte for byte.
     ///
-    /// By default only a request with a binary parameter does, as older stores answer in text regardless.
+    /// By default only a request with a binary parameter does, as older stores answer in text regardless. The store
+    /// then also expects base64 of any binary value inside a module's free-form data. A store whose character set is
+    /// not UTF-8 needs this setting for exact bytes.
     pub fn binary_encoding(self, encoding: BinaryEncoding) -> Self {
         Self { binary_encoding: encoding, ..self }
     }

@@ -48,6 +48,16 @@ use miva_model::record::{Record, Slot};
 /// that opened it, so a client belongs to one runtime that keeps running: shared with one that stands still between
 /// calls of `block_on`, its requests stall. Under `tokio::time::pause` every request times out at once, as the clock
 /// jumps ahead whenever the runtime waits for the network.
+///
+/// # Tracing
+///
+/// Each finished call gives one event at `info`, with the target `miva_core::client::transport`. Its `outcome` is
+/// `Success` or the error's [`Outcome`](crate::Outcome). In a batch, `attempts` and `elapsed_ms` are those of the
+/// request that carried the call, and `batch_size` counts its calls. A call that was never sent has 0 attempts. Each
+/// page of a stream and each round of [`finish`](Self::finish) is a call.
+///
+/// Each request also has a span `miva_call`, with `function`, `attempt`, `status` and `elapsed_ms`, and each retry an
+/// event at `debug`.
 #[derive(Clone)]
 pub struct Client {
     pub(crate) transport: Transport,

@@ -3,6 +3,7 @@
 //! ```text
 //! MIVA <token>                                                  without a signing key
 //! MIVA-HMAC-SHA256 <token>:<base64(HMAC(key, exact body))>      with one; or MIVA-HMAC-SHA1
+//! SSH-RSA-SHA2-256 <base64(user)>:<base64(RSA PKCS#1 v1.5 of the body)>      with SSH; or SSH-RSA-SHA2-512
 //! ```
 //!
 //! SSH signing may talk to an agent, so it is in `client/ssh`.

@@ -1,9 +1,26 @@
 //! Makes the store's catalog agree with a supplier's CSV file: prints what differs, and sends only that.
 //!
 //! `cargo run --example push_catalog -- FILE [--dry-run]`, with the `MIVA_*` variables set. `catalog.csv` beside this
-//! file is a sample, and docs/recipes.md describes the columns.
+//! file is a sample.
 //!
 //! Each run compares the file with the store itself, so the next run completes one that died. Run one at a time.
+//!
+//! The file is CSV in UTF-8, with commas and a decimal point. A column that is left out or an empty cell leaves the
+//! store's value alone, except that an empty `custom:` cell clears it.
+//!
+//! | Column | Holds |
+//! |---|---|
+//! | `code`, `name`, `price` | Required |
+//! | `sku`, `description`, `weight` | The weight is in the store's unit |
+//! | `stock` | A count, which overwrites any sale made since the supplier took it |
+//! | `categories` | Codes, with `\|` between; the first is the canonical one. One that the store lacks is created, inactive. |
+//! | `custom:CODE` | A custom field that the store has. For a checkbox write `1` or nothing: `no` and `false` tick it. |
+//! | `image` | A file in or below the CSV file's folder. It becomes the `main` image, and replaces the one last pushed. Needs Miva 26.01.01. |
+//! | `variant_of`, `option:CODE` | Another row's code, and an option of each attribute. This row becomes that variant's part, which is created inactive and carries its price, weight and stock. |
+//!
+//! What leaves the file stays in the store, in its categories too. A variant with the same options but other parts is
+//! replaced; one with the same part keeps its pricing method, which the API cannot read. The store's catalog and the
+//! new images are held in memory.
 
 mod file;
 mod plan;

@@ -15,6 +15,32 @@
 //! # Ok(())
 //! # }
 //! ```
+//!
+//! A mirror is made of a feed, as from [`Client::changes`](crate::Client::changes), and a comparison, as from
+//! [`Client::compare`](crate::Client::compare). Each simpler way to ask what changed loses data:
+//!
+//! | Asking for | Misses |
+//! |---|---|
+//! | Ids above the last one | Orders: they are numbered when checkout starts, so 1001 can appear after 1002 |
+//! | Times after the newest one seen | A change in the same second, behind the cursor, or stamped before its commit |
+//! | Times after your own clock's | Whatever the two clocks differ by |
+//! | The update time at all | Stock, shipping and deletions, which do not move it |
+//!
+//! # What waits for a comparison
+//!
+//! - A row that is deleted, or that starts or stops matching the query, as by a new category assignment or related
+//!   product.
+//! - A change that moves no update time. Each list's rustdoc names those. The chief ones are a product's stock, images
+//!   and variants; a customer's credit; an order's returns, tracking edits and shipment costs; a parent category's new
+//!   code; and values set by the `…Field_Value` tags.
+//! - Everything, after the store is restored from a backup.
+//!
+//! An idle look takes two requests, or three for orders, but the store scans the table for it: only orders have an
+//! index on their update time, and shipments have none on their date. So poll a large catalog in minutes, not seconds.
+//!
+//! A store can be made to stamp its orders for returns and tracking. Add a workflow on `orderitem_status_change` and
+//! the shipment and return triggers, whose action removes the order from a queue that is always empty. It still misses
+//! all but the first order when one call changes only the tracking of several.
 
 mod error;
 mod file;

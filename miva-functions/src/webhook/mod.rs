@@ -2,7 +2,7 @@
 //!
 //! **A call is a hint.** The store sends it once, never reads the answer, and names neither the event nor itself. The
 //! order in it **may be half-finished**, and the call **holds up the shopper's checkout** until you answer. So note the
-//! id, answer at once, load the order afterwards, and let a queue or a change feed bring what never arrived.
+//! id, answer at once, load the order afterwards, and let a queue or a mirror bring what never arrived.
 //!
 //! ```
 //! use miva_functions::webhook::Webhook;

@@ -13,7 +13,47 @@ use super::node::{MAX_DEPTH, is_same_value};
 
 /// Any JSON value, kept as its text so that no number is rounded.
 ///
-/// `From<&str>` makes a JSON string, and [`str::parse`] reads JSON text.
+/// `From<&str>` makes a JSON string, and [`str::parse`] reads JSON text. It compares by value, since storing may
+/// change its order of keys, its escapes and its trailing zeros.
+///
+/// # In serde formats
+///
+/// Records are stored as JSON too, so this holds for every model and response.
+///
+/// | Format | A record | An enum |
+/// |---|---|---|
+/// | serde_json | That JSON | Its wire value |
+/// | Other text formats, such as TOML and YAML | The same keys, with decimals as text: `price = "19.90"` | Its wire value |
+/// | Binary formats, such as MessagePack, CBOR and postcard | Wrapped | Its wire value, as text |
+///
+/// A **wrapped** value is a map with one entry, `miva_json_v1`, which holds the JSON as text. It names its keys, so it
+/// opens after the spec has gained fields. Whatever else a format cannot hold is wrapped too: a `null` in TOML, a
+/// free-form number that an `f64` would round, and a list or an enum that is itself the value of `flatten` or of a
+/// newtype variant under `tag`. Keys that start with `miva_json_v` are reserved for this.
+///
+/// - Only serde_json itself counts as serde_json. Another JSON library, or serde_json behind erased-serde, is an "other
+///   text format".
+/// - A CSV cell has no type, so a `CustomValue` or `Json` in one is read back as text.
+///
+/// # When digits can be lost
+///
+/// A record's decimals keep every digit in every format, except by two routes through serde_json that hold fractions as
+/// `f64`. Both drop trailing zeros, so `19.90` comes back as the equal `19.9`. Turning on serde_json's
+/// `arbitrary_precision` in your own crate makes both exact.
+///
+/// **Reading JSON inside `tag`, `untagged` or `flatten`.** serde reads the value ahead, before the record sees it. The
+/// stored text is exact, and can always be read without those attributes.
+///
+/// | The stored number | Comes back |
+/// |---|---|
+/// | Up to 15 significant digits and 22 places | Exact |
+/// | Up to 8 places, and below 67,108,864 | Exact |
+/// | Any other, such as `99999999.99999998` | As an error that names its key. `untagged` reports only that no variant matched. |
+/// | Any other that has the same `f64` as one of the first two rows | As that number, since nothing tells them apart. A price is then off by at most 0.00000001. |
+///
+/// **A `serde_json::Value`.** `to_value` writes a decimal that would be rounded as text, so it stays exact. Numbers
+/// inside a `Json` or `extra`, and any JSON text that you parse into a `Value`, are rounded from 16 digits on with no
+/// error.
 #[derive(Clone)]
 pub struct Json(Box<RawValue>);
 

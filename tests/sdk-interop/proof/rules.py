@@ -1,4 +1,4 @@
-"""The deliberate differences between the SDK's bodies and ours. docs/interop.md gives the server's side of each."""
+"""The deliberate differences between the SDK's bodies and ours. README.md gives the server's side of each."""
 
 import re
 from base64 import b64encode

@@ -82,7 +82,7 @@ class Bodies(TestCase):
         self.assertEqual([area for area, names in areas.items() if names and names.isdisjoint(self.sdk)], [])
         self.assertGreaterEqual(sum(len(names & self.sdk.keys()) for names in areas.values()), 50)
 
-    def test_the_manual_has_every_rule_and_the_count(self) -> None:
-        manual = (FOLDER.parent.parent / "docs/interop.md").read_text(encoding="utf-8")
-        self.assertEqual(set(re.findall(r"^\| `([a-z0-9-]+)` \|", manual, re.MULTILINE)), {rule.name for rule in RULES})
-        self.assertIn(f"{len(self.sdk)} functions", manual)
+    def test_the_readme_has_every_rule_and_the_count(self) -> None:
+        readme = (FOLDER / "README.md").read_text(encoding="utf-8")
+        self.assertEqual(set(re.findall(r"^\| `([a-z0-9-]+)` \|", readme, re.MULTILINE)), {rule.name for rule in RULES})
+        self.assertIn(f"{len(self.sdk)} functions", readme)

@@ -126,7 +126,13 @@ impl Client {
     ///
     /// If a whole request fails, its calls get that error. After that, or after any [`Outcome::Unknown`], no further
     /// request is sent, since later calls may depend on it. Results that had already come are kept, unless the
-    /// future is dropped.
+    /// future is dropped. That includes those at the start of a reply that was cut. A reply whose length or
+    /// `Content-Range` does not add up leaves its calls unknown. A request is retried as a read only if all of its
+    /// calls are reads.
+    ///
+    /// Consecutive writes of one function share an operation, ten at most, since the store cannot pause inside one. No
+    /// parameter is shared between calls. The few functions that misbehave inside a multicall travel alone, in their
+    /// place in the order.
     pub async fn run(&self, batch: Batch) -> BatchResults {
         let mut calls = batch.requests.into_iter().map(|request| Pending {
             call: Call::new(&self.terms, &request.name, request.info, &request.params),

@@ -62,11 +62,16 @@ impl Client {
     /// rows are added or removed meanwhile.
     ///
     /// The query's `offset` skips rows once, at the start. If the store's replies contradict the paging, the stream
-    /// ends with an [`ErrorKind::Protocol`](crate::ErrorKind::Protocol).
+    /// ends with an [`ErrorKind::Protocol`](crate::ErrorKind::Protocol). A store that echoes an `Offset` which it
+    /// ignores goes unnoticed while its total keeps changing.
+    ///
+    /// If rows are added as fast as they are read, the last page would never come. So a stream by id that has read
+    /// twice the rows that it expected (the first page's count plus 1,000) asks for the list's last id, and ends there.
+    /// Any other stream ends with an error after ten times that many, and can be resumed from its position.
     ///
     /// While you work through one page, the next is loaded on a thread that the client starts for this, so it
     /// arrives even if you block your own. With a [`http_client`](crate::ClientBuilder::http_client) of your own,
-    /// it is loaded by a task on your runtime instead.
+    /// it is loaded by a task on your runtime instead, and sent again if it times out while you block that.
     ///
     /// Loading an order queue may take the page's orders out of it, which `miva_functions::queue::Drain` deals with.
     /// So such a stream refuses any sort but by id, no page is loaded ahead, a load whose

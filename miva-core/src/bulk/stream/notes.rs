@@ -88,7 +88,7 @@ mod tests {
         let rows: [&[&str]; 4] = [
             &[r#""a":[{"x":1}]"#, r#""b":"two words""#, r#""edited":1"#],
             &[r#""a": [ {"x": 1, "edited": 9} ]"#, r#""b":"two words""#, r#""edited":2"#],
-            &[r#""edited" : 3"#, r#""\u0062":"two words""#, r#""a":[{"dt_updated":9,"x":1}]"#],
+            &[r#" "edited" : 3"#, r#""\u0062":"two words""#, r#""a":[{"dt_updated":9,"x":1}]"#],
             &[r#""b":"earlier""#, r#""a":[{"x":1}]"#, r#""b":"two words""#, r#""edited":4"#, r#""dt_updated":9"#],
         ];
         rows.iter().for_each(|row| taker.see_row(&mut row.to_vec()));

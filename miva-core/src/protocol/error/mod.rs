@@ -24,6 +24,17 @@ use miva_model::function::Info;
 use miva_model::types::BinaryEncoding;
 
 /// Whether a failed call ran. This decides whether it is safe to send again.
+///
+/// The store refuses with status 200 and an error of its own. Other statuses come from a web server, firewall or CDN,
+/// and most of them can also come after the store has worked. When the store is too slow, nginx's `error_page` answers
+/// 404 if the page is missing, 405 from a named location and 302 for a URL. A firewall that inspects replies answers
+/// 403 or 406.
+///
+/// | Status, without the store's own error | A read | A write |
+/// |---|---|---|
+/// | 401, 407, 413, 414, 421, 429 or 431, within the [`refusal_window`](crate::ClientBuilder::refusal_window) | `Rejected` | `Rejected` |
+/// | A redirect, or any other 4xx | `Rejected` | `Unknown` |
+/// | 408, 499, 5xx | `Unknown` | `Unknown` |
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
@@ -42,6 +53,10 @@ pub enum Outcome {
 }
 
 /// A failed call or a bad setting. Neither `Display` nor `Debug` shows a secret or the reply's body.
+///
+/// A decode error names the function and the JSON path, never a value. A reply may nest 64 deep. The questions such as
+/// [`is_not_found`](Self::is_not_found) are answered from the spec, so for a raw call they rest on the outcome and the
+/// code `EOF` alone.
 #[derive(Clone)]
 pub struct Error(Box<Inner>);
 

@@ -120,11 +120,7 @@ impl<'t> Reader<'t> {
 
     fn record(&mut self, record: &mut dyn Record, presence: Presence) -> Read<Found> {
         let mut matcher = FieldMatcher::new(record, self.spare_lists.pop().unwrap_or_default());
-        if self.row_depth == Some(self.depth_left) {
-            self.note_members(|reader| matcher.read_next_member(reader))?;
-        } else {
-            self.items(Brackets::OBJECT, |reader| matcher.read_next_member(reader))?;
-        }
+        self.object(|reader| matcher.read_next_member(reader))?;
         if presence == Presence::Optional && !matcher.has_read_a_key() {
             return Ok(Found::Unset(Unset::Object));
         }

@@ -23,7 +23,7 @@ pub struct RowText<'t> {
 
 /// Sees the JSON of each row of a page, odd or not, taken apart by the one pass that decodes it.
 pub trait RowObserver {
-    /// Each member is `"key":value`, with any layout inside it. A row that is no sound object has none. The slice is
+    /// Each member is `"key":value`, with any layout before or inside it. A row that is no sound object has none. The slice is
     /// the observer's to overwrite.
     fn see_row(&mut self, members: &mut [&str]);
 }
@@ -70,7 +70,8 @@ impl Reader<'_> {
         // Reading stopped short of an odd row's end, and a row that is no record was not taken apart at all.
         if self.row_depth.take().is_some() && (fault.is_some() || self.row_members.is_empty()) {
             let mut again = Reader::new(self.encoding);
-            let read = again.read_to_end(json, |again| again.note_members(Reader::skip_member));
+            again.row_depth = Some(again.depth_left);
+            let read = again.read_to_end(json, |again| again.object(Reader::skip_member));
             self.row_members = read.map(|()| again.row_members).unwrap_or_default();
         }
         if let Some(observer) = &mut self.row_observer {
@@ -80,13 +81,16 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Reads the object that is next with `read_member`, and keeps the text of each member.
-    pub(super) fn note_members(&mut self, mut read_member: impl FnMut(&mut Self) -> Read) -> Read {
+    /// Reads the object that is next with `read_member`. Of an observed row, it keeps the text of each member.
+    #[inline]
+    pub(super) fn object(&mut self, mut read_member: impl FnMut(&mut Self) -> Read) -> Read {
+        let is_observed = self.row_depth == Some(self.depth_left);
         self.items(Brackets::OBJECT, |reader| {
-            reader.json.peek();
             let start = reader.json.offset();
             read_member(reader)?;
-            reader.row_members.push(reader.json.since(start));
+            if is_observed {
+                reader.row_members.push(reader.json.since(start));
+            }
             Ok(())
         })
     }

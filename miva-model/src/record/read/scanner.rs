@@ -42,6 +42,7 @@ impl<'t> Scanner<'t> {
     }
 
     /// What has been stepped over since `offset`.
+    #[inline]
     pub fn since(&self, offset: usize) -> &'t str {
         self.text.get(offset..self.at).unwrap_or_default()
     }

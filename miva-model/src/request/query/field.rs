@@ -17,6 +17,15 @@ use crate::request::{IntoValue, Value};
 ///
 /// A store keeps whole seconds. Against a time with a fraction, a row stamped with that second passes every test, as
 /// it may lie on either side.
+///
+/// A row that shows a blank compares as blank, also where the database holds NULL: `ORDER_CUST_LOGIN.ne("bob")` finds
+/// the shipments of guests.
+///
+/// A few fields span several columns, such as the code of an attribute and that of its option; their docs say so. A
+/// test passes if it does on any column that has a value, so `ne("red")` keeps an attribute `color` with an option
+/// `red`. `is_blank` needs all of them blank.
+///
+/// The `and` and `or` that join tests may alternate 1,000 levels deep.
 pub struct Field<Q, T, Operators = AnyOperator> {
     /// Public for the table of a query's names, which is a constant and so cannot call a method on a field.
     #[doc(hidden)]

@@ -185,6 +185,12 @@ pub trait SearchesCustomFields {}
 /// - A field that exists, in a module that cannot search or sort by it. `customfields` can search all of its own, and
 ///   sort by all but multi-text. For another module, compare a search's `total_count` with the whole list's before
 ///   you write to its rows.
+///
+/// In the list of shipments, the store can search a custom field only with `is_true`, or with `eq`, `is_in`, `contains`
+/// or `like` and a value that is not blank, and only in a filter with no `or`. It cannot sort by one. Anything else
+/// would end in an SQL error, and is refused before sending. That includes a test which the client sends as an `or`:
+/// `is_in` of a value with a comma, and one that must match the blanks of a customer's field. To do more, search the
+/// orders.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct CustomField {
     name: String,
@@ -229,6 +235,14 @@ impl CustomField {
 ///
 /// Nothing checks the name, and the store ignores one that it does not know: a misspelled search field returns
 /// the whole table.
+///
+/// ```text
+/// let query = ProductListLoadQuery::new()
+///     .filter(Unchecked("rating").number().ge(4))
+///     .sort(Unchecked("rating"))
+///     .include(Unchecked("reviews"))
+///     .named_filter(Unchecked("Review_Show"), "Approved");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Unchecked<'a>(pub &'a str);
 

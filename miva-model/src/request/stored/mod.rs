@@ -1,4 +1,4 @@
-//! The form in which requests, inputs, identifiers and filters are kept. docs/requests.md describes it for users.
+//! The form in which requests, inputs, identifiers and filters are kept. Every later release reads version 1.
 //!
 //! ```json
 //! {"miva": {"version": 1, "function": "Product_Update",
@@ -8,6 +8,44 @@
 //! It is made to pass unharmed through whatever lies between writer and reader. Decimals are text, as serde's buffers
 //! would round a number. What has an order is a list, as `serde_json::Value` and databases sort keys. And all of it
 //! stands under one key, which leaves the others to the user's `tag` and `flatten`.
+//!
+//! A binary format holds it there as JSON text. A sort or a column alone is just its wire name.
+//!
+//! | Of | Keys beside `version` |
+//! |---|---|
+//! | A request | `function`, `params`, and maybe `query` |
+//! | A provisioning tag | `tag`, `params` |
+//! | An input | `input`, `params` |
+//! | An identifier | `identifier`, `by` |
+//! | A filter | `filter` |
+//! | A `RawCall` | `raw_call`, `read`, `domain_level`, `params` |
+//!
+//! `params` is a list of objects with one key each, in the order of sending. The keys are those of the spec.
+//!
+//! | A value of type | Is stored as |
+//! |---|---|
+//! | Whole number, text, true or false, enum, list | Itself; an enum as its wire value |
+//! | Decimal, time, bytes | Text: digits, RFC 3339, base64 |
+//! | Weight with a unit | `{"value": "250", "unit": "g"}` |
+//! | Identifier | `{"code": "TEE"}` |
+//! | Input, map, custom fields | A list like `params` |
+//! | Free-form JSON | `{"json": "…"}` around its text; `{"unchecked": "…"}` if no spec has the parameter |
+//!
+//! `query` may have `filter`, `named_filters` (like `params`), `columns`, `sort` with `descending`, `offset` and
+//! `count`. A sort or column that the spec lacks is `{"unchecked": "name"}`.
+//!
+//! `filter` is a flat list of steps, so that its depth meets no format's limit. A step is a condition such as
+//! `{"field": "price", "operator": "LT", "value": "10"}`, or it is `{"or": 2}` or `{"and": 2}`, which joins that many
+//! results before it. All the results that are left must hold: `[a, b, {"or": 2}, c]` is `(a OR b) AND c`. A condition
+//! on a custom or unchecked field also says its type, as `"unchecked": "text"`, `"number"` or `"flag"`.
+//!
+//! | Reading refuses | Reading accepts |
+//! |---|---|
+//! | Another function's request, or a later `version` | A function or parameter under a name in its `renamed_from` |
+//! | An unknown, repeated or ill-typed parameter, or a missing required one | A value beyond a limit, such as a negative price. As with a setter, sending refuses it. |
+//! | An unknown search field, sort, column or named filter, or an operator that its field lacks | Names that were given as `Unchecked`, custom fields, and unlisted enum values |
+//!
+//! Writing fails rather than store what could not be read, such as a filter that nests too deep.
 
 mod members;
 mod params;
