@@ -677,6 +677,19 @@ pub mod productdata;
 /// also take XML that you write, for any other tag. Escape the data that goes into it, since it could add
 /// tags of its own.
 ///
+/// Text in a typed tag is escaped. In a child element, text with line breaks, tabs, other control
+/// characters or white space at its edges travels as base64, which a store whose character set is not
+/// UTF-8 does not convert. An attribute, a name by which tags look a record up, and a workflow's note or
+/// field value cannot travel so. There, white space at the edges is refused, as in any code, since the
+/// store would trim it; so are the control characters that XML cannot write, U+FFFE and U+FFFF. The
+/// store's XML parser is not published, and is assumed to read entities and character references as the
+/// standard says.
+///
+/// Each tag stands on a line of its own, and a complaint belongs to the tag whose line and element it
+/// names. If one belongs to none, every tag of that request without a complaint has an unknown outcome,
+/// and the batch stops. A fatal error that the spec does not know may have changed data. Passwords and the
+/// codes of gift certificates are hidden in messages.
+///
 /// # Writes
 ///
 /// [`ProvisionDomain`](crate::provision::ProvisionDomain),

@@ -11,9 +11,10 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Filter by [`CustomerCreditHistoryField`]. Sort by [`CustomerCreditHistorySort`]. A stream pages by id,
 /// unless it is sorted otherwise.
 ///
-/// `Client::changes` follows it by `dtstamp`.
+/// [`Client::changes`](crate::Client::changes) follows it by `dtstamp`.
 ///
-/// **Blind spots**, for which there is `Client::compare`: Deleting an entry. Entries are never edited.
+/// **Blind spots**, for which there is [`Client::compare`](crate::Client::compare): Deleting an entry.
+/// Entries are never edited.
 ///
 /// The reply is [`CustomerCreditHistoryListLoadQueryResponse`]. Grant
 /// `CustomerCreditHistoryList_Load_Query` to the token. It only reads. Since Miva 10.00.00.

@@ -17,12 +17,13 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Filter by [`CustomerProductPriceField`]. Sort by [`CustomerProductPriceSort`]. Include
 /// [`CustomerProductPriceColumn`]. A stream pages by id, unless it is sorted otherwise.
 ///
-/// `Client::changes` follows it by `dt_updated`.
+/// [`Client::changes`](crate::Client::changes) follows it by `dt_updated`.
 ///
-/// **Blind spots**, for which there is `Client::compare`: Stock does not move a product's update time,
-/// unless [`ProductUpdate`](crate::product::ProductUpdate) sets it. Nor do its images, variants, kits,
-/// categories, URIs, attribute templates, shipping and payment rules, price groups, customer prices or
-/// display order, or the repricing of variants in the admin. A deleted product leaves no trace.
+/// **Blind spots**, for which there is [`Client::compare`](crate::Client::compare): Stock does not move a
+/// product's update time, unless [`ProductUpdate`](crate::product::ProductUpdate) sets it. Nor do its
+/// images, variants, kits, categories, URIs, attribute templates, shipping and payment rules, price
+/// groups, customer prices or display order, or the repricing of variants in the admin. A deleted product
+/// leaves no trace.
 ///
 /// The reply is [`CustomerProductPriceListLoadQueryResponse`]. Grant
 /// `Module:discount_customerspecific:Customer_ProductPriceList_Load_Query` to the token. It only reads.

@@ -19,13 +19,13 @@ use miva_core::{__private as rt, Extra};
 /// Include [`OrderColumn`](crate::order::OrderColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// `Client::changes` follows it by `dt_updated`. A row also comes when `OrderShipmentList_Load_Query`
-/// names it with a recent `ship_date`, so grant that function too.
+/// [`Client::changes`](crate::Client::changes) follows it by `dt_updated`. A row also comes when
+/// `OrderShipmentList_Load_Query` names it with a recent `ship_date`, so grant that function too.
 ///
-/// **Blind spots**, for which there is `Client::compare`: Changing a shipment's tracking without shipping
-/// it, and a shipment whose `ship_date` is backdated or missing. Receiving or cancelling a return, though
-/// that changes the order's status and may change its charges. Also redeeming a gift certificate, a change
-/// to the customer, and deleting the order.
+/// **Blind spots**, for which there is [`Client::compare`](crate::Client::compare): Changing a shipment's
+/// tracking without shipping it, and a shipment whose `ship_date` is backdated or missing. Receiving or
+/// cancelling a return, though that changes the order's status and may change its charges. Also redeeming
+/// a gift certificate, a change to the customer, and deleting the order.
 ///
 /// The reply is [`OrderListLoadQueryResponse`]. Grant `OrderList_Load_Query` to the token. It only reads.
 ///

@@ -14,11 +14,11 @@ use miva_core::{__private as rt, Extra};
 /// [`CategoryColumn`](crate::category::CategoryColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// `Client::changes` follows it by `dt_updated`.
+/// [`Client::changes`](crate::Client::changes) follows it by `dt_updated`.
 ///
-/// **Blind spots**, for which there is `Client::compare`: A category's URIs, display order, and price and
-/// availability groups do not move its update time, nor does getting a new parent because the old one was
-/// deleted. A deleted category leaves no trace.
+/// **Blind spots**, for which there is [`Client::compare`](crate::Client::compare): A category's URIs,
+/// display order, and price and availability groups do not move its update time, nor does getting a new
+/// parent because the old one was deleted. A deleted category leaves no trace.
 ///
 /// The reply is [`PriceGroupCategoryListLoadQueryResponse`]. Grant `PriceGroupCategoryList_Load_Query` to
 /// the token. It only reads. Since Miva 10.01.00.

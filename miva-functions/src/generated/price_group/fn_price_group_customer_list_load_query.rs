@@ -15,11 +15,12 @@ use miva_core::{__private as rt, Extra};
 /// [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// `Client::changes` follows it by `dt_updated`.
+/// [`Client::changes`](crate::Client::changes) follows it by `dt_updated`.
 ///
-/// **Blind spots**, for which there is `Client::compare`: Logging in, store credit, order counts and
-/// totals, notes, stored cards, and assignment to price groups, coupons or availability groups. Also
-/// renaming or deleting the customer's business account, and deleting the customer.
+/// **Blind spots**, for which there is [`Client::compare`](crate::Client::compare): Logging in, store
+/// credit, order counts and totals, notes, stored cards, and assignment to price groups, coupons or
+/// availability groups. Also renaming or deleting the customer's business account, and deleting the
+/// customer.
 ///
 /// The reply is [`PriceGroupCustomerListLoadQueryResponse`]. Grant `PriceGroupCustomerList_Load_Query` to
 /// the token. It only reads.

@@ -14,8 +14,10 @@ impl ShipmentContents {
         Self(rt::Params::new().set(PARAMS, "all_pending", rt::Value::of(true)))
     }
 
-    /// These lines. One that is being picked leaves its shipment for this one. Sent as `ProductList/Product`.
-    /// Entries with the same `@line_id` must all have `@quantity`, or all lack it. Not blank.
+    /// These lines. One that is being picked leaves its shipment for this one, and a shipment that loses all
+    /// its lines is deleted. A line may not be named both whole and with a quantity. Sent as
+    /// `ProductList/Product`. Entries with the same `@line_id` must all have `@quantity`, or all lack it. Not
+    /// blank.
     pub fn lines(value: impl IntoIterator<Item = ShipmentLine>) -> Self {
         Self(rt::Params::new().set(PARAMS, "lines", rt::Value::list(value, rt::Value::of)))
     }

@@ -7,7 +7,8 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// step.
 ///
 /// It is safe to send twice: the store refuses a code that any of its shipments has, before it changes
-/// anything.
+/// anything. Put the order's id in the code, so that "already exists" never means another order's
+/// shipment.
 ///
 /// Ship whole lines only. For a part of one, call [`OrderItemSplit`](crate::order_item::OrderItemSplit)
 /// first, and ship the new line.
@@ -62,7 +63,8 @@ impl OrderShipmentAdd {
         Self(self.0.set(PARAMS, "Cost", rt::Value::decimal(value)))
     }
 
-    /// Marks it shipped, at this time. Without it, the shipment is being picked. Sets `ShipDate`.
+    /// Marks it shipped, at this time; the store would keep no date otherwise. Without it, the shipment is
+    /// being picked. Sets `ShipDate`.
     #[doc(alias = "ShipDate")]
     pub fn shipped_at(self, value: Timestamp) -> Self {
         Self(self.0.set(PARAMS, "ShipDate", rt::Value::of(value)))
