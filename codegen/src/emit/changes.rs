@@ -1,4 +1,4 @@
-//! What lets `Client::changes` follow a list.
+//! What lets a mirror or `Client::changes` follow a list.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -35,10 +35,14 @@ pub(super) fn doc(doc: Doc, function: &Function, scope: &Scope<'_>) -> Doc {
         let list = code(&with.function);
         format!("A row also comes when {list} names it with a recent {}, so grant that function too.", code(&with.time))
     });
-    doc.paragraph(format!("{follow} follows it by {}.", code(&changes.field)))
-        .sentence_if(related)
-        .paragraph(format!("**Blind spots**, for which there is {compare}:"))
-        .append(scope.text(changes.blind_spots.as_deref().unwrap_or("Deleting a row.")))
+    doc.paragraph(format!(
+        "A {} keeps a copy of it in step. {follow} follows it by {}.",
+        code("mirror::Mirror"),
+        code(&changes.field)
+    ))
+    .sentence_if(related)
+    .paragraph(format!("**Blind spots**, for which there is {compare}:"))
+    .append(scope.text(changes.blind_spots.as_deref().unwrap_or("Deleting a row.")))
 }
 
 /// A pass reads the same rows more than once, and needs their ids to keep its place.

@@ -12,7 +12,8 @@ use miva_core::{__private as rt, Extra, Timestamp};
 /// Filter by [`AvailabilityGroupCategoryField`]. Sort by [`AvailabilityGroupCategorySort`]. Include
 /// [`AvailabilityGroupCategoryColumn`]. A stream pages by id, unless it is sorted otherwise.
 ///
-/// [`Client::changes`](crate::Client::changes) follows it by `dt_updated`.
+/// A `mirror::Mirror` keeps a copy of it in step. [`Client::changes`](crate::Client::changes) follows it
+/// by `dt_updated`.
 ///
 /// **Blind spots**, for which there is [`Client::compare`](crate::Client::compare): A category's URIs,
 /// display order, and price and availability groups do not move its update time, nor does getting a new

@@ -17,7 +17,8 @@ use miva_core::{__private as rt, Extra};
 /// [`CustomerColumn`](crate::customer::CustomerColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// [`Client::changes`](crate::Client::changes) follows it by `dt_updated`.
+/// A `mirror::Mirror` keeps a copy of it in step. [`Client::changes`](crate::Client::changes) follows it
+/// by `dt_updated`.
 ///
 /// **Blind spots**, for which there is [`Client::compare`](crate::Client::compare): Logging in, store
 /// credit, order counts and totals, notes, stored cards, and assignment to price groups, coupons or

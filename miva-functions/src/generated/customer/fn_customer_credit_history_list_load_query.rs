@@ -11,7 +11,8 @@ use miva_core::{__private as rt, Decimal, Extra, Timestamp};
 /// Filter by [`CustomerCreditHistoryField`]. Sort by [`CustomerCreditHistorySort`]. A stream pages by id,
 /// unless it is sorted otherwise.
 ///
-/// [`Client::changes`](crate::Client::changes) follows it by `dtstamp`.
+/// A `mirror::Mirror` keeps a copy of it in step. [`Client::changes`](crate::Client::changes) follows it
+/// by `dtstamp`.
 ///
 /// **Blind spots**, for which there is [`Client::compare`](crate::Client::compare): Deleting an entry.
 /// Entries are never edited.

@@ -97,7 +97,8 @@ impl OrderCreate {
     }
 
     /// Has the store work out tax, and shipping too if a method is named. Its figures replace any such
-    /// `charges`. Sets `CalculateCharges`.
+    /// `charges`. A method that does not exist, or that shipping rules exclude, is refused with
+    /// `invalid_shipping_method`, after the order has been made and deleted again. Sets `CalculateCharges`.
     #[doc(alias = "CalculateCharges")]
     pub fn calculate_charges(self, value: bool) -> Self {
         Self(self.0.set(PARAMS, "CalculateCharges", rt::Value::of(value)))

@@ -19,8 +19,9 @@ use miva_core::{__private as rt, Extra};
 /// Include [`OrderColumn`](crate::order::OrderColumn). A stream pages by id, unless it is sorted
 /// otherwise.
 ///
-/// [`Client::changes`](crate::Client::changes) follows it by `dt_updated`. A row also comes when
-/// `OrderShipmentList_Load_Query` names it with a recent `ship_date`, so grant that function too.
+/// A `mirror::Mirror` keeps a copy of it in step. [`Client::changes`](crate::Client::changes) follows it
+/// by `dt_updated`. A row also comes when `OrderShipmentList_Load_Query` names it with a recent
+/// `ship_date`, so grant that function too.
 ///
 /// **Blind spots**, for which there is [`Client::compare`](crate::Client::compare): Changing a shipment's
 /// tracking without shipping it, and a shipment whose `ship_date` is backdated or missing. Receiving or

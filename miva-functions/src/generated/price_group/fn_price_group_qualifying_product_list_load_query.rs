@@ -13,7 +13,8 @@ use miva_core::{__private as rt, Extra};
 /// [`ProductSort`](crate::product::ProductSort). Include [`ProductColumn`](crate::product::ProductColumn).
 /// A stream pages by id, unless it is sorted otherwise.
 ///
-/// [`Client::changes`](crate::Client::changes) follows it by `dt_updated`.
+/// A `mirror::Mirror` keeps a copy of it in step. [`Client::changes`](crate::Client::changes) follows it
+/// by `dt_updated`.
 ///
 /// **Blind spots**, for which there is [`Client::compare`](crate::Client::compare): Stock does not move a
 /// product's update time, unless [`ProductUpdate`](crate::product::ProductUpdate) sets it. Nor do its
