@@ -32,6 +32,7 @@ pages! {
     recipes: "recipes.md",
     shell: "shell.md",
     spec: "spec.md",
+    storefront: "storefront.md",
     storing: "storing.md",
     testing: "testing.md",
     upgrading: "upgrading.md",

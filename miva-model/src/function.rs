@@ -33,8 +33,8 @@ pub trait Function: Send + Sync {
 
     /// The JSON body that this request sends, with `"<hidden>"` for each secret, for a log or a dry run.
     ///
-    /// Only `Store_Code` and `Miva_Request_Timestamp` are left out, which the client adds. It fails if the request
-    /// would be refused before it is sent.
+    /// Only `Store_Code`, `Miva_Request_Timestamp` and a shopper's `Session_ID` are left out, which the client adds.
+    /// It fails if the request would be refused before it is sent.
     fn body_preview(&self) -> Result<String, InvalidRequestError> {
         preview(self.name(), self.info(), self.params())
     }
@@ -100,6 +100,8 @@ pub struct Info {
     pub is_read: bool,
     pub domain_scope: bool,
     pub standalone: bool,
+    /// Sent as a shopper's browser sends it, with no token.
+    pub storefront: bool,
     pub rules: &'static [Rule],
     /// The parameter whose ids the store works through.
     pub processed: Option<&'static str>,
@@ -130,6 +132,7 @@ impl Info {
             is_read: false,
             domain_scope: false,
             standalone: false,
+            storefront: false,
             rules: &[],
             processed: None,
             resume: None,
@@ -154,6 +157,11 @@ impl Info {
 
     pub const fn standalone(self) -> Self {
         Self { standalone: true, ..self }
+    }
+
+    /// The storefront has no multicall.
+    pub const fn storefront(self) -> Self {
+        Self { storefront: true, standalone: true, ..self }
     }
 
     pub const fn rules(self, rules: &'static [Rule]) -> Self {
@@ -216,6 +224,10 @@ impl Info {
     ) -> Result<Option<WrittenTag>, Invalid> {
         match self.tag {
             Some(tag) => tag.write(out, params, self.rules).map(Some),
+            None if self.storefront => {
+                let reserved = [module_keys, body::write_session_type(out)].concat();
+                body::write_params(out, params, self.shape, self.rules, &reserved).map(|()| None)
+            }
             None => body::write_params(out, params, self.shape, self.rules, module_keys).map(|()| None),
         }
     }

@@ -20,6 +20,7 @@ pub struct RawCall {
     name: String,
     is_read: bool,
     domain_level: bool,
+    storefront: bool,
     params: Params,
 }
 
@@ -31,7 +32,7 @@ impl RawCall {
 
     /// A call that may change something. `function` is a name or `Module:CODE:FUNC`.
     pub fn write(function: impl Into<String>) -> Self {
-        Self { name: function.into(), is_read: false, domain_level: false, params: Params::new() }
+        Self { name: function.into(), is_read: false, domain_level: false, storefront: false, params: Params::new() }
     }
 
     /// Sets a parameter. `Debug` hides its value, which may be a secret.
@@ -41,7 +42,15 @@ impl RawCall {
 
     /// Sends no `Store_Code`.
     pub fn domain_level(self) -> Self {
-        Self { domain_level: true, ..self }
+        Self { domain_level: true, storefront: false, ..self }
+    }
+
+    /// Sends it as a storefront function: with no token or signature, and in a batch by itself.
+    ///
+    /// The client cannot tell such a function by its name. Those belong to a store, so this undoes
+    /// [`domain_level`](Self::domain_level), and that undoes this.
+    pub fn storefront(self) -> Self {
+        Self { storefront: true, domain_level: false, ..self }
     }
 }
 
@@ -60,6 +69,8 @@ impl Function for RawCall {
 
     fn info(&self) -> &'static Info {
         match (self.is_read, self.domain_level) {
+            (false, _) if self.storefront => const { &Info::write("RawCall").storefront() },
+            (true, _) if self.storefront => const { &Info::read("RawCall").storefront() },
             (false, false) => Self::INFO,
             (false, true) => const { &Info::write("RawCall").domain_scope() },
             (true, false) => const { &Info::read("RawCall") },
@@ -71,12 +82,14 @@ impl Function for RawCall {
 /// Writes a versioned form that names its function. **Every parameter is written in full.**
 impl Serialize for RawCall {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let content = vec![
+        let mut content = vec![
             ("raw_call", Tree::text(&self.name)),
             ("read", Tree::Bool(self.is_read)),
             ("domain_level", Tree::Bool(self.domain_level)),
             ("params", stored::write_raw_params(&self.params)),
         ];
+        // Absent unless true, so that earlier releases still read every other call.
+        content.extend(self.storefront.then_some(("storefront", Tree::Bool(true))));
         stored::serialize("RawCall", Ok(content), &|members| read_stored(members).map(drop), out)
     }
 }
@@ -92,6 +105,7 @@ fn read_stored(members: &mut Members<'_>) -> Result<RawCall, Invalid> {
         name: members.require("raw_call", Tree::as_text)?.to_owned(),
         is_read: members.require("read", Tree::as_bool)?,
         domain_level: members.require("domain_level", Tree::as_bool)?,
+        storefront: members.take("storefront", Tree::as_bool)?.unwrap_or(false),
         params: stored::read_raw_params(members)?,
     })
 }

@@ -26,7 +26,7 @@ pub enum Fault {
     StatusAfter(u16),
     /// Status 429 with a `Retry-After` of this many seconds. The work is not done.
     TooManyRequests(u64),
-    /// Status 503 and the error `api_offline`. The work is not done.
+    /// Status 503 and the error `api_offline`; from the storefront, status 200 and `store_offline`. The work is not done.
     Offline,
     /// The store's clock is this many seconds ahead, or behind if negative. It judges timestamps,
     /// dates new records and fills the `Date` header.

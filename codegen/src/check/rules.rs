@@ -10,6 +10,7 @@ pub(super) fn check(spec: &Spec, faults: &Faults) {
         params(spec, &function.params, function.meta.span, faults);
         function.reply.iter().for_each(|member| field(spec, member, faults));
         progress(function, faults);
+        storefront(function, faults);
     }
     for query in spec.queries.values().chain(spec.functions.values().filter_map(Function::own_query)) {
         for filter in &query.filters.list {
@@ -58,6 +59,9 @@ fn params(spec: &Spec, params: &Params, span: Span, faults: &Faults) {
         let span = param.meta.span;
         limits(param, faults);
         adds_up(spec, param, faults);
+        if param.excludes.is_some() {
+            faults.add(span, "only a named filter takes `excludes`");
+        }
         for key in &param.needs {
             refer(key, span);
         }
@@ -203,5 +207,27 @@ fn progress(function: &Function, faults: &Faults) {
     }
     if function.data_is_errors && !matches!(function.returns, Returns::Data(Type::List(_))) {
         faults.add(span, "`data_is_errors` needs a function that returns a list");
+    }
+}
+
+fn storefront(function: &Function, faults: &Faults) {
+    if !function.storefront {
+        return;
+    }
+    let ruled_out = [
+        ("`scope = \"domain\"`", function.domain_scope),
+        ("`domain_grant`", function.domain_grant),
+        ("`carries_tags`", function.carries_tags.is_some()),
+        // The store answers a repeated search from its cache, so a feed would miss changes.
+        ("`changes`", function.changes.is_some()),
+    ];
+    for (key, _) in ruled_out.iter().filter(|(_, is_set)| *is_set) {
+        faults.add(function.meta.span, format!("a `storefront` function cannot have {key}"));
+    }
+    let is_reserved = |key: &&str| ["Session_Type", "Session_ID"].iter().any(|own| own.eq_ignore_ascii_case(key));
+    for param in &function.params.list {
+        if let Some(key) = param.wire_keys().into_iter().find(is_reserved) {
+            faults.add(param.meta.span, format!("the client sends `{key}` itself with a `storefront` function"));
+        }
     }
 }

@@ -140,8 +140,12 @@ fn doc(function: &Function, scope: &Scope<'_>) -> Doc {
     }
     doc = changes::doc(doc, function, scope);
     let level = if function.domain_grant { " at domain level" } else { "" };
+    let access = match function.storefront {
+        true => "It is a storefront function, which needs no token and is sent without one.".to_owned(),
+        false => format!("Grant {} to the token{level}.", code(&function.path.key)),
+    };
     doc.paragraph(format!("The reply is [`{}Response`].", function.path.name))
-        .sentence(format!("Grant {} to the token{level}.", code(&function.path.key)))
+        .sentence(access)
         .sentence(match function.effect {
             Effect::Read => "It only reads.",
             Effect::Write => "It has side effects, so it is never repeated blindly.",
@@ -205,7 +209,8 @@ fn info(function: &Function) -> TokenStream {
     let modifiers = [
         function.tag.is_some().then(|| quote!(.tag(TAG))),
         function.domain_scope.then(|| quote!(.domain_scope())),
-        function.standalone.then(|| quote!(.standalone())),
+        function.storefront.then(|| quote!(.storefront())),
+        (function.standalone && !function.storefront).then(|| quote!(.standalone())),
         function.processed.as_ref().map(|ids| quote!(.processed(#ids))),
         function.resume.as_ref().map(|Resume { param, key }| quote!(.resume(#param, #key))),
         function.data_is_errors.then(|| quote!(.data_is_errors())),

@@ -6,7 +6,7 @@ use quote::quote;
 use super::docs::{Doc, code};
 use super::scope::Scope;
 use super::source::{Source, ident};
-use crate::model::{Choice, CustomFieldSupport, Operators, Query, SearchField};
+use crate::model::{Choice, CustomFieldSupport, Excluded, Operators, Query, SearchField};
 
 pub(super) fn emit(query: &Query, scope: &Scope<'_>) -> Source {
     let stem = &query.path.name;
@@ -14,8 +14,11 @@ pub(super) fn emit(query: &Query, scope: &Scope<'_>) -> Source {
     if !query.sort.is_empty() {
         let variants: Vec<_> =
             query.sort.iter().map(|choice| variant(choice, WireName::Fixed(&choice.key), scope)).collect();
-        source =
-            source.append(choices(stem, "Sort", "Sort fields, for a request's `sort` and `sort_desc`.", &variants));
+        let doc = match query.sort_keywords {
+            true => "Orders, for a request's `sort`. Each has its own direction, so `sort_desc` is refused.",
+            false => "Sort fields, for a request's `sort` and `sort_desc`.",
+        };
+        source = source.append(choices(stem, "Sort", doc, &variants));
     }
     if query.has_columns() {
         let mut variants: Vec<_> = query.columns.iter().map(|choice| column(choice, scope)).collect();
@@ -67,13 +70,23 @@ fn names_table(query: &Query) -> TokenStream {
     let custom_needs = &query.custom_fields_need;
     let calls = [
         (!query.sort.is_empty()).then(|| quote!(.sorts::<#sorts>())),
+        query.sort_keywords.then(|| quote!(.sort_keywords())),
         query.has_columns().then(|| quote!(.columns::<#columns>())),
         needs_table(&query.sort).map(|needs| quote!(.sort_needs(#needs))),
         needs_table(&query.columns).map(|needs| quote!(.column_needs(#needs))),
         custom_fields.map(|support| quote!(.custom_fields(rt::CustomFieldUse::#support))),
         (!custom_needs.is_empty()).then(|| quote!(.custom_fields_need(&[#(#custom_needs),*]))),
+        filters_excluding(query, Excluded::Search),
+        filters_excluding(query, Excluded::Paging),
     ];
     quote!(rt::QueryNames::NONE #(#calls)*)
+}
+
+fn filters_excluding(query: &Query, part: Excluded) -> Option<TokenStream> {
+    let filters = query.filters.list.iter().filter(|filter| filter.excludes == Some(part));
+    let keys: Vec<_> = filters.map(|filter| &filter.key).collect();
+    let method = ident(&format!("filters_excluding_{}", part.as_str()));
+    (!keys.is_empty()).then(|| quote!(.#method(&[#(#keys),*])))
 }
 
 fn needs_table(choices: &[Choice]) -> Option<TokenStream> {

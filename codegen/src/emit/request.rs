@@ -9,7 +9,7 @@ use super::renamed::{earlier_name_of, former_type_names};
 use super::scope::Scope;
 use super::source::{Source, ident};
 use super::{from_record, shape};
-use crate::model::{AddsUp, FromRecord, Input, Param, Params, Query, Scalar};
+use crate::model::{AddsUp, Excluded, FromRecord, Input, Param, Params, Query, Scalar};
 
 /// Added after users' specs existed, so it gives way to a setter of the same name.
 const SET_IF_SOME: &str = "set_if_some";
@@ -172,6 +172,10 @@ pub(super) fn describe(doc: Doc, param: &Param, verb: &str, scope: &Scope<'_>) -
         .sentence_if(how_it_is_read(param, scope))
         .sentence_if(param.distinct.then_some("An entry that is given twice is sent once."))
         .sentence_if(sums)
+        .sentence_if(param.excludes.map(|part| match part {
+            Excluded::Search => "It cannot stand beside a `filter`.",
+            Excluded::Paging => "It cannot stand beside `count` or `offset`, so send the request and do not stream it.",
+        }))
         .sentence_if(limits.not_blank.then_some("Not blank."))
         .sentence_if(limits.max_len.map(|len| format!("At most {len} bytes.")))
         .sentence_if(limits.stored_len.map(|len| format!("The store cuts text after {len} bytes.")))

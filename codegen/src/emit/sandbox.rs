@@ -69,6 +69,7 @@ fn function(function: &Function, spec: &Spec) -> Value {
         "effect": function.effect.as_str(),
         "scope": function.domain_scope.then_some("domain"),
         "domain_grant": function.domain_grant,
+        "storefront": function.storefront,
         "returns": function.returns.written(),
         "paging": paging,
         "data_optional": function.data_optional,
@@ -88,6 +89,7 @@ fn query(query: &Query, spec: &Spec) -> Value {
     let base = query.extends.as_ref().and_then(|base| spec.queries.get(&base.key));
     let mut table = json!({
         "extends": base.map(|base| &base.path.key),
+        "sort_keywords": query.sort_keywords,
         "custom_fields_need": query.custom_fields_need,
         "custom_fields": match query.custom_fields {
             CustomFieldSupport::None => None,

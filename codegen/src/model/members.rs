@@ -35,6 +35,7 @@ pub struct Param {
     /// An element that a list has twice is sent once.
     pub distinct: bool,
     pub adds_up: Option<AddsUp>,
+    pub excludes: Option<Excluded>,
     pub needs: Vec<String>,
     /// Another parameter, and the wire values of it that make this one required.
     pub required_if: Option<(String, Vec<String>)>,
@@ -159,5 +160,23 @@ impl Field {
     /// The start that the keys share, if this field collects computed keys.
     pub fn key_prefix(&self) -> Option<&str> {
         self.key.strip_suffix('*')
+    }
+}
+
+/// The part of a query that the server refuses beside a named filter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Excluded {
+    Search,
+    Paging,
+}
+
+impl Excluded {
+    pub const ALL: [Self; 2] = [Self::Search, Self::Paging];
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Search => "search",
+            Self::Paging => "paging",
+        }
     }
 }

@@ -10,7 +10,7 @@ mod types;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::from_record::{FromRecord, Naming, TakenParam};
-pub use self::members::{AddsUp, Field, Limits, Param, Params};
+pub use self::members::{AddsUp, Excluded, Field, Limits, Param, Params};
 pub use self::query::{Changes, ChangesWith, Choice, CustomFieldSupport, Operators, Query, SearchField};
 pub use self::refusals::{Harmless, Wording, Wordings};
 pub(crate) use self::tag::is_xml_name;
@@ -156,6 +156,8 @@ pub struct Function {
     pub domain_grant: bool,
     /// Never sent inside a multicall.
     pub standalone: bool,
+    /// Sent as a shopper's browser sends it, with no token. It is `standalone` too.
+    pub storefront: bool,
     pub params: Params,
     pub returns: Returns,
     pub data_optional: bool,

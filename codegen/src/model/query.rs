@@ -90,6 +90,8 @@ pub struct Query {
     pub extends: Option<Path>,
     pub search: Vec<SearchField>,
     pub sort: Vec<Choice>,
+    /// Each sort is a keyword that holds its own direction.
+    pub sort_keywords: bool,
     pub columns: Vec<Choice>,
     pub filters: Params,
     pub custom_fields: CustomFieldSupport,

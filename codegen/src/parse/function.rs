@@ -31,13 +31,15 @@ impl<'a> Parser<'a> {
         let effect = table.required_choice("effect", &[("read", Effect::Read), ("write", Effect::Write)]);
         let effect = effect.unwrap_or(Effect::Write);
         let returns = self.returns(&table, page.as_deref(), query.as_ref());
+        let storefront = table.flag("storefront");
         Function {
             meta: self.item_meta(&table),
             effect,
             evidence: table.choice("source", &sources).unwrap_or(Evidence::Server),
             domain_scope: table.choice("scope", &[("store", false), ("domain", true)]).unwrap_or(false),
             domain_grant: table.flag("domain_grant"),
-            standalone: table.flag("standalone"),
+            standalone: table.flag("standalone") || storefront,
+            storefront,
             refusal_leaves: self.refusal_leaves(&table, effect),
             harmless: self.harmless(&table, Channel::Reply),
             wordings: self.wordings(&table, Channel::Reply),
@@ -88,6 +90,7 @@ impl<'a> Parser<'a> {
             && query.is_some_and(|query| {
                 let mut search = query.search.iter().filter(|field| field.operators == Operators::All && !field.once);
                 search.any(|field| field.key == "id" && is_int(&field.ty))
+                    && !query.sort_keywords
                     && query.sort.iter().any(|choice| choice.key == "id")
             });
         let query_is_unknown = table.text("query").is_some_and(|name| !self.has_query(&name));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::table::{Entry, Table};
 use super::{Parser, precedence};
 use crate::diagnostics::Span;
-use crate::model::{AddsUp, Field, Limits, Param, Params, Scalar, Type, Way};
+use crate::model::{AddsUp, Excluded, Field, Limits, Param, Params, Scalar, Type, Way};
 
 /// The digits that the server takes, in all and after the point.
 const PRICE_DIGITS: (u32, u32) = (16, 8);
@@ -115,6 +115,7 @@ impl Parser<'_> {
             flatten: table.flag("flatten"),
             distinct: table.flag("distinct"),
             adds_up: self.adds_up(&table),
+            excludes: table.choice("excludes", &Excluded::ALL.map(|part| (part.as_str(), part))),
             needs: table.texts("needs"),
             required_if: self.required_if(&table),
             ways: self.ways(&table, ty.as_ref()),

@@ -8,8 +8,8 @@ use crate::diagnostics::Span;
 use crate::model::{Choice, CustomFieldSupport, Meta, Operators, Params, Path, Query, Scalar, SearchField};
 use crate::names;
 
-const QUERY_KEYS: [&str; 7] =
-    ["search", "sort", "columns", "filters", "custom_fields", "custom_fields_need", "without"];
+const QUERY_KEYS: [&str; 8] =
+    ["search", "sort", "sort_keywords", "columns", "filters", "custom_fields", "custom_fields_need", "without"];
 
 /// The query that a table starts from.
 #[derive(Clone, Copy)]
@@ -83,6 +83,10 @@ impl<'a> Parser<'a> {
             extends: base.map(|base| base.path.clone()),
             search: base.map(|base| base.search.clone()).unwrap_or_default(),
             sort: base.map(|base| base.sort.clone()).unwrap_or_default(),
+            sort_keywords: match table.get("sort_keywords") {
+                Some(_) => table.flag("sort_keywords"),
+                None => base.is_some_and(|base| base.sort_keywords),
+            },
             columns: base.map(|base| base.columns.clone()).unwrap_or_default(),
             filters: base.map_or_else(Params::default, |base| base.filters.clone()),
             custom_fields: base.map_or(CustomFieldSupport::None, |base| base.custom_fields),

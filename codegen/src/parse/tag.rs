@@ -32,6 +32,7 @@ impl<'a> Parser<'a> {
             domain_scope: scope == Scope::Domain,
             domain_grant: carrier.is_some_and(|function| function.domain_grant),
             standalone: false,
+            storefront: false,
             from_record: self.record_constructors(&table, &params),
             params,
             returns: Returns::Nothing,

@@ -2,13 +2,15 @@
 
 use reqwest::header::HeaderValue;
 
-use super::settings::{API_TOKEN, DIGEST, SIGNING_KEY, SSH_KEY};
+use super::settings::{DIGEST, SIGNING_KEY, SSH_KEY};
 #[cfg(feature = "ssh")]
 use super::ssh::{SshDigest, SshError, SshSigner};
+use crate::protocol::call::{API_TOKEN, no_token};
 use crate::protocol::error::Error;
 use crate::protocol::signing::{Digest, TokenSigner, Unusable};
 
 pub(super) enum Auth {
+    None,
     Token(Box<TokenSigner>),
     #[cfg(feature = "ssh")]
     Ssh(SshSigner),
@@ -41,7 +43,7 @@ impl Auth {
     /// The largest body that can be signed, if there is a limit.
     pub fn max_body_len(&self) -> Option<usize> {
         match self {
-            Self::Token(_) => None,
+            Self::None | Self::Token(_) => None,
             #[cfg(feature = "ssh")]
             Self::Ssh(signer) => signer.max_body_len(),
         }
@@ -50,6 +52,7 @@ impl Auth {
     /// The value of `X-Miva-API-Authorization` for exactly these body bytes.
     pub async fn header(&self, body: &[u8]) -> Result<HeaderValue, Error> {
         let text = match self {
+            Self::None => return Err(no_token()),
             Self::Token(signer) => signer.authorization(body),
             // Boxed, so that an agent's large future does not weigh on every call with a token.
             #[cfg(feature = "ssh")]
@@ -61,7 +64,9 @@ impl Auth {
 
 fn token_error(unusable: Unusable) -> Error {
     match unusable {
-        Unusable::BlankToken => Error::config(API_TOKEN, "is not set"),
+        Unusable::BlankToken => {
+            Error::config(API_TOKEN, "is not set (a client for the storefront alone takes `require_token(false)`)")
+        }
         Unusable::MalformedToken => {
             Error::config(API_TOKEN, "holds a space, a quote or another character that no token has")
         }

@@ -21,6 +21,8 @@ pub struct ClientBuilder {
     pub(super) url: String,
     pub(super) store_code: String,
     pub(super) api_token: SecretString,
+    pub(super) requires_token: bool,
+    pub(super) session_id: SecretString,
     pub(super) signing_key: Option<SecretString>,
     pub(super) digest: Digest,
     pub(super) ssh_key: Option<(String, SecretSlice<u8>)>,
@@ -52,6 +54,8 @@ impl Default for ClientBuilder {
             url: String::new(),
             store_code: String::new(),
             api_token: SecretString::default(),
+            requires_token: true,
+            session_id: SecretString::default(),
             signing_key: None,
             digest: Digest::default(),
             ssh_key: None,
@@ -93,6 +97,23 @@ impl ClientBuilder {
     /// The access token from the Miva admin.
     pub fn api_token(self, token: impl Into<String>) -> Self {
         Self { api_token: token.into().into(), ..self }
+    }
+
+    /// Whether [`build`](Self::build) fails without a token or an SSH key. It does by default, so that a forgotten
+    /// token shows when a program starts.
+    ///
+    /// A client with neither can send the storefront functions. Any other then fails before it is sent.
+    pub fn require_token(self, require: bool) -> Self {
+        Self { requires_token: require, ..self }
+    }
+
+    /// A shopper's session, so that the storefront functions give that customer's prices and products. It is the value
+    /// of the cookie `mm5-STORE-basket-id`, and is treated as a secret. No other function gets it.
+    ///
+    /// A store answers an id that it does not know as it would a guest. A read then fails, if the store shows this by
+    /// a new cookie, which by default it does not over HTTPS. Nothing shows that an idle customer has been logged out.
+    pub fn session_id(self, id: impl Into<String>) -> Self {
+        Self { session_id: id.into().into(), ..self }
     }
 
     /// The token's signing key, in base64 with or without padding. Without it, requests are not signed.

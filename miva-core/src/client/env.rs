@@ -45,6 +45,7 @@ impl ClientBuilder {
 
     fn read_credentials(&mut self, variables: &Variables) -> Result<(), Error> {
         self.api_token = variables.get("MIVA_API_TOKEN")?.unwrap_or_default().into();
+        self.session_id = variables.get("MIVA_SESSION_ID")?.unwrap_or_default().into();
         self.signing_key = variables.get("MIVA_SIGNING_KEY")?.map(Into::into);
         if let Some(name) = variables.get("MIVA_SIGNING_DIGEST")? {
             self.digest = digest(&name)?;

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::protocol::call::{Call, Effect};
+use crate::protocol::session::Sender;
 use miva_model::types::BinaryEncoding;
 
 /// One request, which may take several attempts.
@@ -11,6 +12,7 @@ pub(crate) struct Job<'a> {
     pub label: Cow<'a, str>,
     /// The body's members, without braces and timestamp.
     pub members: Cow<'a, [u8]>,
+    pub sender: Sender,
     pub effect: Effect,
     pub encoding: BinaryEncoding,
     pub connection: Connection,
@@ -34,6 +36,7 @@ impl<'a> Job<'a> {
         Self {
             label: Cow::Borrowed(&call.name),
             members: Cow::Borrowed(&call.members),
+            sender: call.sender.clone(),
             effect: call.effect,
             encoding: call.encoding,
             connection: Connection::Any,

@@ -14,6 +14,7 @@ use super::settings::Settings;
 use crate::protocol::call::Effect;
 use crate::protocol::error::{ApiError, Denial, Error, ErrorKind, Outcome};
 use crate::protocol::reply::{self, Reply, charset};
+use crate::protocol::session::Session;
 use crate::protocol::status::{self, Circumstances};
 use miva_model::types::BinaryEncoding;
 
@@ -55,6 +56,7 @@ pub(super) async fn read(
         content_range: text(response, header::CONTENT_RANGE).map(str::to_owned),
         // Only reads are asked for the time, and parsing it is a measurable part of a small call.
         date: if circumstances.effect == Effect::Read { date(response) } else { None },
+        session: None,
         body,
         encoding,
         interruption: None,
@@ -89,6 +91,12 @@ pub(super) fn check_method(reply: &Reply) -> Result<(), Error> {
         Some(error) => Err(error.with_outcome(Outcome::Unknown)),
         None => Ok(()),
     }
+}
+
+/// The session that the response issues. Of several cookies of one name, the last counts.
+pub(super) fn session(response: &Response) -> Option<Session> {
+    let cookies = response.headers().get_all(header::SET_COOKIE).into_iter();
+    cookies.rev().find_map(|cookie| Session::of_cookie(cookie.to_str().ok()?))
 }
 
 /// As much of the body as came, and why the rest did not.

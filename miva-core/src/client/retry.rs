@@ -11,8 +11,8 @@ const MAX_TURNS_LOST: u32 = 100;
 /// How often and how patiently a client repeats a request.
 ///
 /// A read is repeated after a lost connection, a time-out, 408, 500, 502 to 504 and 520 to 524. A write is repeated
-/// only when it did not run: after no connection, `api_offline`, a refused timestamp, or a 429 within the
-/// [`refusal_window`](crate::ClientBuilder::refusal_window).
+/// only when it did not run: after no connection, `api_offline` or `store_offline`, a refused timestamp, or a 429
+/// within the [`refusal_window`](crate::ClientBuilder::refusal_window).
 ///
 /// By default a request gets four attempts, with a jittered delay that starts at up to 500 ms and doubles.
 /// `Retry-After` is honoured up to a minute; if it asks for more, the call fails. Each attempt is stamped and signed

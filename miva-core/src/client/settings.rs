@@ -10,7 +10,7 @@ use miva_model::types::BinaryEncoding;
 
 // How errors name each setting: its variable, and its method of the builder.
 pub(super) const URL: &str = "MIVA_URL (`url`)";
-pub(super) const API_TOKEN: &str = "MIVA_API_TOKEN (`api_token`)";
+pub(super) const SESSION_ID: &str = "MIVA_SESSION_ID (`session_id`)";
 pub(super) const SIGNING_KEY: &str = "MIVA_SIGNING_KEY (`signing_key`)";
 pub(super) const DIGEST: &str = "MIVA_SIGNING_DIGEST (`digest`)";
 pub(super) const SSH_KEY: &str = "MIVA_SSH_KEY (`ssh_key`)";

@@ -16,6 +16,7 @@ use super::transport::Transport;
 use super::{Client, endpoint};
 use crate::protocol::call::{Credential, Terms, Unfinished};
 use crate::protocol::error::Error;
+use crate::protocol::session::Session;
 use miva_model::types::BASE64;
 
 /// Longer times are cut to this, so that adding one to the clock cannot overflow.
@@ -67,7 +68,12 @@ impl ClientBuilder {
         };
         let terms = Terms {
             store_code: None,
-            credential: if self.ssh_key.is_some() { Credential::Ssh } else { Credential::Token },
+            credential: match auth {
+                Auth::None => Credential::None,
+                _ if self.ssh_key.is_some() => Credential::Ssh,
+                _ => Credential::Token,
+            },
+            session: Session::new(self.session_id.expose_secret()),
             overlong_text: self.overlong_text,
             unfinished: Unfinished::Fail,
         };
@@ -82,6 +88,7 @@ impl ClientBuilder {
             Some((user, key)) => {
                 Auth::ssh(user.trim(), key.expose_secret(), self.ssh_passphrase.as_ref().map(password), self.digest)
             }
+            None if !self.requires_token && self.api_token.expose_secret().trim().is_empty() => Ok(Auth::None),
             None => {
                 let key = self.signing_key.as_ref().map(ExposeSecret::expose_secret);
                 Auth::token(self.api_token.expose_secret(), key, self.digest)

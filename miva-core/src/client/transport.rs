@@ -16,12 +16,13 @@ use super::pace::Pacer;
 use super::refusal_window::RefusalWindow;
 use super::response::{self, Failure};
 use super::retry::Retries;
-use super::settings::{AUTHORIZATION, BINARY_ENCODING, Settings};
+use super::settings::{AUTHORIZATION, BINARY_ENCODING, SESSION_ID, Settings};
 use super::trace::{self, Effort};
 use crate::protocol::call::Effect;
 use crate::protocol::envelope;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::reply::Reply;
+use crate::protocol::session::Sender;
 use crate::protocol::status::Circumstances;
 use miva_model::types::BinaryEncoding;
 
@@ -135,8 +136,11 @@ impl Transport {
         effort: &mut Effort,
     ) -> Result<Reply, Box<Failure>> {
         let settings = self.settings();
-        let encoding =
-            if settings.binary_encoding == BinaryEncoding::Text { job.encoding } else { settings.binary_encoding };
+        let is_shopper = !matches!(job.sender, Sender::Admin);
+        let encoding = match settings.binary_encoding {
+            BinaryEncoding::Base64 if !is_shopper => BinaryEncoding::Base64,
+            _ => job.encoding,
+        };
         let (request, body) = match deadline {
             None => self.request(job, encoding).await?,
             Some(_) => {
@@ -165,12 +169,16 @@ impl Transport {
             tokio::time::sleep(wait.min(time_left(deadline))).await;
             is_quick = window.judge(status, timing);
         }
-        let reply =
+        let mut reply =
             response::read(&mut response, settings, Circumstances { effect: job.effect, is_quick }, encoding).await?;
         if self.connections.may_follow_redirects {
             response::check_method(&reply)?;
         }
         self.shared.replies.fetch_add(1, Ordering::Relaxed);
+        if is_shopper {
+            reply.session = response::session(&response);
+            check_session(job, &reply)?;
+        }
         Ok(reply)
     }
 
@@ -180,12 +188,17 @@ impl Transport {
             pacer.wait_for_turn().await;
         }
         let settings = self.settings();
-        let timestamp = settings.timestamps.then(|| self.store_time());
-        let body = envelope::seal(&job.members, timestamp);
-        let authorization = self.shared.auth.header(&body).await?;
+        let body = match &job.sender {
+            Sender::Admin => envelope::seal(&job.members, settings.timestamps.then(|| self.store_time())),
+            Sender::Guest(None) => envelope::seal(&job.members, None),
+            Sender::Guest(Some(session)) | Sender::Customer(session) => envelope::seal(&session.added_to(&job.members), None),
+        };
         let mut request = Request::new(Method::POST, settings.url.clone());
         *request.headers_mut() = settings.headers.clone();
-        request.headers_mut().insert(AUTHORIZATION, authorization);
+        match job.sender {
+            Sender::Admin => request.headers_mut().insert(AUTHORIZATION, self.shared.auth.header(&body).await?),
+            Sender::Guest(_) | Sender::Customer(_) => request.headers_mut().remove(AUTHORIZATION),
+        };
         if encoding == BinaryEncoding::Base64 {
             request.headers_mut().insert(BINARY_ENCODING, HeaderValue::from_static("base64"));
         }
@@ -205,6 +218,18 @@ impl Transport {
         let offset = store_time.as_second() - Timestamp::now().as_second();
         trace::following_clock(offset);
         self.shared.clock_offset.store(offset, Ordering::Relaxed);
+    }
+}
+
+/// The store replaces a session that it does not know, and answers with a guest's prices. A write has run by then,
+/// and its reply says more than this could.
+fn check_session(job: &Job<'_>, reply: &Reply) -> Result<(), Error> {
+    match (&job.sender, &reply.session) {
+        (Sender::Customer(sent), Some(issued)) if job.effect == Effect::Read && sent != issued => {
+            let error = Error::config(SESSION_ID, "is not known to the store, which answered as it would a guest");
+            Err(error.with_outcome(Outcome::Rejected))
+        }
+        _ => Ok(()),
     }
 }
 

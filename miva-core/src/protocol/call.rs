@@ -7,6 +7,7 @@ use bytes::Bytes;
 
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::reply::{self, charset, log};
+use crate::protocol::session::{Sender, Session};
 use crate::protocol::{envelope, progress};
 use miva_model::function::{Function, Info};
 use miva_model::record::{Reader, Record};
@@ -15,6 +16,7 @@ use miva_model::request::tag::WrittenTag;
 use miva_model::request::{Invalid, Params, Value, Writer};
 use miva_model::types::BinaryEncoding;
 
+pub(crate) const API_TOKEN: &str = "MIVA_API_TOKEN (`api_token`)";
 const STORE_CODE: &str = "MIVA_STORE_CODE (`store_code`)";
 
 /// The settings of a client that shape its calls.
@@ -22,6 +24,7 @@ const STORE_CODE: &str = "MIVA_STORE_CODE (`store_code`)";
 pub(crate) struct Terms {
     pub store_code: Option<Arc<str>>,
     pub credential: Credential,
+    pub session: Option<Session>,
     pub overlong_text: OverlongText,
     pub unfinished: Unfinished,
 }
@@ -30,6 +33,8 @@ pub(crate) struct Terms {
 pub(crate) enum Credential {
     Token,
     Ssh,
+    /// Only storefront functions can be sent.
+    None,
 }
 
 /// What becomes of text that the store would cut to its column.
@@ -76,6 +81,7 @@ pub(crate) struct Call {
     pub minds_base64: bool,
     witnesses: Option<Box<Witnesses>>,
     credential: Credential,
+    pub sender: Sender,
     pub unfinished: Unfinished,
 }
 
@@ -104,6 +110,10 @@ impl Call {
             minds_base64: info.is_read || info.shape.is_none() || has_free_form(params),
             witnesses: Witnesses::of(params, info.shape),
             credential: terms.credential,
+            sender: match info.storefront {
+                true => terms.session.clone().map_or(Sender::Guest(None), Sender::Customer),
+                false => Sender::Admin,
+            },
             unfinished: terms.unfinished,
         })
     }
@@ -124,6 +134,10 @@ impl Call {
             && let Some(api) = error.api_mut()
         {
             api.answers_ssh = true;
+        }
+        // That is how the storefront refuses. A write may as well have died in mid-reply.
+        if self.info.storefront && self.info.is_read && matches!(error.kind(), ErrorKind::EmptyBody) {
+            error = error.with_outcome(Outcome::Rejected);
         }
         let processed = error.api().and_then(|api| api.processed);
         error.in_call(&self.name, self.info).with_unhandled_ids(self.ids_after(processed.unwrap_or(0)))
@@ -220,6 +234,9 @@ struct Written {
 
 /// Checks and writes a call's members.
 fn write(out: &mut Writer, terms: &Terms, name: &str, info: &Info, params: &Params) -> Result<Written, Error> {
+    if terms.credential == Credential::None && !info.storefront {
+        return Err(no_token());
+    }
     let store = match &terms.store_code {
         _ if info.domain_scope => None,
         Some(code) => Some(&**code),
@@ -236,6 +253,10 @@ fn write(out: &mut Writer, terms: &Terms, name: &str, info: &Info, params: &Para
         }
     }
     Ok(Written { address_len, tag })
+}
+
+pub(crate) fn no_token() -> Error {
+    Error::config(API_TOKEN, "is not set, and only storefront functions work without it")
 }
 
 fn not_sent(Invalid { field, problem }: Invalid) -> Error {

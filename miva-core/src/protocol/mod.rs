@@ -11,6 +11,7 @@ pub(crate) mod error;
 pub(crate) mod multicall;
 pub(crate) mod progress;
 pub(crate) mod reply;
+pub(crate) mod session;
 pub(crate) mod signing;
 pub(crate) mod status;
 pub(crate) mod tags;

@@ -855,6 +855,39 @@ pub mod shipment;
 #[allow(deprecated, missing_docs)]
 pub mod store;
 
+/// The catalog as shoppers see it: their prices, sized images and stock messages. These functions need no
+/// token.
+///
+/// - [`RuntimeProductListLoadQuery`](crate::storefront::RuntimeProductListLoadQuery),
+///   [`RuntimeCategoryProductListLoadQuery`](crate::storefront::RuntimeCategoryProductListLoadQuery) and
+///   [`RuntimeRelatedProductListLoadQuery`](crate::storefront::RuntimeRelatedProductListLoadQuery) list
+///   products, and [`RuntimeCategoryListLoadQuery`](crate::storefront::RuntimeCategoryListLoadQuery)
+///   categories.
+///
+/// -
+///   [`RuntimeAttributeAndOptionListLoadProduct`](crate::storefront::RuntimeAttributeAndOptionListLoadProduct)
+///   gives a product's choices, and
+///   [`RuntimeAttributeListLoadProductVariantPossible`](crate::storefront::RuntimeAttributeListLoadProductVariantPossible)
+///   the variant and the price that they lead to.
+///
+/// The store counts each call without a session as a visit. Baskets, checkout, logins and wish lists are
+/// left out, as this API can neither read a basket nor place an order.
+///
+/// # Reads
+///
+/// [`RuntimeAttributeAndOptionListLoadProduct`](crate::storefront::RuntimeAttributeAndOptionListLoadProduct),
+/// [`RuntimeAttributeListLoadProductVariantPossible`](crate::storefront::RuntimeAttributeListLoadProductVariantPossible),
+/// [`RuntimeCategoryListLoadQuery`](crate::storefront::RuntimeCategoryListLoadQuery),
+/// [`RuntimeCategoryProductListLoadQuery`](crate::storefront::RuntimeCategoryProductListLoadQuery),
+/// [`RuntimeProductImageListLoadProductVariant`](crate::storefront::RuntimeProductImageListLoadProductVariant),
+/// [`RuntimeProductListLoadQuery`](crate::storefront::RuntimeProductListLoadQuery),
+/// [`RuntimeProductVariantLoadAttributes`](crate::storefront::RuntimeProductVariantLoadAttributes),
+/// [`RuntimeRelatedProductListLoadQuery`](crate::storefront::RuntimeRelatedProductListLoadQuery),
+/// [`RuntimeVolumePricingLoadProductVariant`](crate::storefront::RuntimeVolumePricingLoadProductVariant)
+#[cfg(feature = "storefront")]
+#[allow(deprecated, missing_docs)]
+pub mod storefront;
+
 /// Subscriptions, which reorder a product on a schedule, and the terms that products offer.
 ///
 /// [`SubscriptionListLoadQuery`](crate::subscription::SubscriptionListLoadQuery) and

@@ -18,6 +18,7 @@ mod retries;
 mod route;
 mod settings;
 mod ssh;
+mod storefront;
 mod support;
 mod tools;
 mod traces;

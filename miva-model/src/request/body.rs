@@ -28,6 +28,13 @@ pub fn write_function(out: &mut Writer, name: &str) -> Result<&'static [&'static
     }
 }
 
+/// Marks the request as a shopper's, and gives the further keys that this takes up.
+pub(crate) fn write_session_type(out: &mut Writer) -> &'static [&'static str] {
+    out.key("Session_Type");
+    out.text("runtime");
+    &["Session_Type", "Session_ID"]
+}
+
 /// Writes the parameters and the query, if they pass their checks. `module_keys` come from [`write_function`].
 pub(crate) fn write_params(
     out: &mut Writer,

@@ -24,6 +24,7 @@ mod products;
 mod provision;
 mod queues;
 mod shipments;
+mod storefront;
 mod uris;
 mod variants;
 mod version;
@@ -83,6 +84,7 @@ const AREAS: &[Functions] = &[
     coupons::FUNCTIONS,
     price_groups::FUNCTIONS,
     custom_fields::FUNCTIONS,
+    storefront::FUNCTIONS,
     version::FUNCTIONS,
     // Orders, and what belongs to them.
     orders::FUNCTIONS,

@@ -32,6 +32,7 @@ pub(crate) const AREAS: &[&str] = &[
     include_str!("resource.json"),
     include_str!("shipment.json"),
     include_str!("store.json"),
+    include_str!("storefront.json"),
     include_str!("subscription.json"),
     include_str!("uri.json"),
     include_str!("variant.json"),

@@ -72,6 +72,8 @@ pub(super) enum Caller<'a> {
     Token(&'a Token),
     /// A user who signed with SSH.
     Administrator,
+    /// Anyone who calls the storefront.
+    Shopper,
 }
 
 /// The parts of a request that authentication rests on.

@@ -30,14 +30,17 @@ impl Exchange<'_> {
         if let Some(code) = &store_code
             && !code.eq_ignore_ascii_case(STORE_CODE)
         {
-            let message = format!("Store '{code}' not found");
-            return Err(Refusal::error("invalid_store", message));
+            return Err(match caller {
+                Caller::Shopper => Refusal::error("MER-DBE-OPN-00002", format!("Unable to open store '{code}'")),
+                _ => Refusal::error("invalid_store", format!("Store '{code}' not found")),
+            });
         }
         let name = function_name(input)?;
         let function = spec::get().functions.get(&name).filter(|_| !spec::NOT_OFFERED.contains(&name.as_str()));
         let mut scripts = lock(&self.server.scripts);
         let by_grant_name = name.starts_with("Module:") && input.text("Function") == Some(name.clone());
-        if by_grant_name {
+        let is_misdirected = function.is_some_and(|function| function.storefront) && !matches!(caller, Caller::Shopper);
+        if by_grant_name || is_misdirected {
             return Err(Refusal::error("invalid_function", "Invalid function"));
         }
         if function.is_none() && !scripts.covers(&name) {

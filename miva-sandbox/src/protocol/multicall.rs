@@ -14,9 +14,9 @@ use crate::call::Call;
 use crate::fault::Plan;
 use crate::json::{Json, MAX_DEPTH};
 use crate::lock::lock;
-use crate::spec::check_shared_keys;
+use crate::spec::{self, check_shared_keys};
 use crate::state::unix_time;
-use crate::wire::{Input, Position, Refusal, list};
+use crate::wire::{Input, Position, Refusal, function_name, list};
 
 const DEFAULT_TIMEOUT_SECONDS: u64 = 60;
 
@@ -41,9 +41,10 @@ impl<'a> Exchange<'a> {
 
     pub(super) fn run(&self) -> Response {
         self.admit()
-            .and_then(|caller| match list(&self.request.body, "Operations") {
-                Some(operations) => self.run_operations(caller, operations.len()),
-                None => Ok(json(self.run_operation(caller, Position::default()))),
+            .and_then(|caller| match (caller, list(&self.request.body, "Operations")) {
+                (Caller::Shopper, _) => Ok(json(self.run_call(caller, Position::default()))),
+                (_, Some(operations)) => self.run_operations(caller, operations.len()),
+                (_, None) => Ok(json(self.run_operation(caller, Position::default()))),
             })
             .unwrap_or_else(|rejection| {
                 self.record_unrun();
@@ -54,7 +55,7 @@ impl<'a> Exchange<'a> {
     fn admit(&self) -> Result<Caller<'a>, Rejection> {
         let authorization = self.request.header("x-miva-api-authorization");
         if authorization.is_empty() {
-            return Err(Rejection::NotApi);
+            return self.admit_shopper();
         }
         if self.plan.offline {
             return Err(Rejection::Offline);
@@ -72,6 +73,23 @@ impl<'a> Exchange<'a> {
         let clocks = [self.now, unix_time().saturating_add(self.plan.clock_skew)];
         let credentials = Credentials { authorization, bytes: self.request.bytes, body: &self.request.body, clocks };
         Ok(credentials.authenticate(&self.server.config)?)
+    }
+
+    /// The storefront has no multicall: it passes over `Iterations`, and finds no function beside `Operations`.
+    fn admit_shopper(&self) -> Result<Caller<'a>, Rejection> {
+        let input = Input::of(&self.request.body);
+        if input.text("Session_Type").as_deref() != Some("runtime") {
+            return Err(Rejection::NotApi);
+        }
+        if self.plan.offline {
+            return Err(Refusal::error("store_offline", "The store is currently in maintenance mode").into());
+        }
+        let name = function_name(&input).unwrap_or_default();
+        let is_offered = match spec::get().functions.get(&name) {
+            Some(function) => function.storefront,
+            None => lock(&self.server.scripts).covers(&name),
+        };
+        if is_offered { Ok(Caller::Shopper) } else { Err(Rejection::NotApi) }
     }
 
     fn run_operations(&self, caller: Caller<'_>, total: usize) -> Result<Response, Rejection> {
@@ -103,17 +121,19 @@ impl<'a> Exchange<'a> {
     }
 
     fn run_operation(&self, caller: Caller<'_>, operation: Position) -> String {
-        let run = |call: Position| {
-            let reply = self.dispatch(caller, &call.input(&self.request.body));
-            self.calls_run.fetch_add(1, Ordering::Relaxed);
-            self.record(call, Some(reply.succeeded));
-            reply.body
-        };
+        let run = |call| self.run_call(caller, call);
         if operation.iterations(&self.request.body).is_none() {
             return run(operation);
         }
         let replies: Vec<_> = operation.calls(&self.request.body).into_iter().map(run).collect();
         format!("[{}]", replies.join(","))
+    }
+
+    fn run_call(&self, caller: Caller<'_>, call: Position) -> String {
+        let reply = self.dispatch(caller, &call.input(&self.request.body));
+        self.calls_run.fetch_add(1, Ordering::Relaxed);
+        self.record(call, Some(reply.succeeded));
+        reply.body
     }
 
     /// Records every call that the request asked for as not run.
@@ -171,7 +191,7 @@ fn requested_range(header: &str, total: usize) -> Result<Range<usize>, Rejection
 /// Why no operation of a request runs.
 enum Rejection {
     Refused(Refusal),
-    /// Without its header a request is no API call, and gets no API reply.
+    /// A request without its header gets no API reply, unless it is one that the storefront knows.
     NotApi,
     Offline,
     /// With the number of operations in the request.

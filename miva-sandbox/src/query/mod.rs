@@ -2,6 +2,7 @@
 
 mod condition;
 mod entry;
+mod keyword;
 mod read;
 mod sort_key;
 
@@ -93,6 +94,10 @@ pub(crate) struct Query {
     /// `None` means all rows.
     pub(crate) count: Option<usize>,
     pub(crate) columns: Columns,
+    /// The function's own filters that were given, each with its value.
+    named: Vec<(String, Json)>,
+    /// Whether `Filter` has a search group, even an empty one.
+    pub(crate) has_search: bool,
 }
 
 impl Query {
@@ -130,6 +135,11 @@ impl Query {
         if self.descending {
             rows.reverse();
         }
+    }
+
+    /// The value of each of the function's own filters that has this name.
+    pub(crate) fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Json> {
+        self.named.iter().filter(move |(given, _)| given == name).map(|(_, value)| value)
     }
 
     /// How many rows to skip.

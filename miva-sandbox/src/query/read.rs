@@ -1,7 +1,7 @@
 //! Turns a call's parameters into a [`Query`], dropping what the server would drop.
 
 use super::condition::{Condition, Group, Join, Operator};
-use super::{CUSTOM_FIELD, Columns, CustomSearch, Query, SQL_ERROR, StoreFacts};
+use super::{CUSTOM_FIELD, Columns, CustomSearch, Query, SQL_ERROR, StoreFacts, keyword};
 use crate::json::Json;
 use crate::spec::Function;
 use crate::wire::{Input, Refusal};
@@ -33,6 +33,13 @@ impl Query {
         reader.sort(input, &mut query)?;
         query.conditions = reader.conditions(&filters)?;
         query.columns = reader.columns;
+        for filter in &filters {
+            let name = filter.text("name").unwrap_or_default();
+            query.has_search |= joins(&name).is_some();
+            if function.filters.iter().any(|known| known.key == name) {
+                query.named.push((name, filter.get("value").cloned().unwrap_or_default()));
+            }
+        }
         Ok(query)
     }
 }
@@ -85,6 +92,9 @@ impl Reader<'_> {
 
     fn sort(&self, input: &Input<'_>, query: &mut Query) -> Result<(), Refusal> {
         let sort = input.text("Sort").unwrap_or_default();
+        if self.function.sort_keywords {
+            return self.sort_by_keyword(&sort, query);
+        }
         let field = sort.strip_prefix('-').unwrap_or(&sort);
         query.descending = sort.starts_with('-');
         let is_custom = self.custom_search(field).is_some_and(|search| search != CustomSearch::Multitext);
@@ -102,6 +112,17 @@ impl Reader<'_> {
             query.sort = Some(field.to_owned());
         } else if !field.is_empty() {
             self.ignore("Sort".into(), "sort field", field)?;
+        }
+        Ok(())
+    }
+
+    fn sort_by_keyword(&self, keyword: &str, query: &mut Query) -> Result<(), Refusal> {
+        let (field, descending) = keyword::meaning(keyword);
+        let is_custom = field.as_ref().is_some_and(|field| self.custom_search(field).is_some());
+        if is_custom || self.function.sort.iter().any(|known| known == keyword) {
+            (query.sort, query.descending) = (field, descending);
+        } else if !keyword.is_empty() {
+            self.ignore("Sort".into(), "sort", keyword)?;
         }
         Ok(())
     }

@@ -10,6 +10,7 @@ use crate::json::Json;
 use crate::wire::{Input, Refusal, Value, decode_base64};
 
 const ENVELOPE: [&str; 5] = ["Function", "Store_Code", "Miva_Request_Timestamp", "Module_Code", "Module_Function"];
+const SESSION: [&str; 2] = ["Session_Type", "Session_ID"];
 const QUERY: [&str; 4] = ["Filter", "Sort", "Offset", "Count"];
 
 pub(crate) struct Checker {
@@ -147,7 +148,8 @@ fn known_keys(params: &[Param]) -> Option<Vec<&str>> {
 impl Function {
     fn known_keys(&self) -> Option<Vec<&str>> {
         let query: &[&str] = if self.takes_query() { &QUERY } else { &[] };
-        Some([&known_keys(&self.params)?, query].concat())
+        let session: &[&str] = if self.storefront { &SESSION } else { &[] };
+        Some([&known_keys(&self.params)?, query, session].concat())
     }
 }
 

@@ -36,6 +36,7 @@ pub(crate) struct Spec {
 pub(crate) struct Function {
     scope: Option<String>,
     effect: String,
+    pub(crate) storefront: bool,
     pub(crate) returns: Option<String>,
     pub(crate) paging: Option<String>,
     pub(crate) processed: Option<String>,
@@ -51,6 +52,8 @@ pub(crate) struct Function {
     pub(crate) search: Vec<Search>,
     #[serde(skip)]
     pub(crate) sort: Vec<String>,
+    #[serde(skip)]
+    pub(crate) sort_keywords: bool,
     #[serde(skip)]
     pub(crate) sort_needs: BTreeMap<String, Vec<String>>,
     #[serde(skip)]

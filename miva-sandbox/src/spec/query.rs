@@ -17,7 +17,8 @@ pub(super) struct QueryTable {
     sort: Vec<Choice>,
     columns: Vec<Choice>,
     filters: Vec<Filter>,
-    /// Never inherited.
+    /// Never inherited, and nor is the next.
+    sort_keywords: bool,
     custom_fields: Option<String>,
 }
 
@@ -57,6 +58,7 @@ impl Function {
                 }
             }
         }
+        self.sort_keywords = query.sort_keywords;
         self.custom_fields.clone_from(&query.custom_fields);
     }
 

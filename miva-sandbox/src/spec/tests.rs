@@ -132,6 +132,9 @@ fn stateful_replies_fit_the_models() {
         let mut state = State::built_in();
         let mut params = Json::parse(common.as_bytes()).unwrap();
         let line_id = state[Shape::Order].get(1002).unwrap().items().next().unwrap().id;
+        if function.storefront {
+            params.set("Product_Code", "TEE-01");
+        }
         params.push("Order_ID", if name == "Order_Create" { 2000 } else { 1002 });
         params.push("Line_ID", line_id);
         params.push("Line_IDs", Json::List(vec![line_id.into()]));

@@ -121,8 +121,8 @@ impl CustomField {
 /// The shape whose custom fields a list's rows have, if the sandbox keeps those.
 fn row_shape(function: &Function) -> Option<Shape> {
     function.row_models().find_map(|model| match model {
-        "Product" => Some(Shape::Product),
-        "Category" => Some(Shape::Category),
+        "Product" | "StorefrontProduct" => Some(Shape::Product),
+        "Category" | "StorefrontCategory" => Some(Shape::Category),
         "Customer" => Some(Shape::Customer),
         "Order" | "OrderShipment" => Some(Shape::Order),
         _ => None,
@@ -135,7 +135,8 @@ impl StoreFacts for State {
         let Some(shape) = row_shape(function) else {
             return Some(CustomSearch::Text);
         };
-        let (_, field) = self.fields_of(shape).find(|(_, field)| field.is_named_by(key))?;
+        let mut shown = self.fields_of(shape).filter(|(_, field)| field.public || !function.storefront);
+        let (_, field) = shown.find(|(_, field)| field.is_named_by(key))?;
         Some(match field.r#type {
             FieldType::Checkbox => CustomSearch::Checkbox,
             FieldType::Multitext => CustomSearch::Multitext,
@@ -263,8 +264,22 @@ impl State {
     }
 
     pub(super) fn render_custom_values(&self, record: &Record, columns: &Columns, row: &mut Json) {
+        self.render_values_of(self.fields_of(record.shape), record, columns, row);
+    }
+
+    pub(super) fn render_public_values(&self, record: &Record, columns: &Columns, row: &mut Json) {
+        self.render_values_of(self.fields_of(record.shape).filter(|(_, field)| field.public), record, columns, row);
+    }
+
+    fn render_values_of<'a>(
+        &self,
+        fields: impl Iterator<Item = (usize, &'a CustomField)>,
+        record: &Record,
+        columns: &Columns,
+        row: &mut Json,
+    ) {
         let mut modules = Members::new();
-        for (id, field) in self.fields_of(record.shape) {
+        for (id, field) in fields {
             let asked_for = columns.starting(KEY).any(|key| field.is_named_by(key));
             if !asked_for && !matches!(columns, Columns::All) {
                 continue;

@@ -15,6 +15,7 @@ mod schema;
 mod search;
 mod seed;
 mod shape;
+mod storefront;
 mod table;
 
 use std::collections::{BTreeMap, HashMap, HashSet};

@@ -122,7 +122,7 @@ impl State {
 }
 
 /// A list that a record holds as plain JSON, which is empty unless it was set.
-fn held_list(record: &Record, key: &str) -> Json {
+pub(super) fn held_list(record: &Record, key: &str) -> Json {
     record.stored(key).cloned().unwrap_or(Json::List(Vec::new()))
 }
 

@@ -20,5 +20,6 @@ mod searches;
 mod seeding;
 mod shipping;
 mod stamps;
+mod storefront;
 mod strict;
 mod workflows;

@@ -55,6 +55,9 @@ fn expectation(spec: &Spec, function: &Function, query_members: &request::Member
     if !function.domain_scope {
         envelope["Store_Code"] = "shop".into();
     }
+    if function.storefront {
+        envelope["Session_Type"] = "runtime".into();
+    }
     let most_ways = spec.identifiers.values().map(|identifier| identifier.ways.len()).max().unwrap_or(1);
     let picks = [false, true].into_iter().flat_map(|full| (0..most_ways).map(move |way| Pick { full, way }));
     let mut requests: Vec<Value> = Vec::new();

@@ -20,7 +20,8 @@ pub fn sample(spec: &Spec, function: &Function, searched: &[SearchField]) -> (St
         code += &format!(".filter({stem}Field::{}.{call})", field.name);
         filters.push(json!({"name": "search", "value": [condition]}));
     }
-    for filter in &query.filters.list {
+    // One that excludes a search or a page has its own test.
+    for filter in query.filters.list.iter().filter(|filter| filter.excludes.is_none()) {
         code += &format!(".{}({})", query.filters.rust_name(filter), request::code(spec, filter, &filter.ty));
         let value = request::json(spec, filter, &filter.ty, Pick { full: true, way: 0 });
         filters.push(json!({"name": filter.key, "value": value.expect("a named filter holds no look-up")}));
@@ -42,8 +43,9 @@ pub fn sample(spec: &Spec, function: &Function, searched: &[SearchField]) -> (St
         members.insert("Filter".to_owned(), filters.into());
     }
     if let Some(sort) = query.sort.last() {
-        code += &format!(".sort_desc({stem}Sort::{})", sort.name);
-        members.insert("Sort".to_owned(), format!("-{}", sort.key).into());
+        let (setter, sign) = if query.sort_keywords { ("sort", "") } else { ("sort_desc", "-") };
+        code += &format!(".{setter}({stem}Sort::{})", sort.name);
+        members.insert("Sort".to_owned(), format!("{sign}{}", sort.key).into());
     }
     if matches!(function.returns, Returns::Page(_, Paging::Id | Paging::Offset)) {
         code += ".count(20).offset(40)";

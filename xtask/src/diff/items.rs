@@ -175,6 +175,7 @@ fn function(notes: &mut Notes<'_>, old: &Function, new: &Function) {
     notes.setting(rule::EFFECT_CHANGED, "`effect`", old.effect.as_str(), new.effect.as_str());
     let scope = |function: &Function| if function.domain_scope { "domain" } else { "store" };
     notes.setting(rule::SENDING_CHANGED, "`scope`", scope(old), scope(new));
+    notes.setting(rule::SENDING_CHANGED, "`storefront`", old.storefront, new.storefront);
     notes.setting(rule::SENDING_CHANGED, "`standalone`", old.standalone, new.standalone);
     notes.setting(rule::DOCS_CHANGED, "`domain_grant`", old.domain_grant, new.domain_grant);
     let source = |function: &Function| format!("{:?}", function.evidence).to_lowercase();

@@ -68,6 +68,8 @@ pub fn filters(notes: &mut Notes<'_>, old: &Params, new: &Params) {
         let notes = &mut notes.member("filter", &is.key);
         notes.rust_names(&setters(old, was), &setters(new, is));
         param(notes, was, is);
+        let excluded = |filter: &Param| filter.excludes.iter().map(|part| part.as_str().to_owned()).collect();
+        triggers(notes, "`excludes`", excluded(was), excluded(is));
     }
 }
 

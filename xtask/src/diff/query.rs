@@ -39,6 +39,7 @@ pub fn content(notes: &mut Notes<'_>, old: &Query, new: &Query) {
         search_field(&mut notes.member("search field", &new.key), old, new);
     }
     choices(notes, "sort field", &old.sort, &new.sort);
+    notes.setting(rule::ENCODING_CHANGED, "`sort_keywords`", old.sort_keywords, new.sort_keywords);
     choices(notes, "column", &old.columns, &new.columns);
     members::filters(notes, &old.filters, &new.filters);
     custom_fields(notes, old.custom_fields, new.custom_fields);

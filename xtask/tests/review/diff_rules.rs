@@ -238,6 +238,9 @@ fn what_the_spec_learns_of_the_server_breaks_no_caller() {
             &[(LINES, "Lines = { type = \"list<Line>\", adds_up = { param = \"sku\", by = \"sku\" } }")],
             "check-tightened",
         ),
+        (&[(PACKS, "\"Packs.\"\nstorefront = true")], "sending-changed"),
+        (&[("\"columns\"", "\"columns\"\nsort_keywords = true")], "encoding-changed paging-changed"),
+        (&[("Show = \"bool\"", "Show = { type = \"bool\", excludes = \"search\" }")], "check-tightened"),
         (&[("parcel = {", "which = {")], "stored-name-lost docs-changed"),
     ];
     check("changed on the wire", 1, on_the_wire);

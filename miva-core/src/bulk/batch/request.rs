@@ -11,6 +11,7 @@ use crate::protocol::call::{Call, Effect};
 use crate::protocol::error::Error;
 use crate::protocol::multicall::{Multicall, Part};
 use crate::protocol::reply::Reply;
+use crate::protocol::session::Sender;
 use crate::protocol::tags::TagLines;
 use miva_model::types::BinaryEncoding;
 
@@ -55,7 +56,9 @@ impl Request {
         let connection = if effect == Effect::Write { Connection::RaceFree } else { Connection::Any };
         let has_base64 = calls.iter().any(|call| call.encoding == BinaryEncoding::Base64);
         let encoding = if has_base64 { BinaryEncoding::Base64 } else { BinaryEncoding::Text };
-        let job = Job { label, members: Cow::Owned(members), effect, encoding, connection };
+        // A storefront call travels alone.
+        let sender = calls.first().map_or(Sender::Admin, |call| call.sender.clone());
+        let job = Job { label, members: Cow::Owned(members), sender, effect, encoding, connection };
         Self { job, packing, calls: calls.len() }
     }
 

@@ -1,6 +1,6 @@
 //! The request for one page, as a task of its own, so that it makes progress while nobody polls the stream.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use super::options::Options;
 use super::query::{PagedQuery, RowKey};
@@ -9,6 +9,7 @@ use crate::client::{Client, Effort, Job, Transport};
 use crate::protocol::call::{Call, Effect};
 use crate::protocol::error::Error;
 use crate::protocol::reply::Reply;
+use crate::protocol::session::Sender;
 
 /// A page that is still bytes, which take less memory than its rows will.
 pub(super) struct Loaded {
@@ -67,9 +68,18 @@ async fn request(
     if options.is_safe_to_repeat {
         call.effect = call.effect.min(Effect::RepeatableWrite);
     }
+    let guest_session = || query.guest_session.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Sender::Guest(session) = &mut call.sender {
+        session.clone_from(&guest_session());
+    }
     let (reply, effort) = client.transport.exchange(&Job::of(&call)).await;
     match reply.and_then(Reply::whole) {
-        Ok(reply) => Ok(Loaded { after, call, reply, effort }),
+        Ok(reply) => {
+            if reply.session.is_some() {
+                guest_session().clone_from(&reply.session);
+            }
+            Ok(Loaded { after, call, reply, effort })
+        }
         Err(error) => {
             let error = call.failed(error);
             effort.report(&call.name, Some(&error));

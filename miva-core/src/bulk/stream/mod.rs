@@ -55,7 +55,8 @@ enum State<Row> {
 type NextPage<Row> = Result<Option<CheckedPage<Row>>, Error>;
 
 impl Client {
-    /// Walks every row of a query, a page at a time. The query's `count` is the page size, 250 by default.
+    /// Walks every row of a query, a page at a time. The query's `count` is the page size: by default 250, and 1,000
+    /// for a storefront list.
     ///
     /// Where the function's docs say that it pages by id, and the query has no other sort, every row that exists
     /// throughout is yielded exactly once. Otherwise it pages by offset, and a row may be skipped or repeated if

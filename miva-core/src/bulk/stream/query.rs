@@ -3,15 +3,20 @@
 //! Every row gets a *key* that rises along the stream: its id, its negated id, or its place in the list. A page
 //! loaded after key `k` holds every row from `k` up to its own last key, or up to the end.
 
+use std::sync::{Arc, Mutex};
+
 use super::position::PagedBy;
 use crate::client::Client;
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
+use crate::protocol::session::Session;
 use miva_model::function::{Info, Paged, Paging};
 use miva_model::request::query::{Condition, Expr, ListQuery, Operator};
 use miva_model::request::{Params, Value};
 
 const DEFAULT_PAGE_SIZE: u32 = 250;
+/// Larger, since most stores count each of a guest's pages as a visit.
+const STOREFRONT_PAGE_SIZE: u32 = 1000;
 
 /// Wide enough to negate any id.
 pub(crate) type RowKey = i128;
@@ -27,6 +32,8 @@ pub(crate) struct PagedQuery {
     pub(super) page_size: Option<u32>,
     /// The query's own `offset`, which applies only at the start.
     skip: u64,
+    /// The session that the last page issued. A store that has kept it counts the next page as the same visit.
+    pub(super) guest_session: Arc<Mutex<Option<Session>>>,
 }
 
 impl PagedQuery {
@@ -42,12 +49,13 @@ impl PagedQuery {
             (Paging::Id(_), Some((field, true))) if field == "id" => PagedBy::IdDescending,
             _ => PagedBy::Offset,
         };
+        let by_default = if F::INFO.storefront { STOREFRONT_PAGE_SIZE } else { DEFAULT_PAGE_SIZE };
         let page_size = match F::PAGING {
             Paging::None => None,
-            Paging::Id(_) | Paging::Offset => Some(own.count.filter(|count| *count > 0).unwrap_or(DEFAULT_PAGE_SIZE)),
+            Paging::Id(_) | Paging::Offset => Some(own.count.filter(|count| *count > 0).unwrap_or(by_default)),
         };
         let skip = own.offset.unwrap_or(0);
-        Self { client, name: F::INFO.name.to_owned(), info: F::INFO, params, paged_by, page_size, skip }
+        Self { client, name: F::INFO.name.to_owned(), info: F::INFO, params, paged_by, page_size, skip, guest_session: Arc::default() }
     }
 
     /// The same query, of the rows that also match `filter`.
@@ -59,6 +67,8 @@ impl PagedQuery {
     pub fn check_reads_all_by_id(&self) -> Result<(), Error> {
         if !self.info.is_read {
             Err(self.invalid("Function", "has side effects, so its rows cannot be read again and again"))
+        } else if self.info.storefront {
+            Err(self.invalid("Function", "is a storefront list, which the store caches, so changes would be missed"))
         } else if self.paged_by != PagedBy::Id {
             Err(self.invalid("Sort", "must be by rising `id` here, in a list that can page by it"))
         } else if self.skip > 0 {

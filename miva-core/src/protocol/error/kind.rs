@@ -210,3 +210,17 @@ fn write_status_advice(f: &mut fmt::Formatter<'_>, status: u16) -> fmt::Result {
         _ => f.write_str("this is not an API reply"),
     }
 }
+
+impl ErrorKind {
+    /// What else may lie behind it, for a storefront function. It continues the message.
+    pub(super) fn storefront_causes(&self) -> &'static str {
+        match self {
+            Self::EmptyBody => {
+                ". The storefront also refuses in this way: this Miva version or module may lack the function, it may \
+                 be one that needs a token or a checkout session, or the store may not accept the request's origin"
+            }
+            Self::UnknownCustomField { .. } => ". The storefront knows only the custom fields that are public",
+            _ => "",
+        }
+    }
+}

@@ -166,7 +166,8 @@ impl Error {
     }
 
     pub(crate) fn is_offline(&self) -> bool {
-        self.api().is_some_and(|api| api.code == ErrorCode::ApiOffline)
+        // The second is the storefront's word for maintenance.
+        self.api().is_some_and(|api| api.code == ErrorCode::ApiOffline || api.code.as_str() == "store_offline")
     }
 
     pub(crate) fn is_refused_timestamp(&self) -> bool {
@@ -232,6 +233,9 @@ impl fmt::Display for Error {
             (None, _) => {}
         }
         write!(f, "{}", self.kind())?;
+        if self.0.info.is_some_and(|info| info.storefront) {
+            f.write_str(self.kind().storefront_causes())?;
+        }
         if let Some(changes) = self.refusal_leaves() {
             write!(f, ". The store may have changed data all the same: {changes}")?;
         }

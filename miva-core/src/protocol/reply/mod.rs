@@ -8,6 +8,7 @@ use jiff::Timestamp;
 use serde::de::IgnoredAny;
 
 use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome};
+use crate::protocol::session::Session;
 use miva_model::function::Function;
 use miva_model::record::{Fault, Reader, Record, Slot};
 use miva_model::request::tag::Echoes;
@@ -20,6 +21,8 @@ pub(crate) struct Reply {
     pub content_range: Option<String>,
     /// When the server answered a read, by its own clock.
     pub date: Option<Timestamp>,
+    /// The session that a storefront function's reply issues.
+    pub session: Option<Session>,
     pub body: Bytes,
     pub encoding: BinaryEncoding,
     /// Why a list of results stops short. It is handed over all the same, as its leading results are good.

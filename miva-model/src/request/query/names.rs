@@ -176,7 +176,8 @@ pub trait SearchesCustomFields {}
 ///
 /// Searching or sorting by a field that the store lacks gives an `ErrorKind::UnknownCustomField`, where the store
 /// itself would answer with every row. The client tells from the first row, so a reply without rows is no error. Nor
-/// is it one to include such a field: its value is then absent.
+/// is it one to include such a field: its value is then absent. To a storefront list, the store lacks every field that
+/// is not public.
 ///
 /// **What no reply shows,** and the store passes over:
 ///

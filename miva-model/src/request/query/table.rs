@@ -62,22 +62,28 @@ type Needs = &'static [(&'static str, &'static [&'static str])];
 pub struct QueryNames {
     search_fields: &'static [&'static SearchField],
     pub(super) sorts: ChoiceNames,
+    has_sort_keywords: bool,
     pub(super) columns: ChoiceNames,
     sort_needs: Needs,
     column_needs: Needs,
     custom_fields: CustomFieldUse,
     pub(super) custom_fields_need: &'static [&'static str],
+    filters_excluding_search: &'static [&'static str],
+    filters_excluding_paging: &'static [&'static str],
 }
 
 impl QueryNames {
     pub const NONE: Self = Self {
         search_fields: &[],
         sorts: ChoiceNames::NONE,
+        has_sort_keywords: false,
         columns: ChoiceNames::NONE,
         sort_needs: &[],
         column_needs: &[],
         custom_fields: CustomFieldUse::None,
         custom_fields_need: &[],
+        filters_excluding_search: &[],
+        filters_excluding_paging: &[],
     };
 
     pub const fn search_fields(self, search_fields: &'static [&'static SearchField]) -> Self {
@@ -86,6 +92,10 @@ impl QueryNames {
 
     pub const fn sorts<C: Choices>(self) -> Self {
         Self { sorts: C::NAMES, ..self }
+    }
+
+    pub const fn sort_keywords(self) -> Self {
+        Self { has_sort_keywords: true, ..self }
     }
 
     pub const fn columns<C: Choices>(self) -> Self {
@@ -108,6 +118,14 @@ impl QueryNames {
         Self { custom_fields_need, ..self }
     }
 
+    pub const fn filters_excluding_search(self, filters_excluding_search: &'static [&'static str]) -> Self {
+        Self { filters_excluding_search, ..self }
+    }
+
+    pub const fn filters_excluding_paging(self, filters_excluding_paging: &'static [&'static str]) -> Self {
+        Self { filters_excluding_paging, ..self }
+    }
+
     pub fn parse_search_field(&self, name: &str) -> Result<&'static SearchField, InvalidRequestError> {
         self.search_field(name).map_err(InvalidRequestError)
     }
@@ -121,6 +139,32 @@ impl QueryNames {
     pub(crate) fn check_sort(&self, name: &str) -> Result<(), Invalid> {
         let is_custom = is_custom_field(name) && self.custom_fields == CustomFieldUse::All;
         if is_custom || self.sorts.contains(name) { Ok(()) } else { Err(self.sorts.unknown("sort field", name).0) }
+    }
+
+    /// The value of `Sort`. A list with keywords takes any other text for its default order, so that is refused.
+    pub(super) fn spell_sort(&self, name: &str, descending: bool) -> Result<String, Invalid> {
+        if !self.has_sort_keywords {
+            return Ok(format!("{}{name}", if descending { "-" } else { "" }));
+        }
+        self.check_sort(name)?;
+        match (name.strip_prefix(CUSTOM_FIELD_PREFIX), descending) {
+            (Some(field), false) => Ok(format!("customfield:{field}")),
+            (Some(field), true) => Ok(format!("customfield_desc:{field}")),
+            (None, false) => Ok(name.to_owned()),
+            (None, true) => Err(Invalid::new(name, "has its own direction and cannot be reversed; pick another sort")),
+        }
+    }
+
+    pub(super) fn check_exclusions(&self, query: &ListQuery, spelled: &Expr) -> Result<(), Invalid> {
+        let first_set = |filters: &[&'static str]| filters.iter().copied().find(|key| query.named.get(key).is_some());
+        if let Some(filter) = first_set(self.filters_excluding_search).filter(|_| *spelled != Expr::Always) {
+            return Err(Invalid::new(filter, "cannot stand beside a search; drop one of them"));
+        }
+        let is_paged = query.count.unwrap_or(0) > 0 || query.offset.unwrap_or(0) > 0;
+        if let Some(filter) = first_set(self.filters_excluding_paging).filter(|_| is_paged) {
+            return Err(Invalid::new(filter, "cannot stand beside `Count` or `Offset`; `send` it without them"));
+        }
+        Ok(())
     }
 
     pub(crate) fn check_column(&self, name: &str) -> Result<(), Invalid> {

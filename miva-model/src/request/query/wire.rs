@@ -37,6 +37,7 @@ impl ListQuery {
         let search = self.search.spelled();
         check_fields_for_one_use(&search)?;
         names.check_custom_fields(self, &search)?;
+        names.check_exclusions(self, &search)?;
         let columns = names.columns_to_send(self);
         if search != Expr::Always || !self.named.entries().is_empty() || !columns.is_empty() {
             out.key("Filter");
@@ -51,8 +52,7 @@ impl ListQuery {
             out.raw("]");
         }
         if let Some((field, descending)) = &self.sort {
-            let sign = if *descending { "-" } else { "" };
-            out.member("Sort", &Value::Text(format!("{sign}{field}")));
+            out.member("Sort", &Value::Text(names.spell_sort(field, *descending)?));
         }
         if let Some(offset) = self.offset {
             let offset = offset.try_into().map_err(|_| Invalid::new("Offset", "is too large"))?;

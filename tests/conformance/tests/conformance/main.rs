@@ -59,7 +59,9 @@ async fn every_function_sends_its_envelope_and_each_parameter_under_its_wire_key
             assert_eq!(mock.count(), earlier + 1, "{name}");
             let received = mock.last();
             let mut body: serde_json::Map<String, Value> = serde_json::from_slice(&received.body).unwrap();
-            assert!(body.remove("Miva_Request_Timestamp").is_some_and(|time| time.is_u64()), "{name}");
+            let is_signed = expected["envelope"].get("Session_Type").is_none();
+            assert_eq!(body.remove("Miva_Request_Timestamp").map(|time| time.is_u64()), is_signed.then_some(true), "{name}");
+            assert_eq!(received.header("X-Miva-API-Authorization").is_some(), is_signed, "{name}");
             let wanted = [&expected["envelope"], &request["sends"]].map(|part| part.as_object().unwrap().clone());
             assert_eq!(body, wanted.into_iter().flatten().collect(), "{name}");
             let says_base64 = received.header("X-Miva-API-Binary-Encoding") == Some("base64");
@@ -71,7 +73,7 @@ async fn every_function_sends_its_envelope_and_each_parameter_under_its_wire_key
 /// The last body that `mock` got, without the members that only the client knows.
 fn last_body(mock: &Mock) -> String {
     let body = String::from_utf8(mock.last().body.to_vec()).unwrap();
-    let (before_time, _) = body.rsplit_once(r#","Miva_Request_Timestamp":"#).unwrap();
+    let (before_time, _) = body.rsplit_once(r#","Miva_Request_Timestamp":"#).or(body.rsplit_once('}')).unwrap();
     before_time.replacen(r#","Store_Code":"shop""#, "", 1) + "}"
 }
 
