@@ -36,6 +36,7 @@ Environment:
   MIVA_STORE_CODE   The store's code
   MIVA_API_TOKEN    The access token, from Users > API Tokens
   MIVA_SIGNING_KEY  Its signing key, if it requires a signature
+  MIVA_SESSION_ID   A shopper's session, for the storefront functions, which need no token
   MIVA_TIMEOUT      Seconds to wait for a reply
   MIVA_RATE_LIMIT   The most requests a second")]
 struct Cli {
@@ -87,4 +88,9 @@ pub fn main() -> ExitCode {
         terminal::say(format_args!("{heading}{error}"));
         ExitCode::FAILURE
     })
+}
+
+/// The client that the environment describes. A token that is needed is missed at once, before any work is done.
+fn client(needs_token: bool) -> Result<miva_core::blocking::Client> {
+    Ok(miva_core::ClientBuilder::from_env()?.require_token(needs_token).build_blocking()?)
 }

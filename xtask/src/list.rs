@@ -59,6 +59,7 @@ fn describe(function: &Function, root: &str) -> Value {
         "response": format!("{request}Response"),
         "request": request,
         "effect": function.effect.as_str(),
+        "storefront": function.storefront,
         "params": params,
         "search": names(search, custom.can_search()),
         "sort": names(keys(query.map(|query| &query.sort)), custom == CustomFieldSupport::All),

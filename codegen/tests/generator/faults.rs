@@ -42,7 +42,10 @@ fn of_items() {
         ("functions.Paper = { doc = 'd', effect = 'read' }", "gives the Rust name `Paper` twice"),
         ("functions.F = { doc = 'd', effect = 'read', storefront = true, scope = 'domain' }", "cannot have `scope"),
         ("functions.F = { doc = 'd', effect = 'read', storefront = true, params.session_id = 'string' }", "itself"),
-        ("functions.F = { doc = 'd', effect = 'read', params.A = { type = 'int', excludes = 'search' } }", "only a named"),
+        (
+            "functions.F = { doc = 'd', effect = 'read', params.A = { type = 'int', excludes = 'search' } }",
+            "only a named",
+        ),
         ("queries.Q.filters.a = { type = 'int', excludes = 'sort' }", "paging"),
         ("functions.F.doc = 'd'", "missing key `effect`"),
         ("queries.Q.search.a = { type = 'int', needs = ['b'] }", "unknown column `b`"),

@@ -100,7 +100,7 @@ pub fn run(source: &Source, args: &Args) -> Result {
         return output::print_json(&request.preview).map(|()| ExitCode::SUCCESS);
     }
     check_write()?;
-    let client = Client::from_env()?;
+    let client = crate::client(!function.storefront)?;
     let unfinished = match paging {
         Some(paging) => print_rows(&callable, args.format, paged::rows(&client, request, paging))?,
         None => {

@@ -18,7 +18,6 @@ use std::process::ExitCode;
 
 use encoding_rs::Encoding;
 use miva_core::Outcome;
-use miva_core::blocking::Client;
 
 use self::number::Mark;
 use self::report::Report;
@@ -75,8 +74,7 @@ pub fn run(template: &Template<'_>, path: &Path, args: &Args, is_dry_run: bool) 
     let mut report = Report::new(count);
     let sent = match faulty {
         0 if is_dry_run => return preview(&mut rows),
-        0 => Client::from_env()
-            .map_err(Into::into)
+        0 => crate::client(!template.callable.function.storefront)
             .and_then(|client| send::all(&client, args.concurrency.unwrap_or(1), &mut rows, &mut report, &interrupts)),
         1 => Err(in_file("1 row has a fault".into()).into()),
         _ => Err(in_file(format!("{faulty} rows have faults").into()).into()),

@@ -5,7 +5,7 @@ mod page;
 use std::process::ExitCode;
 
 use clap::builder::PossibleValuesParser;
-use miva_codegen::__internal::model::{Function, Meta};
+use miva_codegen::__internal::model::Function;
 use serde_json::{Value, json};
 
 use crate::lookup::{self, Entry};
@@ -29,11 +29,17 @@ pub fn list(source: &Source, args: &ListArgs) -> Result {
     }
     let width = found.iter().map(|entry| entry.name().len()).max().unwrap_or(0);
     let line = |entry: &Entry<'_>| {
-        format!("{:width$}  {:5}  {}\n", entry.name(), kind(entry.function), summary(&entry.function.meta))
+        format!("{:width$}  {:5}  {}\n", entry.name(), kind(entry.function), summary(entry.function))
     };
     let object = |entry: &Entry<'_>| {
         let function = entry.function;
-        json!({ "name": entry.name(), "kind": kind(function), "area": function.path.area, "summary": summary(&function.meta) })
+        json!({
+            "name": entry.name(),
+            "kind": kind(function),
+            "area": function.path.area,
+            "storefront": function.storefront,
+            "summary": summary(function),
+        })
     };
     let text = match args.json {
         true => format!("{:#}\n", Value::from_iter(found.iter().map(object))),
@@ -47,10 +53,12 @@ fn kind(function: &Function) -> &'static str {
 }
 
 /// The first sentence.
-fn summary(meta: &Meta) -> String {
+fn summary(function: &Function) -> String {
+    let meta = &function.meta;
     let paragraph = meta.doc.as_deref().and_then(|doc| doc.split("\n\n").next()).unwrap_or_default().replace('\n', " ");
     let sentence = paragraph.split_inclusive(". ").next().unwrap_or_default().trim_end();
-    format!("{}{sentence}", if meta.deprecated.is_some() { "Deprecated. " } else { "" })
+    let access = if function.storefront { " Needs no token." } else { "" };
+    format!("{}{sentence}{access}", if meta.deprecated.is_some() { "Deprecated. " } else { "" })
 }
 
 pub fn help(source: &Source, mut program: clap::Command, topic: Option<&str>) -> Result {

@@ -50,6 +50,9 @@ fn usage(entry: Entry<'_>) -> String {
 }
 
 fn grant(function: &Function) -> String {
+    if function.storefront {
+        return "None. It is a storefront function, and is sent without a token.".to_owned();
+    }
     let name = function.tag.as_ref().map_or(&function.path.key, |tag| &tag.carrier);
     let level = if function.domain_grant { ", at domain level" } else { "" };
     let is_provisioning = function.tag.is_some() || function.carries_tags.is_some();
@@ -68,6 +71,7 @@ fn rules(param: &Param) -> impl Iterator<Item = String> {
         param.required.then(|| "required".to_owned()),
         param.required_if.as_ref().map(|(key, values)| format!("required if {key} is {}", values.join(" or "))),
         (!param.needs.is_empty()).then(|| format!("needs {}", param.needs.join(" and "))),
+        param.excludes.map(|part| format!("not beside {}", part.as_str())),
         limits.not_blank.then(|| "not blank".to_owned()),
         limits.max_len.map(|bytes| format!("at most {bytes} bytes")),
         limits.stored_len.map(|bytes| format!("cut after {bytes} bytes")),
@@ -180,7 +184,9 @@ impl<'a> Page<'a> {
         fields.extend(custom.can_search().then(|| CUSTOM_FIELD.to_owned()));
         self.section("Search fields (--filter)", &fields.join("\n"));
         self.params("Named filters (--filter NAME=VALUE)", &query.filters);
-        self.section("Sorts (--sort)", &joined(keys(&query.sort), custom == CustomFieldSupport::All));
+        let sorts =
+            if query.sort_keywords { "Sorts (--sort; only a custom field takes a -)" } else { "Sorts (--sort)" };
+        self.section(sorts, &joined(keys(&query.sort), custom == CustomFieldSupport::All));
         self.section("Columns (--column)", &joined(keys(&query.columns), custom != CustomFieldSupport::None));
     }
 }

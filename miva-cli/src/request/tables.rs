@@ -3,7 +3,9 @@
 //! Two things keep the two in step. Each struct of the spec is taken apart here with no `..`, so a new key does not
 //! compile until it is lowered or passed over by name. And tests/call-parity compares the tables with the generated ones.
 
-use miva_codegen::__internal::model::{self, CustomFieldSupport, Effect, Form, Paging, Returns, Scalar, Spec};
+use miva_codegen::__internal::model::{
+    self, CustomFieldSupport, Effect, Excluded, Form, Paging, Returns, Scalar, Spec,
+};
 use miva_core::Field;
 use miva_model::function::Info;
 use miva_model::request::query::{ChoiceNames, CustomFieldUse, QueryNames, SearchField, untyped};
@@ -61,6 +63,7 @@ pub fn function(spec: &'static Spec, function: &'static model::Function) -> Lowe
         effect,
         domain_scope,
         standalone,
+        storefront,
         params,
         returns,
         query,
@@ -101,6 +104,7 @@ pub fn function(spec: &'static Spec, function: &'static model::Function) -> Lowe
     let info = chain!(start.shape(params.shape).not_found(wordings(not_found)).already_exists(wordings(already_exists));
         if *domain_scope => domain_scope(),
         if *standalone => standalone(),
+        if *storefront => storefront(),
         if *data_is_errors => data_is_errors(),
         if *looks_up_first => looks_up_first(),
         if tag.is_none() => refusal_leaves_unless(wordings(harmless)),
@@ -147,6 +151,8 @@ fn param(param: &'static model::Param) -> Param {
         overrides_keys,
         place,
         meta,
+        // See `query_names`.
+        excludes: _,
         // See `rules`.
         needs: _,
         required_if: _,
@@ -211,11 +217,12 @@ fn query_names(spec: &Spec, query: &'static model::Query) -> QueryNames {
     let model::Query {
         search,
         sort,
+        sort_keywords,
+        filters,
         columns,
         custom_fields,
         custom_fields_need,
         // These are in the shape and the info.
-        filters: _,
         changes: _,
         path: _,
         span: _,
@@ -233,7 +240,11 @@ fn query_names(spec: &Spec, query: &'static model::Query) -> QueryNames {
     let fixed = keys(columns).filter(|key| !key.ends_with('*')).chain(has_custom.then_some("CustomField_Values:*"));
     let open = keys(columns).filter_map(|key| Some((key.strip_suffix('*')?, "")));
     let open = open.chain(has_custom.then_some((CUSTOM_FIELD_PREFIX, ":*")));
-    let names = QueryNames::NONE
+    let excluding =
+        |part| keep_all(filters.list.iter().filter(|filter| filter.excludes == Some(part)).map(|filter| &*filter.key));
+    let names = chain!(QueryNames::NONE; if *sort_keywords => sort_keywords(),)
+        .filters_excluding_search(excluding(Excluded::Search))
+        .filters_excluding_paging(excluding(Excluded::Paging))
         .search_fields(keep_all(search.iter().map(|field| keep(search_field(spec, field)))))
         .sort_needs(needs(sort))
         .column_needs(needs(columns))

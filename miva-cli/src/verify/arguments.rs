@@ -31,7 +31,10 @@ pub fn choose(spec: &Spec, function: &Function, ids: &Ids, choice: usize) -> Res
     let deepest = params.iter().filter_map(|param| record(param)).max_by_key(|known| known.parents.len());
     let mut arguments = Arguments::default();
     for param in &params {
-        if let Some((id_key, known)) = id_key(param).zip(record(param)) {
+        if let Some(naming) = ids.shown.name(param, choice).filter(|_| function.storefront) {
+            arguments.params.push((naming.key, naming.value));
+            arguments.parents.insert(naming.stem, naming.id);
+        } else if let Some((id_key, known)) = id_key(param).zip(record(param)) {
             let id = *deepest.and_then(|deepest| deepest.parents.get(&id_key.stem)).unwrap_or(&known.id);
             arguments.params.push((id_key.key.to_owned(), id.into()));
             arguments.parents.insert(id_key.stem, id);

@@ -62,8 +62,8 @@ pub struct Findings {
     /// Functions that have no `returns` and yet answered with `data`.
     pub unknown_data: BTreeMap<Path, Guess>,
     pub problems: BTreeMap<(Problem, Table), Sightings>,
-    /// How many successful replies came, the `empty` ones among them.
-    pub replies: usize,
+    /// Functions that gave a successful reply, the `empty` ones among them.
+    pub answered: BTreeSet<String>,
     /// Functions whose reply held no row to look at.
     pub empty: BTreeSet<String>,
     /// Lists whose page is short only with on-demand columns.
@@ -79,7 +79,11 @@ pub struct Findings {
 impl Findings {
     /// How many replies held something to compare with the spec.
     pub fn checked(&self) -> usize {
-        self.replies.saturating_sub(self.empty.len())
+        self.answered.difference(&self.empty).count()
+    }
+
+    pub fn is_checked(&self, function: &Function) -> bool {
+        self.answered.contains(&function.path.key) && !self.empty.contains(&function.path.key)
     }
 
     pub fn has_drift(&self) -> bool {

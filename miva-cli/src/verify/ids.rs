@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use miva_codegen::__internal::model::{Model, Param, Path, Scalar};
 
 use super::json::{Object, whole_number};
+use super::shown::Shown;
 
 /// Ids by the stem of the key that takes them, such as `product` for `Product_ID`.
 pub type Parents = BTreeMap<String, i64>;
@@ -27,6 +28,7 @@ pub struct Ids {
     seen_in: BTreeMap<String, BTreeSet<Path>>,
     /// The values of fields such as `parent_id`, by their stem.
     references: BTreeMap<String, Vec<Known>>,
+    pub shown: Shown,
     /// What the call named whose reply is being read.
     pub parents: Parents,
 }
@@ -91,6 +93,6 @@ fn stem(key: &str) -> Option<String> {
     key.to_ascii_lowercase().strip_suffix("_id").map(plain)
 }
 
-fn plain(name: &str) -> String {
+pub fn plain(name: &str) -> String {
     name.replace('_', "").to_ascii_lowercase()
 }

@@ -13,7 +13,7 @@ use super::ids::{self, Ids};
 use super::probe::{self, Probe, Rows, can_page};
 use super::refusal::Unchecked;
 use super::store::{Answer, Store};
-use super::{proof, shape, version};
+use super::{proof, shape, shown, version};
 use crate::{Result, terminal};
 
 /// Enough rows to meet some of the optional keys.
@@ -25,8 +25,7 @@ const PARENTS_PER_REQUEST: usize = 8;
 
 /// Fails if further calls are pointless. `findings` then holds what came before.
 pub fn survey(spec: &Spec, areas: &[String], client: &Client, findings: &mut Findings) -> Result<()> {
-    let is_wanted = |function: &&Function| areas.is_empty() || areas.contains(&function.path.area);
-    let wanted: Vec<_> = reads(spec).filter(is_wanted).collect();
+    let wanted: Vec<_> = wanted(spec, areas).collect();
     let progress = terminal::progress(wanted.len() as u64);
     let mut survey =
         Survey { spec, store: Store::new(client), findings, ids: Ids::default(), rows_read: BTreeMap::new(), progress };
@@ -43,6 +42,10 @@ pub fn survey(spec: &Spec, areas: &[String], client: &Client, findings: &mut Fin
     }
     survey.findings.version = version::ask(spec, &mut survey.store)?;
     Ok(())
+}
+
+pub fn wanted<'a>(spec: &'a Spec, areas: &[String]) -> impl Iterator<Item = &'a Function> {
+    reads(spec).filter(|function| areas.is_empty() || areas.contains(&function.path.area))
 }
 
 /// The only source of functions to call.
@@ -172,7 +175,8 @@ impl<'a> Survey<'a> {
         for spec in std::iter::once(self.spec).chain(self.spec.builtin.as_deref()) {
             for list in reads(spec).filter(|list| can_page(list) && required(list).next().is_none()) {
                 let Returns::Page(row, _) = &list.returns else { continue };
-                if required(child).any(|param| ids::names(param, row)) {
+                let names = if child.storefront { shown::names } else { ids::names };
+                if list.storefront == child.storefront && required(child).any(|param| names(param, row)) {
                     self.read_ids(spec, list, rows)?;
                 }
             }
@@ -197,6 +201,9 @@ impl<'a> Survey<'a> {
     }
 
     fn note_progress(&mut self, list: &'a Function, answer: &Answer, rows: usize) {
+        if let Ok(reply) = answer {
+            self.ids.shown.learn(list, reply);
+        }
         let has_more = answer.as_ref().is_ok_and(|reply| Rows::of(list, reply).total > rows);
         self.rows_read.insert(&list.path.key, if has_more { Read::Rows(rows) } else { Read::ToItsEnd });
     }

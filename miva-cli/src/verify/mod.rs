@@ -12,6 +12,7 @@ mod refusal;
 mod report;
 mod saved;
 mod shape;
+mod shown;
 mod store;
 mod verdict;
 mod version;
@@ -21,7 +22,6 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use miva_codegen::__internal::model::{Function, Spec};
-use miva_core::blocking::Client;
 
 use self::findings::Findings;
 use self::ids::Ids;
@@ -33,7 +33,9 @@ use crate::{Result, lookup, terminal};
 #[derive(clap::Args)]
 #[command(after_help = "\
 It calls each function that only reads, for a few rows, and probes each list's names. The report holds no value from
-a reply. With --spec, it checks only your own functions. The exit code is 1 if the spec has drifted, or if a call failed.")]
+a reply. With --spec, it checks only your own functions. The exit code is 1 if the spec has drifted, or if a call failed.
+
+The store counts each call to a storefront function as a visit. `--area storefront` needs no token.")]
 pub struct Args {
     /// Check a saved reply to this function, instead of calling the store that MIVA_URL names
     #[arg(long, num_args = 2, value_names = ["FUNCTION", "FILE"], action = clap::ArgAction::Set)]
@@ -57,7 +59,7 @@ pub fn run(source: &Source, args: &Args) -> Result {
         }
         _ => check_store(spec, &args.area, &mut findings),
     };
-    if findings.replies > 0 || !findings.unchecked.is_empty() {
+    if !findings.answered.is_empty() || !findings.unchecked.is_empty() {
         let report = Report { spec, source, areas: &args.area, findings: &findings, is_complete: outcome.is_ok() };
         terminal::print(&report.text())?;
     }
@@ -76,15 +78,18 @@ fn check_store(spec: &Spec, areas: &[String], findings: &mut Findings) -> Result
     if let Some(area) = areas.iter().find(|area| !spec.areas.contains_key(*area)) {
         return Err(format!("the spec {}", lookup::has_no("area", area, spec.areas.keys().map(String::as_str))).into());
     }
-    let client = Client::from_env()?;
+    let needs_token = live::wanted(spec, areas).any(|function| !function.storefront);
+    let client = crate::client(needs_token)?;
     findings.is_live = true;
     let surveyed = live::survey(spec, areas, &client, findings);
     for name in &mut findings.names {
         name.allow_for(findings.version);
     }
     surveyed?;
-    if findings.checked() == 0 {
-        return Err("no function could be checked".into());
+    // The storefront answers whatever the token, so it must not vouch for one that is wrong.
+    if !live::wanted(spec, areas).any(|function| function.storefront != needs_token && findings.is_checked(function)) {
+        let but = if findings.checked() > 0 { " with the token" } else { "" };
+        return Err(format!("no function could be checked{but}").into());
     }
     if findings.has_failures() {
         return Err("some calls got no API reply, so the check is incomplete".into());

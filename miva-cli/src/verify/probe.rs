@@ -24,6 +24,9 @@ impl Probe {
         if function.domain_scope {
             call = call.domain_level();
         }
+        if function.storefront {
+            call = call.storefront();
+        }
         for (key, value) in &arguments.params {
             call = call.param(key, value.clone());
         }

@@ -24,7 +24,9 @@ pub fn reason(api: &ApiError) -> Unchecked {
 pub fn describe(api: &ApiError) -> String {
     let code = api.code.as_str();
     let is_numbered = code.starts_with("MER-") && code.chars().all(|c| matches!(c, 'A'..='Z' | '0'..='9' | '-'));
-    let is_miva_code = is_numbered || code == "invalid_store" || !matches!(api.code, ErrorCode::Unlisted { .. });
+    let is_miva_code = is_numbered
+        || matches!(code, "invalid_store" | "store_offline")
+        || !matches!(api.code, ErrorCode::Unlisted { .. });
     let code = if is_miva_code { code } else { "a code that is not one of Miva's" };
     api.denial().map_or_else(|| code.to_owned(), |denial| format!("{code}. {}", denial.advice()))
 }

@@ -11,7 +11,7 @@ use super::ids::Ids;
 use super::json::{Mismatch, Object, Presence, is_blank, read};
 
 pub fn check(spec: &Spec, function: &Function, reply: &RawResponse, findings: &mut Findings, ids: &mut Ids) {
-    findings.replies += 1;
+    findings.answered.insert(function.path.key.clone());
     Walk { spec, function, findings, ids }.reply(reply);
 }
 

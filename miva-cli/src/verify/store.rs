@@ -55,6 +55,15 @@ impl<'a> Store<'a> {
 
     fn reason(&self, function: &Function, error: &Error) -> Result<Unchecked> {
         let Some(api) = error.api() else {
+            match error.kind() {
+                // Only when all that is being checked belongs to the storefront does the client lack a token.
+                ErrorKind::Config { setting, .. } if setting.starts_with("MIVA_API_TOKEN") => {
+                    return Ok(Unchecked::Skipped("it needs a token".to_owned()));
+                }
+                ErrorKind::EmptyBody if function.storefront && self.has_answered => return Ok(Unchecked::Absent),
+                ErrorKind::EmptyBody if function.storefront => return Err(error.to_string().into()),
+                _ => {}
+            }
             if !self.has_answered || matches!(error.kind(), ErrorKind::Connect { .. }) {
                 return Err(format!("{}: {}", function.path.key, refusal::failure(error)).into());
             }

@@ -3,6 +3,7 @@
 mod call;
 mod each;
 mod explain;
+mod storefront;
 #[path = "../../../xtask/tests/review/support.rs"]
 mod support;
 mod verify_live;

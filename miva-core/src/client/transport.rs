@@ -191,7 +191,9 @@ impl Transport {
         let body = match &job.sender {
             Sender::Admin => envelope::seal(&job.members, settings.timestamps.then(|| self.store_time())),
             Sender::Guest(None) => envelope::seal(&job.members, None),
-            Sender::Guest(Some(session)) | Sender::Customer(session) => envelope::seal(&session.added_to(&job.members), None),
+            Sender::Guest(Some(session)) | Sender::Customer(session) => {
+                envelope::seal(&session.added_to(&job.members), None)
+            }
         };
         let mut request = Request::new(Method::POST, settings.url.clone());
         *request.headers_mut() = settings.headers.clone();

@@ -157,7 +157,15 @@ async fn a_session_that_the_store_replaced_fails_the_read_and_shows_nowhere() {
     let shown = format!("{error:?} {client:?} {builder:?} {:?}", client.stream(products()));
     assert!(!shown.contains(SESSION), "{shown}");
 
-    builder.url(&mock.url).store_code("SHOP").require_token(false).build().unwrap().send(&products()).await.unwrap_err();
+    builder
+        .url(&mock.url)
+        .store_code("SHOP")
+        .require_token(false)
+        .build()
+        .unwrap()
+        .send(&products())
+        .await
+        .unwrap_err();
     assert_eq!(sessions(&mock), [SESSION; 3]);
     assert!(refusal(&RawCall::read("Runtime_Other").storefront().param("session_id", "x")).contains("envelope"));
 }
@@ -173,7 +181,8 @@ async fn a_blank_reply_is_a_refusal_that_names_its_causes() {
 
 #[test]
 fn sorts_are_keywords_and_times_are_text() {
-    let body = |query: RuntimeProductListLoadQuery| serde_json::from_str::<Value>(&query.body_preview().unwrap()).unwrap();
+    let body =
+        |query: RuntimeProductListLoadQuery| serde_json::from_str::<Value>(&query.body_preview().unwrap()).unwrap();
     let brand = CustomField::new("customfields", "brand");
     assert_eq!(body(products().sort(Sort::ListPriceDesc))["Sort"], "price_desc");
     assert_eq!(body(products().sort(&brand))["Sort"], "customfield:customfields:brand");

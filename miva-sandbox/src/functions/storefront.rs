@@ -40,7 +40,8 @@ fn is_active(record: &&Record) -> bool {
 
 fn members(call: &Context<'_>, ways: &Ways, link: Link) -> Outcome {
     let table = &call.state[link.holder()];
-    let found = ways.try_find(call.input, |id| table.get(id).filter(is_active), |code| table.find(code).filter(is_active));
+    let found =
+        ways.try_find(call.input, |id| table.get(id).filter(is_active), |code| table.find(code).filter(is_active));
     let holder = found.unwrap_or_else(|| Err(Refusal::error(ways.unnamed.0, ways.unnamed.1)))?;
     products(call, |product| call.state.links.display_order(link, holder.id, product.id))
 }

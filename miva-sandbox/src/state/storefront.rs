@@ -138,7 +138,8 @@ impl State {
         let mut by_type = object! {};
         for filter in query.named("imagetypes") {
             let types = filter.get("type").map(std::slice::from_ref).or(filter.get("types").map(Json::items));
-            let is_wanted = |code: &str| types.unwrap_or_default().iter().any(|it| it.text().eq_ignore_ascii_case(code));
+            let is_wanted =
+                |code: &str| types.unwrap_or_default().iter().any(|it| it.text().eq_ignore_ascii_case(code));
             for (code, descrip, image) in images().filter(|(code, ..)| is_wanted(code)) {
                 by_type.push(code.to_owned(), object! { "descrip": descrip, "sizes": sizes(image, filter) });
             }
@@ -153,7 +154,8 @@ fn sizes(image: &Record, filter: &Json) -> Json {
     let original = object! { "url": url, "width": image.int("width"), "height": image.int("height") };
     let Some(wanted) = filter.get("sizes") else { return object! { "original": original } };
     let is_length = |text: &str| text.parse::<u32>().is_ok_and(|pixels| pixels > 0);
-    let is_size = |size: &str| size == "original" || size.split_once('x').is_some_and(|(w, h)| is_length(w) && is_length(h));
+    let is_size =
+        |size: &str| size == "original" || size.split_once('x').is_some_and(|(w, h)| is_length(w) && is_length(h));
     let wanted = wanted.items().iter().map(Json::text).filter(|size| is_size(size));
     Json::Object(wanted.map(|size| (size.into_owned().into(), original.clone())).collect())
 }

@@ -32,7 +32,8 @@ async fn it_answers_only_single_storefront_calls_without_a_token() {
     assert_eq!(call(&sandbox, PRODUCTS, json!({})).await["error_code"], "invalid_function");
     assert_eq!(shop(&sandbox, "ProductList_Load_Query", json!({})).await, Value::Null);
     assert_eq!(unsigned(&sandbox, json!({"Function": PRODUCTS, "Store_Code": "sandbox"})).await, Value::Null);
-    let operations = json!({"Session_Type": "runtime", "Store_Code": "sandbox", "Operations": [{"Function": PRODUCTS}]});
+    let operations =
+        json!({"Session_Type": "runtime", "Store_Code": "sandbox", "Operations": [{"Function": PRODUCTS}]});
     assert_eq!(unsigned(&sandbox, operations).await, Value::Null);
     assert_eq!(shop(&sandbox, PRODUCTS, json!({"Iterations": [{}, {}]})).await["success"], 1);
     sandbox.inject(Fault::Offline);
@@ -83,7 +84,10 @@ async fn members_come_in_the_order_of_their_holder() {
     let sandbox = Sandbox::start().await;
     let of_category = "Runtime_CategoryProductList_Load_Query";
     assert_eq!(codes(&sandbox, of_category, json!({"Category_Code": "apparel"})).await, json!(["TEE-01", "HOODIE-01"]));
-    assert_eq!(shop(&sandbox, of_category, json!({"Edit_Category": "apparel"})).await["error_code"], "MER-JSN-RTM-00017");
+    assert_eq!(
+        shop(&sandbox, of_category, json!({"Edit_Category": "apparel"})).await["error_code"],
+        "MER-JSN-RTM-00017"
+    );
     for code in ["MUG-01", "CAP-01", "HOODIE-01"] {
         let link = json!({"Product_Code": "TEE-01", "RelatedProduct_Code": code, "Assigned": true});
         data(&sandbox, "RelatedProduct_Update_Assigned", link).await;

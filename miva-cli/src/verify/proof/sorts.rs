@@ -37,6 +37,10 @@ pub fn prove(list: &List<'_>, query: &Query, of_search: &[Verdict], store: &mut 
         return Ok(vec![Verdict::Unknown(Doubt::OneValue); query.sort.len()]);
     }
 
+    if query.sort_keywords {
+        return prove_keywords(list, query, store);
+    }
+
     let columns = columns(list, query);
     let names = std::iter::once(MADE_UP_SORT).chain(query.sort.iter().map(|sort| sort.key.as_str()));
     let sorts = names.flat_map(|name| [name.to_owned(), format!("-{name}")]);
@@ -56,6 +60,26 @@ pub fn prove(list: &List<'_>, query: &Query, of_search: &[Verdict], store: &mut 
         (Ok(ends), Ok(_)) => by_values(&ends, &sort.key),
     };
     Ok(query.sort.iter().map(judge).collect())
+}
+
+/// A keyword has no reverse, and need not be a field's name. So rows in the default order prove nothing against it.
+fn prove_keywords(list: &List<'_>, query: &Query, store: &mut Store<'_>) -> Result<Vec<Verdict>> {
+    let names = std::iter::once(MADE_UP_SORT).chain(query.sort.iter().map(|sort| sort.key.as_str()));
+    let columns = columns(list, query);
+    let probe = |name: &str| Probe { sort: Some(name.to_owned()), columns: columns.clone(), ..Probe::default() };
+    // A row also holds its place in the order.
+    let ids = |rows: Vec<Object>| Vec::from_iter(rows.into_iter().map(|mut row| row.remove("id").ok_or(row)));
+    let mut orders =
+        list.probe(store, &Vec::from_iter(names.map(probe)))?.into_iter().map(|found| Ok(ids(found?.rows)));
+    let fallback = orders.next().unwrap_or(Err(Doubt::NoRows));
+    let judge = |order| match (order, &fallback) {
+        (Err(doubt), _) => Verdict::Unknown(doubt),
+        (Ok(_), Err(Doubt::NoAnswer(Unchecked::Refused(_)))) => Verdict::Proven,
+        (Ok(_), Err(doubt)) => Verdict::Unknown(doubt.clone()),
+        (Ok(order), Ok(fallback)) if order != *fallback => Verdict::Proven,
+        (Ok(_), Ok(_)) => Verdict::Unknown(Doubt::DefaultOrder),
+    };
+    Ok(orders.map(judge).collect())
 }
 
 fn next_ends(found: &mut impl Iterator<Item = Found>) -> std::result::Result<Ends, Doubt> {

@@ -38,10 +38,14 @@ pub(crate) struct PagedQuery {
 
 impl PagedQuery {
     pub fn of<F: Paged>(client: Client, query: &F) -> Self {
-        Self { name: query.name().to_owned(), info: query.info(), ..Self::new::<F>(client, query.params().clone()) }
+        Self { name: query.name().to_owned(), ..Self::with_info::<F>(client, query.params().clone(), query.info()) }
     }
 
     pub fn new<F: Paged>(client: Client, params: Params) -> Self {
+        Self::with_info::<F>(client, params, F::INFO)
+    }
+
+    fn with_info<F: Paged>(client: Client, params: Params, info: &'static Info) -> Self {
         let own = params.query.as_deref().cloned().unwrap_or_default();
         let paged_by = match (F::PAGING, &own.sort) {
             (Paging::Id(_), None) => PagedBy::Id,
@@ -49,13 +53,22 @@ impl PagedQuery {
             (Paging::Id(_), Some((field, true))) if field == "id" => PagedBy::IdDescending,
             _ => PagedBy::Offset,
         };
-        let by_default = if F::INFO.storefront { STOREFRONT_PAGE_SIZE } else { DEFAULT_PAGE_SIZE };
+        let by_default = if info.storefront { STOREFRONT_PAGE_SIZE } else { DEFAULT_PAGE_SIZE };
         let page_size = match F::PAGING {
             Paging::None => None,
             Paging::Id(_) | Paging::Offset => Some(own.count.filter(|count| *count > 0).unwrap_or(by_default)),
         };
         let skip = own.offset.unwrap_or(0);
-        Self { client, name: F::INFO.name.to_owned(), info: F::INFO, params, paged_by, page_size, skip, guest_session: Arc::default() }
+        Self {
+            client,
+            name: info.name.to_owned(),
+            info,
+            params,
+            paged_by,
+            page_size,
+            skip,
+            guest_session: Arc::default(),
+        }
     }
 
     /// The same query, of the rows that also match `filter`.

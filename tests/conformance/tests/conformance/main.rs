@@ -60,7 +60,11 @@ async fn every_function_sends_its_envelope_and_each_parameter_under_its_wire_key
             let received = mock.last();
             let mut body: serde_json::Map<String, Value> = serde_json::from_slice(&received.body).unwrap();
             let is_signed = expected["envelope"].get("Session_Type").is_none();
-            assert_eq!(body.remove("Miva_Request_Timestamp").map(|time| time.is_u64()), is_signed.then_some(true), "{name}");
+            assert_eq!(
+                body.remove("Miva_Request_Timestamp").map(|time| time.is_u64()),
+                is_signed.then_some(true),
+                "{name}"
+            );
             assert_eq!(received.header("X-Miva-API-Authorization").is_some(), is_signed, "{name}");
             let wanted = [&expected["envelope"], &request["sends"]].map(|part| part.as_object().unwrap().clone());
             assert_eq!(body, wanted.into_iter().flatten().collect(), "{name}");
