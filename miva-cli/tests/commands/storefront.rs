@@ -41,8 +41,9 @@ async fn call_needs_a_token_only_for_other_functions() {
 #[tokio::test]
 async fn verify_checks_the_storefront_without_a_token() {
     let sandbox = Sandbox::start().await;
+    // No product has related ones, and no row gives a choice of options or an image size.
     let verify = || Run::of(without_token("verify", &sandbox).args(["--area", "storefront"]));
-    verify().exits(0).prints("No drift: 7 checked, 2 not checked").never_says("TEE-01");
+    verify().exits(0).prints("No drift: 6 checked, 3 not checked").never_says("TEE-01");
     let calls = sandbox.calls();
     let attributes = calls.iter().find(|call| call.function() == "Runtime_AttributeAndOptionList_Load_Product");
     assert_eq!(attributes.unwrap().param("Product_Code").as_deref(), Some("TEE-01"));

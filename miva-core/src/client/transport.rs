@@ -136,11 +136,8 @@ impl Transport {
         effort: &mut Effort,
     ) -> Result<Reply, Box<Failure>> {
         let settings = self.settings();
-        let is_shopper = !matches!(job.sender, Sender::Admin);
-        let encoding = match settings.binary_encoding {
-            BinaryEncoding::Base64 if !is_shopper => BinaryEncoding::Base64,
-            _ => job.encoding,
-        };
+        let encoding =
+            if settings.binary_encoding == BinaryEncoding::Text { job.encoding } else { settings.binary_encoding };
         let (request, body) = match deadline {
             None => self.request(job, encoding).await?,
             Some(_) => {
@@ -175,7 +172,7 @@ impl Transport {
             response::check_method(&reply)?;
         }
         self.shared.replies.fetch_add(1, Ordering::Relaxed);
-        if is_shopper {
+        if !matches!(job.sender, Sender::Admin) {
             reply.session = response::session(&response);
             check_session(job, &reply)?;
         }

@@ -10,6 +10,7 @@ pub struct VolumePriceRange {
     pub low: i64,
     /// The greatest quantity, or 0 for no limit.
     pub high: i64,
+    /// After volume discounts, and before any others.
     pub price: Decimal,
     pub formatted_price: Option<String>,
     /// Keys that the spec does not know.
