@@ -98,6 +98,7 @@ fn decimal(digits: &str) -> Decimal {
 }
 
 #[allow(deprecated, clippy::all, reason = "written by the build script, for deprecated items too")]
+#[allow(dead_code, reason = "an input may serve only a filter that the full request leaves out")]
 mod generated {
     use super::*;
 
