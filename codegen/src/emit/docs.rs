@@ -165,6 +165,8 @@ fn wrap(paragraph: &str) -> Vec<String> {
         let can_lead = word.starts_with(|c: char| c.is_alphabetic() || c == '`') || word.starts_with("[`");
         match lines.last_mut() {
             Some(line) if line.len() + word.len() < WIDTH || !can_lead => line.extend([" ", word]),
+            // A bullet's mark must not stand alone, however long its first word is.
+            Some(line) if line.trim() == BULLET.trim() => line.extend([" ", word]),
             Some(_) => lines.push(format!("{indent}{word}")),
             None => lines.push(format!(" {word}")),
         }

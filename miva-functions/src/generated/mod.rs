@@ -864,8 +864,7 @@ pub mod store;
 ///   products, and [`RuntimeCategoryListLoadQuery`](crate::storefront::RuntimeCategoryListLoadQuery)
 ///   categories.
 ///
-/// -
-///   [`RuntimeAttributeAndOptionListLoadProduct`](crate::storefront::RuntimeAttributeAndOptionListLoadProduct)
+/// - [`RuntimeAttributeAndOptionListLoadProduct`](crate::storefront::RuntimeAttributeAndOptionListLoadProduct)
 ///   gives a product's choices, and
 ///   [`RuntimeAttributeListLoadProductVariantPossible`](crate::storefront::RuntimeAttributeListLoadProductVariantPossible)
 ///   the variant and the price that they lead to.
