@@ -114,6 +114,10 @@ fn column(callable: &Callable, name: &str) -> std::result::Result<Column, String
         && let Some(key) = params.known_key(start)
         && params.type_of(key).scalar() == Some(Scalar::CustomFields)
     {
+        // A write needs each code in its own case, which a header in capitals has lost. Most are in lower case, and a
+        // wrong guess is refused by the store, as no two of its codes differ only in case.
+        let is_in_capitals = !name.contains(char::is_lowercase);
+        let codes = if is_in_capitals { codes.to_lowercase() } else { codes.to_owned() };
         let codes = codes.split_once(':').filter(|(module, field)| !module.is_empty() && !field.is_empty());
         let (module, field) = codes.ok_or_else(|| format!("write a custom field as `{key}:customfields:brand`"))?;
         return Ok(Column::CustomField { key, module: module.to_owned(), field: field.to_owned() });

@@ -191,3 +191,10 @@ async fn every_row_gets_a_line_after_ctrl_c() {
     assert_eq!(outcomes(run.exits(1)), Vec::from_iter(expected));
     assert_eq!(sandbox.calls().len(), 200);
 }
+
+#[test]
+fn a_custom_field_keeps_its_case_unless_its_header_is_in_capitals() {
+    let file = "PRODUCT_CODE,CUSTOMFIELD_VALUES:CUSTOMFIELDS:BRAND,customfield_values:customfields:EAN\nA,Acme,4\n";
+    let fields = json!({"customfields": {"brand": "Acme", "EAN": "4"}});
+    assert_eq!(requests(&dry_run(file, &[]))[0]["CustomField_Values"], fields);
+}
