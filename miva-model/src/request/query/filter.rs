@@ -62,7 +62,7 @@ pub enum Joint {
     Or,
 }
 
-/// A filter as the caller wrote it or, after [`spelled`](Self::spelled), as it is sent.
+/// A filter as the caller wrote it or, after `spelled`, as it is sent.
 ///
 /// It is kept simplified: the server drops an empty group, so no constant may stay inside one.
 #[derive(Clone, Default, PartialEq, Eq)]
