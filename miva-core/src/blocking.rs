@@ -10,13 +10,13 @@ use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
 
 use futures_util::StreamExt;
+use miva_model::function::{Function, Paged};
 
 pub use self::changes::{Changes, Differences};
 use crate::bulk::batch::{Batch, BatchResults, ResponseStream};
 use crate::bulk::stream::{Position, RowStream};
 use crate::client::{ClientBuilder, RuntimeThread};
 use crate::protocol::error::Error;
-use miva_model::function::{Function, Paged};
 
 /// Waits on a runtime that has a thread of its own. Unlike `Runtime::block_on`, that does not panic inside another.
 #[derive(Clone, Debug)]

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use futures_util::StreamExt;
+use miva_model::function::Paged;
 
 use super::{Client, Driver};
 use crate::bulk::changes::{ChangeStream, Checkpoint, Difference, DifferenceStream, RowDigests, TracksChanges};
 use crate::protocol::error::Error;
-use miva_model::function::Paged;
 
 impl Client {
     /// See [`crate::Client::changes`].

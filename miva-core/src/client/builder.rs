@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use miva_model::types::BinaryEncoding;
 use reqwest::Url;
 use secrecy::{SecretSlice, SecretString};
 
@@ -11,7 +12,6 @@ use super::retry::RetryPolicy;
 use super::settings::BatchLimits;
 use crate::protocol::call::OverlongText;
 use crate::protocol::signing::Digest;
-use miva_model::types::BinaryEncoding;
 
 const MIB: usize = 1 << 20;
 

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
+use miva_model::types::BinaryEncoding;
+
 use crate::protocol::call::{Call, Effect};
 use crate::protocol::session::Sender;
-use miva_model::types::BinaryEncoding;
 
 /// One request, which may take several attempts.
 pub(crate) struct Job<'a> {

@@ -31,6 +31,8 @@ use std::sync::Arc;
 pub(crate) use background::RuntimeThread;
 pub use builder::ClientBuilder;
 pub(crate) use job::{Connection, Job};
+use miva_model::function::Function;
+use miva_model::record::{Record, Slot};
 pub use retry::RetryPolicy;
 pub(crate) use settings::{BatchLimits, Settings};
 pub(crate) use trace::Effort;
@@ -39,8 +41,6 @@ pub(crate) use transport::Transport;
 use crate::protocol::call::{Call, Terms, Unfinished};
 use crate::protocol::error::Error;
 use crate::protocol::reply::Reply;
-use miva_model::function::Function;
-use miva_model::record::{Record, Slot};
 
 /// A connection to one Miva installation. Clones are cheap and share their connections.
 ///

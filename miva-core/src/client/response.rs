@@ -5,6 +5,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use jiff::Timestamp;
 use jiff::fmt::rfc2822;
+use miva_model::types::BinaryEncoding;
 use reqwest::header::{self, HeaderName};
 use reqwest::{Response, StatusCode, Url};
 
@@ -16,7 +17,6 @@ use crate::protocol::error::{ApiError, Denial, Error, ErrorKind, Outcome};
 use crate::protocol::reply::{self, Reply, charset};
 use crate::protocol::session::Session;
 use crate::protocol::status::{self, Circumstances};
-use miva_model::types::BinaryEncoding;
 
 /// A failed attempt, with what it leaves for trying again or for giving up.
 pub(super) struct Failure {

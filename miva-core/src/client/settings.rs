@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
+use miva_model::types::BinaryEncoding;
 use reqwest::Url;
 use reqwest::header::{HeaderMap, HeaderName};
 
 use super::retry::RetryPolicy;
-use miva_model::types::BinaryEncoding;
 
 // How errors name each setting: its variable, and its method of the builder.
 pub(super) const URL: &str = "MIVA_URL (`url`)";

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use base64::Engine;
+use miva_model::types::BASE64;
 use reqwest::Url;
 use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
 use secrecy::{ExposeSecret, SecretString};
@@ -17,7 +18,6 @@ use super::{Client, endpoint};
 use crate::protocol::call::{Credential, Terms, Unfinished};
 use crate::protocol::error::Error;
 use crate::protocol::session::Session;
-use miva_model::types::BASE64;
 
 /// Longer times are cut to this, so that adding one to the clock cannot overflow.
 const LONGEST_TIME: Duration = Duration::from_secs(7 * 24 * 60 * 60);

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
+use miva_model::types::BinaryEncoding;
 use reqwest::header::HeaderValue;
 use reqwest::{Method, Request};
 use tracing::{Instrument, Span};
@@ -24,7 +25,6 @@ use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::reply::Reply;
 use crate::protocol::session::Sender;
 use crate::protocol::status::Circumstances;
-use miva_model::types::BinaryEncoding;
 
 #[derive(Clone)]
 pub(crate) struct Transport {

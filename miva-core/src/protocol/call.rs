@@ -4,17 +4,17 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use bytes::Bytes;
-
-use crate::protocol::error::{Error, ErrorKind, Outcome};
-use crate::protocol::reply::{self, charset, log};
-use crate::protocol::session::{Sender, Session};
-use crate::protocol::{envelope, progress};
 use miva_model::function::{Function, Info};
 use miva_model::record::{Reader, Record};
 use miva_model::request::query::Witnesses;
 use miva_model::request::tag::WrittenTag;
 use miva_model::request::{Invalid, Params, Value, Writer};
 use miva_model::types::BinaryEncoding;
+
+use crate::protocol::error::{Error, ErrorKind, Outcome};
+use crate::protocol::reply::{self, charset, log};
+use crate::protocol::session::{Sender, Session};
+use crate::protocol::{envelope, progress};
 
 pub(crate) const API_TOKEN: &str = "MIVA_API_TOKEN (`api_token`)";
 const STORE_CODE: &str = "MIVA_STORE_CODE (`store_code`)";

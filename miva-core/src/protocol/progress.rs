@@ -10,10 +10,10 @@
 
 use std::any::Any;
 
+use miva_model::record::Record;
 use serde_json::Value;
 
 use crate::protocol::error::{Error, ErrorKind, ListWarning, Outcome, printable};
-use miva_model::record::Record;
 
 const PROCESSED: &str = "processed";
 const WARNINGS: &str = "warnings";
@@ -90,9 +90,10 @@ fn field<'a, T: Any>(response: &'a mut dyn Record, key: &str) -> Result<&'a mut 
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use miva_model::RawResponse;
     use miva_model::record::Slot;
+
+    use super::*;
 
     #[test]
     fn a_response_without_the_field_is_an_error_and_not_finished_work() {

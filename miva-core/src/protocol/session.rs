@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use secrecy::{ExposeSecret, SecretString};
-
 use miva_model::request::Writer;
+use secrecy::{ExposeSecret, SecretString};
 
 #[derive(Clone)]
 pub(crate) enum Sender {

@@ -10,9 +10,8 @@
 
 use base64::Engine;
 use hmac::{Hmac, KeyInit, Mac};
-use secrecy::{ExposeSecret, SecretString};
-
 use miva_model::types::BASE64;
+use secrecy::{ExposeSecret, SecretString};
 
 /// The length in base64 of the longer signature, that of SHA-256.
 const LONGEST_SIGNATURE: usize = 44;

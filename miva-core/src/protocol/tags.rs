@@ -8,14 +8,14 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
+use miva_model::request::Writer;
+use miva_model::request::tag::WrittenTag;
+use miva_model::types::BinaryEncoding;
 
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, printable};
 use crate::protocol::multicall::Part;
 use crate::protocol::reply::log::{self, Entry};
-use miva_model::request::Writer;
-use miva_model::request::tag::WrittenTag;
-use miva_model::types::BinaryEncoding;
 
 /// The store cannot pause among tags as it does among operations, and a time-out leaves all of them in doubt.
 const MAX_TAGS: usize = 50;

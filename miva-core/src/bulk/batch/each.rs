@@ -7,6 +7,7 @@ use std::task::{Context, Poll, ready};
 use std::vec::IntoIter;
 
 use futures_util::{Stream, StreamExt};
+use miva_model::function::Function;
 
 use super::runner::{Answer, Pending, Runner};
 use super::{blank_response, typed};
@@ -14,7 +15,6 @@ use crate::bulk::MAX_CONCURRENCY;
 use crate::client::Client;
 use crate::protocol::call::Call;
 use crate::protocol::error::Error;
-use miva_model::function::Function;
 
 /// The results of [`Client::send_each`]: exactly one for each request, in order, failures included.
 ///

@@ -12,14 +12,14 @@ use std::marker::PhantomData;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use each::ResponseStream;
+use miva_model::function::{Function, Info};
+use miva_model::record::{Record, Slot};
+use miva_model::request::Params;
 use runner::{Answer, Pending, Runner};
 
 use crate::client::Client;
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
-use miva_model::function::{Function, Info};
-use miva_model::record::{Record, Slot};
-use miva_model::request::Params;
 
 /// Calls of any functions, to be sent together by [`Client::run`].
 ///

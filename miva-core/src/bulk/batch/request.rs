@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::task::{Context, Poll, ready};
 
 use futures_util::FutureExt;
+use miva_model::types::BinaryEncoding;
 
 use crate::bulk::task::Task;
 use crate::client::{Connection, Effort, Job, Transport};
@@ -13,7 +14,6 @@ use crate::protocol::multicall::{Multicall, Part};
 use crate::protocol::reply::Reply;
 use crate::protocol::session::Sender;
 use crate::protocol::tags::TagLines;
-use miva_model::types::BinaryEncoding;
 
 /// What traces call a request with calls of several functions.
 const MIXED_LABEL: &str = "Operations";

@@ -5,13 +5,13 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use futures_util::{Stream, StreamExt};
+use miva_model::function::Paged;
 
 use super::row_digests::{Ledger, RowDigests, Told};
 use super::scan::{Pages, Scanned, ScannedRows};
 use super::source::Source;
 use crate::client::Client;
 use crate::protocol::error::Error;
-use miva_model::function::Paged;
 
 /// One way in which a list differs from your copy of it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,11 +5,12 @@
 
 use std::fmt;
 
+use miva_model::request::query::{Expr, Joint};
+use miva_model::request::{Params, Writer};
+
 use crate::bulk::digest::ShortDigest;
 use crate::bulk::stream::query::PagedQuery;
 use crate::protocol::error::Error;
-use miva_model::request::query::{Expr, Joint};
-use miva_model::request::{Params, Writer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Scope {

@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 
 use futures_util::future::BoxFuture;
 use futures_util::{FutureExt, TryStreamExt};
+use miva_model::function::Paged;
+use miva_model::request::query::{Condition, Operator};
+use miva_model::request::{Params, Value};
 
 use super::scan::scan;
 use crate::bulk::stream::notes::NotedKeys;
@@ -11,9 +14,6 @@ use crate::bulk::stream::options::{OddRows, Options};
 use crate::bulk::stream::query::PagedQuery;
 use crate::client::Client;
 use crate::protocol::error::Error;
-use miva_model::function::Paged;
-use miva_model::request::query::{Condition, Operator};
-use miva_model::request::{Params, Value};
 
 /// A list whose update time can be searched, so that [`Client::changes`] can follow it.
 ///

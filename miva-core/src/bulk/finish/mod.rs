@@ -2,14 +2,15 @@
 
 mod tally;
 
+use miva_model::function::Function;
+use miva_model::record::Slot;
+use miva_model::request::{Param, Value};
+
 use self::tally::{Tally, after_progress};
 use crate::client::{Client, Effort};
 use crate::protocol::call::{Call, OverlongText, Terms, Unfinished};
 use crate::protocol::error::{Error, ErrorCode, ErrorKind, Outcome};
 use crate::protocol::progress;
-use miva_model::function::Function;
-use miva_model::record::Slot;
-use miva_model::request::{Param, Value};
 
 /// Each round is about half a minute of the store's time, so this only stops a store that never finishes.
 const MAX_ROUNDS: usize = 1_000;

@@ -2,9 +2,10 @@
 
 use std::mem;
 
+use miva_model::record::Record;
+
 use crate::protocol::error::{Error, ListError, ListWarning, Outcome};
 use crate::protocol::progress;
-use miva_model::record::Record;
 
 #[derive(Default)]
 pub(super) struct Tally {

@@ -20,6 +20,7 @@ use std::task::{Context, Poll, ready};
 
 use futures_util::future::BoxFuture;
 use futures_util::{FutureExt, Stream, StreamExt};
+use miva_model::function::Paged;
 
 use self::options::{OddRows, Options};
 use self::page::{CheckedPage, PageRows};
@@ -30,7 +31,6 @@ use self::query::PagedQuery;
 use super::MAX_CONCURRENCY;
 use crate::client::Client;
 use crate::protocol::error::Error;
-use miva_model::function::Paged;
 
 /// The rows of a query, from [`Client::stream`]. It ends after the last row, or after the first error that is not a
 /// [reported odd row](Self::report_odd_rows). Dropping it stops its requests.

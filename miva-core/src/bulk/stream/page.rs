@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::vec::IntoIter;
 
+use miva_model::function::{Page, Paged, Paging};
+
 use super::decode::{Decoded, OddPlace, decode};
 use super::load::Loaded;
 use super::notes::RowNote;
@@ -11,7 +13,6 @@ use super::options::Options;
 use super::position::PagedBy;
 use super::query::{PagedQuery, RowKey};
 use crate::protocol::error::Error;
-use miva_model::function::{Page, Paged, Paging};
 
 pub(crate) struct CheckedPage<Row> {
     /// One for each row, odd or not.

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use miva_model::function::Paged;
+
 use super::load::{Load, Loaded};
 use super::options::Options;
 use super::page::CheckedPage;
@@ -9,7 +11,6 @@ use super::position::PagedBy;
 use super::query::{PagedQuery, RowKey};
 use super::read_ahead::ReadAhead;
 use crate::protocol::error::{Error, ErrorKind};
-use miva_model::function::Paged;
 
 /// Growth that any list may have before it counts as outrunning the stream.
 const SLACK_ROWS: u64 = 1000;

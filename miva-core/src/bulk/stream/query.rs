@@ -5,14 +5,15 @@
 
 use std::sync::{Arc, Mutex};
 
+use miva_model::function::{Info, Paged, Paging};
+use miva_model::request::query::{Condition, Expr, ListQuery, Operator};
+use miva_model::request::{Params, Value};
+
 use super::position::PagedBy;
 use crate::client::Client;
 use crate::protocol::call::Call;
 use crate::protocol::error::{Error, ErrorKind, Outcome};
 use crate::protocol::session::Session;
-use miva_model::function::{Info, Paged, Paging};
-use miva_model::request::query::{Condition, Expr, ListQuery, Operator};
-use miva_model::request::{Params, Value};
 
 const DEFAULT_PAGE_SIZE: u32 = 250;
 /// Larger, since most stores count each of a guest's pages as a visit.

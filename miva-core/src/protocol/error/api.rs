@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use super::{Denial, Outcome};
 use miva_model::record::{Fault, Key, Reader, Slot};
 use miva_model::types::{BinaryEncoding, Extra, Json};
+
+use super::{Denial, Outcome};
 
 /// An `error_code`. Most are numbered, such as `MER-JSN-00018`, and stay `Unlisted`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

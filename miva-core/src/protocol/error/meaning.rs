@@ -1,9 +1,10 @@
 //! What a failure means to the caller, by what the spec says of its function.
 
-use super::api::Reason;
-use super::{Error, ErrorCode, Outcome, Verdict};
 use miva_model::function::Info;
 use miva_model::wording::Wording;
+
+use super::api::Reason;
+use super::{Error, ErrorCode, Outcome, Verdict};
 
 impl Error {
     /// Whether the store's data may differ from what it was before the call. If not, a write can be corrected and

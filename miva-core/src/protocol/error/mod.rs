@@ -10,18 +10,16 @@ mod prospect;
 use std::fmt;
 use std::sync::Arc;
 
-use bytes::Bytes;
-
 pub use api::{ApiError, ErrorCode, FieldError, ListError, ListWarning};
 pub(crate) use api::{Verdict, printable};
+use bytes::Bytes;
 pub use denial::Denial;
 pub use kind::ErrorKind;
 pub(crate) use kind::{is_about_certificate, is_about_our_certificate};
-pub use odd_row::OddRow;
-pub(crate) use prospect::Prospect;
-
 use miva_model::function::Info;
 use miva_model::types::BinaryEncoding;
+pub use odd_row::OddRow;
+pub(crate) use prospect::Prospect;
 
 /// Whether a failed call ran. This decides whether it is safe to send again.
 ///

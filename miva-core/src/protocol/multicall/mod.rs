@@ -9,12 +9,12 @@ mod split;
 
 use bytes::Bytes;
 use miva_model::record::Record;
+use miva_model::types::BinaryEncoding;
 
 use crate::protocol::call::Call;
 use crate::protocol::envelope::SEAL_BYTES;
 use crate::protocol::error::Error;
 use crate::protocol::reply::log::Entry;
-use miva_model::types::BinaryEncoding;
 
 /// `JSON_API` checks its time limit between operations and never between iterations, so an operation must stay short.
 const MAX_ITERATIONS: usize = 10;

@@ -1,12 +1,13 @@
 //! The log with which a store answers provisioning tags. It reports success whatever they did, and has an entry for
 //! each complaint. An entry has no code and no severity.
 
-use super::{charset, read_success};
-use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome, Verdict};
 use miva_model::function::Info;
 use miva_model::record::{Key, Reader, Slot};
 use miva_model::request::tag::Echoes;
 use miva_model::types::{BinaryEncoding, Extra};
+
+use super::{charset, read_success};
+use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome, Verdict};
 
 /// `PRV_LogError` writes `Fatal Error: CODE: message` when a step such as a query fails, which any step may.
 const FATAL: &str = "Fatal Error: ";

@@ -5,15 +5,15 @@ pub(crate) mod log;
 
 use bytes::Bytes;
 use jiff::Timestamp;
-use serde::de::IgnoredAny;
-
-use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome};
-use crate::protocol::session::Session;
 use miva_model::function::Function;
 use miva_model::record::{Fault, Reader, Record, Slot};
 use miva_model::request::tag::Echoes;
 use miva_model::types::BinaryEncoding;
 use miva_model::types::node::{member, members};
+use serde::de::IgnoredAny;
+
+use crate::protocol::error::{ApiError, Error, ErrorKind, Outcome};
+use crate::protocol::session::Session;
 
 /// A reply with a 2xx status that is not a refusal worth repeating.
 pub(crate) struct Reply {

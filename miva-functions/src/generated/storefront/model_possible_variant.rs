@@ -12,17 +12,18 @@ pub struct PossibleVariant {
     pub have_price: Option<bool>,
     /// With the options. It has the discounts unless the request turned them off.
     pub price: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_price: Option<String>,
     /// Before any price group or discount. On the wire, `retail`.
     #[doc(alias = "retail")]
     pub list_price: Decimal,
-    /// On the wire, `formatted_retail`.
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes. On the wire, `formatted_retail`.
     #[doc(alias = "formatted_retail")]
     pub formatted_list_price: Option<String>,
     /// After legacy price groups, and before discount modules. On the wire, `base_price`.
     #[doc(alias = "base_price")]
     pub price_before_discounts: Decimal,
-    /// On the wire, `formatted_base_price`.
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes. On the wire, `formatted_base_price`.
     #[doc(alias = "formatted_base_price")]
     pub formatted_price_before_discounts: Option<String>,
     /// The weight with the store's number of decimal places.

@@ -9,6 +9,7 @@ pub struct StorefrontDiscount {
     pub descrip: String,
     /// What it takes off one unit, rounded to cents.
     pub discount: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_discount: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,

@@ -23,7 +23,7 @@ pub struct StorefrontOption {
     /// What it adds to the product's price, before discount modules. On the wire, `price`.
     #[doc(alias = "price")]
     pub price_before_discounts: Decimal,
-    /// On the wire, `formatted_price`.
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes. On the wire, `formatted_price`.
     #[doc(alias = "formatted_price")]
     pub formatted_price_before_discounts: Option<String>,
     pub weight: Decimal,

@@ -35,26 +35,26 @@ pub struct StorefrontProduct {
     /// What the shopper pays for one, after every discount. Comes with the on-demand column
     /// [`StorefrontProductColumn::SalePrice`](crate::storefront::StorefrontProductColumn::SalePrice).
     pub sale_price: Option<Decimal>,
-    /// Comes with the on-demand column
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes. Comes with the on-demand column
     /// [`StorefrontProductColumn::SalePrice`](crate::storefront::StorefrontProductColumn::SalePrice).
     pub formatted_sale_price: Option<String>,
     /// Before any price group or discount. On the wire, `retail`.
     #[doc(alias = "retail")]
     pub list_price: Decimal,
-    /// On the wire, `formatted_retail`.
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes. On the wire, `formatted_retail`.
     #[doc(alias = "formatted_retail")]
     pub formatted_list_price: Option<String>,
     /// After legacy price groups, and before discount modules. On the wire, `base_price`.
     #[doc(alias = "base_price")]
     pub price_before_discounts: Decimal,
-    /// On the wire, `formatted_base_price`.
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes. On the wire, `formatted_base_price`.
     #[doc(alias = "formatted_base_price")]
     pub formatted_price_before_discounts: Option<String>,
     /// The store's `price`. It has the discounts only if the query included the sale price. On the wire,
     /// `price`.
     #[doc(alias = "price")]
     pub price_maybe_undiscounted: Decimal,
-    /// On the wire, `formatted_price`.
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes. On the wire, `formatted_price`.
     #[doc(alias = "formatted_price")]
     pub formatted_price_maybe_undiscounted: Option<String>,
     /// Comes with the on-demand column

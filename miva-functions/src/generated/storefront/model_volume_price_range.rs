@@ -12,6 +12,7 @@ pub struct VolumePriceRange {
     pub high: i64,
     /// After volume discounts, and before any others.
     pub price: Decimal,
+    /// This is HTML, which [`plain_text`](crate::plain_text) decodes.
     pub formatted_price: Option<String>,
     /// Keys that the spec does not know.
     pub extra: Extra,
