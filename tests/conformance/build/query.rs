@@ -6,7 +6,7 @@ use miva_codegen::__internal::model::{
 use serde_json::{Value, json};
 
 use crate::request::{self, Members, Pick};
-use crate::sample::{Sample, number_for, plain, rust_path};
+use crate::sample::{SECRET, Sample, number_for, plain, rust_path};
 
 /// The setters, and the members that they must send. It filters by each of the `searched` fields.
 pub fn sample(spec: &Spec, function: &Function, searched: &[SearchField]) -> (String, Members) {
@@ -55,7 +55,8 @@ pub fn sample(spec: &Spec, function: &Function, searched: &[SearchField]) -> (St
 }
 
 fn condition(spec: &Spec, field: &SearchField) -> (String, Value) {
-    let Sample { code, mut json } = plain(spec, &field.ty, &field.key, &Limits::default(), number_for(&field.key));
+    let number = if field.secret { SECRET } else { number_for(&field.key) };
+    let Sample { code, mut json } = plain(spec, &field.ty, &field.key, &Limits::default(), number);
     if field.rfc3339 {
         let seconds = number_for(&field.key);
         json = format!("1970-01-01T00:{:02}:{:02}Z", seconds / 60, seconds % 60).into();

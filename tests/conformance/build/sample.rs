@@ -4,7 +4,7 @@ use miva_codegen::__internal::model::{Field, Limits, Param, Path, Scalar, Spec, 
 use serde_json::{Value, json};
 
 /// Every secret holds these digits, and nothing else does.
-const SECRET: i64 = 987_654;
+pub const SECRET: i64 = 987_654;
 
 pub struct Sample {
     pub code: String,

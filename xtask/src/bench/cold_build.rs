@@ -20,11 +20,12 @@ pub fn measure(args: &Args, home: &Path, table: &mut Table) -> Result<()> {
     write_manifest(project, "all-areas", tls)?;
     workspace::run(cargo(project).args(["fetch", "--quiet"]))?;
     eprintln!("Cold build of the dependencies");
-    let (dependencies, _) = build(project, "miva-core")?;
+    // Between them, these bring every dependency.
+    let (dependencies, _) = build(project, &["miva-core", "fs4"])?;
     for (areas, label, limit) in [("all-areas", "every area", 0.25), ("product", "the `product` area", 0.1)] {
         eprintln!("Cold build with {label}");
         write_manifest(project, areas, tls)?;
-        let (seconds, compiled) = build(project, "miva-functions")?;
+        let (seconds, compiled) = build(project, &["miva-functions"])?;
         if compiled != ["miva_functions"] {
             return Err(format!("Cargo compiled {compiled:?}, not miva-functions alone; did a file change?").into());
         }
@@ -64,9 +65,10 @@ pub fn cold_cargo(target: &Path) -> Command {
 }
 
 /// The seconds that it took, and the crates that were compiled.
-fn build(project: &Path, package: &str) -> Result<(f64, Vec<String>)> {
+fn build(project: &Path, packages: &[&str]) -> Result<(f64, Vec<String>)> {
     let started = Instant::now();
-    let built = artifacts(cargo(project).args(["build", "--quiet", "--offline", "--package", package]))?;
+    let packages = packages.iter().flat_map(|package| ["--package", package]);
+    let built = artifacts(cargo(project).args(["build", "--quiet", "--offline"]).args(packages))?;
     let seconds = started.elapsed().as_secs_f64();
     let compiled = built.iter().filter(|artifact| artifact["fresh"] == false);
     Ok((seconds, compiled.filter_map(|artifact| Some(artifact["target"]["name"].as_str()?.to_owned())).collect()))
