@@ -104,3 +104,21 @@ fn one_run_at_a_time_has_a_file() {
     drop(first);
     State::open(folder.child("state")).unwrap();
 }
+
+/// Never rewrite that file: users hold such files. `sync` wrote it for products 1 to 8 of another store, less 5.
+#[tokio::test]
+async fn version_1_of_the_file_and_of_its_lines_opens() {
+    const STORED: &str = include_str!("version_1.state");
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.child("state"), STORED).unwrap();
+    let sandbox = old_shop(1..=4).await;
+    for state in [State::open(folder.child("state")), State::from_lines(STORED.lines().skip(1))] {
+        let mut deleted = Vec::new();
+        let handler = async |batch: Changes<Product>| {
+            deleted.extend(batch.deleted);
+            Ok(())
+        };
+        mirror().adopt().run(&client(&sandbox), &mut state.unwrap(), handler).await.unwrap();
+        assert_eq!(deleted, [6, 7, 8]);
+    }
+}
