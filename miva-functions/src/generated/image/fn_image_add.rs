@@ -4,9 +4,9 @@ use miva_core::{__private as rt, Extra};
 
 /// Adds an image to the store without linking it to a product. Only the vendor's pages describe this call.
 ///
-/// \*\*A store up to 26.01.01 answers `invalid_function`,\*\* as its source does not offer this to API
-/// clients. [`ProductImageAdd`](crate::image::ProductImageAdd) links an image there, and the tag
-/// [`ImageUpload`][] uploads one.
+/// A store up to 26.01.01 answers `invalid_function`, as its source does not offer this to API clients.
+/// [`ProductImageAdd`](crate::image::ProductImageAdd) links an image there, and the tag [`ImageUpload`][]
+/// uploads one.
 ///
 /// The reply is [`ImageAddResponse`]. Grant `Image_Add` to the token. It has side effects, so it is never
 /// repeated blindly. This rests on the vendor's pages alone.

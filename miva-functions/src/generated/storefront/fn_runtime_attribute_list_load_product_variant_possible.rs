@@ -36,8 +36,8 @@ impl RuntimeAttributeListLoadProductVariantPossible {
     ///
     /// `product_code`: Sent as `Product_Code`. The store trims it. Not blank.
     ///
-    /// `predict_discounts`: True gives the price that the shopper pays, and its discounts. \*\*False leaves
-    /// the discounts out of the price.\*\* Sent as `Predict_Discounts`.
+    /// `predict_discounts`: True gives the price that the shopper pays, and its discounts. False leaves the
+    /// discounts out of the price. Sent as `Predict_Discounts`.
     pub fn new(product_code: impl Into<String>, predict_discounts: bool) -> Self {
         Self(rt::Params::new().set(PARAMS, "Product_Code", rt::Value::text(product_code)).set(
             PARAMS,

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 
 /// Lists the active products that the shopper may see, in display order unless sorted.
 ///
-/// \*\*A filtered list can be four hours stale.\*\* After a search, or a sort by code, name or a custom
-/// field, the store keeps the list of matching products for that long by default. The rows are fresh, but
-/// may no longer match.
+/// A filtered list can be four hours stale. After a search, or a sort by code, name or a custom field, the
+/// store keeps the list of matching products for that long by default. The rows are fresh, but may no
+/// longer match.
 ///
 /// Filter by [`StorefrontProductField`](crate::storefront::StorefrontProductField). Sort by
 /// [`StorefrontProductSort`](crate::storefront::StorefrontProductSort). Include
@@ -43,16 +43,16 @@ impl RuntimeProductListLoadQuery {
         Self(rt::Params::new())
     }
 
-    /// Searches as the shop's search box does, and is logged as such. \*\*It stops at 250 results\*\* by
-    /// default, and so does `total_count`. Sets the filter `runtime_search`. The store trims it. Not blank.
+    /// Searches as the shop's search box does, and is logged as such. It stops at 250 results by default, and
+    /// so does `total_count`. Sets the filter `runtime_search`. The store trims it. Not blank.
     #[doc(alias = "runtime_search")]
     pub fn text_search(self, value: impl Into<String>) -> Self {
         Self(self.0.set_filter(FILTERS, "runtime_search", rt::Value::text(value)))
     }
 
-    /// The chosen values, by facet code. \*\*The store ignores a facet that it lacks:\*\* take the codes from
-    /// the column [`StorefrontProductColumn::Facets`](crate::storefront::StorefrontProductColumn::Facets).
-    /// Sets the filter `facets`. The store trims it.
+    /// The chosen values, by facet code. The store ignores a facet that it lacks: take the codes from the
+    /// column [`StorefrontProductColumn::Facets`](crate::storefront::StorefrontProductColumn::Facets). Sets
+    /// the filter `facets`. The store trims it.
     pub fn facets(
         self,
         value: impl IntoIterator<Item = (impl Into<String>, impl IntoIterator<Item = impl Into<String>>)>,

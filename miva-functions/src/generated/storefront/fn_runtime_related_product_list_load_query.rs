@@ -32,16 +32,16 @@ impl RuntimeRelatedProductListLoadQuery {
         Self(rt::Params::new().set(PARAMS, "product", rt::Value::of(product)))
     }
 
-    /// Searches as the shop's search box does, and is logged as such. \*\*It stops at 250 results\*\* by
-    /// default, and so does `total_count`. Sets the filter `runtime_search`. The store trims it. Not blank.
+    /// Searches as the shop's search box does, and is logged as such. It stops at 250 results by default, and
+    /// so does `total_count`. Sets the filter `runtime_search`. The store trims it. Not blank.
     #[doc(alias = "runtime_search")]
     pub fn text_search(self, value: impl Into<String>) -> Self {
         Self(self.0.set_filter(FILTERS, "runtime_search", rt::Value::text(value)))
     }
 
-    /// The chosen values, by facet code. \*\*The store ignores a facet that it lacks:\*\* take the codes from
-    /// the column [`StorefrontProductColumn::Facets`](crate::storefront::StorefrontProductColumn::Facets).
-    /// Sets the filter `facets`. The store trims it.
+    /// The chosen values, by facet code. The store ignores a facet that it lacks: take the codes from the
+    /// column [`StorefrontProductColumn::Facets`](crate::storefront::StorefrontProductColumn::Facets). Sets
+    /// the filter `facets`. The store trims it.
     pub fn facets(
         self,
         value: impl IntoIterator<Item = (impl Into<String>, impl IntoIterator<Item = impl Into<String>>)>,

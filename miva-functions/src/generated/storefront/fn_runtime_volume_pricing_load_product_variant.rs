@@ -6,7 +6,7 @@ use miva_core::{__private as rt, Extra};
 /// Gives the price of a product or of one variant, for each range of quantities. It has no rows if no
 /// volume price applies.
 ///
-/// \*\*Only the shopper's volume discounts count,\*\* and none of another module.
+/// Only the shopper's volume discounts count, and none of another module.
 ///
 /// Of a refusal, ask [`Error::is_not_found`](crate::Error::is_not_found) (`MER-DSC-VOL-00017`).
 /// [`Error::missing_record`](crate::Error::missing_record) can be `product`.

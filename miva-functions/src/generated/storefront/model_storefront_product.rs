@@ -10,8 +10,8 @@ use std::collections::BTreeMap;
 
 /// A product as a shopper sees it.
 ///
-/// \*\*Only [`StorefrontProductColumn::SalePrice`](crate::storefront::StorefrontProductColumn::SalePrice)
-/// is what the shopper pays,\*\* and it comes only with its column. The other prices may lack discounts.
+/// Only [`StorefrontProductColumn::SalePrice`](crate::storefront::StorefrontProductColumn::SalePrice) is
+/// what the shopper pays, and it comes only with its column. The other prices may lack discounts.
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct StorefrontProduct {

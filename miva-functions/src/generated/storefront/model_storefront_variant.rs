@@ -6,7 +6,7 @@ use miva_core::{__private as rt, Extra};
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct StorefrontVariant {
-    /// \*\*-1 if no variant matches;\*\* the other fields are then absent.
+    /// \-1 if no variant matches; the other fields are then absent.
     pub variant_id: i64,
     /// Whether stock is tracked.
     pub inv_active: Option<bool>,
